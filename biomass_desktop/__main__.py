@@ -1,0 +1,3 @@
+from biomass_desktop.cli import main
+
+main()

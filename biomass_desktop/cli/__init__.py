@@ -1,0 +1,83 @@
+"""The `biomass-desktop` program. A command's module is imported only when that command runs."""
+
+import importlib
+import io
+import sys
+from pathlib import Path
+
+import click
+
+from biomass_desktop import __version__
+from biomass_desktop.errors import Refused
+from biomass_desktop.files import explain
+
+# Command name -> "module:function" in this package.
+COMMANDS = {
+    "open": "window:open_window",
+    "demo": "window:demo",
+    "new": "projects:new",
+    "import": "tables:import_table",
+    "export": "tables:export",
+    "report": "report:report",
+    "check": "closing:check",
+    "forms": "closing:forms",
+    "pack": "closing:pack",
+    "verify": "closing:verify",
+    "signer": "signer:signer",
+    "invite": "sync:invite",
+    "join": "sync:join",
+    "sync": "sync:sync",
+    "backup": "safety:backup",
+    "restore": "safety:restore",
+    "scale": "scale:scale",
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        module, function = COMMANDS[cmd_name].split(":")
+        command: click.Command = getattr(importlib.import_module(f"{__name__}.{module}"), function)
+        return command
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if not args or _names_a_file(args[0]):
+            args = ["open", *args]
+        return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except Refused as refusal:
+            raise click.ClickException(str(refusal)) from refusal
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            raise click.ClickException(explain(error)) from error
+
+
+def _names_a_file(word: str) -> bool:
+    if word in COMMANDS or word.startswith("-"):
+        return False
+    return bool(Path(word).suffix) or Path(word).is_file()
+
+
+@click.group(cls=_Commands)
+@click.version_option(__version__, prog_name="biomass-desktop")
+def program() -> None:
+    """Records and reports for the Biomass Waste for Energy protocol.
+
+    With no command, or with only a project file, this opens the window.
+    """
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A Windows console's code page lacks some of the signs that we print.
+            stream.reconfigure(errors="replace")
+    program(prog_name="biomass-desktop")

@@ -1,0 +1,53 @@
+"""Where our files are, and how to write one without ever leaving half of it."""
+
+import os
+import re
+from pathlib import Path
+
+_PACKAGE = Path(__file__).parent
+
+
+def bundled(*parts: str) -> Path:
+    """A file under `resources`, `forms` or `docs`: in a checkout, a wheel or a frozen build."""
+    installed = _PACKAGE / "bundled"
+    return (installed if installed.is_dir() else _PACKAGE.parent).joinpath(*parts)
+
+
+def home() -> Path:
+    """The per-user folder: device key, settings, logs and backups."""
+    chosen = os.environ.get("BIOMASS_DESKTOP_HOME")
+    if not chosen:
+        import platformdirs
+
+        chosen = platformdirs.user_data_dir("biomass-desktop", appauthor=False)
+    folder = Path(chosen)
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    return folder
+
+
+def write_whole(path: Path, content: bytes, *, private: bool = False) -> None:
+    """Replace `path` in one step, so that a crash leaves the old content or the new."""
+    part = path.with_name(f".{os.urandom(6).hex()}.part")
+    mode = 0o600 if private else 0o666
+    try:
+        with open(part, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as out:
+            out.write(content)
+            out.flush()
+            os.fsync(out.fileno())
+        part.replace(path)
+    except OSError as error:
+        part.unlink(missing_ok=True)
+        raise OSError(error.errno, error.strerror, str(path)) from error
+
+
+def file_name(text: str) -> str:
+    """Users' text as a file name that is legal on Windows, macOS and Linux."""
+    name = re.sub(r'[\x00-\x1f<>:"/\\|?*\s]+', " ", text)[:100].strip(" .")
+    reserved = re.match(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", name, re.IGNORECASE)
+    return f"_{name}" if reserved or not name else name
+
+
+def explain(error: OSError) -> str:
+    """The system's complaint about a file, as a sentence."""
+    cause = error.strerror or str(error)
+    return f"{error.filename}: {cause}." if error.filename else f"{cause}."
