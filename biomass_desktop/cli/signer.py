@@ -1,0 +1,74 @@
+"""The `signer` commands, and the passphrase prompt of every command that signs."""
+
+import os
+import sys
+from pathlib import Path
+
+import click
+
+from biomass_desktop.errors import Refused
+from biomass_desktop.printing.signing.identity import (
+    Identity,
+    check_new_identity,
+    create_identity,
+    load_identity,
+)
+
+PASSPHRASE_VARIABLE = "BIOMASS_DESKTOP_PASSPHRASE"
+
+
+def ask_passphrase(prompt: str, *, confirm: bool = False) -> str:
+    """From the environment, else typed unseen at the terminal, else a line of standard input."""
+    if PASSPHRASE_VARIABLE in os.environ:
+        return os.environ[PASSPHRASE_VARIABLE]
+    if sys.stdin and sys.stdin.isatty():
+        typed = click.prompt(
+            prompt, default="", show_default=False, hide_input=True, confirmation_prompt=confirm, err=True
+        )
+        return str(typed)
+    line: str = sys.stdin.readline() if sys.stdin else ""
+    if not line:
+        raise Refused(f"A passphrase is needed. Run this at a terminal, or set {PASSPHRASE_VARIABLE}.")
+    return line.rstrip("\r\n")
+
+
+def unlock(key: Path) -> Identity:
+    """The identity in a .p12 file, after asking for its passphrase."""
+    if not key.is_file():
+        raise Refused(f"There is no key file at {key}. `signer new` makes one.")
+    return load_identity(key, ask_passphrase(f"Passphrase for {key.name}"))
+
+
+@click.group()
+def signer() -> None:
+    """Make or look at a signing identity."""
+
+
+@signer.command()
+@click.option("--name", required=True, help="The person who will sign.")
+@click.option("--title", default="", help="Their job title, shown in the signature block.")
+@click.option("--out", required=True, type=click.Path(path_type=Path), metavar="KEY.p12", help="A new file.")
+def new(name: str, title: str, out: Path) -> None:
+    """Make a signing identity, kept under a passphrase.
+
+    BIOMASS_DESKTOP_PASSPHRASE answers the prompt.
+    """
+    check_new_identity(out, name, title)
+    identity = create_identity(out, name, ask_passphrase("Choose a passphrase", confirm=True), title)
+    click.echo(f"Saved {out}. Keep a copy: neither the key nor its passphrase can be recovered.")
+    _describe(identity)
+    click.echo("Give the fingerprint to your verifier, apart from the forms.")
+
+
+@signer.command()
+@click.argument("key", type=click.Path(path_type=Path), metavar="KEY.p12")
+def show(key: Path) -> None:
+    """Print an identity's name, expiry date and fingerprint."""
+    _describe(unlock(key))
+
+
+def _describe(identity: Identity) -> None:
+    who = identity.signer
+    click.echo(f"Signer: {', '.join(filter(None, [who.name, who.title]))}")
+    click.echo(f"Valid until: {identity.certificate.not_valid_after_utc:%Y-%m-%d}")
+    click.echo(f"Fingerprint: {who.fingerprint}")

@@ -1,0 +1,44 @@
+"""What closing a period adds to its forms. All of it is optional, and importing it loads no PDF library."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Accepted:
+    """A finding that the developer let stand."""
+
+    finding: str
+    reason: str
+    section: str = ""  # of the protocol
+
+
+@dataclass(frozen=True)
+class Difference:
+    symbol: str  # a key of the report's values, such as GHG_NET
+    before: float | None
+    after: float | None
+
+
+@dataclass(frozen=True)
+class Amendment:
+    number: int
+    differences: Sequence[Difference] = ()
+    causes: Sequence[str] = ()
+    reason: str = ""
+
+
+@dataclass(frozen=True)
+class SignedMonth:
+    """A month's latest signed report."""
+
+    net: float
+    amendment: int = 0
+
+
+@dataclass(frozen=True)
+class Closing:
+    accepted: Sequence[Accepted] = ()
+    amendment: Amendment | None = None
+    successor: str = ""  # a sentence that says which project this one continues
+    signed_months: Mapping[str, SignedMonth] = field(default_factory=dict)  # by month, as 2008-06

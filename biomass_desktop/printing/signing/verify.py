@@ -1,0 +1,153 @@
+"""Checking signatures. "Is it unchanged?" and "who signed it?" are two questions, answered apart."""
+
+import hashlib
+from dataclasses import dataclass, replace
+from datetime import datetime
+from io import BytesIO
+
+from asn1crypto import cms
+from cryptography import x509
+from pyhanko.pdf_utils.reader import PdfFileReader
+from pyhanko.sign.general import extract_signer_info
+from pyhanko.sign.validation import generic_cms
+from pyhanko.sign.validation.pdf_embedded import EmbeddedPdfSignature
+
+from biomass_desktop.printing.signing.identity import Signer, parse_fingerprint, signer_of
+from biomass_desktop.printing.signing.sign import DIGEST, FIELD
+
+_CHANGED = "The content was changed after it was signed."
+_DAMAGED = "The signature was changed or is damaged."
+_STRONG_DIGESTS = ("sha256", "sha384", "sha512")
+
+
+@dataclass(frozen=True)
+class Verdict:
+    problem: str = ""  # why it does not count as unchanged
+    signer: Signer | None = None
+    signed_at: datetime | None = None  # by the signer's own clock
+    expected: str | None = None  # the fingerprint that the reader trusts, if they gave one
+
+    @property
+    def unchanged(self) -> bool:
+        return not self.problem
+
+    @property
+    def confirmed(self) -> bool | None:
+        """Whether the signer is the expected one; None with no fingerprint to go by."""
+        if self.expected is None:
+            return None
+        return self.signer is not None and self.signer.fingerprint == self.expected
+
+    @property
+    def passed(self) -> bool:
+        return self.unchanged and self.confirmed is not False
+
+    def lines(self) -> list[str]:
+        """Both answers, as sentences."""
+        content = "Content: unchanged since it was signed."
+        said = [content if self.unchanged else f"Content: REJECTED. {self.problem}"]
+        if self.signer is None:
+            return said
+        who = ", ".join(filter(None, [self.signer.name, self.signer.title]))
+        who = "".join(letter if letter.isprintable() else "?" for letter in who)
+        when = f", on {self.signed_at:%Y-%m-%d %H:%M} UTC{self.signed_at:%z}" if self.signed_at else ""
+        said += [f"Signed by: {who}{when}", f"Fingerprint: {self.signer.fingerprint}"]
+        if self.expected is None:
+            said.append(
+                "Signer: unconfirmed. Anyone can make a key in any name, so compare this fingerprint "
+                "with one that the signer gave you."
+            )
+        elif self.confirmed:
+            said.append("Signer: confirmed. The fingerprint is the one you expected.")
+        else:
+            said.append(f"Signer: REJECTED. You expected another fingerprint: {self.expected}")
+        return said
+
+
+def verify_pdf(pdf: bytes, expect: str | None = None) -> Verdict:
+    """Check a PDF's first signature, which must cover the whole file. Any bytes get a verdict."""
+    expected = None if expect is None else parse_fingerprint(expect)
+    try:
+        verdict = _check_pdf(pdf)
+    except Exception:  # a damaged file makes the parsers raise errors of every kind
+        verdict = Verdict("The file is not a readable signed PDF: it was changed or is damaged.")
+    return replace(verdict, expected=expected)
+
+
+def verify_bytes(content: bytes, signature: bytes, expect: str | None = None) -> Verdict:
+    """Check a signature made by `sign_bytes`."""
+    expected = None if expect is None else parse_fingerprint(expect)
+    try:
+        signed = cms.ContentInfo.load(signature)["content"]
+        verdict = _check(content, signed)
+        if verdict.unchanged and signature != _as_written(signed, []):
+            verdict = replace(verdict, problem=_DAMAGED)
+    except Exception:  # as above
+        verdict = Verdict(_DAMAGED)
+    return replace(verdict, expected=expected)
+
+
+def _check_pdf(pdf: bytes) -> Verdict:
+    signatures = PdfFileReader(BytesIO(pdf)).embedded_regular_signatures
+    if not signatures:
+        return Verdict("The PDF has no digital signature.")
+    first = signatures[0]
+    start, gap, resume, rest = map(int, first.byte_range)
+    verdict = _check(pdf[start:gap] + pdf[resume : resume + rest], first.signed_data)
+    if verdict.signer:
+        verdict = replace(verdict, signed_at=first.self_reported_timestamp)
+    if not verdict.unchanged:
+        return verdict
+    if start != 0 or resume + rest != len(pdf):
+        return replace(verdict, problem="Something was added to the file after it was signed.")
+    if not _holds_only_the_signature(pdf[gap:resume], first):
+        return replace(verdict, problem=_DAMAGED)
+    return verdict
+
+
+def _check(content: bytes, signed: cms.SignedData) -> Verdict:
+    info = extract_signer_info(signed)
+    certificate = generic_cms.extract_certs_for_validation(signed).signer_cert
+    algorithm = info["digest_algorithm"]["algorithm"].native
+    if algorithm not in _STRONG_DIGESTS:
+        return Verdict("The signature is damaged, or of a kind too weak to show that nothing was changed.")
+    digest = hashlib.new(algorithm, content).digest()
+    intact, valid = generic_cms.validate_sig_integrity(info, certificate, "data", digest)
+    if not valid:
+        return Verdict(_DAMAGED)
+    signer = signer_of(x509.load_der_x509_certificate(certificate.dump()))
+    return Verdict("" if intact else _CHANGED, signer, generic_cms.extract_self_reported_ts(info))
+
+
+def _holds_only_the_signature(gap: bytes, signature: EmbeddedPdfSignature) -> bool:
+    """A signature cannot cover the place where it is itself kept, so those bytes are checked here."""
+    if signature.field_name != FIELD:  # made by another program, with a wrapping that we cannot predict
+        return gap.lower() == b"<%s>" % signature.pkcs7_content.hex().encode()
+    root = signature.reader.root
+    issuers = [each.get_object().data for each in root["/DSS"]["/Certs"]] if "/DSS" in root else []
+    digits = _as_written(signature.signed_data, issuers).hex().upper().encode()
+    return gap == b"<%s>" % digits.ljust(len(gap) - 2, b"0")
+
+
+def _as_written(signed: cms.SignedData, issuers: list[bytes]) -> bytes:
+    """The one container that we write around a signature, rebuilt from the parts that it proves."""
+    info = extract_signer_info(signed)
+    certificate = generic_cms.extract_certs_for_validation(signed).signer_cert
+    mechanism = f"{DIGEST}_{'rsa' if certificate.public_key.algorithm == 'rsa' else 'ecdsa'}"
+    serial = {"issuer": certificate.issuer, "serial_number": certificate.serial_number}
+    signer_info = {
+        "version": "v1",
+        "sid": cms.SignerIdentifier({"issuer_and_serial_number": serial}),
+        "digest_algorithm": {"algorithm": DIGEST},
+        "signature_algorithm": {"algorithm": mechanism},
+        "signed_attrs": info["signed_attrs"],
+        "signature": info["signature"].native,
+    }
+    content = {
+        "version": "v1",
+        "digest_algorithms": [{"algorithm": DIGEST}],
+        "encap_content_info": {"content_type": "data"},
+        "certificates": [cms.CertificateChoices.load(each) for each in (certificate.dump(), *issuers)],
+        "signer_infos": [signer_info],
+    }
+    return bytes(cms.ContentInfo({"content_type": "signed_data", "content": content}).dump())
