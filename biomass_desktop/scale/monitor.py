@@ -1,0 +1,143 @@
+"""Listening to an indicator: in the background for the window, or until one stable reading."""
+
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass
+
+from biomass_desktop.errors import Refused
+from biomass_desktop.scale.formats import FORMATS
+from biomass_desktop.scale.line import Line, open_line
+from biomass_desktop.scale.reading import Reading
+from biomass_desktop.scale.settings import Settings
+
+SILENCE_SECONDS = 2.0  # A reading this old is no reading.
+REOPEN_SECONDS = 6.0  # A pulled network cable raises no error: the line only goes silent.
+RETRY_SECONDS = 1.0
+POLL_SECONDS = 0.25
+
+_SILENT = "No reading: the indicator is silent. Check the cable, and that it is set to send."
+
+
+@dataclass(frozen=True)
+class Live:
+    """The scale at this moment. `message` is the reading's status, or says why there is no reading."""
+
+    connected: bool
+    message: str
+    reading: Reading | None = None
+
+
+class Monitor:
+    """Keeps a line open on a thread of its own. `latest` never waits, so a window can poll it."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self._stopping = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="scale", daemon=True)
+        self._decoder = FORMATS[settings.format].decoder(settings.add_dummy_zero)
+        self._publish(Live(False, f"Connecting to {settings.port}…"))
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def stop(self) -> None:
+        """Free the port. A connection still being tried is left to end by itself."""
+        self._stopping.set()
+        if self._thread.is_alive():
+            self._thread.join(0.5)
+
+    def latest(self) -> Live:
+        if self._stopping.is_set():
+            return Live(False, "Not connected.")
+        live, at = self._published
+        # Judged here, so that a weight expires even if the thread is stuck in a driver.
+        if live.reading and time.monotonic() - at > SILENCE_SECONDS:
+            return Live(True, _SILENT)
+        return live
+
+    def _publish(self, live: Live) -> None:
+        self._published = (live, time.monotonic())
+
+    def _run(self) -> None:
+        while not self._stopping.is_set():
+            try:
+                with closing(open_line(self.settings)) as line:
+                    self._follow(line)
+            except Refused as refusal:
+                self._publish(Live(False, str(refusal)))
+            except OSError:
+                self._publish(Live(False, f"{_lost(self.settings)} Trying again…"))
+            self._decoder.finish()
+            self._stopping.wait(RETRY_SECONDS)
+
+    def _follow(self, line: Line) -> None:
+        if not self._published[0].connected:
+            self._publish(Live(True, "Waiting for a reading…"))
+        read_at = time.monotonic()
+        for data, silence in _listen(line, self.settings):
+            if self._stopping.is_set() or silence > REOPEN_SECONDS:
+                return
+            if readings := self._decoder.feed(data):
+                read_at = time.monotonic()
+                self._publish(Live(True, readings[-1].status, readings[-1]))
+            elif silence > SILENCE_SECONDS:
+                self._decoder.finish()  # Whatever it held back is too old to show.
+                self._publish(Live(True, _SILENT))
+                read_at = time.monotonic()
+            elif data and time.monotonic() - read_at > SILENCE_SECONDS:
+                self._publish(Live(True, _unreadable(self.settings)))
+
+
+def first_stable(settings: Settings, seconds: float) -> Reading:
+    """Wait for a stable reading. The refusal says what came instead."""
+    deadline = time.monotonic() + seconds
+    decoder = FORMATS[settings.format].decoder(settings.add_dummy_zero)
+    last: Reading | None = None
+    heard = False
+
+    def readings(line: Line) -> Iterator[Reading]:
+        nonlocal heard
+        try:
+            for data, silence in _listen(line, settings):
+                heard |= bool(data)
+                yield from decoder.finish() if silence > SILENCE_SECONDS else decoder.feed(data)
+                if time.monotonic() > deadline:
+                    return
+        except OSError as error:
+            yield from decoder.finish()
+            seen = f" The last reading was: {last.status}." if last else ""
+            raise Refused(f"No stable reading. {_lost(settings)}{seen}") from error
+
+    with closing(open_line(settings, seconds)) as line:
+        for last in readings(line):
+            if last.stable:
+                return last
+    if last:
+        raise Refused(f"No stable reading in {seconds:g} s. The last reading was: {last.status}.")
+    raise Refused(f"{_unreadable(settings) if heard else _SILENT} Waited {seconds:g} s.")
+
+
+def _listen(line: Line, settings: Settings) -> Iterator[tuple[bytes, float]]:
+    """What arrives, often nothing, with the seconds since the last byte. Polls if the format needs it."""
+    poll = FORMATS[settings.format].poll
+    heard_at = next_poll = time.monotonic()
+    while True:
+        if poll and time.monotonic() >= next_poll:
+            line.write(poll)
+            next_poll = time.monotonic() + POLL_SECONDS
+        data = line.read()
+        now = time.monotonic()
+        if data:
+            heard_at = now
+        yield data, now - heard_at
+
+
+def _lost(settings: Settings) -> str:
+    return f"The connection to {settings.port} was lost."
+
+
+def _unreadable(settings: Settings) -> str:
+    check = "the format" if settings.address else "the format, baud rate, parity and data bits"
+    return f"No reading: what arrives is not in the {FORMATS[settings.format].label} format. Check {check}."
