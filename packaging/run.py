@@ -167,9 +167,7 @@ def prepare(extras: set[str]) -> None:
         if not (step(*pip, "hatchling", "editables") and step(*pip, "--no-build-isolation", "-e", project)):
             if usable:  # Most likely offline: what worked before must go on working.
                 stamp.write_text(json.dumps(had), encoding="utf-8")
-            sys.exit(
-                "The libraries could not be installed. Check the internet connection and run this again."
-            )
+            sys.exit("The libraries could not be installed. See above, and check the internet connection.")
         had = {"root": str(ROOT), "pins": pins, "extras": sorted(extras)}
         stamp.write_text(json.dumps(had), encoding="utf-8")
 

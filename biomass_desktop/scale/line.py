@@ -59,6 +59,8 @@ def _cause(error: Exception) -> str:
         return "permission was denied. On Linux, add this user to the dialout group"
     if number == errno.EISDIR or "Could not configure port" in text:
         return "it is not a serial port"
+    if error.args[:1] == (errno.EINVAL,):
+        return "it does not support this baud rate, parity or number of data bits"
     return re.sub(r"^\[\w+ \d+\] ", "", text).rstrip(".")
 
 
@@ -66,15 +68,24 @@ class _Serial:
     def __init__(self, settings: Settings) -> None:
         import serial
 
-        self._port = serial.Serial(
-            settings.port,
-            settings.baud,
-            settings.bits,
-            settings.parity[0].upper(),
-            timeout=WAIT_SECONDS,
-            write_timeout=_WRITE_SECONDS,
-            exclusive=True,  # Two readers would each get pieces of the frames.
-        )
+        def port(bits: int, parity: str) -> serial.Serial:
+            return serial.Serial(
+                settings.port,
+                settings.baud,
+                bits,
+                parity,
+                timeout=WAIT_SECONDS,
+                write_timeout=_WRITE_SECONDS,
+                exclusive=True,  # Two readers would each get pieces of the frames.
+            )
+
+        try:
+            self._port = port(settings.bits, settings.parity[0].upper())
+        except Exception as error:
+            if error.args[:1] != (errno.EINVAL,) or settings.bits == 8 or settings.parity == "none":
+                raise
+            # Some ports have no 7-bit mode. Seven bits and parity arrive just as eight bits do.
+            self._port = port(8, "N")
 
     def read(self) -> bytes:
         return self._port.read(self._port.in_waiting or 1)

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Decimal
 from typing import Literal
 
+from biomass_desktop.records.units import KG_PER_LB
+
 Mode = Literal["gross", "net", "tare"]
 
 STABLE = "Stable"
@@ -12,8 +14,7 @@ OUT_OF_RANGE = "Overloaded or out of range"
 BELOW_RANGE = "Below the scale's range"
 FAULT = "The indicator shows no valid weight"
 
-_KG_PER_POUND = Decimal("0.45359237")
-POUNDS_PER = {"lb": Decimal(1), "kg": 1 / _KG_PER_POUND, "ton": Decimal(2000), "tonne": 1000 / _KG_PER_POUND}
+_POUNDS_PER = {"lb": Decimal(1), "kg": 1 / KG_PER_LB, "ton": Decimal(2000), "tonne": 1000 / KG_PER_LB}
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Reading:
         """Other units are converted to the nearest pound, which is finer than any truck scale."""
         if self.weight is None or self.unit == "lb":
             return self.weight
-        return (self.weight * POUNDS_PER[self.unit]).quantize(Decimal(1), ROUND_HALF_UP)
+        return (self.weight * _POUNDS_PER[self.unit]).quantize(Decimal(1), ROUND_HALF_UP)
 
     @property
     def shown(self) -> str:

@@ -146,4 +146,4 @@ def test_a_port_has_one_reader_until_it_stops(watch, cable):
     with pytest.raises(Refused, match="another program"):
         first_stable(scale.settings, 0.1)
     scale.stop()
-    assert sees(watch(str(cable.link)), "silent").connected
+    assert sees(watch(str(cable.link), parity="even", bits=7), "silent").connected
