@@ -117,7 +117,8 @@ def install_packages(missing: list[tuple[str, str]]) -> None:
     else:
         say(f"Install your system's equivalents of these Debian packages: {' '.join(debs)}")
         return
-    if (prefix := as_root()) is not None:
+    prefix = as_root()
+    if prefix is not None:
         say(f"Installing system packages: {' '.join(debs)}")
         if step(*prefix, "env", "DEBIAN_FRONTEND=noninteractive", *command):
             return
@@ -208,7 +209,8 @@ def main(args: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit(f"Biomass Desktop needs Python 3.11 or newer; this is {sys.version.split()[0]}.")
     name = args[0] if args else ""
-    if sys.platform == "linux" and (missing := missing_packages(args)):
+    missing = missing_packages(args) if sys.platform == "linux" else []
+    if missing:
         install_packages(missing)
     prepare(EXTRAS.get(name, set()))
     os.environ["PATH"] = f"{tool('python').parent}{os.pathsep}{os.environ.get('PATH', os.defpath)}"
