@@ -1,0 +1,1 @@
+"""Pure functions: records and factors in, traced results out."""

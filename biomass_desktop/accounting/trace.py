@@ -1,0 +1,140 @@
+"""Any result opened up: its equation with the numbers filled in, its inputs, and the records behind it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+from biomass_desktop.accounting import month as monthly
+from biomass_desktop.accounting.amounts import Amount, shown
+from biomass_desktop.accounting.formulas import names_in, readable
+from biomass_desktop.accounting.month import MonthAccount, SourceLine, UnitLine
+from biomass_desktop.accounting.quantities import QUANTITIES, RATIOS, Quantity
+from biomass_desktop.accounting.report import Report
+from biomass_desktop.records.deliveries import HeatingValue, Load
+from biomass_desktop.records.fleet import Hours, Mileage
+from biomass_desktop.records.period import Period, month_name
+from biomass_desktop.records.selection import Selection
+
+_FATES = {"OB": 0, "DD": 1, "LF": 2}
+
+
+@dataclass(frozen=True)
+class Figure:
+    key: str
+    symbol: str
+    name: str
+    unit: str
+    value: Amount | None
+    places: int | None = 2
+    equation: str = ""  # in symbols or words
+    working: str = ""  # the same with the numbers filled in
+    reference: str = ""  # the protocol's equation, or a factor's source
+    estimated: bool = False  # some of it rests on an estimate
+    inputs: tuple["Figure", ...] = ()
+    records: Selection | None = None
+
+    @property
+    def text(self) -> str:
+        return shown(self.value, self.places)
+
+
+def trace(report: Report, key: str) -> Figure:
+    quantity = QUANTITIES[key]
+    if quantity in RATIOS:
+        return _worked_out(quantity, report[key], [trace(report, name) for name in names_in(quantity.equation)])
+    if len(report.active_months) == 1:
+        return _in_month(report.active_months[0], key)
+    months = [replace(_in_month(each, key), name=month_name(each.month), symbol="") for each in report.active_months]
+    return _sum(quantity, report[key], "the sum of the months", months)
+
+
+def _in_month(month: MonthAccount, key: str) -> Figure:
+    if key not in QUANTITIES:
+        return _factor(month, key)
+    quantity, value = QUANTITIES[key], month.values[key]
+    if quantity.equation:
+        return _worked_out(quantity, value, [_in_month(month, name) for name in names_in(quantity.equation)])
+    if key in monthly.MACHINE_TERMS:
+        return _sum(quantity, value, "the sum over machines", list(_units(month, quantity, month.machines)))
+    if key in monthly.VEHICLE_TERMS:
+        return _sum(quantity, value, "the sum over vehicles", list(_units(month, quantity, month.vehicles)))
+    eligible = key in monthly.SOURCE_TERMS
+    lines = [_source(month, quantity, line) for line in month.sources if line.eligible == eligible]
+    return _sum(quantity, value, "the sum over sources", lines)
+
+
+def _figure(quantity: Quantity, value: Amount | None, equation: str, working: str, inputs: list[Figure]) -> Figure:
+    key, symbol, name, unit, _, reference, places = quantity
+    estimated = any(each.estimated for each in inputs) and value != 0
+    return Figure(key, symbol, name, unit, value, places, equation, working, reference, estimated, tuple(inputs))
+
+
+def _worked_out(quantity: Quantity, value: Amount | None, inputs: list[Figure]) -> Figure:
+    by_key = {each.key: each for each in inputs}
+
+    def number(key: str) -> str:
+        each = by_key[key]
+        if not isinstance(each.value, Decimal):
+            return "?"
+        return f"({each.text})" if each.value < 0 else each.text
+
+    symbols = readable(quantity.equation, lambda key: by_key[key].symbol or by_key[key].name.lower())
+    return _figure(quantity, value, symbols, readable(quantity.equation, number), inputs)
+
+
+def _sum(quantity: Quantity, value: Amount | None, words: str, terms: list[Figure]) -> Figure:
+    return _figure(quantity, value, words, " + ".join(term.text for term in terms) or "0", terms)
+
+
+def _factor(month: MonthAccount, key: str) -> Figure:
+    factor = month.factor(key)
+    reference = f"{factor.source}: {factor.reason}" if factor.reason else factor.source
+    figure = Figure(key, factor.symbol, factor.name, factor.unit, factor.value, None, reference=reference)
+    if key != "HHV":
+        return figure
+    results = Selection(HeatingValue, Period.month(month.hhv_month)) if month.hhv_month else None
+    return replace(figure, estimated=not month.hhv_month, records=results)
+
+
+def _term(quantity: Quantity, name: str, value: Amount, working: str, estimated: bool, of: Selection) -> Figure:
+    return Figure(quantity.key, "", name, quantity.unit, value, quantity.places, "", working, "", estimated, records=of)
+
+
+def _source(month: MonthAccount, quantity: Quantity, line: SourceLine) -> Figure:
+    key = quantity.key
+    value = {**monthly.SOURCE_TERMS, **monthly.INELIGIBLE_TERMS}[key](line)
+    dry = key.endswith("_D")
+    estimate = (
+        f"{shown(line.unmeasured_wet)} green tons × {shown(line.dry_fraction, 4)}, estimated from {line.estimate_basis}"
+    )
+    working = f"{line.loads:,} load(s)"
+    if key[3:5] in _FATES:
+        working = f"{shown(line.dry if dry else line.wet)} × {shown(line.shares[_FATES[key[3:5]]], None)}%"
+    elif key == "BM_T_D":
+        working = f"{shown(line.measured_dry)} measured" + (f" + {estimate}" if line.unmeasured_wet else "")
+    elif key == "BM_EST_D":
+        working = estimate
+    loads = Selection(Load, Period.month(month.month), where={"source": line.source})
+    return _term(quantity, line.name, value, working, dry and bool(line.unmeasured_wet and value), loads)
+
+
+def _units(month: MonthAccount, quantity: Quantity, lines: tuple[UnitLine, ...]) -> Iterator[Figure]:
+    key, period = quantity.key, Period.month(month.month)
+    is_machine = key in monthly.MACHINE_TERMS
+    for line in lines:
+        value = {**monthly.MACHINE_TERMS, **monthly.VEHICLE_TERMS}[key](line)
+        kind = Hours if is_machine else Mileage
+        records = Selection(kind, period, where={kind.UNIT: line.unit})
+        working, estimated = "as logged", line.estimated_gallons != 0
+        if line.estimated_haul:
+            records = Selection(Load, period, where={"truck": line.unit})
+            working = "loads × their sources' round trips"
+        if key.startswith("GHG"):
+            working = f"{shown(line.gallons, 1)} gal {line.fuel} × {shown(line.lb_per_gallon, None)} lb ÷ 2000"
+        elif key.startswith("V_"):
+            working = f"for {shown(line.worked, 1)} {kind.AMOUNT}"
+            if estimated:
+                working += f"; {shown(line.estimated_gallons, 1)} gal estimated from its rate"
+        else:
+            estimated = line.estimated_haul
+        yield _term(quantity, line.name, value, working, estimated, records)

@@ -1,0 +1,35 @@
+"""The commands that open the window. Qt is loaded only once one of them needs it."""
+
+from pathlib import Path
+
+import click
+
+from biomass_desktop.cli import options
+
+
+def _show(file: Path | None) -> None:
+    from biomass_desktop.ui.app import run
+
+    run(file)
+
+
+@click.command("open")
+@click.argument("file", type=options.PATH, required=False)
+def open_window(file: Path | None) -> None:
+    """Open the window. The word `open` may be left out."""
+    _show(file)
+
+
+@click.command()
+@click.argument("file", type=options.PATH, required=False)
+@click.option("--no-window", is_flag=True, help="Only make the project file.")
+def demo(file: Path | None, no_window: bool) -> None:
+    """Make the Foresthill 2008 example project, and open it."""
+    from biomass_desktop.project.demo import make_demo, usual_demo
+
+    if file:
+        make_demo(file)
+    path = file or usual_demo()
+    click.echo(f"The Foresthill example is in {path}")
+    if not no_window:
+        _show(path)

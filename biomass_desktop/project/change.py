@@ -1,0 +1,214 @@
+"""The one path by which typing, import and the scale add, correct and void records."""
+
+import os
+from collections.abc import Callable, Mapping
+
+from biomass_desktop.errors import FieldError, Refused
+from biomass_desktop.records.attachments import Attachment
+from biomass_desktop.records.definition import Definition
+from biomass_desktop.records.deliveries import Load, Sample
+from biomass_desktop.records.kind import LIVE, MOVED, VOID, Named, Record, Saved, Values
+from biomass_desktop.records.kinds import kind_of
+from biomass_desktop.records.setup import Setup
+from biomass_desktop.records.typed import name_key, parse_text, quoted
+from biomass_desktop.store import current, journal
+from biomass_desktop.store.commits import Revision
+from biomass_desktop.store.database import Database
+from biomass_desktop.store.merge import STATE, Merged, Side, merge
+from biomass_desktop.store.writing import Writer
+
+Typed = Mapping[str, object]
+
+LONGEST_REASON = 2000
+_NAMED_KINDS = ("source", "machine", "vehicle")
+
+
+class Change:
+    """Records to be saved together or not at all. `Project.changing` makes one."""
+
+    def __init__(self, db: Database, writer: Writer, setup: Callable[[], Setup]) -> None:
+        self._db, self._writer, self._setup = db, writer, setup
+        self._ids: dict[tuple[str, str], str] = {}  # (kind, name as typed) -> id
+        self._names_changed = False
+        self.touched: dict[type[Record], list[str]] = {}
+
+    def clean(self, kind: type[Record], typed: Typed) -> dict[str, str]:
+        """What was typed, as it would be stored: checked field by field, with names turned into ids."""
+        values = kind.clean(typed)
+        for name, target in kind.references().items():
+            if text := values.get(name):
+                values[name] = self._ids.get((target, text)) or self._find(kind, name, target, text)
+        return values
+
+    def _find(self, kind: type[Record], name: str, target: str, text: str) -> str:
+        field = kind.fields()[name]
+        if target not in _NAMED_KINDS:
+            if not text.startswith(f"{target}:" if target else "") or self._state(text) is None:
+                raise field.error(f"the project has no record {quoted(text)}.")
+            return text
+        setup = self._setup_now()
+        id_ = text if text in setup.named and text.startswith(target) else setup.id_of(target, parse_text(text))
+        if id_ is None:
+            known = list(setup.names(target).values())
+            listed = f" It has: {', '.join(known[:8])}{', …' * (len(known) > 8)}." if known else ""
+            raise field.error(f"the project has no {target} named {quoted(text)}.{listed}")
+        self._ids[target, text] = id_
+        return id_
+
+    def add(self, kind: type[Record], typed: Typed, *, key: str = "") -> str:
+        """Returns the record's id. `key` stands in for the identity of a record that has none."""
+        values = self.clean(kind, typed)
+        return self.put(kind.checked(values), values, key=key)
+
+    def put(self, record: Record, values: Values, *, key: str = "", reason: str = "") -> str:
+        """Like `add`, for values that `clean` and `Record.checked` have passed already."""
+        id_ = f"{record.KIND}:{record.identity() or key or os.urandom(12).hex()}"
+        if isinstance(record, Named):
+            id_ = self._free_id(record, id_)
+        state = self._state(id_)
+        if state == LIVE or (state == VOID and isinstance(record, Load)):
+            raise _taken(record, state)
+        if state is None:
+            self._write(Revision(id_, values, reason=reason))
+        else:
+            before = self._merged(id_)
+            anew = {**dict.fromkeys(before.values, ""), **values}
+            self._write(Revision(id_, anew, before.heads, reason=reason or "Entered again"))
+        return id_
+
+    def _free_id(self, record: Named, id_: str) -> str:
+        """A renamed record keeps the id made from its old name, so the next of that name needs another."""
+        self._refuse_twin(record, None)
+        while (state := self._state(id_)) and (
+            state == LIVE or name_key(self._merged(id_).values["name"]) != record.identity()
+        ):
+            id_ += "+"
+        return id_
+
+    def _refuse_twin(self, record: Named, own_id: str | None) -> None:
+        if self._setup_now().id_of(record.KIND, record.name) not in (None, own_id):
+            raise _taken(record, LIVE)
+
+    def _setup_now(self) -> Setup:
+        if self._names_changed:
+            self._writer.flush()
+            self._names_changed = False
+        return self._setup()
+
+    def correct(self, record_id: str, typed: Typed, reason: str) -> str:
+        """Change the given fields; a blank one is emptied. Returns the id, which a new ticket number changes."""
+        kind, before = kind_of(record_id), self._merged(record_id)
+        reason = _reason(reason)
+        if before.state != LIVE:
+            raise Refused(f"This {kind.TITLE} is void. Restore it before you correct it.")
+        if before.disputed:
+            raise Refused(f"Two people changed this {kind.TITLE} at once. Settle that conflict first.")
+        typed = {name: value for name, value in typed.items() if value != before.values.get(name)}
+        kept = {name: text for name, text in before.values.items() if name not in typed}
+        values = {**kept, **self.clean(kind, typed)}
+        record = kind.checked(values)
+        changed = {name: values.get(name, "") for name in typed if values.get(name) != before.values.get(name)}
+        if not changed:
+            return record_id
+        if isinstance(record, Named):
+            self._refuse_twin(record, record_id)
+        elif record.identity() != kind.read(before.values).identity():
+            return self._move(record_id, before, record, values, reason)
+        self._write(Revision(record_id, changed, before.heads, reason=reason))
+        return record_id
+
+    def _move(self, old_id: str, before: Merged, record: Record, values: Values, reason: str) -> str:
+        """A new identity makes a new record, so that the same ticket from another computer still counts once."""
+        self._writer.flush()
+        samples = current.where(self._db, Sample, "state = 'live' AND of_load = ?", old_id)
+        attachments = current.where(self._db, Attachment, "state = 'live' AND record = ?", old_id)
+        new_id = self.put(record, values, reason=reason)
+        self._write(Revision(old_id, {}, before.heads, MOVED, reason))
+        if isinstance(record, Load):
+            link = {"ticket": record.ticket, "scale": record.scale, "load": "" if record.ticket else new_id}
+            for sample in samples:
+                self.correct(sample.id, link, reason)
+        for attachment in attachments:
+            self.correct(attachment.id, {"record": new_id}, reason)
+        return new_id
+
+    def void(self, record_id: str, reason: str, *, state: str = VOID) -> None:
+        kind, before = kind_of(record_id), self._merged(record_id)
+        if before.state != LIVE:
+            raise Refused(f"This {kind.TITLE} is void already.")
+        if kind is Definition:
+            raise Refused("A project's definition can be corrected, but not voided.")
+        self._write(Revision(record_id, {}, before.heads, state, _reason(reason)))
+
+    def restore(self, record_id: str, reason: str) -> None:
+        """Undo a void."""
+        kind, before = kind_of(record_id), self._merged(record_id)
+        if before.state == LIVE:
+            raise Refused(f"This {kind.TITLE} is not void.")
+        if before.state == MOVED:
+            raise Refused(f"This {kind.TITLE} was replaced by a correction, and would count twice.")
+        if isinstance(record := kind.read(before.values), Named):
+            self._refuse_twin(record, record_id)
+        self._write(Revision(record_id, {}, before.heads, LIVE, _reason(reason)))
+
+    def settle(self, record_id: str, side: Side, reason: str = "") -> None:
+        """End a conflict in favour of one side. Changes that nobody disputes stay, if they still fit."""
+        kind, before = kind_of(record_id), self._merged(record_id)
+        if not before.disputed:
+            raise Refused(f"This {kind.TITLE} has no open conflict.")
+        chosen = {name: side.values.get(name, "") for name in before.disputed if name != STATE}
+        try:
+            kind.checked({name: text for name, text in {**before.values, **chosen}.items() if text})
+        except Refused:
+            chosen = {name: side.values.get(name, "") for name in kind.fields()}
+        reason = _reason(reason or f"Conflict settled: kept the version by {side.version.header.author}")
+        self._write(Revision(record_id, chosen, before.heads, side.state, reason))
+
+    def get(self, record_id: str) -> Saved[Record] | None:
+        """A record as it stands within this change."""
+        if record_id in self._writer.pending:
+            self._writer.flush()
+        return current.get(self._db, kind_of(record_id), record_id)
+
+    def _state(self, record_id: str) -> str | None:
+        if pending := self._writer.pending.get(record_id):
+            return pending.state
+        try:
+            return current.state_of(self._db, kind_of(record_id), record_id)
+        except KeyError:
+            return None
+
+    def _merged(self, record_id: str) -> Merged:
+        if record_id in self._writer.pending:
+            self._writer.flush()
+        merged = merge(kind_of(record_id), journal.history(self._db, record_id))
+        if merged is None:
+            raise Refused(f"The project has no record {quoted(record_id)}.")
+        return merged
+
+    def _write(self, revision: Revision) -> None:
+        kind = kind_of(revision.record)
+        if issubclass(kind, Named):
+            self._ids.clear()
+            self._names_changed = True
+        self._writer.write(revision)
+        self.touched.setdefault(kind, []).append(revision.record)
+
+
+def _reason(text: str) -> str:
+    if len(text) > LONGEST_REASON:
+        raise FieldError("reason", f"Reason: it is over the limit of {LONGEST_REASON:,} characters.")
+    if not (reason := parse_text(text)):
+        raise FieldError("reason", "Reason: say why, for the verifier who will read this record's history.")
+    return reason
+
+
+def _taken(record: Record, state: str) -> Refused:
+    if isinstance(record, Load) and record.ticket:
+        was = "is already recorded" if state == LIVE else "was voided, and a void ticket keeps its number,"
+        return record.error("ticket", f"{record.ticket} {was} in {record.date.year}.")
+    if isinstance(record, Named):
+        return record.error("name", f"there is a {record.TITLE} named {quoted(record.name)} already.")
+    if "month" in record.fields():
+        return record.error("month", f"there is a {record.TITLE} for that month already. Correct that one.")
+    return Refused(f"This {record.TITLE} is recorded already.")

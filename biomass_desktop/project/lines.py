@@ -1,0 +1,44 @@
+"""Records together with what the account makes of them, for lists, tickets and forms."""
+
+import datetime as dt
+from collections.abc import Iterable
+
+from biomass_desktop.accounting.lines import LoadLine, MeterLine, load_line
+from biomass_desktop.project.project import Project
+from biomass_desktop.records.deliveries import Load, Sample
+from biomass_desktop.records.fleet import MeterEntry
+from biomass_desktop.records.kind import Saved
+from biomass_desktop.records.period import Period, month_of
+from biomass_desktop.store import current
+from biomass_desktop.store.database import EACH, each
+from biomass_desktop.store.meter_tables import booking_of, entry_before
+
+
+def load_lines(project: Project, loads: Iterable[Saved[Load]]) -> list[LoadLine]:
+    loads = list(loads)
+    months = {month_of(one.record.date) for one in loads}
+    accounts = {month: project.report(Period.month(month)).months[0] for month in months}
+    return [load_line(one, accounts[month_of(one.record.date)]) for one in loads]
+
+
+def loads_in(project: Project, period: Period) -> list[LoadLine]:
+    """In an order that is the same on every computer."""
+    loads = project.find(Load, period).all()
+    loads.sort(key=lambda one: (one.record.date, one.record.time, len(one.id), one.id))
+    return load_lines(project, loads)
+
+
+def samples_of(project: Project, load_ids: Iterable[str]) -> list[Saved[Sample]]:
+    """Each one's `derived["of_load"]` is the id of its load."""
+    return current.where(project.db, Sample, f"of_load IN {EACH} ORDER BY date, number, id", each(load_ids))
+
+
+def meter_lines(project: Project, kind: type[MeterEntry], period: Period) -> list[MeterLine]:
+    entries = sorted(project.find(kind, period).all(), key=lambda one: (one.record.date, one.record.unit, one.id))
+    return [MeterLine(one, booking_of(one)) for one in entries]
+
+
+def meter_line_before(project: Project, unit: str, day: dt.date) -> MeterLine | None:
+    """A machine's or vehicle's last entry before that day. Its `booking.last_end` is the day's start."""
+    entry = entry_before(project.db, unit, day)
+    return MeterLine(entry, booking_of(entry)) if entry else None

@@ -1,0 +1,136 @@
+"""An open project."""
+
+import contextlib
+import datetime as dt
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, Self
+
+from biomass_desktop.accounting.report import Report
+from biomass_desktop.project import rules
+from biomass_desktop.project.change import Change, Typed
+from biomass_desktop.records.kind import R, Record, Saved
+from biomass_desktop.records.kinds import KINDS, kind_of
+from biomass_desktop.records.period import Period, month_of
+from biomass_desktop.records.selection import Selection
+from biomass_desktop.records.setup import Setup
+from biomass_desktop.store import current, journal, meta, project_file
+from biomass_desktop.store.database import Database
+from biomass_desktop.store.device import Device, this_device
+from biomass_desktop.store.journal import Version
+from biomass_desktop.store.merge import Merged, merge
+from biomass_desktop.store.search import Found
+from biomass_desktop.store.sums import Accounts
+from biomass_desktop.store.writing import writing
+
+
+class Project:
+    """It belongs to the thread that opened it; another thread calls `again` for its own."""
+
+    def __init__(self, db: Database, device: Device | None = None) -> None:
+        self.db = db
+        self._device = device
+        self._accounts = Accounts(db)
+
+    @classmethod
+    def open(cls, path: Path | str, *, read_only: bool = False, device: Device | None = None) -> Self:
+        return cls(project_file.open_file(Path(path), read_only=read_only), device)
+
+    @classmethod
+    @contextlib.contextmanager
+    def creating(cls, path: Path | str, *, device: Device | None = None) -> Iterator[Self]:
+        """A new project to fill. Its file appears only once the block has ended well."""
+        with project_file.creating(Path(path), os.urandom(16).hex()) as db:
+            yield cls(db, device)
+
+    def again(self) -> Self:
+        """A second connection to the same file."""
+        return self.open(self.path, read_only=self.db.read_only, device=self._device)
+
+    def close(self) -> None:
+        self.db.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @property
+    def path(self) -> Path:
+        return self.db.path
+
+    @property
+    def id(self) -> str:
+        """The same in every copy of the project."""
+        return str(meta.get(self.db, "project"))
+
+    @property
+    def device(self) -> Device:
+        if self._device is None:
+            self._device = this_device()
+        return self._device
+
+    @property
+    def setup(self) -> Setup:
+        return self._accounts.setup()
+
+    @contextlib.contextmanager
+    def changing(self, note: str = "") -> Iterator[Change]:
+        """Everything done to the change is saved when the block ends, or nothing is."""
+        with self.db.transaction():
+            with writing(self.db, self.device, note) as writer:
+                change = Change(self.db, writer, self._accounts.setup)
+                yield change
+            rules.check(self.db, self.setup, change.touched)
+
+    def add(self, kind: type[Record], typed: Typed) -> str:
+        with self.changing() as change:
+            return change.add(kind, typed)
+
+    def correct(self, record_id: str, typed: Typed, reason: str) -> str:
+        with self.changing() as change:
+            return change.correct(record_id, typed, reason)
+
+    def void(self, record_id: str, reason: str) -> None:
+        with self.changing() as change:
+            change.void(record_id, reason)
+
+    def restore(self, record_id: str, reason: str) -> None:
+        with self.changing() as change:
+            change.restore(record_id, reason)
+
+    def get(self, kind: type[R], record_id: str) -> Saved[R] | None:
+        return current.get(self.db, kind, record_id)
+
+    def find(self, kind: type[R], period: Period | None = None, **how: Any) -> Found[R]:
+        """`how` takes the other attributes of `Selection`."""
+        return Found(self.db, kind, Selection(kind, period, **how), self.setup)
+
+    def select(self, selection: Selection) -> Found[Record]:
+        return Found(self.db, selection.kind, selection, self.setup)
+
+    def history(self, record_id: str) -> list[Version]:
+        return journal.history(self.db, record_id)
+
+    def merged(self, record_id: str) -> Merged | None:
+        """A record with its latest revisions and, in a conflict, its sides."""
+        return merge(kind_of(record_id), self.history(record_id))
+
+    def conflicts(self) -> list[Saved[Record]]:
+        return current.conflicted(self.db, KINDS.values())
+
+    def report(self, period: Period | str) -> Report:
+        return self._accounts.report(Period.parse(period) if isinstance(period, str) else period)
+
+    def span(self) -> Period:
+        """The months that have records. With none yet, the month in which the project starts."""
+        return self._accounts.span() or Period.month(month_of(self.setup.definition.start or dt.date.today()))
+
+    def recall(self, key: str, default: Any = None) -> Any:
+        """Something that `remember` kept in this copy of the project alone."""
+        return meta.get(self.db, f"local.{key}", default)
+
+    def remember(self, key: str, value: object) -> None:
+        meta.put(self.db, f"local.{key}", value)

@@ -1,0 +1,1 @@
+"""What can be recorded: frozen types, their units, and the parsers of typed values."""

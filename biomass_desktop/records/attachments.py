@@ -1,0 +1,22 @@
+"""A file that backs up a record: a photo of a paper ticket, a lab report, a burn permit."""
+
+from dataclasses import dataclass
+
+from biomass_desktop.records.kind import Record, entry
+from biomass_desktop.records.types import Blob, Count, Ref, Text
+
+
+@dataclass(frozen=True, kw_only=True)
+class Attachment(Record):
+    KIND, TITLE = "attachment", "attachment"
+
+    record: str = entry(Ref(), "Record", required=True)
+    name: str = entry(Text(255), "File name", required=True, minor=True)
+    content: str = entry(Blob(), "Content", required=True)
+    size: int = entry(Count(0, 2**31), "Size", "bytes", required=True)
+
+    def identity(self) -> str:
+        return f"{self.content}:{self.record}"
+
+
+KINDS = (Attachment,)

@@ -1,0 +1,179 @@
+"""What the scale house records: loads, moisture samples and heating values."""
+
+import datetime as dt
+from dataclasses import dataclass
+from decimal import Decimal
+
+from biomass_desktop.records.kind import Record, entry
+from biomass_desktop.records.typed import name_key, ticket_key
+from biomass_desktop.records.types import Choice, Count, Date, Number, Percentage, Ref, Text, Time
+from biomass_desktop.records.units import BTU_PER_LB, GRAMS, LB_PER_TON, PERCENT, POUNDS, TONS
+
+HEAVIEST_VAN_LB = 200_000
+# Heat lost with water vapour, as ASTM D5865 takes it; a pound of hydrogen burns to 9 lb of water.
+_BTU_PER_LB_OF_WATER = 1030
+
+_IN_POUNDS = "The field is in pounds; for tons, write the unit: 39.1 tons."
+_WEIGHING = Number(500, 100_000_000, POUNDS, _IN_POUNDS)
+_TONS = Number("0.01", 50_000, TONS, "The field is in tons; for pounds, write the unit: 47,200 lb.")
+_GRAMS = Number(0, 100_000, GRAMS)
+_HEAT = Number(1000, 15_000, BTU_PER_LB, "The field is in Btu/lb; for MJ/kg, write the unit: 20.1 MJ/kg.")
+
+
+def scale_ticket(scale: str, ticket: str) -> str:
+    """A ticket's number together with its scale. The project's first scale has no name."""
+    return f"{ticket_key(ticket)} {name_key(scale)}" if scale else ticket_key(ticket)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Load(Record):
+    """One weight ticket, or a daily total that stands for `loads` vans."""
+
+    KIND, TITLE = "load", "load"
+
+    date: dt.date = entry(Date(), "Date", required=True)
+    time: str = entry(Time(), "Time", minor=True)
+    ticket: str = entry(Text(40), "Ticket", minor=True)
+    truck: str = entry(Ref("vehicle"), "Truck")
+    source: str = entry(Ref("source"), "Source", required=True)
+    landing: str = entry(Text(), "Landing")
+    gross_lb: Decimal | None = entry(_WEIGHING, "Gross", "lb", group="Weight: gross and tare, or one net")
+    tare_lb: Decimal | None = entry(_WEIGHING, "Tare", "lb")
+    net_lb: Decimal | None = entry(Number(100, 100_000_000, POUNDS, _IN_POUNDS), "Net", "lb")
+    green_tons: Decimal | None = entry(_TONS, "Green tons", "tons")
+    loads: int | None = entry(Count(1, 500), "Loads", hint="How many vans a daily total stands for")
+    moisture_pct: Decimal | None = entry(Percentage(), "Moisture", "%", group="Dry weight, if it is known")
+    dry_tons: Decimal | None = entry(_TONS, "Dry tons", "BDT")
+    scale: str = entry(Text(40), "Scale", hint="Blank for the first scale", group="Weighing", minor=True)
+    gross_from: str = entry(Choice("scale", "typed"), "Gross from", minor=True)
+    tare_from: str = entry(Choice("scale", "typed", "stored"), "Tare from", minor=True)
+    tare_date: dt.date | None = entry(Date(), "Tare weighed on", minor=True)
+    weigher: str = entry(Text(), "Weigher", minor=True)
+    note: str = entry(Text(1000), "Note", minor=True)
+
+    @property
+    def vans(self) -> int:
+        return self.loads or 1
+
+    @property
+    def wet_tons(self) -> Decimal:
+        if self.gross_lb is not None and self.tare_lb is not None:
+            return (self.gross_lb - self.tare_lb) / LB_PER_TON
+        return self.net_lb / LB_PER_TON if self.net_lb is not None else self.green_tons or Decimal(0)
+
+    def identity(self) -> str | None:
+        return f"{self.date.year}:{scale_ticket(self.scale, self.ticket)}" if self.ticket else None
+
+    def check(self) -> None:
+        gross, tare, heaviest = self.gross_lb, self.tare_lb, HEAVIEST_VAN_LB * self.vans
+        if gross is not None and gross > heaviest:
+            raise self.error("gross_lb", f"{gross:,.0f} lb is more than a truck can weigh ({heaviest:,} lb).")
+        if gross is not None and tare is not None:
+            if gross <= tare:
+                cause = f"{gross:,.0f} lb is not more than the tare, {tare:,.0f} lb. Are the two swapped?"
+                raise self.error("gross_lb", cause)
+        elif self.net_lb is None and self.green_tons is None:
+            missing = "gross_lb" if gross is None else "tare_lb"
+            raise self.error(missing, "a load needs its gross and tare, or its net weight.")
+        wet = self.wet_tons
+        if wet * LB_PER_TON > heaviest:
+            cause = f"{wet:,.1f} tons is too much for {self.vans} van(s). For a daily total, give its loads."
+            raise self.error("green_tons" if self.net_lb is None else "net_lb", cause)
+        if self.net_lb is not None and abs(self.net_lb - wet * LB_PER_TON) > 20:
+            cause = f"{self.net_lb:,.0f} lb is not the gross less the tare, {wet * LB_PER_TON:,.0f} lb."
+            raise self.error("net_lb", cause)
+        if self.green_tons is not None and abs(self.green_tons - wet) > Decimal("0.05"):
+            raise self.error("green_tons", f"{self.green_tons:,.2f} differs from the net, {wet:,.2f} tons.")
+        if self.dry_tons is not None and self.dry_tons > wet:
+            raise self.error("dry_tons", f"{self.dry_tons:,.2f} is more than the {wet:,.2f} green tons.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sample(Record):
+    """A moisture sample. With only its wet weight, it is still in the oven."""
+
+    KIND, TITLE = "sample", "moisture sample"
+
+    date: dt.date = entry(Date(), "Date", required=True)
+    ticket: str = entry(Text(40), "Ticket")
+    load: str = entry(Ref("load"), "Load", hint="For a load that has no ticket")
+    wet_g: Decimal | None = entry(_GRAMS, "Wet weight", "g", group="Oven: both weights with the pan")
+    dry_g: Decimal | None = entry(_GRAMS, "Dry weight", "g", hint="Blank while it is in the oven")
+    pan_g: Decimal | None = entry(_GRAMS, "Pan weight", "g", hint="Blank if the balance was tared")
+    moisture_pct: Decimal | None = entry(Percentage(), "Moisture", "%", hint="Wet basis", group="Or a reading")
+    dry_basis_pct: Decimal | None = entry(Percentage(1000), "Dry-basis moisture", "%")
+    scale: str = entry(Text(40), "Scale", hint="Blank for the first scale", group="Details")
+    method: str = entry(Text(), "Method", hint="Blank for the project's usual method")
+    place: str = entry(Text(), "Place", hint="Blank for the project's usual place")
+    note: str = entry(Text(1000), "Note", minor=True)
+
+    @property
+    def moisture(self) -> Decimal | None:
+        """Wet basis, in percent."""
+        if self.wet_g is not None and self.dry_g is not None:
+            return 100 * (self.wet_g - self.dry_g) / (self.wet_g - (self.pan_g or 0))
+        if self.moisture_pct is None and self.dry_basis_pct is not None:
+            return 100 * self.dry_basis_pct / (100 + self.dry_basis_pct)
+        return self.moisture_pct
+
+    def check(self) -> None:
+        wet, dry, pan = self.wet_g, self.dry_g, self.pan_g or 0
+        if not self.ticket and not self.load:
+            raise self.error("ticket", "say which load was sampled.")
+        if wet is None and (dry is not None or self.moisture is None):
+            raise self.error("wet_g", "a sample needs its wet weight, or a percentage.")
+        if wet is not None and wet <= pan:
+            raise self.error("wet_g", f"{wet} g is not more than the pan, {pan} g.")
+        if wet is not None and dry is not None and dry > wet:
+            raise self.error("dry_g", f"{dry} g is more than the wet weight, {wet} g. Are the two swapped?")
+        if dry is not None and dry <= pan:
+            raise self.error("dry_g", f"{dry} g is not more than the pan, {pan} g.")
+        moisture = self.moisture or Decimal(0)
+        if self.moisture_pct is not None and abs(self.moisture_pct - moisture) > Decimal("0.5"):
+            raise self.error("moisture_pct", f"the weights give {moisture:.1f}%, not {self.moisture_pct}%.")
+        if (other := self.dry_basis_pct) is not None and abs(100 * other / (100 + other) - moisture) > 0.5:
+            raise self.error("dry_basis_pct", f"{other}% does not agree with {moisture:.1f}% wet basis.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class HeatingValue(Record):
+    """A laboratory's result, in whichever of four ways the laboratory states it."""
+
+    KIND, TITLE = "heating_value", "heating value"
+
+    date: dt.date = entry(Date(), "Date", required=True)
+    hhv_btu_per_dry_lb: Decimal | None = entry(_HEAT, "HHV, dry", "Btu/lb", hint="Or write 20.1 MJ/kg")
+    hhv_btu_per_wet_lb: Decimal | None = entry(_HEAT, "HHV, as received", "Btu/lb", group="Or, stated otherwise")
+    lhv_btu_per_dry_lb: Decimal | None = entry(_HEAT, "LHV, dry", "Btu/lb")
+    lhv_btu_per_wet_lb: Decimal | None = entry(_HEAT, "LHV, as received", "Btu/lb")
+    moisture_pct: Decimal | None = entry(Percentage(), "Moisture", "%", hint="For an as-received result")
+    hydrogen_pct: Decimal | None = entry(Number(1, 15, PERCENT), "Hydrogen", "%", hint="Dry basis, for an LHV")
+    lab: str = entry(Text(), "Laboratory", group="Details")
+    method: str = entry(Text(), "Method", hint="Blank for the project's usual method")
+    place: str = entry(Text(), "Place", hint="Blank for the project's usual place")
+    note: str = entry(Text(1000), "Note", minor=True)
+
+    @property
+    def hhv(self) -> Decimal:
+        """Btu per dry pound."""
+        water = (self.moisture_pct or Decimal(0)) / 100
+        if self.hhv_btu_per_dry_lb is not None:
+            return self.hhv_btu_per_dry_lb
+        if self.hhv_btu_per_wet_lb is not None:
+            return self.hhv_btu_per_wet_lb / (1 - water)
+        lhv = self.lhv_btu_per_dry_lb or (((self.lhv_btu_per_wet_lb or 0) + _BTU_PER_LB_OF_WATER * water) / (1 - water))
+        return lhv + _BTU_PER_LB_OF_WATER * 9 * (self.hydrogen_pct or Decimal(0)) / 100
+
+    def check(self) -> None:
+        given = self.given("hhv_btu_per_dry_lb", "hhv_btu_per_wet_lb", "lhv_btu_per_dry_lb", "lhv_btu_per_wet_lb")
+        if not given:
+            raise self.error("hhv_btu_per_dry_lb", "a heating value is needed.")
+        if "wet" in given[0] and self.moisture_pct is None:
+            raise self.error("moisture_pct", "an as-received result needs the sample's moisture.")
+        if "lhv" in given[0] and self.hydrogen_pct is None:
+            raise self.error("hydrogen_pct", "an LHV needs its hydrogen content to become an HHV.")
+        if not 3000 <= self.hhv <= 15_000:
+            raise self.error(given[0], f"that is {self.hhv:,.0f} Btu per dry pound, which no plant matter has.")
+
+
+KINDS = (Load, Sample, HeatingValue)

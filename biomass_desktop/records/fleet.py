@@ -1,0 +1,135 @@
+"""Machines and vehicles, and the hours, miles and fuel that contractors log for them."""
+
+import datetime as dt
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import ClassVar
+
+from biomass_desktop.records.kind import Named, Record, entry
+from biomass_desktop.records.types import Choice, Date, Flag, Number, Ref, Text
+from biomass_desktop.records.units import GALLONS, HOURS, MILES
+
+FUELS = ("diesel", "gasoline", "propane")
+
+_GALLONS = Number(0, 50_000, GALLONS)
+_HOUR_METER = Number(0, 1_000_000, HOURS)
+_ODOMETER = Number(0, 10_000_000, MILES)
+_DAY = Number(0, 24, HOURS, "For several days' work, give the meter readings.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Unit(Named):
+    """A machine or a vehicle."""
+
+    name: str = entry(Text(80), "Name", required=True, minor=True)
+    fuel: str = entry(Text(40, FUELS), "Fuel")
+    fuel_lb_per_gallon: Decimal | None = entry(
+        Number(0, 40), "Own fuel factor", "lb CO2/gal", hint="Only for a fuel that is not in the list"
+    )
+    retired: bool = entry(Flag(), "No longer in use")
+
+    @property
+    def rate(self) -> Decimal | None:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, kw_only=True)
+class Machine(Unit):
+    KIND, TITLE = "machine", "machine"
+
+    gallons_per_hour: Decimal | None = entry(Number(0, 500), "Fuel rate", "gal/hour")
+    use: str = entry(Choice("grinder", "excavator", "loader", "other"), "Use")
+
+    @property
+    def rate(self) -> Decimal | None:
+        return self.gallons_per_hour
+
+
+@dataclass(frozen=True, kw_only=True)
+class Vehicle(Unit):
+    KIND, TITLE = "vehicle", "vehicle"
+
+    mpg: Decimal | None = entry(Number("0.5", 200), "Fuel economy", "miles/gal")
+    use: str = entry(Choice("chip van", "crew", "water", "service", "low-bed", "other"), "Use")
+
+    @property
+    def rate(self) -> Decimal | None:
+        return self.mpg
+
+
+@dataclass(frozen=True, kw_only=True)
+class MeterEntry(Record):
+    """A stretch of one machine's or vehicle's work, as an amount or as two meter readings."""
+
+    UNIT: ClassVar[str]  # the field, and the kind, of the machine or vehicle
+    AMOUNT: ClassVar[str]  # "hours" or "miles"
+
+    date: dt.date
+    start: Decimal | None
+    end: Decimal | None
+    gallons: Decimal | None
+    filled_gallons: Decimal | None
+    new_meter: bool
+    landing: str
+    note: str
+
+    @property
+    def unit(self) -> str:
+        return str(getattr(self, self.UNIT))
+
+    @property
+    def amount(self) -> Decimal | None:
+        amount: Decimal | None = getattr(self, self.AMOUNT)
+        return amount
+
+    def check(self) -> None:
+        start, end, amount = self.start, self.end, self.amount
+        if amount is None and end is None:
+            if start is not None:
+                raise self.error("end", f"a start reading needs an end reading, or the {self.AMOUNT}.")
+            if self.gallons is None and self.filled_gallons is None:
+                raise self.error(self.AMOUNT, f"give the {self.AMOUNT}, an end reading or the fuel.")
+        if start is not None and end is not None:
+            if end < start:
+                raise self.error("end", f"{end:,} is below the start reading, {start:,}.")
+            if amount is not None and abs(end - start - amount) > Decimal("0.05"):
+                raise self.error(self.AMOUNT, f"the readings give {end - start:,}, not {amount:,}.")
+        if self.new_meter and end is not None and start is None and amount is None:
+            raise self.error("start", "a new meter needs its start reading.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Hours(MeterEntry):
+    KIND, TITLE = "hours", "machine hours entry"
+    UNIT, AMOUNT = "machine", "hours"
+
+    date: dt.date = entry(Date(), "Date", required=True)
+    machine: str = entry(Ref("machine"), "Machine", required=True)
+    hours: Decimal | None = entry(_DAY, "Hours", "hours")
+    start: Decimal | None = entry(_HOUR_METER, "Start reading", "hours", hint="Blank for the last end reading")
+    end: Decimal | None = entry(_HOUR_METER, "End reading", "hours")
+    gallons: Decimal | None = entry(_GALLONS, "Fuel burned", "gal", hint="If it was measured")
+    filled_gallons: Decimal | None = entry(_GALLONS, "Tank filled", "gal")
+    new_meter: bool = entry(Flag(), "The meter was replaced")
+    landing: str = entry(Text(), "Landing")
+    note: str = entry(Text(1000), "Note", minor=True)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Mileage(MeterEntry):
+    KIND, TITLE = "mileage", "mileage entry"
+    UNIT, AMOUNT = "vehicle", "miles"
+
+    date: dt.date = entry(Date(), "Date", required=True)
+    vehicle: str = entry(Ref("vehicle"), "Vehicle", required=True)
+    miles: Decimal | None = entry(Number(0, 50_000, MILES), "Miles", "miles")
+    start: Decimal | None = entry(_ODOMETER, "Start reading", "miles", hint="Blank for the last end reading")
+    end: Decimal | None = entry(_ODOMETER, "End reading", "miles")
+    gallons: Decimal | None = entry(_GALLONS, "Fuel burned", "gal", hint="If it was measured")
+    filled_gallons: Decimal | None = entry(_GALLONS, "Tank filled", "gal")
+    new_meter: bool = entry(Flag(), "The odometer was replaced")
+    landing: str = entry(Text(), "Landing")
+    note: str = entry(Text(1000), "Note", minor=True)
+
+
+KINDS = (Machine, Vehicle, Hours, Mileage)

@@ -1,0 +1,23 @@
+"""Every kind of record, by the name that its ids start with."""
+
+from biomass_desktop.records import (
+    assumptions,
+    attachments,
+    closing,
+    definition,
+    deliveries,
+    fleet,
+    parameters,
+    people,
+    scale_house,
+    sources,
+)
+from biomass_desktop.records.kind import Record
+
+_MODULES = (definition, parameters, sources, fleet, deliveries, attachments, scale_house, people, closing, assumptions)
+
+KINDS: dict[str, type[Record]] = {kind.KIND: kind for module in _MODULES for kind in module.KINDS}
+
+
+def kind_of(record_id: str) -> type[Record]:
+    return KINDS[record_id.partition(":")[0]]

@@ -1,0 +1,3 @@
+from biomass_desktop.records.kind import Record
+
+KINDS: tuple[type[Record], ...] = ()

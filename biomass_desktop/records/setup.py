@@ -1,0 +1,63 @@
+"""Everything that a project is set up with, as one value."""
+
+import functools
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+
+from biomass_desktop.records.definition import Definition
+from biomass_desktop.records.fleet import Machine, Unit, Vehicle
+from biomass_desktop.records.kind import Named
+from biomass_desktop.records.parameters import Parameters
+from biomass_desktop.records.sources import Shares, Source, disposal_shares
+from biomass_desktop.records.typed import name_key
+
+SETUP_KINDS = (Definition, Parameters, Source, Shares, Machine, Vehicle)
+
+
+@dataclass(frozen=True)
+class Setup:
+    """The mappings are by record id. They hold void records too, as older entries may name those."""
+
+    definition: Definition
+    parameters: tuple[Parameters, ...]  # in order of month
+    shares: tuple[Shares, ...]  # in order of month
+    sources: Mapping[str, Source]
+    machines: Mapping[str, Machine]
+    vehicles: Mapping[str, Vehicle]
+    void: frozenset[str] = frozenset()
+
+    @functools.cached_property
+    def named(self) -> Mapping[str, Named]:
+        return {**self.sources, **self.machines, **self.vehicles}
+
+    @functools.cached_property
+    def _ids(self) -> Mapping[tuple[str, str], str]:
+        live = sorted(self.named.keys() - self.void, reverse=True)
+        return {(self.named[id_].KIND, name_key(self.named[id_].name)): id_ for id_ in live}
+
+    def id_of(self, kind: str, name: str) -> str | None:
+        """The live source, machine or vehicle of that name, in any letter case or spacing."""
+        return self._ids.get((kind, name_key(name)))
+
+    def name(self, record_id: str) -> str:
+        """The name of a source, machine or vehicle, even of one whose record has not arrived yet."""
+        record = self.named.get(record_id)
+        return record.name if record else record_id.partition(":")[2]
+
+    def names(self, kind: str) -> dict[str, str]:
+        """Id -> name of the live sources, machines or vehicles, in order of name."""
+        return {id_: self.name(id_) for (of, _), id_ in sorted(self._ids.items()) if of == kind}
+
+    def unit(self, record_id: str) -> Unit | None:
+        return self.machines.get(record_id) or self.vehicles.get(record_id)
+
+    def is_eligible(self, source: str) -> bool:
+        return source not in self.sources or self.sources[source].eligible
+
+    def shares_in(self, source: str, month: str) -> tuple[Decimal, ...] | None:
+        """The percentages burned, left to decay and landfilled in that month, if they are set."""
+        for shares in reversed(self.shares):
+            if shares.source == source and shares.month <= month:
+                return disposal_shares(shares)
+        return disposal_shares(self.sources[source]) if source in self.sources else None

@@ -1,0 +1,66 @@
+"""Where biomass comes from, and how it would have been disposed of without the project."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+from biomass_desktop.records.kind import Named, Record, entry, plain
+from biomass_desktop.records.types import Flag, Month, Number, Ref, Text
+from biomass_desktop.records.units import MILES, PERCENT
+
+SHARE_FIELDS = ("open_burn_pct", "decay_pct", "landfill_pct")
+
+_SHARE = Number(0, 100, PERCENT)
+
+
+def disposal_shares(record: "Source | Shares") -> tuple[Decimal, ...] | None:
+    """The percentages burned, left to decay and landfilled, if any is set."""
+    if not record.given(*SHARE_FIELDS):
+        return None
+    return tuple(getattr(record, name) or Decimal(0) for name in SHARE_FIELDS)
+
+
+def _check_total(record: "Source | Shares") -> None:
+    total = sum(disposal_shares(record) or (), Decimal(0))
+    if total != 100:
+        cause = f"the open-burn, decay and landfill shares add up to {plain(total)}%, not 100%."
+        raise record.error("open_burn_pct", cause)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Source(Named):
+    KIND, TITLE = "source", "source"
+
+    name: str = entry(Text(80), "Name", required=True, minor=True)
+    round_trip_miles: Decimal | None = entry(Number(0, 5000, MILES), "Round trip", "miles")
+    owner: str = entry(Text(), "Owner of the biomass")
+    eligible: bool = entry(Flag(True), "Eligible", hint="Not for purpose-grown crops, or residue with a market")
+    open_burn_pct: Decimal | None = entry(_SHARE, "Open burned", "%", group="Without the project, it would be")
+    decay_pct: Decimal | None = entry(_SHARE, "Left to decay", "%")
+    landfill_pct: Decimal | None = entry(_SHARE, "Landfilled", "%")
+
+    def check(self) -> None:
+        if disposal_shares(self):
+            _check_total(self)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Shares(Record):
+    """A source's disposal shares from a month on."""
+
+    KIND, TITLE = "shares", "change of shares"
+
+    source: str = entry(Ref("source"), "Source", required=True)
+    month: str = entry(Month(), "From month", required=True, hint="Such as 2025-06")
+    open_burn_pct: Decimal | None = entry(_SHARE, "Open burned", "%")
+    decay_pct: Decimal | None = entry(_SHARE, "Left to decay", "%")
+    landfill_pct: Decimal | None = entry(_SHARE, "Landfilled", "%")
+    reason: str = entry(Text(1000), "Basis")
+
+    def identity(self) -> str:
+        return f"{self.month}:{self.source}"
+
+    def check(self) -> None:
+        _check_total(self)
+
+
+KINDS = (Source, Shares)

@@ -1,0 +1,49 @@
+"""This computer's signing key. It stays in the per-user folder, so a copied project is not a cloned device."""
+
+import functools
+import os
+from pathlib import Path
+
+from biomass_desktop.errors import Refused
+from biomass_desktop.files import home, write_whole
+
+
+class Device:
+    """An Ed25519 key. Its id is the public key in hex."""
+
+    def __init__(self, secret: bytes) -> None:
+        from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+
+        self._key = Ed25519PrivateKey.from_private_bytes(secret)
+        self.id = self._key.public_key().public_bytes_raw().hex()
+
+    def sign(self, message: bytes) -> bytes:
+        return self._key.sign(message)
+
+
+def is_signed_by(device_id: str, message: bytes, signature: bytes) -> bool:
+    from cryptography.exceptions import InvalidSignature
+    from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
+
+    try:
+        Ed25519PublicKey.from_public_bytes(bytes.fromhex(device_id)).verify(signature, message)
+    except (InvalidSignature, ValueError):
+        return False
+    return True
+
+
+def this_device() -> Device:
+    return device_in(home())
+
+
+@functools.cache
+def device_in(folder: Path) -> Device:
+    path = folder / "device.key"
+    if not path.exists():
+        write_whole(path, os.urandom(32).hex().encode(), private=True)
+    try:
+        return Device(bytes.fromhex(path.read_text("ascii")))
+    except ValueError:
+        raise Refused(
+            f"This computer's key, {path}, is damaged. Move it away to get a new one, then join again."
+        ) from None

@@ -1,0 +1,55 @@
+import os
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import settings
+
+from biomass_desktop.cli import program
+from biomass_desktop.project import Project
+from tests.ledgers import SMALL_SETUP, case_project, new_project
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+os.environ["PYTHON_KEYRING_BACKEND"] = "keyring.backends.fail.Keyring"
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path_factory, monkeypatch):
+    """Each test is its own computer."""
+    folder = tmp_path_factory.mktemp("home")
+    monkeypatch.setenv("BIOMASS_DESKTOP_HOME", str(folder))
+    monkeypatch.setenv("BIOMASS_DESKTOP_PASSPHRASE", "a passphrase for tests")
+    return folder
+
+
+@pytest.fixture
+def run():
+    """Run a command, and insist on its exit code and on no traceback."""
+
+    def invoke(*words, code=0):
+        result = CliRunner().invoke(program, [str(word) for word in words], catch_exceptions=False)
+        assert result.exit_code == code, result.output
+        return result
+
+    return invoke
+
+
+@pytest.fixture
+def project(tmp_path):
+    """A project that is set up and has no records."""
+    with Project.open(new_project(tmp_path / "small.biomass", SMALL_SETUP)) as opened:
+        yield opened
+
+
+@pytest.fixture
+def foresthill(tmp_path):
+    with Project.open(case_project(tmp_path / "foresthill.biomass", "foresthill-2008")) as opened:
+        yield opened
+
+
+@pytest.fixture
+def mixed(tmp_path):
+    with Project.open(case_project(tmp_path / "mixed.biomass", "mixed-quarter")) as opened:
+        yield opened
