@@ -1,7 +1,7 @@
 """What closing a period adds to its forms. All of it is optional, and importing it loads no PDF library."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
@@ -41,4 +41,4 @@ class Closing:
     accepted: Sequence[Accepted] = ()
     amendment: Amendment | None = None
     successor: str = ""  # a sentence that says which project this one continues
-    signed_months: Mapping[str, SignedMonth] = field(default_factory=dict)  # by month, as 2008-06
+    signed_months: Mapping[str, SignedMonth] | None = None  # by month, as 2008-06; None leaves out the reconciliation

@@ -84,6 +84,4 @@ def _signed(signer: Signer, when: datetime) -> list[tuple[Runs, float]]:
         # Sized to stay on one line, so that it can be copied in one piece.
         (fingerprint, (_BOX - 2 * _INSET - 1) / width(fingerprint, 1)),
     ]
-    return [
-        (line, size) for text, size in texts if text[0].text for line in wrap(text, _BOX - 2 * _INSET, size)
-    ]
+    return [(line, size) for text, size in texts if text[0].text for line in wrap(text, _BOX - 2 * _INSET, size)]

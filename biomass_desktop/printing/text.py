@@ -37,7 +37,7 @@ def _register(name: str) -> dict[str, float]:
 
 _WIDTHS = {name: _register(name) for name in (REGULAR, BOLD)}
 _DRAWN = _WIDTHS[REGULAR].keys() & _WIDTHS[BOLD].keys()
-_SYMBOL = re.compile(r"\b([A-Z]+)_([A-Z0-9_]+)\b|\b(CO(?=2)|CH(?=4)|N(?=2O))(\d)")
+_SUBSCRIPT = re.compile(r"_\{([^}]*)\}|(?<=[A-Z])_([A-Z0-9_]+)\b|((?<=\bCO)2|(?<=\bCH)4|(?<=\bN)2(?=O))")
 
 
 class Run(NamedTuple):
@@ -88,13 +88,13 @@ def plain(text: str, *, bold: bool = False, colour: str = INK) -> Runs:
 
 
 def rich(wording: str, *, bold: bool = False, colour: str = INK) -> Runs:
-    """Our own wording, with subscripts in symbols (GHG_NET, BM_T_D) and gases (CO2, CH4, N2O)."""
+    """Our own wording, with subscripts in symbols (BM_{T,D} or its key, BM_T_D) and gases (CO2, CH4, N2O)."""
     wording = printable(wording)
     pieces, done = [], 0
-    for symbol in _SYMBOL.finditer(wording):
-        pieces.append(Run(wording[done : symbol.start()] + (symbol[1] or symbol[3]), bold, colour))
-        pieces.append(Run((symbol[2] or symbol[4]).replace("_", ","), bold, colour, subscript=True))
-        done = symbol.end()
+    for found in _SUBSCRIPT.finditer(wording):
+        pieces.append(Run(wording[done : found.start()], bold, colour))
+        pieces.append(Run("".join(found.groups("")).replace("_", ","), bold, colour, subscript=True))
+        done = found.end()
     return (*pieces, Run(wording[done:], bold, colour))
 
 

@@ -109,9 +109,7 @@ def load_identity(path: Path, passphrase: str) -> Identity:
     if now > last:
         raise Refused(f"The certificate in {path} expired on {last:%Y-%m-%d}. Renew it or make a new one.")
     if now < first:
-        raise Refused(
-            f"The certificate in {path} is not valid until {first:%Y-%m-%d}. Check this computer's clock."
-        )
+        raise Refused(f"The certificate in {path} is not valid until {first:%Y-%m-%d}. Check this computer's clock.")
     for extension in certificate.extensions:
         usage = extension.value
         if isinstance(usage, x509.KeyUsage) and not (usage.digital_signature or usage.content_commitment):

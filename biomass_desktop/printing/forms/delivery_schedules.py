@@ -1,0 +1,146 @@
+"""Form B's schedules of sources, loads, moisture samples and heating values."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from reportlab.platypus import Flowable
+
+from biomass_desktop.accounting.amounts import Amount, shown, total
+from biomass_desktop.accounting.lines import LoadLine
+from biomass_desktop.accounting.month import SourceLine
+from biomass_desktop.accounting.report import Report
+from biomass_desktop.printing.forms.cells import NOT_ELIGIBLE, figure, months_text, optional, remark, result, unsettled
+from biomass_desktop.printing.forms.inputs import Records
+from biomass_desktop.printing.forms.layout import table
+from biomass_desktop.printing.grid import Row, Shaded
+from biomass_desktop.printing.text import plain
+from biomass_desktop.records.deliveries import HeatingValue, Load, Sample
+from biomass_desktop.records.kind import Saved
+from biomass_desktop.records.setup import Setup
+
+_LISTED = 8  # points
+
+
+def schedules(setup: Setup, report: Report, records: Records) -> list[Flowable]:
+    loads = [_load(setup, line) for line in records.loads]
+    heating_values = [_heating_value(report, each) for each in records.heating_values]
+    return [
+        *table("b", "sources", list(_sources(setup, report)), size=_LISTED),
+        *table("b", "estimates", list(_estimates(report)), size=_LISTED),
+        *table("b", "loads", [*loads, *_load_totals(report, records)] if loads else [], size=_LISTED),
+        *table("b", "samples", list(_samples(setup, records)), size=_LISTED),
+        *table("b", "heating_values", heating_values, size=_LISTED),
+    ]
+
+
+def _sources(setup: Setup, report: Report) -> Iterator[Row]:
+    """A line for each source, and another whenever its shares changed."""
+    found: dict[str, dict[tuple[Amount, ...], dict[str, SourceLine]]] = {}
+    for month in report.months:
+        for line in month.sources:
+            found.setdefault(line.source, {}).setdefault(line.shares, {})[month.month] = line
+    for source_id in sorted(found, key=lambda each: setup.name(each).casefold()):
+        source, eligible = setup.sources.get(source_id), setup.is_eligible(source_id)
+        for shares, by_month in found[source_id].items():
+            lines = by_month.values()
+            yield [
+                setup.name(source_id),
+                months_text(report, list(by_month)) if len(found[source_id]) > 1 else "",
+                f"{sum(line.loads for line in lines):,}",
+                figure(total(line.wet for line in lines)),
+                figure(total(line.dry for line in lines), estimated=any(line.unmeasured_wet for line in lines)),
+                *(figure(share, None) if eligible else "" for share in shares),
+                optional(source.round_trip_miles if source else None),
+                remark("" if eligible else NOT_ELIGIBLE),
+            ]
+
+
+def _estimates(report: Report) -> Iterator[Row]:
+    for month in report.months:
+        for line in month.sources:
+            if line.unmeasured_wet:
+                yield [
+                    month.month,
+                    line.name,
+                    figure(line.unmeasured_wet),
+                    figure((1 - line.dry_fraction) * 100, estimated=True),
+                    figure(line.estimated_dry, estimated=True),
+                    line.estimate_basis,
+                ]
+
+
+def _load(setup: Setup, line: LoadLine) -> Row:
+    load = line.saved.record
+    return [
+        str(load.date),
+        _ticket(load),
+        setup.name(load.truck),
+        setup.name(load.source),
+        load.landing,
+        str(load.vans),
+        optional(load.gross_lb, 0),
+        optional(load.tare_lb, 0),
+        shown(line.wet),
+        figure(line.moisture, estimated=line.estimated),
+        figure(line.dry, estimated=line.estimated),
+        remark("" if line.eligible else NOT_ELIGIBLE, unsettled(line.saved)),
+    ]
+
+
+def _load_totals(report: Report, records: Records) -> Iterator[Row]:
+    loads, wet, moisture, dry = (result(report, key, bold=True) for key in ("loads", "BM_T_W", "M", "BM_T_D"))
+    yield Shaded(
+        [plain("Total", bold=True), "", "", plain("Eligible", bold=True), "", loads, "", "", wet, moisture, dry, ""]
+    )
+    if not all(line.eligible for line in records.loads):
+        loads, wet = result(report, "ineligible_loads"), result(report, "BM_INELIGIBLE_W")
+        yield Shaded(["Total", "", "", "Not eligible", "", loads, "", "", wet, "", "", ""])
+
+
+def _ticket(record: Load | Sample) -> str:
+    return f"{record.ticket} ({record.scale})" if record.ticket and record.scale else record.ticket
+
+
+def _samples(setup: Setup, records: Records) -> Iterator[Row]:
+    loads = {line.saved.id: line for line in records.loads}
+    for saved in records.samples:
+        sample, line = saved.record, loads.get(saved.derived["of_load"] or "")
+        load = line.saved.record if line else None
+        yield [
+            str(sample.date),
+            (_ticket(load) or f"{setup.name(load.source)}, {load.date}") if load else _ticket(sample),
+            optional(sample.wet_g, _places(sample.wet_g)),
+            optional(sample.dry_g, _places(sample.dry_g)),
+            optional(sample.pan_g, _places(sample.pan_g)),
+            optional(sample.moisture, 2),
+            sample.method,
+            sample.place,
+            remark(
+                "not used: no dry weight yet" if sample.moisture is None else "",
+                "not used: no such load" if line is None else "" if line.eligible else NOT_ELIGIBLE,
+                unsettled(saved),
+            ),
+        ]
+
+
+def _places(grams: Decimal | None) -> int | None:
+    """One decimal, as a bench balance reads, unless the weight has more."""
+    return 1 if grams is not None and grams == round(grams, 1) else None
+
+
+def _heating_value(report: Report, saved: Saved[HeatingValue]) -> Row:
+    sample = saved.record
+    stated = [
+        f"{field.label}: {saved.values[name]}" + ("" if " " in saved.values[name] else f" {field.unit}")
+        for name, field in sample.fields().items()
+        if field.unit and name in saved.values
+    ]
+    return [
+        str(sample.date),
+        sample.lab,
+        "; ".join(stated),
+        shown(sample.hhv, 0),
+        sample.method,
+        sample.place,
+        remark("" if sample.date in report.period else "carried forward", unsettled(saved)),
+    ]

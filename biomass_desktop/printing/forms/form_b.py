@@ -1,0 +1,80 @@
+"""Form B, the period's monitoring record."""
+
+from collections.abc import Iterator
+
+from biomass_desktop.accounting.amounts import shown
+from biomass_desktop.accounting.report import Report
+from biomass_desktop.printing.document import facts, heading
+from biomass_desktop.printing.forms import delivery_schedules, fleet_schedules, shared
+from biomass_desktop.printing.forms.cells import NOT_GIVEN, count, figure, lines, months_text
+from biomass_desktop.printing.forms.inputs import Issue, Records
+from biomass_desktop.printing.forms.layout import layout, table
+from biomass_desktop.printing.text import MUTED, Runs, Text, plain, rich
+
+
+def form_b(issue: Issue, report: Report, records: Records) -> bytes:
+    period = report.period
+    dates = [("Start of monitoring period", str(period.first_day)), ("End of monitoring period", str(period.last_day))]
+    parameters = [
+        [
+            shared.symbol(report, row["key"]),
+            *(rich(row[each]) for each in ("description", "unit", "how", "frequency")),
+            shared.reported(report, row["key"]),
+        ]
+        for row in layout("b")["rows"]
+    ]
+    story = [
+        *shared.opening("b", issue, dates, report),
+        *shared.warnings(report, issue),
+        *table("b", "parameters", parameters),
+        *heading("Methods and estimates"),
+        facts(_methods(report, records)),
+        *table("b", "accepted", [[each.finding, each.section, each.reason] for each in issue.closing.accepted]),
+        *shared.notes("b", report),
+    ]
+    schedules = [
+        *delivery_schedules.schedules(issue.setup, report, records),
+        *fleet_schedules.schedules(issue.setup, report, records),
+    ]
+    return shared.finish("b", issue, story, period.name, schedules)
+
+
+def _methods(report: Report, records: Records) -> Iterator[tuple[str, Text]]:
+    yield "Share that is estimated", shared.estimated_shares(report)
+    yield "Weights", _weights(records)
+    if report["ineligible_loads"]:
+        tons = shown(report["BM_INELIGIBLE_W"])
+        yield "Not eligible, and not counted", f"{count(report.total('ineligible_loads'), 'load')}, {tons} green tons."
+    yield "Moisture method", _stated(report, "moisture_method")
+    yield "Sampling place", _stated(report, "sampling_place")
+    yield "Heating value method", _stated(report, "heating_value_method")
+    heating_values = [
+        figure(factor.value, 0) + plain(f" Btu/dry lb. {factor.source}.") + _during(report, months)
+        for factor, months in report.factor("HHV")
+    ]
+    yield "Heating value used", lines(*heating_values)
+    yield "Basis of f", _stated(report, "efficiency_basis")
+
+
+def _weights(records: Records) -> str:
+    loads = [line.saved.record for line in records.loads]
+    totals = [load.vans for load in loads if load.vans > 1]
+    single, from_scale = len(loads) - len(totals), sum(load.gross_from == "scale" for load in loads)
+    sentences = [
+        f"{count(single, 'load')} recorded singly." if single else "",
+        f"{count(sum(totals), 'load')} recorded in {count(len(totals), 'daily total')}." if totals else "",
+        f"{count(from_scale, 'gross weight')} read from a connected scale." if from_scale else "",
+    ]
+    return " ".join(filter(None, sentences)) or "No loads."
+
+
+def _stated(report: Report, method: str) -> Runs:
+    months: dict[str, list[str]] = {}
+    for each in report.active_months:
+        months.setdefault(getattr(each.factors, method), []).append(each.month)
+    return lines(*((plain(text) if text else NOT_GIVEN) + _during(report, when) for text, when in months.items()))
+
+
+def _during(report: Report, months: list[str]) -> Runs:
+    text = months_text(report, months)
+    return plain(f" ({text})", colour=MUTED) if text else ()

@@ -1,0 +1,131 @@
+"""The parts that the forms have in common: their opening, reported values, notes and signature."""
+
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+
+from reportlab.platypus import Flowable
+
+from biomass_desktop.accounting.amounts import shown
+from biomass_desktop.accounting.quantities import QUANTITIES
+from biomass_desktop.accounting.report import Report
+from biomass_desktop.printing.closing import Amendment, Difference
+from biomass_desktop.printing.document import PROGRAM, Running, facts, heading, note, paragraph, title
+from biomass_desktop.printing.forms.cells import NOT_GIVEN, count, figure, lines, ratio, result
+from biomass_desktop.printing.forms.factors import departures, factor_cell
+from biomass_desktop.printing.forms.inputs import Issue
+from biomass_desktop.printing.forms.layout import Layout, layout
+from biomass_desktop.printing.grid import Column, Grid, Row
+from biomass_desktop.printing.signature_block import publish
+from biomass_desktop.printing.text import CAUTION, MUTED, Runs, Text, plain, rich
+
+PROTOCOL = "Biomass Waste for Energy protocol, Placer County"
+
+
+def opening(form: str, issue: Issue, more: Sequence[tuple[str, Text]], report: Report | None = None) -> list[Flowable]:
+    definition = issue.setup.definition
+    editions = " and ".join(dict.fromkeys(each.factors.edition for each in report.active_months)) if report else ""
+    pairs: list[tuple[str, Text]] = [
+        ("Date", str(issue.when.date())),
+        ("Project title", definition.title),
+        ("Project developer", definition.developer or NOT_GIVEN),
+        *more,
+    ]
+    if issue.closing.successor:
+        pairs.append(("Successor project", issue.closing.successor))
+    return [title(_name(form, issue)), note(f"{PROTOCOL}, edition {editions}" if editions else PROTOCOL), facts(pairs)]
+
+
+def warnings(report: Report, issue: Issue) -> Iterator[Flowable]:
+    """What a reader must know before any figure."""
+    if report.missing:
+        yield paragraph(plain("This form is incomplete, and cannot be signed yet.", bold=True, colour=CAUTION))
+        yield from (paragraph(plain(f"• {cause}", colour=CAUTION)) for cause in report.missing)
+    for sentence in departures(report):
+        yield paragraph(rich(sentence, bold=True, colour=CAUTION))
+    if issue.closing.amendment:
+        yield from _amendment(issue.closing.amendment)
+
+
+def symbol(report: Report, key: str) -> Runs:
+    key = "EF_diesel" if key == "EF_FF" else key
+    return rich((QUANTITIES.get(key) or report.months[0].factor(key)).symbol, bold=True)
+
+
+def reported(report: Report, key: str) -> Runs:
+    """A row's value, and beneath it what helps to read it."""
+    if key not in QUANTITIES:
+        return factor_cell(report, key)
+    detail = ""
+    if key in ("BM_T_W", "BM_T_D") and isinstance(mean := ratio(report.total(key), report.total("loads")), Decimal):
+        detail = f"{count(report.total('loads'), 'load')}, mean {shown(mean)}"
+    elif key in ("X_OB", "X_DD", "X_LF") and isinstance(dry := report[f"{key}_D"], Decimal):
+        detail = f"{shown(dry)} by dry weight"
+    elif key == "GHG_NET" and isinstance(tonnes := report["GHG_NET_TONNES"], Decimal):
+        detail = f"{shown(tonnes)} metric tonnes"
+    return lines(result(report, key, bold=key == "GHG_NET"), plain(detail, colour=MUTED) if detail else ())
+
+
+def applies(report: Report, row: Layout) -> bool:
+    return "when" not in row or any(report.total(key) != 0 for key in row["when"])
+
+
+def estimated_shares(report: Report) -> str:
+    def share(key: str, part: str, whole: str, unit: str) -> str:
+        if report[key] is None:
+            return f"No {unit}."
+        if not isinstance(report[key], Decimal):
+            return f"The share of {unit} is incomplete."
+        of = (shown(report[each], QUANTITIES[each].places) for each in (part, whole))
+        return f"{shown(report[key], 1)}% of the {unit} ({' of '.join(of)})."
+
+    return f"{share('X_EST_TONS', 'BM_EST_D', 'BM_T_D', 'dry tons')} {share('X_EST_MILES', 'VM_EST', 'VM', 'miles')}"
+
+
+def notes(form: str, report: Report) -> list[Flowable]:
+    texts = [
+        "“est.” marks a figure that rests, in whole or in part, on an estimate: moisture or a heating value that was"
+        " not measured, miles taken from round trips, or fuel taken from a rate. “—” is a ratio with no divisor.",
+        "Tons are US short tons of 2,000 lb. Figures are rounded only for printing, so a total may differ in its last"
+        " digit from the sum of its printed parts. Equation numbers are those of edition 6.3.",
+        *(each["text"] for each in layout("notes")["notes"] if form in each["forms"] and applies(report, each)),
+    ]
+    rows = [(f"{number}.", rich(text)) for number, text in enumerate(texts, 1)]
+    return [*heading("Notes"), Grid([Column(share=1), Column(share=35)], rows, size=8.5, padding=1, ruled=False)]
+
+
+def finish(
+    form: str, issue: Issue, story: Sequence[Flowable], period: str = "", after: Sequence[Flowable] = ()
+) -> bytes:
+    # The period comes first, as it must survive the clipping of a long title.
+    subject = " · ".join(filter(None, [period, issue.setup.definition.title]))
+    running = Running(_name(form, issue), subject, f"{PROTOCOL} · {PROGRAM}")
+    return publish(story, running, layout(form)["statement"], issue.identity, issue.when, after=after)
+
+
+def _name(form: str, issue: Issue) -> str:
+    amendment = issue.closing.amendment if form != "a" else None
+    return str(layout(form)["name"]) + (f": Amendment {amendment.number}" if amendment else "")
+
+
+def _amendment(amendment: Amendment) -> Iterator[Flowable]:
+    replaced = f"amendment {amendment.number - 1}" if amendment.number > 1 else "the report first signed"
+    yield from heading(f"What amendment {amendment.number} changes")
+    yield paragraph(f"It replaces {replaced} for this period, which stays on record as it was.")
+    if amendment.differences:
+        columns = [Column("Value", 4), *(Column(each, 1.3, right=True) for each in ("Before", "Now", "Difference"))]
+        yield Grid(columns, map(_difference, amendment.differences), size=8.5)
+    reasons = [("Reason", amendment.reason)] if amendment.reason else []
+    causes = [("" if at else "Causes", cause) for at, cause in enumerate(amendment.causes)]
+    if reasons or causes:
+        yield facts([*reasons, *causes], label_share=0.12)
+
+
+def _difference(difference: Difference) -> Row:
+    before, after = (None if each is None else Decimal(str(each)) for each in (difference.before, difference.after))
+    change = None if before is None or after is None else after - before
+    quantity = QUANTITIES.get(difference.symbol)
+    label = plain(difference.symbol)
+    if quantity:
+        label = rich(f"{quantity.symbol} ".lstrip(), bold=True) + rich(f"{quantity.name}, {quantity.unit}")
+    places = quantity.places if quantity else None
+    return [label, figure(before, places), figure(after, places), figure(change, places, bold=True)]
