@@ -4,7 +4,7 @@ import datetime as dt
 from dataclasses import dataclass
 from decimal import Decimal
 
-from biomass_desktop.records.kind import Record, entry
+from biomass_desktop.records.kind import CLERK, Record, entry
 from biomass_desktop.records.typed import name_key, ticket_key
 from biomass_desktop.records.types import Choice, Count, Date, Number, Percentage, Ref, Text, Time
 from biomass_desktop.records.units import BTU_PER_LB, GRAMS, LB_PER_TON, PERCENT, POUNDS, TONS
@@ -30,6 +30,7 @@ class Load(Record):
     """One weight ticket, or a daily total that stands for `loads` vans."""
 
     KIND, TITLE = "load", "load"
+    WRITERS = (CLERK,)
 
     date: dt.date = entry(Date(), "Date", required=True)
     time: str = entry(Time(), "Time", minor=True)
@@ -93,6 +94,7 @@ class Sample(Record):
     """A moisture sample. With only its wet weight, it is still in the oven."""
 
     KIND, TITLE = "sample", "moisture sample"
+    WRITERS = (CLERK,)
 
     date: dt.date = entry(Date(), "Date", required=True)
     ticket: str = entry(Text(40), "Ticket")
@@ -140,6 +142,7 @@ class HeatingValue(Record):
     """A laboratory's result, in whichever of four ways the laboratory states it."""
 
     KIND, TITLE = "heating_value", "heating value"
+    WRITERS = (CLERK,)
 
     date: dt.date = entry(Date(), "Date", required=True)
     hhv_btu_per_dry_lb: Decimal | None = entry(_HEAT, "HHV, dry", "Btu/lb", hint="Or write 20.1 MJ/kg")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import ClassVar
 
-from biomass_desktop.records.kind import Named, Record, entry
+from biomass_desktop.records.kind import CLERK, CONTRACTOR, Named, Record, entry
 from biomass_desktop.records.types import Choice, Date, Flag, Number, Ref, Text
 from biomass_desktop.records.units import GALLONS, HOURS, MILES
 
@@ -20,6 +20,8 @@ _DAY = Number(0, 24, HOURS, "For several days' work, give the meter readings.")
 @dataclass(frozen=True, kw_only=True)
 class Unit(Named):
     """A machine or a vehicle."""
+
+    WRITERS = (CLERK, CONTRACTOR)
 
     name: str = entry(Text(80), "Name", required=True, minor=True)
     fuel: str = entry(Text(40, FUELS), "Fuel")
@@ -61,6 +63,7 @@ class Vehicle(Unit):
 class MeterEntry(Record):
     """A stretch of one machine's or vehicle's work, as an amount or as two meter readings."""
 
+    WRITERS = (CLERK, CONTRACTOR)
     UNIT: ClassVar[str]  # the field, and the kind, of the machine or vehicle
     AMOUNT: ClassVar[str]  # "hours" or "miles"
 

@@ -23,6 +23,9 @@ Values = Mapping[str, str]
 LIVE, VOID, MOVED, WITHDRAWN = "live", "void", "moved", "withdrawn"
 STATES = (LIVE, VOID, MOVED, WITHDRAWN)
 
+DEVELOPER, CLERK, CONTRACTOR, VERIFIER = "developer", "clerk", "contractor", "verifier"
+ROLES = (DEVELOPER, CLERK, CONTRACTOR, VERIFIER)
+
 _declared = itertools.count()
 
 
@@ -55,6 +58,12 @@ def entry(type_: Type, label: str, unit: str = "", **more: Any) -> Any:
 class Record:
     KIND: ClassVar[str]  # its table, and the start of its records' ids
     TITLE: ClassVar[str]  # what users call one
+    WRITERS: ClassVar[tuple[str, ...]] = ()  # the roles that may write one, besides a developer
+
+    @classmethod
+    def writers(cls, values: Values, *, new: bool) -> tuple[str, ...]:
+        """The roles, besides a developer, that may give a record these values."""
+        return cls.WRITERS
 
     @classmethod
     @functools.cache

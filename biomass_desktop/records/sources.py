@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
-from biomass_desktop.records.kind import Named, Record, entry, plain
+from biomass_desktop.records.kind import CLERK, Named, Record, Values, entry, plain
 from biomass_desktop.records.types import Flag, Month, Number, Ref, Text
 from biomass_desktop.records.units import MILES, PERCENT
 
@@ -29,6 +29,7 @@ def _check_total(record: "Source | Shares") -> None:
 @dataclass(frozen=True, kw_only=True)
 class Source(Named):
     KIND, TITLE = "source", "source"
+    WRITERS = (CLERK,)
 
     name: str = entry(Text(80), "Name", required=True, minor=True)
     round_trip_miles: Decimal | None = entry(Number(0, 5000, MILES), "Round trip", "miles")
@@ -37,6 +38,11 @@ class Source(Named):
     open_burn_pct: Decimal | None = entry(_SHARE, "Open burned", "%", group="Without the project, it would be")
     decay_pct: Decimal | None = entry(_SHARE, "Left to decay", "%")
     landfill_pct: Decimal | None = entry(_SHARE, "Landfilled", "%")
+
+    @classmethod
+    def writers(cls, values: Values, *, new: bool) -> tuple[str, ...]:
+        """A clerk may add a source, but its shares decide the credit, and are a developer's to set."""
+        return cls.WRITERS if new and values.keys().isdisjoint(SHARE_FIELDS) else ()
 
     def check(self) -> None:
         if disposal_shares(self):
