@@ -7,17 +7,20 @@ from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import chain
 
 from reportlab.lib.colors import HexColor
 from reportlab.platypus import Flowable
 
 from biomass_desktop.printing.pen import Pen
-from biomass_desktop.printing.text import ACCENT, RULE, TINT, Runs, Text, rich, wrap
+from biomass_desktop.printing.text import ACCENT, RULE, TINT, Runs, Text, rich, widest_word, wrap
 
 _SIDE = 4.0
 _LEADING = 1.22
 # A row of more lines than this may be divided between pages.
 _TALL = 12
+# The longest word that is kept whole, in ems. In a crowded table, text gives way before figures do.
+_UNBROKEN = (8, 7, 6, 5)
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,10 @@ class Shaded:
 
 
 Row = Sequence[Text] | Shaded
+
+
+def cells_of(row: Row) -> Sequence[Text]:
+    return row.cells if isinstance(row, Shaded) else row
 
 
 @dataclass(frozen=True)
@@ -66,7 +73,11 @@ class Grid(Flowable):
     def wrap(self, aW: float, aH: float) -> tuple[float, float]:
         if not self._widths:
             self._lay_out(aW)
-        self.height = sum(map(self._height, self._header + self._body))
+        self.height = 0
+        for row in chain(self._header, self._body):
+            self.height += self._height(row)
+            if self.height > aH + 1:
+                break  # it will be split; measuring the rest for every page would take quadratic time
         return self.width, self.height
 
     def split(self, aW: float, aH: float) -> list[Flowable]:
@@ -107,22 +118,39 @@ class Grid(Flowable):
             left += width
 
     def _lay_out(self, width: float) -> None:
-        shares = sum(column.share for column in self._columns)
+        titled = any(column.title for column in self._columns)
+        header = [Shaded([rich(each.title, bold=True, colour=ACCENT) for each in self._columns])] if titled else []
+        rows = [*header, *self._rows]
         self.width = width
-        self._widths = [width * column.share / shares for column in self._columns]
+        self._widths = self._divide(width, rows)
         lines_of = cache(wrap)  # dates, sources and trucks repeat down a listing
-
-        def laid(row: Row) -> _Laid:
-            texts = row.cells if isinstance(row, Shaded) else row
+        laid = []
+        for row in rows:
             cells = [
                 lines_of(text, room - 2 * self._side, self._size)
-                for text, room in zip(texts, self._widths, strict=True)
+                for text, room in zip(cells_of(row), self._widths, strict=True)
             ]
-            return _Laid(cells, isinstance(row, Shaded), max(map(len, cells)))
+            laid.append(_Laid(cells, isinstance(row, Shaded), max(map(len, cells))))
+        self._header, self._body = laid[: len(header)], laid[len(header) :]
 
-        if any(column.title for column in self._columns):
-            self._header = [laid(Shaded([rich(c.title, bold=True, colour=ACCENT) for c in self._columns]))]
-        self._body = [laid(row) for row in self._rows]
+    def _divide(self, width: float, rows: list[Row]) -> list[float]:
+        """By shares, except that a column is widened at the others' cost rather than break a figure or a date."""
+        shares = sum(column.share for column in self._columns)
+        widths = [width * column.share / shares for column in self._columns]
+        words = [
+            max((widest_word(text, self._size) for text in {cells_of(row)[at] for row in rows}), default=0)
+            for at in range(len(widths))
+        ]
+        for ems in _UNBROKEN:
+            limits = [self._size * (_UNBROKEN[0] if column.right else ems) for column in self._columns]
+            least = [min(word, limit) + 2 * self._side + 0.1 for word, limit in zip(words, limits, strict=True)]
+            if sum(least) < width:
+                break
+        else:
+            return [each * width / sum(least) for each in least]
+        spare = [max(0, wanted - needed) for wanted, needed in zip(widths, least, strict=True)]
+        kept = (width - sum(least)) / sum(spare)
+        return [needed + more * kept for needed, more in zip(least, spare, strict=True)]
 
     def _height(self, row: _Laid) -> float:
         return row.lines * self._size * _LEADING + 2 * self._padding

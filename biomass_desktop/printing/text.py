@@ -65,7 +65,7 @@ def printable(text: str) -> str:
     """`text` in characters that the font has. Any other shows its code point, as [U+677E]."""
     if text.isascii() and text.isprintable():
         return text
-    return "".join(map(_character, unicodedata.normalize("NFC", "\n".join(text.splitlines()))))
+    return "".join(map(_character, unicodedata.normalize("NFC", text.replace("\r\n", "\n"))))
 
 
 @lru_cache(maxsize=4096)
@@ -104,6 +104,13 @@ def runs(text: Text) -> Runs:
 
 def width(line: Sequence[Run], size: float) -> float:
     return sum(run.width(size) for run in line)
+
+
+def widest_word(text: Text, size: float) -> float:
+    whole = runs(text)
+    if not any(" " in run.text or "\n" in run.text for run in whole):
+        return width(whole, size)
+    return max((width(word, size) for word in _words(whole) if word[0].text != "\n"), default=0)
 
 
 def wrap(text: Text, room: float, size: float) -> list[Runs]:

@@ -30,11 +30,11 @@ def test_no_module_hands_text_to_a_markup_parser():
 
 
 def test_a_character_that_the_font_lacks_shows_its_code_point():
-    assert printable("松 🌲\x00 n\u0303\tＡ\r\nb") == "[U+677E] [U+1F332][U+0000] ñ A\nb"
+    assert printable("松 🌲\x00 n\u0303\tＡ\r\nb\n") == "[U+677E] [U+1F332][U+0000] ñ A\nb\n"
 
 
 def test_symbols_and_gases_get_subscripts():
-    lowered = [run.text for run in rich("BM_T_D, EF_OB_N2O in tons CO2e, CH4 or N2O; 22") if run.subscript]
+    lowered = [run.text for run in rich("BM_{T,D}, EF_OB_N2O in tons CO2e, CH4 or N2O; 22") if run.subscript]
     assert lowered == ["T,D", "OB,N2O", "2", "4", "2"]
 
 
@@ -68,7 +68,10 @@ def test_only_a_draft_is_marked_and_on_every_page(pages):
 def test_any_text_wraps_within_its_room_and_loses_nothing(text):
     lines = wrap(plain(text), 60, 9)
     assert all(width(line, 9) <= 60 + 1e-6 for line in lines)
-    assert "".join("".join(run.text for line in lines for run in line).split()) == "".join(
-        printable(text).split()
-    )
+    assert "".join("".join(run.text for line in lines for run in line).split()) == "".join(printable(text).split())
     assert render([paragraph(text)], Running(text, text, text)).startswith(b"%PDF")
+
+
+def test_a_table_is_measured_no_further_than_the_page_that_it_overflows():
+    _, height = Grid([Column()], [["row"]] * 5000).wrap(500, 600)
+    assert 600 < height < 650

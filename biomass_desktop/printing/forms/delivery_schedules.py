@@ -66,6 +66,7 @@ def _estimates(report: Report) -> Iterator[Row]:
                     figure((1 - line.dry_fraction) * 100, estimated=True),
                     figure(line.estimated_dry, estimated=True),
                     line.estimate_basis,
+                    remark("" if line.eligible else NOT_ELIGIBLE),
                 ]
 
 
@@ -108,7 +109,7 @@ def _samples(setup: Setup, records: Records) -> Iterator[Row]:
         load = line.saved.record if line else None
         yield [
             str(sample.date),
-            (_ticket(load) or f"{setup.name(load.source)}, {load.date}") if load else _ticket(sample),
+            _which(setup, load) if load else _ticket(sample),
             optional(sample.wet_g, _places(sample.wet_g)),
             optional(sample.dry_g, _places(sample.dry_g)),
             optional(sample.pan_g, _places(sample.pan_g)),
@@ -121,6 +122,24 @@ def _samples(setup: Setup, records: Records) -> Iterator[Row]:
                 unsettled(saved),
             ),
         ]
+    for line in records.loads:
+        load = line.saved.record
+        if load.moisture_pct is not None:
+            yield [
+                str(load.date),
+                _which(setup, load),
+                "",
+                "",
+                "",
+                shown(load.moisture_pct),
+                "",
+                "",
+                "given on the load",
+            ]
+
+
+def _which(setup: Setup, load: Load) -> str:
+    return _ticket(load) or f"{setup.name(load.source)}, {load.date}"
 
 
 def _places(grams: Decimal | None) -> int | None:

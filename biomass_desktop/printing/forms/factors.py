@@ -65,7 +65,7 @@ def departures(report: Report) -> Iterator[str]:
         if factor.overridden
     }
     if overridden:
-        yield f"Overridden defaults: {', '.join(overridden)}. Form C gives each value and reason with its factors."
+        yield f"Overridden defaults: {', '.join(overridden)}. Values and reasons are with the factors on Form C."
 
 
 def _values(report: Report, key: str) -> list[tuple[Decimal | None, list[str]]]:

@@ -58,7 +58,7 @@ def _unit(kind: str, line: UnitLine) -> Row:
         figure(rate, estimated=estimated),
         figure(line.lb_per_gallon, None),
         figure(line.tons_co2, estimated=estimated),
-        remark("loads × round trips" if line.estimated_haul else ""),
+        remark("round trips" if line.estimated_haul else ""),
     ]
 
 

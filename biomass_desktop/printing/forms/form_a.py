@@ -15,15 +15,17 @@ from biomass_desktop.records.definition import Definition
 from biomass_desktop.records.setup import Setup
 from biomass_desktop.records.sources import disposal_shares
 
+_LABELS = 0.42  # of the page's width
+
 
 def form_a(issue: Issue) -> bytes:
     def answers(section: Layout) -> list[tuple[str, Text]]:
         return [(row["label"], _answer(issue.setup.definition, row)) for row in section["rows"]]
 
     first, *others = layout("a")["sections"]
-    story = opening("a", issue, answers(first))
+    story = opening("a", issue, answers(first), label_share=_LABELS)
     for section in others:
-        story += [*heading(section["heading"]), facts(answers(section))]
+        story += [*heading(section["heading"]), facts(answers(section), label_share=_LABELS)]
     return finish("a", issue, [*story, *table("a", "sources", list(_sources(issue.setup)))])
 
 

@@ -48,8 +48,11 @@ def _methods(report: Report, records: Records) -> Iterator[tuple[str, Text]]:
     yield "Moisture method", _stated(report, "moisture_method")
     yield "Sampling place", _stated(report, "sampling_place")
     yield "Heating value method", _stated(report, "heating_value_method")
+    by_default = {each.month for each in report.months if not each.hhv_month}
     heating_values = [
-        figure(factor.value, 0) + plain(f" Btu/dry lb. {factor.source}.") + _during(report, months)
+        figure(factor.value, 0, estimated=months[0] in by_default)
+        + plain(f" Btu/dry lb. {factor.source}.")
+        + _during(report, months)
         for factor, months in report.factor("HHV")
     ]
     yield "Heating value used", lines(*heating_values)
@@ -58,11 +61,11 @@ def _methods(report: Report, records: Records) -> Iterator[tuple[str, Text]]:
 
 def _weights(records: Records) -> str:
     loads = [line.saved.record for line in records.loads]
-    totals = [load.vans for load in loads if load.vans > 1]
-    single, from_scale = len(loads) - len(totals), sum(load.gross_from == "scale" for load in loads)
+    ticketed, others = [load.vans for load in loads if load.ticket], [load.vans for load in loads if not load.ticket]
+    from_scale = sum(load.gross_from == "scale" for load in loads)
     sentences = [
-        f"{count(single, 'load')} recorded singly." if single else "",
-        f"{count(sum(totals), 'load')} recorded in {count(len(totals), 'daily total')}." if totals else "",
+        f"{count(sum(ticketed), 'load')} on {count(len(ticketed), 'ticket')}." if ticketed else "",
+        f"{count(sum(others), 'load')} on {count(len(others), 'line')} with no ticket." if others else "",
         f"{count(from_scale, 'gross weight')} read from a connected scale." if from_scale else "",
     ]
     return " ".join(filter(None, sentences)) or "No loads."

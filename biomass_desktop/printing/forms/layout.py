@@ -9,8 +9,7 @@ from reportlab.platypus import Flowable
 
 from biomass_desktop.files import bundled
 from biomass_desktop.printing.document import heading, note, paragraph
-from biomass_desktop.printing.grid import Column, Grid, Row, Shaded
-from biomass_desktop.printing.text import Text
+from biomass_desktop.printing.grid import Column, Grid, Row, Shaded, cells_of
 
 Layout = Mapping[str, Any]
 
@@ -25,10 +24,10 @@ def table(form: str, name: str, rows: Sequence[Row], *, size: float = 8.5) -> li
     described = layout(form)["tables"][name]
     if not rows:
         return [*heading(described["heading"], room=45), paragraph(described["empty"])] if "empty" in described else []
-    used = [at for at in range(len(described["columns"])) if any(_cells(row)[at] for row in rows)]
+    used = [at for at in range(len(described["columns"])) if any(cells_of(row)[at] for row in rows)]
 
     def narrowed(row: Row) -> Row:
-        cells = [_cells(row)[at] for at in used]
+        cells = [cells_of(row)[at] for at in used]
         return Shaded(cells) if isinstance(row, Shaded) else cells
 
     columns = [Column(**described["columns"][at]) for at in used]
@@ -37,7 +36,3 @@ def table(form: str, name: str, rows: Sequence[Row], *, size: float = 8.5) -> li
         *([note(described["note"])] if "note" in described else []),
         Grid(columns, [narrowed(row) for row in rows], size=size, padding=size / 4),
     ]
-
-
-def _cells(row: Row) -> Sequence[Text]:
-    return row.cells if isinstance(row, Shaded) else row

@@ -21,7 +21,9 @@ from biomass_desktop.printing.text import CAUTION, MUTED, Runs, Text, plain, ric
 PROTOCOL = "Biomass Waste for Energy protocol, Placer County"
 
 
-def opening(form: str, issue: Issue, more: Sequence[tuple[str, Text]], report: Report | None = None) -> list[Flowable]:
+def opening(
+    form: str, issue: Issue, more: Sequence[tuple[str, Text]], report: Report | None = None, label_share: float = 0.3
+) -> list[Flowable]:
     definition = issue.setup.definition
     editions = " and ".join(dict.fromkeys(each.factors.edition for each in report.active_months)) if report else ""
     pairs: list[tuple[str, Text]] = [
@@ -32,7 +34,11 @@ def opening(form: str, issue: Issue, more: Sequence[tuple[str, Text]], report: R
     ]
     if issue.closing.successor:
         pairs.append(("Successor project", issue.closing.successor))
-    return [title(_name(form, issue)), note(f"{PROTOCOL}, edition {editions}" if editions else PROTOCOL), facts(pairs)]
+    return [
+        title(_name(form, issue)),
+        note(f"{PROTOCOL}, edition {editions}" if editions else PROTOCOL),
+        facts(pairs, label_share=label_share),
+    ]
 
 
 def warnings(report: Report, issue: Issue) -> Iterator[Flowable]:
@@ -59,7 +65,7 @@ def reported(report: Report, key: str) -> Runs:
     if key in ("BM_T_W", "BM_T_D") and isinstance(mean := ratio(report.total(key), report.total("loads")), Decimal):
         detail = f"{count(report.total('loads'), 'load')}, mean {shown(mean)}"
     elif key in ("X_OB", "X_DD", "X_LF") and isinstance(dry := report[f"{key}_D"], Decimal):
-        detail = f"{shown(dry)} by dry weight"
+        detail = f"{'est. ' if report['BM_EST_D'] and dry else ''}{shown(dry)} by dry weight"
     elif key == "GHG_NET" and isinstance(tonnes := report["GHG_NET_TONNES"], Decimal):
         detail = f"{shown(tonnes)} metric tonnes"
     return lines(result(report, key, bold=key == "GHG_NET"), plain(detail, colour=MUTED) if detail else ())
@@ -126,6 +132,7 @@ def _difference(difference: Difference) -> Row:
     quantity = QUANTITIES.get(difference.symbol)
     label = plain(difference.symbol)
     if quantity:
-        label = rich(f"{quantity.symbol} ".lstrip(), bold=True) + rich(f"{quantity.name}, {quantity.unit}")
+        unit = "" if quantity.unit == "loads" else f" ({quantity.unit})"
+        label = rich(f"{quantity.symbol} ".lstrip(), bold=True) + rich(quantity.name + unit)
     places = quantity.places if quantity else None
     return [label, figure(before, places), figure(after, places), figure(change, places, bold=True)]
