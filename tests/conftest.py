@@ -53,3 +53,52 @@ def foresthill(tmp_path):
 def mixed(tmp_path):
     with Project.open(case_project(tmp_path / "mixed.biomass", "mixed-quarter")) as opened:
         yield opened
+
+
+@pytest.fixture(scope="session")
+def qapp():
+    from PySide6.QtCore import QLocale
+
+    from biomass_desktop.ui.app import application
+
+    QLocale.setDefault(QLocale("en_US"))
+    return application()
+
+
+@pytest.fixture
+def open_window(qtbot):
+    """Opens the real window on a project's file, with a connection of its own. Every window is closed after."""
+    from PySide6.QtCore import QEvent
+    from PySide6.QtWidgets import QApplication
+
+    from biomass_desktop.ui.window import MainWindow
+
+    windows = []
+
+    def open_(project, *, services=False):
+        windows.append(window := MainWindow(project.again(), services=services))
+        window.resize(1366, 730)
+        with qtbot.waitActive(window):
+            window.show()
+            window.activateWindow()
+        return window
+
+    yield open_
+    for window in QApplication.topLevelWidgets():
+        if window.parent() is None:
+            window.close()
+            window.deleteLater()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+@pytest.fixture
+def choose_file(monkeypatch):
+    """Answers the system's file choosers, which a test cannot click, with the given path."""
+    from PySide6.QtWidgets import QFileDialog
+
+    def answer(path):
+        monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(path), ""))
+        monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(path), ""))
+        monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(path))
+
+    return answer

@@ -46,14 +46,8 @@ class Change:
             if not text.startswith(f"{target}:" if target else "") or self._state(text) is None:
                 raise field.error(f"the project has no record {quoted(text)}.")
             return text
-        setup = self._setup_now()
-        id_ = text if text in setup.named and text.startswith(target) else setup.id_of(target, parse_text(text))
-        if id_ is None:
-            known = list(setup.names(target).values())
-            listed = f" It has: {', '.join(known[:8])}{', …' * (len(known) > 8)}." if known else ""
-            raise field.error(f"the project has no {target} named {quoted(text)}.{listed}")
-        self._ids[target, text] = id_
-        return id_
+        self._ids[target, text] = resolve(kind, {name: text}, self._setup_now())[name]
+        return self._ids[target, text]
 
     def add(self, kind: type[Record], typed: Typed, *, key: str = "") -> str:
         """Returns the record's id. `key` stands in for the identity of a record that has none."""
@@ -193,6 +187,20 @@ class Change:
             self._names_changed = True
         self._writer.write(revision)
         self.touched.setdefault(kind, []).append(revision.record)
+
+
+def resolve(kind: type[Record], values: Values, setup: Setup) -> dict[str, str]:
+    """The values, with the names of sources, machines and vehicles turned into their ids."""
+    resolved = dict(values)
+    for name, target in kind.references().items():
+        text = values.get(name)
+        if text and target in _NAMED_KINDS and not (text in setup.named and text.startswith(target)):
+            if not (id_ := setup.id_of(target, parse_text(text))):
+                known = list(setup.names(target).values())
+                listed = f" It has: {', '.join(known[:8])}{', …' if len(known) > 8 else '.'}" if known else ""
+                raise kind.fields()[name].error(f"the project has no {target} named {quoted(text)}.{listed}")
+            resolved[name] = id_
+    return resolved
 
 
 def _reason(text: str) -> str:

@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Iterable
 
-from biomass_desktop.accounting.lines import LoadLine, MeterLine, load_line
+from biomass_desktop.accounting.lines import DayLine, LoadLine, MeterLine, by_day, load_line
 from biomass_desktop.project.project import Project
 from biomass_desktop.records.deliveries import Load, Sample
 from biomass_desktop.records.fleet import MeterEntry
@@ -26,6 +26,17 @@ def loads_in(project: Project, period: Period) -> list[LoadLine]:
     loads = project.find(Load, period).all()
     loads.sort(key=lambda one: (one.record.date, one.record.time, len(one.id), one.id))
     return load_lines(project, loads)
+
+
+def day_lines(project: Project, first: dt.date, last: dt.date) -> list[DayLine]:
+    """The eligible loads of each day and source."""
+    rows = project.db.rows(
+        "SELECT date, source, loads, wet, dry FROM load WHERE +state = 'live' AND date BETWEEN ? AND ?",
+        str(first),
+        str(last),
+    )
+    report = project.report(Period(month_of(first), month_of(last)))
+    return by_day(rows, report.months)
 
 
 def samples_of(project: Project, load_ids: Iterable[str]) -> list[Saved[Sample]]:

@@ -9,7 +9,7 @@ from typing import Any, Self
 
 from biomass_desktop.accounting.report import Report
 from biomass_desktop.project import rules
-from biomass_desktop.project.change import Change, Typed
+from biomass_desktop.project.change import Change, Typed, resolve
 from biomass_desktop.records.kind import R, Record, Saved
 from biomass_desktop.records.kinds import KINDS, kind_of
 from biomass_desktop.records.period import Period, month_of
@@ -85,6 +85,10 @@ class Project:
                 yield change
             rules.check(self.db, self.setup, change.touched)
 
+    def parse(self, kind: type[R], typed: Typed) -> R:
+        """The record that `add` would save, without saving it."""
+        return kind.checked(resolve(kind, kind.clean(typed), self.setup))
+
     def add(self, kind: type[Record], typed: Typed) -> str:
         with self.changing() as change:
             return change.add(kind, typed)
@@ -127,6 +131,10 @@ class Project:
     def span(self) -> Period:
         """The months that have records. With none yet, the month in which the project starts."""
         return self._accounts.span() or Period.month(month_of(self.setup.definition.start or dt.date.today()))
+
+    def last_commit(self) -> int:
+        """A number that grows whenever a commit is added to this file, by whichever program."""
+        return int(self.db.value("SELECT max(seq) FROM commits") or 0)
 
     def recall(self, key: str, default: Any = None) -> Any:
         """Something that `remember` kept in this copy of the project alone."""

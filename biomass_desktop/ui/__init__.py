@@ -1,0 +1,1 @@
+"""The window. It reads input, calls the project and shows the answer."""

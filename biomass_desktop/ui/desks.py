@@ -1,0 +1,86 @@
+"""The desks and their pages. A page's module is imported when the page is first shown."""
+
+import importlib
+from typing import Any, NamedTuple
+
+
+class PageEntry(NamedTuple):
+    name: str
+    title: str
+    maker: str  # "module:callable" under this package; it takes the workspace
+    manual: str = ""  # the page of the manual that F1 opens, if not the desk's
+    lists: tuple[str, ...] = ()  # the kinds of record that it can point at
+
+
+class Desk(NamedTuple):
+    title: str
+    icon: str
+    manual: str
+    pages: tuple[PageEntry, ...]
+
+
+DESKS = (
+    Desk(
+        "Scale house",
+        "scale-house",
+        "clerk.md",
+        (
+            PageEntry("weigh", "Weigh", "scale_house.weigh:WeighPage"),
+            PageEntry("bench", "Moisture bench", "scale_house.bench:BenchPage"),
+            PageEntry("loads", "Loads", "scale_house.loads:LoadsPage", lists=("load",)),
+            PageEntry("samples", "Samples", "records.lists:samples", lists=("sample",)),
+            PageEntry("heating-values", "Heating values", "records.lists:heating_values", lists=("heating_value",)),
+        ),
+    ),
+    Desk(
+        "Landing",
+        "landing",
+        "contractor.md",
+        (
+            PageEntry("day", "Day sheet", "landing.day:DayPage"),
+            PageEntry("week", "Week", "landing.week:WeekPage"),
+            PageEntry("hours", "Machine hours", "records.lists:hours", lists=("hours",)),
+            PageEntry("mileage", "Mileage", "records.lists:mileage", lists=("mileage",)),
+        ),
+    ),
+    Desk(
+        "Reports",
+        "reports",
+        "developer.md",
+        (
+            PageEntry("totals", "Totals", "reports.totals:TotalsPage"),
+            PageEntry("figures", "Figures", "reports.figures:FiguresPage", "calculation.md"),
+            PageEntry("close", "Close the month", "closing.close:ClosePage"),
+            PageEntry("verification", "Verification", "closing.verification:VerificationPage", "verifier.md"),
+            PageEntry("methods", "Other questions", "methods.page:MethodsPage", "methods/index.md"),
+        ),
+    ),
+    Desk(
+        "Setup",
+        "setup",
+        "setup.md",
+        (
+            PageEntry("form-a", "Form A", "setup.form_a:FormAPage", lists=("definition",)),
+            PageEntry("eligibility", "Eligibility", "closing.eligibility:EligibilityPage", "developer.md"),
+            PageEntry("sources", "Sources", "setup.lists:SourcesPage", lists=("source", "shares")),
+            PageEntry("fleet", "Fleet", "setup.lists:FleetPage", lists=("machine", "vehicle")),
+            PageEntry("factors", "Factors", "setup.factors:FactorsPage", lists=("parameters",)),
+            PageEntry("sync", "Sync", "sync.stores:StoresPage", "sync.md"),
+            PageEntry("people", "People and devices", "sync.people:PeoplePage", "sync.md"),
+            PageEntry("conflicts", "Conflicts", "sync.conflicts:ConflictsPage", "sync.md"),
+        ),
+    ),
+)
+
+PAGES = {page.name: page for desk in DESKS for page in desk.pages}
+
+
+def page_listing(kind: str) -> str | None:
+    """The name of the page that lists records of that kind."""
+    return next((page.name for page in PAGES.values() if kind in page.lists), None)
+
+
+def load(target: str) -> Any:
+    """What "module:name" stands for, under this package."""
+    module, name = target.split(":")
+    return getattr(importlib.import_module(f"{__package__}.{module}"), name)

@@ -1,0 +1,95 @@
+"""The menu bar. An item's module is imported when the item is chosen."""
+
+import functools
+from typing import TYPE_CHECKING, NamedTuple
+
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+
+from biomass_desktop.ui import desks, theme
+from biomass_desktop.ui.preferences import preference
+from biomass_desktop.ui.widgets.messages import explaining
+
+if TYPE_CHECKING:
+    from biomass_desktop.ui.window import MainWindow
+
+Key = QKeySequence.StandardKey
+
+
+class Item(NamedTuple):
+    text: str
+    action: str  # "module:function" under this package; it takes the window
+    shortcut: QKeySequence.StandardKey | str = ""
+    writes: bool = False  # it is greyed out in a project that is open for reading only
+
+
+# None is a separator.
+MENUS: dict[str, tuple[Item | None, ...]] = {
+    "&File": (
+        Item("&New project…", "opening:new_project", Key.New),
+        Item("&Open…", "opening:open_project", Key.Open),
+        Item("&Join a project…", "sync.join:join_project"),
+        Item("Open a &verifier's pack…", "closing.pack:open_pack"),
+        Item("Open the Foresthill e&xample", "opening:open_example"),
+        None,
+        Item("&Import a table…", "tables.actions:import_file", "Ctrl+I", writes=True),
+        Item("Import from the &clipboard…", "tables.actions:import_clipboard", "Ctrl+Shift+V", writes=True),
+        Item("&Past imports…", "tables.actions:past_imports"),
+        Item("&Export…", "tables.actions:export", "Ctrl+E"),
+        None,
+        Item("&Backups…", "safety.backups:show_backups", writes=True),
+        Item("Chec&k the project file…", "safety.checking:check_file"),
+        None,
+        Item("&Quit", "opening:quit_program", "Ctrl+Q"),
+    ),
+    "&Project": (
+        Item("&Sync now", "sync.controller:sync_now", "F5", writes=True),
+        None,
+        Item("Set up the s&cale…", "scale_house.scale_setup:set_up_scale", writes=True),
+        Item("&Ticket settings…", "scale_house.settings:ticket_settings", writes=True),
+    ),
+    "&View": (),
+    "&Help": (
+        Item("Help for this &page", "manual:open_for_page", "F1"),
+        Item("&Manual", "manual:open_contents"),
+        Item("&About Biomass Desktop", "manual:about"),
+    ),
+}
+
+
+def build(window: "MainWindow") -> None:
+    menus = {title: window.menuBar().addMenu(title) for title in MENUS}
+    for title, items in MENUS.items():
+        for item in items:
+            if item is None:
+                menus[title].addSeparator()
+                continue
+            action = menus[title].addAction(item.text, functools.partial(_run, window, item.action))
+            action.setShortcut(QKeySequence(item.shortcut))
+            action.setEnabled(not (item.writes and window.workspace.read_only))
+
+    view = menus["&View"]
+    for number, desk in enumerate(desks.DESKS):
+        view.addAction(desk.title, functools.partial(window.show_desk, number)).setShortcut(f"Ctrl+{number + 1}")
+    view.addSeparator()
+    for text, shortcut, act in (
+        ("Next page", "Ctrl+PgDown", functools.partial(window.turn_page, 1)),
+        ("Previous page", "Ctrl+PgUp", functools.partial(window.turn_page, -1)),
+        ("Next month", "Ctrl+]", functools.partial(window.period_picker.step, 1)),
+        ("Previous month", "Ctrl+[", functools.partial(window.period_picker.step, -1)),
+    ):
+        view.addAction(text, act).setShortcut(shortcut)
+    view.addSeparator()
+    appearances = QActionGroup(view)
+    for appearance, text in zip(theme.APPEARANCES, ("Follow the &system", "&Light", "&Dark"), strict=True):
+        choice = QAction(text, appearances, checkable=True, checked=appearance == preference("appearance", "system"))
+        choice.triggered.connect(functools.partial(_appear, appearance))
+        view.addAction(choice)
+
+
+def _run(window: "MainWindow", action: str) -> None:
+    with explaining(window):
+        desks.load(action)(window)
+
+
+def _appear(appearance: str, _checked: bool = False) -> None:
+    theme.choose(appearance)

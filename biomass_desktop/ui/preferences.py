@@ -1,0 +1,17 @@
+"""What this user's window remembers between runs. Losing it loses no record."""
+
+from PySide6.QtCore import QSettings
+
+from biomass_desktop.files import home
+
+
+def preferences() -> QSettings:
+    return QSettings(str(home() / "window.ini"), QSettings.Format.IniFormat)
+
+
+def preference(key: str, default: str = "") -> str:
+    return str(preferences().value(key, default))
+
+
+def prefer(key: str, value: object) -> None:
+    preferences().setValue(key, value)

@@ -1,0 +1,1 @@
+"""Entering, finding, correcting and voiding any kind of record."""

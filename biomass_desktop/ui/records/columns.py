@@ -1,0 +1,125 @@
+"""The columns that a grid shows for each kind of record: its fields, and what the account makes of them."""
+
+from collections.abc import Callable, Mapping, Sequence
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from biomass_desktop.accounting.lines import LoadLine
+from biomass_desktop.accounting.meters import FROM_RATE
+from biomass_desktop.project import Project
+from biomass_desktop.project.lines import load_lines
+from biomass_desktop.records import types
+from biomass_desktop.records.deliveries import Load
+from biomass_desktop.records.kind import LIVE, MOVED, VOID, WITHDRAWN, Field, Record, Saved
+from biomass_desktop.records.setup import Setup
+from biomass_desktop.records.units import LB_PER_TON
+from biomass_desktop.ui.widgets.editors import NAMED_KINDS, caption
+from biomass_desktop.ui.widgets.table import Cell, Heading, figure
+
+STATE_WORDS = {LIVE: "", VOID: "Void", MOVED: "Replaced", WITHDRAWN: "Withdrawn"}
+
+
+class Row(NamedTuple):
+    saved: Saved[Any]
+    setup: Setup
+    load: LoadLine | None = None
+
+
+class Column(NamedTuple):
+    heading: Heading
+    cell: Callable[[Row], Cell]
+    order: str = ""  # the stored column that it sorts by
+
+
+def rows_of(project: Project, kind: type[Record], records: Sequence[Saved[Any]]) -> list[Row]:
+    setup = project.setup
+    if kind is Load:
+        return [Row(line.saved, setup, line) for line in load_lines(project, records)]
+    return [Row(one, setup) for one in records]
+
+
+def value_text(field: Field, text: str, setup: Setup) -> str:
+    """A stored value as people read it."""
+    if isinstance(field.type, types.Ref) and field.type.kind in NAMED_KINDS:
+        return setup.name(text)
+    if isinstance(field.type, types.Number) and text:
+        digits, _, unit = text.partition(" ")
+        return f"{Decimal(digits):,f} {unit}".strip()
+    return " ".join(text.splitlines())
+
+
+def _field_column(field: Field) -> Column:
+    def cell(row: Row) -> Cell:
+        value = getattr(row.saved.record, field.name)
+        if isinstance(value, bool):
+            return Cell("yes" if value else "no")
+        text = value_text(field, row.saved.values.get(field.name, ""), row.setup)
+        return Cell(text, Decimal(value) if isinstance(value, Decimal | int) else None)
+
+    return Column(Heading(caption(field), isinstance(field.type, types.Number | types.Count)), cell, field.name)
+
+
+def _status(row: Row) -> Cell:
+    saved = row.saved
+    if saved.conflict:
+        return Cell("Conflict", style="error")
+    if saved.state != LIVE:
+        return Cell(STATE_WORDS[saved.state], style="error")
+    if saved.provisional:
+        return Cell("Provisional", style="warning", tip="It counts on other computers once a developer accepts it")
+    if row.load and not row.load.eligible:
+        return Cell("Not eligible", style="muted")
+    if "of_load" in saved.derived and not saved.derived["of_load"]:
+        return Cell("No load yet", style="warning")
+    return Cell("In the oven", style="muted") if saved.derived.get("moisture", "") is None else Cell("")
+
+
+def _of_load(title: str, order: str, cell: Callable[[LoadLine], Cell]) -> Column:
+    return Column(Heading(title, True), lambda row: cell(row.load) if row.load else Cell(""), order)
+
+
+def _derived(title: str, name: str, places: int) -> Column:
+    def cell(row: Row) -> Cell:
+        estimated = name == "burned" and row.saved.derived["basis"] == FROM_RATE
+        return figure(row.saved.number(name), places, estimated=estimated)
+
+    return Column(Heading(title, True), cell, name)
+
+
+def _dry(line: LoadLine, moisture: bool) -> Cell:
+    if line.saved.state != LIVE and line.estimated:
+        return Cell("")
+    return figure(line.moisture if moisture else line.dry, 1 if moisture else 2, estimated=line.estimated)
+
+
+_WORKED_OUT: Mapping[str, Column] = {
+    "status": Column(Heading("Status"), _status, "state"),
+    "net": _of_load("Net (lb)", "wet", lambda line: figure(line.wet * LB_PER_TON, 0)),
+    "vans": _of_load("Loads", "loads", lambda line: figure(Decimal(line.saved.record.vans), 0)),
+    "wet": _of_load("Green tons", "wet", lambda line: figure(line.wet)),
+    "water": _of_load("Moisture (%)", "", lambda line: _dry(line, moisture=True)),
+    "dry": _of_load("BDT", "dry", lambda line: _dry(line, moisture=False)),
+    "moisture": _derived("Moisture (%)", "moisture", 1),
+    "hhv": Column(Heading("HHV (Btu/dry lb)", True), lambda row: figure(row.saved.record.hhv, 0), "hhv_btu_per_dry_lb"),
+    "hours_worked": _derived("Hours", "worked", 1),
+    "miles_worked": _derived("Miles", "worked", 1),
+    "burned": _derived("Fuel booked (gal)", "burned", 1),
+}
+
+_USUAL = {
+    "load": "date time ticket truck source landing vans gross_lb tare_lb wet water dry status",
+    "sample": "date ticket wet_g dry_g pan_g moisture method status",
+    "heating_value": "date hhv lab method note status",
+    "hours": "date machine landing start end hours_worked filled_gallons burned note status",
+    "mileage": "date vehicle landing start end miles_worked filled_gallons burned note status",
+    "source": "name open_burn_pct decay_pct landfill_pct round_trip_miles eligible owner status",
+    "machine": "name use fuel gallons_per_hour retired status",
+    "vehicle": "name use fuel mpg retired status",
+    "parameters": "month edition reason status",
+}
+
+
+def columns_of(kind: type[Record], names: str = "") -> list[Column]:
+    """`names` lists fields and worked-out columns, with spaces between. The default suits the kind."""
+    chosen = (names or _USUAL.get(kind.KIND, "")).split() or [*kind.fields(), "status"]
+    return [_field_column(kind.fields()[name]) if name in kind.fields() else _WORKED_OUT[name] for name in chosen]

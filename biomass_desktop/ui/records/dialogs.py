@@ -1,0 +1,168 @@
+"""Dialogs that add, correct, void and restore a record of any kind."""
+
+import datetime as dt
+from collections.abc import Callable, Sequence
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QDialog, QTabWidget, QWidget
+
+from biomass_desktop.errors import FieldError, Refused
+from biomass_desktop.records.kind import LIVE, Record, Saved, Values
+from biomass_desktop.ui.records.attachments import Attachments
+from biomass_desktop.ui.records.history import History, describe
+from biomass_desktop.ui.widgets.editors import LineEditor
+from biomass_desktop.ui.widgets.layout import MARGIN, Notice, button, column, label, row, scrolled
+from biomass_desktop.ui.widgets.messages import present
+from biomass_desktop.ui.widgets.record_form import RecordForm
+from biomass_desktop.ui.workspace import Workspace
+
+
+class _FormDialog(QDialog):
+    saved = Signal(str)  # the record's id
+
+    def __init__(self, parent: QWidget, workspace: Workspace, kind: type[Record], names: Sequence[str]) -> None:
+        super().__init__(parent)
+        self.workspace = workspace
+        self.form = RecordForm(workspace, kind, names, columns=3 if len(names or kind.fields()) > 8 else 2)
+        self.save_button = button("Save", self._try_to_save, primary=True)
+        self.save_button.setDefault(True)
+        self.save_button.setEnabled(not workspace.read_only)
+        self.finished.connect(lambda: self.form.reset())
+
+    def _fit(self, around: int) -> None:
+        room = self.screen().availableGeometry()
+        width = 780 if len(self.form.editors) > 8 else 560
+        self.resize(min(width, room.width() - 40), min(self.form.sizeHint().height() + around, room.height() - 70))
+
+    def _try_to_save(self) -> None:
+        try:
+            record_id = self._save()
+        except Refused as refusal:
+            self._refuse(refusal)
+            return
+        if record_id:
+            self.saved.emit(record_id)
+            self.accept()
+
+    def _refuse(self, refusal: Refused) -> None:
+        self.form.refuse(refusal)
+
+    def _save(self) -> str | None:
+        raise NotImplementedError
+
+
+class NewRecordDialog(_FormDialog):
+    def __init__(
+        self,
+        parent: QWidget,
+        workspace: Workspace,
+        kind: type[Record],
+        values: Values | None = None,
+        names: Sequence[str] = (),
+    ) -> None:
+        super().__init__(parent, workspace, kind, names)
+        self.setWindowTitle(f"New {kind.TITLE}")
+        self._given = dict(values or {})
+        self.form.fill({"date": str(dt.date.today()), "month": workspace.period.last, **self._given})
+        self.form.keep_draft(f"new {kind.KIND} {sorted(self._given.items())}")
+        buttons = row(None, button("Cancel", self.reject), self.save_button)
+        self.setLayout(column((scrolled(column(self.form, None)), 1), buttons, margin=MARGIN))
+        self._fit(130)
+        self.form.focus(next((name for name, text in self.form.typed().items() if not text), "") or self._first())
+
+    def _first(self) -> str:
+        return next(iter(self.form.editors))
+
+    def _save(self) -> str | None:
+        typed = {**self._given, **self.form.typed()}
+        if not self.form.confirmed(typed):
+            return None
+        with self.workspace.changing() as change:
+            return change.add(self.form.kind, typed)
+
+
+class RecordDialog(_FormDialog):
+    """One record: its fields to correct, its history and its attachments."""
+
+    def __init__(self, parent: QWidget, workspace: Workspace, record: Saved[Record], names: Sequence[str] = ()) -> None:
+        super().__init__(parent, workspace, type(record.record), names)
+        self._record = record
+        self.setWindowTitle(describe(record, workspace.project.setup))
+        self.form.fill(record.values)
+        self._as_opened = self.form.typed()
+        self.form.keep_draft(f"correct {record.id} {sorted(record.values.items())}")
+        self.reason = LineEditor()
+        self.reason.setAccessibleName("Reason for the correction")
+        self.reason.setPlaceholderText("Why it is being corrected; the verifier will read this")
+        self._reason_notice = Notice()
+        self.tabs = QTabWidget()
+        self.tabs.setAccessibleName("Parts of the record")
+        self.tabs.addTab(scrolled(column(self.form, None, margin=4)), "Record")
+        self.tabs.addTab(History(workspace.project, record.id), "History")
+        self.tabs.addTab(Attachments(workspace, record.id), "Attachments")
+        self.save_button.setText("Save correction")
+        if record.state != LIVE or workspace.read_only:
+            for each in (self.form, self.reason, self.save_button):
+                each.setEnabled(False)
+        buttons = row(label("Reason"), (self.reason, 1), button("Close", self.reject), self.save_button)
+        self.setLayout(column((self.tabs, 1), self._reason_notice, buttons, margin=MARGIN))
+        self._fit(170)
+        self.form.focus(next(iter(self.form.editors)))
+
+    def _refuse(self, refusal: Refused) -> None:
+        if isinstance(refusal, FieldError) and refusal.field == "reason" and "reason" not in self.form.editors:
+            self._reason_notice.say(str(refusal), "error")
+            self.reason.setFocus()
+        else:
+            self.tabs.setCurrentIndex(0)
+            super()._refuse(refusal)
+
+    def _save(self) -> str | None:
+        self._reason_notice.say("")
+        self.form.clear_message()
+        # Only what was changed here, so that a correction that sync has just brought is not undone.
+        changed = {name: text for name, text in self.form.typed().items() if text != self._as_opened[name]}
+        if not changed:
+            return self._record.id
+        if not self.form.confirmed({**self._record.values, **changed}, only=list(changed)):
+            return None
+        with self.workspace.changing() as change:
+            return change.correct(self._record.id, changed, self.reason.typed() or changed.get("reason", ""))
+
+
+class ReasonDialog(QDialog):
+    """Asks why, then runs `act` with the answer. A refusal shows in the dialog."""
+
+    def __init__(self, parent: QWidget, verb: str, question: str, act: Callable[[str], object]) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(verb)
+        self.setMinimumWidth(460)
+        self._act = act
+        self.reason = LineEditor()
+        self.reason.setAccessibleName("Reason")
+        self.notice = Notice()
+        confirm = button(verb, self._confirm, primary=True)
+        confirm.setDefault(True)
+        asked = column(label("Reason", "caption"), self.reason, gap=1)
+        buttons = row(None, button("Cancel", self.reject), confirm)
+        self.setLayout(column(label(question, wrap=True), asked, self.notice, buttons, margin=MARGIN))
+
+    def _confirm(self) -> None:
+        try:
+            self._act(self.reason.typed())
+        except Refused as refusal:
+            self.notice.say(str(refusal), "error")
+        else:
+            self.accept()
+
+
+def void_or_restore(parent: QWidget, workspace: Workspace, record: Saved[Record]) -> None:
+    what = describe(record, workspace.project.setup)
+    live = record.state == LIVE
+    outcome = "It will leave the totals, and stay in the history." if live else "It will count in the totals again."
+
+    def act(reason: str) -> None:
+        with workspace.changing() as change:
+            (change.void if live else change.restore)(record.id, reason)
+
+    present(ReasonDialog(parent, "Void" if live else "Restore", f"{what}\n{outcome}", act))

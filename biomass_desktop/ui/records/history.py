@@ -1,0 +1,45 @@
+"""A record's history: who changed what, when and why."""
+
+from biomass_desktop.project import Project
+from biomass_desktop.records.kind import LIVE, Record, Saved
+from biomass_desktop.records.kinds import kind_of
+from biomass_desktop.records.setup import Setup
+from biomass_desktop.ui.records.columns import STATE_WORDS, value_text
+from biomass_desktop.ui.widgets.table import Cell, Heading, Table
+
+_TELLING = ("ticket", "name", "machine", "vehicle", "source", "date", "month")
+
+
+def describe(record: Saved[Record], setup: Setup) -> str:
+    """Such as "Load: 000981, Peña Flat, 2025-11-01"."""
+    fields, title = record.record.fields(), record.record.TITLE
+    parts = [value_text(fields[name], record.values[name], setup) for name in _TELLING if name in record.values]
+    return f"{title[0].upper()}{title[1:]}: {', '.join(parts)}".removesuffix(": ")
+
+
+class History(Table):
+    def __init__(self, project: Project, record_id: str) -> None:
+        super().__init__("History", [Heading(title) for title in ("When", "Who", "What", "Reason")])
+        fields, setup = kind_of(record_id).fields(), project.setup
+        rows: list[list[Cell | str]] = []
+        before: dict[str, str] = {}
+        for version in project.history(record_id):
+            revision, header = version.revision, version.header
+            now = {name: value_text(fields[name], text, setup) for name, text in revision.values.items()}
+            if revision.state != LIVE:
+                changes = [STATE_WORDS[revision.state]]
+            elif not revision.replaces:
+                changes = ["Entered", *(f"{fields[name].label}: {text}" for name, text in now.items())]
+            else:
+                changes = [
+                    f"{fields[name].label}: {before.get(name) or 'blank'} → {text or 'blank'}"
+                    for name, text in now.items()
+                ]
+            before.update(now)
+            held = "" if version.standing == "accepted" else f" ({version.standing})"
+            when = header.time[:16].replace("T", " ")
+            first, *rest = changes or ["Restored"]
+            rows.append([when, header.author + held, Cell(first, style="bold"), revision.reason or header.note])
+            rows += [["", "", change, ""] for change in rest]
+        self.setSortingEnabled(False)
+        self.show_rows(rows)

@@ -1,0 +1,1 @@
+"""Running totals, and each figure opened up."""

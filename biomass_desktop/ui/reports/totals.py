@@ -1,0 +1,97 @@
+"""Running totals for the chosen period, with plots."""
+
+import functools
+
+from PySide6.QtCore import Qt
+
+from biomass_desktop.accounting.amounts import known, shown
+from biomass_desktop.accounting.quantities import QUANTITIES
+from biomass_desktop.accounting.report import Report
+from biomass_desktop.accounting.trace import trace
+from biomass_desktop.ui.page import Page
+from biomass_desktop.ui.reports import charts
+from biomass_desktop.ui.reports.figures import FigureDialog
+from biomass_desktop.ui.widgets.layout import MARGIN, Notice, card, column, label, row
+from biomass_desktop.ui.widgets.messages import present
+from biomass_desktop.ui.widgets.plots import Plot, key_markup
+from biomass_desktop.ui.widgets.tile import Tile
+from biomass_desktop.ui.workspace import Workspace
+
+_TILES = {
+    "loads": "Loads",
+    "BM_T_W": "Green tons",
+    "BM_T_D": "Bone dry tons",
+    "V_FF": "Machine fuel, gallons",
+    "VM": "Vehicle miles",
+    "GHG_NET": "Net reduction, tons CO₂e",
+}
+
+
+class TotalsPage(Page):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.tiles = {key: Tile(title, clickable=True) for key, title in _TILES.items()}
+        for key, tile in self.tiles.items():
+            tile.setToolTip("Open this figure's equation and records")
+            tile.clicked.connect(functools.partial(self._open, key))
+        self.notice = Notice()
+        self._tons, self._moisture = Plot("Dry tons by source"), Plot("Moisture over time")
+        self._waterfall = Plot("From baseline to net reduction")
+        self._tons_title, self._key = label(role="heading"), label(role="caption", wrap=True)
+        self._key.setTextFormat(Qt.TextFormat.RichText)
+        self._key.setAlignment(Qt.AlignmentFlag.AlignRight)
+        tons = card("", row(self._tons_title, (self._key, 1)), (self._tons, 1))
+        lower = row(
+            (card("Moisture, % of green weight", (self._moisture, 1)), 2),
+            (card("From baseline to net, tons CO₂e", (self._waterfall, 1)), 3),
+        )
+        tiles = row(*((tile, 1) for tile in self.tiles.values()))
+        self.setLayout(column(tiles, self.notice, (tons, 1), (lower, 1), margin=MARGIN))
+
+    def refresh(self) -> None:
+        report = self.project.report(self.workspace.period)
+        for key, (note, estimated) in _notes(report).items():
+            self.tiles[key].show_amount(report[key], QUANTITIES[key].places, note, estimated)
+        if report.missing:
+            self.notice.say(f"The totals are incomplete. {' '.join(report.missing[:6])} See the Setup desk.", "error")
+        elif not any(month.has_records for month in report.months):
+            self.notice.say(
+                f"Nothing is recorded in {report.period.name}. Choose another period at the top,"
+                " enter loads at the scale house, or import a table from the File menu."
+            )
+        else:
+            self.notice.say(report.why_negative, "warning")
+
+        timeline = charts.timeline(self.project, report)
+        self._tons_title.setText(f"Bone dry tons by {timeline.step} and source")
+        key = key_markup(list(timeline.colours.items()))
+        self._key.setText(f"{key} &nbsp; Hatched or hollow: estimated" if key else "")
+        charts.draw_tons(self._tons, timeline)
+        charts.draw_moisture(self._moisture, timeline)
+        charts.draw_waterfall(self._waterfall, report)
+
+    def _open(self, key: str) -> None:
+        present(FigureDialog(self, self.workspace, key))
+
+
+def _notes(report: Report) -> dict[str, tuple[str, bool]]:
+    """The line under each figure, and whether the figure rests in part on estimates."""
+
+    def share(key: str) -> tuple[str, bool]:
+        estimated = known(report[key])
+        return (
+            "" if estimated is None else f"{shown(estimated, 0)}% estimated" if estimated else "All measured"
+        ), bool(estimated)
+
+    ineligible = report["ineligible_loads"]
+    fuel_estimated = any(line.estimated_gallons for line in report.machines)
+    any_estimate = trace(report, "GHG_NET").estimated
+    tonnes, moisture = known(report["GHG_NET_TONNES"]), known(report["M"])
+    return {
+        "loads": (f"and {shown(ineligible, 0)} not eligible" if ineligible else "", False),
+        "BM_T_W": ("" if moisture is None else f"at {shown(moisture, 1)}% moisture", False),
+        "BM_T_D": share("X_EST_TONS"),
+        "V_FF": (f"in {shown(report['T_FF'], 1)} hours", fuel_estimated),
+        "VM": share("X_EST_MILES"),
+        "GHG_NET": ("" if tonnes is None else f"{shown(tonnes)} metric tonnes", any_estimate),
+    }

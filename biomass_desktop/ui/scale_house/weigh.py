@@ -1,0 +1,5 @@
+from biomass_desktop.ui.page import Page
+
+
+class WeighPage(Page):
+    pass

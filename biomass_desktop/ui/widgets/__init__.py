@@ -1,0 +1,1 @@
+"""Widgets that every desk shares."""

@@ -1,0 +1,76 @@
+"""Messages, questions and file choosers. None but the choosers blocks its caller."""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from PySide6.QtCore import QStandardPaths, Qt
+from PySide6.QtWidgets import QDialog, QFileDialog, QMessageBox, QWidget
+
+from biomass_desktop.errors import Refused
+from biomass_desktop.files import explain
+from biomass_desktop.ui.preferences import prefer, preference
+
+
+def present(dialog: QDialog) -> None:
+    """Show a dialog over its window, and forget it once it is closed."""
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.open()
+
+
+def _box(parent: QWidget | None, icon: QMessageBox.Icon, text: str) -> QMessageBox:
+    box = QMessageBox(icon, "Biomass Desktop", "", parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText(text)
+    return box
+
+
+def complain(parent: QWidget | None, text: str) -> None:
+    present(_box(parent, QMessageBox.Icon.Warning, text))
+
+
+def inform(parent: QWidget | None, text: str) -> None:
+    present(_box(parent, QMessageBox.Icon.Information, text))
+
+
+def ask(parent: QWidget, question: str, verb: str, action: Callable[[], object]) -> None:
+    box = _box(parent, QMessageBox.Icon.Question, question)
+    box.addButton(verb, QMessageBox.ButtonRole.AcceptRole).clicked.connect(lambda: action())
+    box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
+    present(box)
+
+
+@contextlib.contextmanager
+def explaining(parent: QWidget) -> Iterator[None]:
+    """Show a refusal, or a file's trouble, that ends the block."""
+    try:
+        yield
+    except Refused as refusal:
+        complain(parent, str(refusal))
+    except OSError as error:
+        complain(parent, explain(error))
+
+
+def _last_folder() -> Path:
+    return Path(
+        preference("folder", QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation))
+    )
+
+
+def _chosen(name: str) -> Path | None:
+    if name:
+        prefer("folder", str(Path(name).parent))
+    return Path(name) if name else None
+
+
+def file_to_open(parent: QWidget, title: str, kinds: str = "") -> Path | None:
+    return _chosen(QFileDialog.getOpenFileName(parent, title, str(_last_folder()), kinds)[0])
+
+
+def file_to_save(parent: QWidget, title: str, name: str, kinds: str = "") -> Path | None:
+    path = _chosen(QFileDialog.getSaveFileName(parent, title, str(_last_folder() / name), kinds)[0])
+    return path.with_suffix(Path(name).suffix) if path and not path.suffix else path
+
+
+def folder_to_use(parent: QWidget, title: str) -> Path | None:
+    return _chosen(QFileDialog.getExistingDirectory(parent, title, str(_last_folder())))

@@ -1,0 +1,195 @@
+"""The main window: a sidebar of desks, the project and period at the top, and the status bar."""
+
+import contextlib
+import datetime as dt
+from collections.abc import Callable
+
+from PySide6.QtCore import QByteArray, QSize, Qt, QTimer, Signal
+from PySide6.QtGui import QCloseEvent
+from PySide6.QtWidgets import (
+    QFrame,
+    QListWidget,
+    QListWidgetItem,
+    QMainWindow,
+    QScrollArea,
+    QSizePolicy,
+    QStackedWidget,
+    QTabWidget,
+    QWidget,
+)
+
+from biomass_desktop.errors import Refused
+from biomass_desktop.project import Project
+from biomass_desktop.records.period import Period, month_of
+from biomass_desktop.records.selection import Selection
+from biomass_desktop.ui import desks, menus, theme
+from biomass_desktop.ui.page import Page
+from biomass_desktop.ui.period_picker import PeriodPicker
+from biomass_desktop.ui.preferences import prefer, preference, preferences
+from biomass_desktop.ui.widgets.layout import MARGIN, column, label, row, scrolled
+from biomass_desktop.ui.workspace import Workspace
+
+# What runs beside the window. Each takes the window, and starts once the first page is ready for typing.
+SERVICES = ("sync.controller:start", "safety.service:start")
+
+_OUTSIDE_CHANGE_MS = 1500
+_MESSAGE_MS = 9000
+
+
+class MainWindow(QMainWindow):
+    """It owns its project, and closes it."""
+
+    closing = Signal()  # services stop their threads now
+
+    def __init__(self, project: Project, *, services: bool = True) -> None:
+        super().__init__()
+        self.workspace = workspace = Workspace(project)
+        workspace.setParent(self)
+        self._pages: dict[str, Page] = {}
+        self._place = f"place-{project.id}"
+        self._closed = False
+        with contextlib.suppress(Refused):
+            workspace.period = Period.parse(preference(f"{self._place}/period"))
+
+        self._title = label(role="title")
+        self._title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.period_picker = PeriodPicker(workspace)
+        top = QFrame()
+        top.setObjectName("top")
+        top.setLayout(top_row := row((self._title, 1), self.period_picker))
+        top_row.setContentsMargins(MARGIN, 7, MARGIN, 7)
+        # Warnings that concern the whole project go here, above the desk.
+        self.banners = column(gap=0)
+        self.sidebar, self._desks = self._make_desks()
+        self.setCentralWidget(centre := QWidget())
+        centre.setLayout(row(self.sidebar, (column(top, self.banners, (self._desks, 1), gap=0), 1), gap=0))
+
+        self.status = label("Open for reading only" if workspace.read_only else "Saved on this computer")
+        self.message = label(role="muted")
+        self.message.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.message.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.statusBar().addWidget(self.status)
+        self.statusBar().addWidget(self.message, 1)
+        self._message_timer = self._timer(_MESSAGE_MS, self.message.clear, once=True)
+        menus.build(self)
+
+        workspace.changed.connect(self._project_changed)
+        workspace.page_wanted.connect(self.show_page)
+        workspace.told.connect(self._tell)
+        self._project_changed()
+        self._timer(_OUTSIDE_CHANGE_MS, self._look_for_outside_change).start()
+        if services and not workspace.read_only:
+            self._timer(150, self._start_services, once=True).start()
+        self._restore_place()
+
+    def _timer(self, interval: int, action: Callable[[], object], *, once: bool = False) -> QTimer:
+        timer = QTimer(self, interval=interval, singleShot=once)
+        timer.timeout.connect(action)
+        self.closing.connect(timer.stop)
+        return timer
+
+    def _make_desks(self) -> tuple[QListWidget, QStackedWidget]:
+        sidebar, stack = QListWidget(), QStackedWidget()
+        sidebar.setObjectName("desks")
+        sidebar.setAccessibleName("Desks")
+        sidebar.setIconSize(QSize(22, 22))
+        sidebar.setFixedWidth(self.fontMetrics().horizontalAdvance("Scale house") + 72)
+        sidebar.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self._tabs: list[QTabWidget] = []
+        for desk in desks.DESKS:
+            sidebar.addItem(QListWidgetItem(theme.icon(desk.icon), desk.title))
+            tabs = QTabWidget()
+            tabs.tabBar().setAccessibleName(f"{desk.title} pages")
+            for entry in desk.pages:
+                tabs.addTab(scrolled(QWidget()), entry.title)
+            tabs.currentChanged.connect(self._arrive)
+            self._tabs.append(tabs)
+            stack.addWidget(tabs)
+        sidebar.currentRowChanged.connect(self._arrive)
+        return sidebar, stack
+
+    def _restore_place(self) -> None:
+        geometry = preferences().value("geometry")
+        if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
+            self.resize(QSize(1366, 730).boundedTo(self.screen().availableSize()))
+        project = self.workspace.project
+        usual = "sources" if not project.setup.sources else "weigh"
+        if self.workspace.read_only or self.workspace.period.last != month_of(dt.date.today()):
+            usual = "totals"
+        name = preference(f"{self._place}/page")
+        self.show_page(name if name in desks.PAGES else usual)
+
+    def _start_services(self) -> None:
+        for service in SERVICES:
+            desks.load(service)(self)
+
+    @property
+    def desk(self) -> desks.Desk:
+        return desks.DESKS[self.sidebar.currentRow()]
+
+    @property
+    def entry(self) -> desks.PageEntry:
+        """The page in view."""
+        return self.desk.pages[self._tabs[self.sidebar.currentRow()].currentIndex()]
+
+    def show_desk(self, number: int) -> None:
+        self.show_page(desks.DESKS[number].pages[self._tabs[number].currentIndex()].name)
+
+    def turn_page(self, direction: int) -> None:
+        pages = self.desk.pages
+        self.show_page(pages[(pages.index(self.entry) + direction) % len(pages)].name)
+
+    def show_page(self, name: str, selection: Selection | None = None) -> Page:
+        entry = desks.PAGES[name]
+        number = next(number for number, desk in enumerate(desks.DESKS) if entry in desk.pages)
+        self._tabs[number].blockSignals(True)
+        self._tabs[number].setCurrentIndex(desks.DESKS[number].pages.index(entry))
+        self._tabs[number].blockSignals(False)
+        self.sidebar.setCurrentRow(number)
+        page = self._arrive()
+        page.focus_first()
+        if selection:
+            page.show_records(selection)
+        return page
+
+    def _arrive(self) -> Page:
+        tabs, entry = self._tabs[self.sidebar.currentRow()], self.entry
+        self._desks.setCurrentWidget(tabs)
+        if entry.name not in self._pages:
+            self._pages[entry.name] = desks.load(entry.maker)(self.workspace)
+            area = tabs.currentWidget()
+            assert isinstance(area, QScrollArea)
+            self._pages[entry.name].setObjectName("scrolled")
+            area.setWidget(self._pages[entry.name])
+        return self._pages[entry.name]
+
+    def _project_changed(self) -> None:
+        project = self.workspace.project
+        self._seen = project.last_commit()
+        self._title.setText(project.setup.definition.title)
+        self.setWindowTitle(f"{project.path.name.replace('[*]', '[*][*]')} – Biomass Desktop")
+
+    def _look_for_outside_change(self) -> None:
+        """A command run beside the window may have imported or synced."""
+        with contextlib.suppress(Refused):
+            if self.workspace.project.last_commit() != self._seen:
+                self.workspace.changed.emit()
+
+    def _tell(self, message: str) -> None:
+        self.message.setText(message)
+        self._message_timer.start()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self._closed:
+            self._closed = True
+            # Someone working in the present month expects the present month next time too.
+            period = self.workspace.period
+            prefer(f"{self._place}/period", "" if period == Period.month(month_of(dt.date.today())) else str(period))
+            prefer(f"{self._place}/page", self.entry.name)
+            prefer("geometry", self.saveGeometry())
+            for page in self._pages.values():
+                page.shut()
+            self.closing.emit()
+            self.hide()
+            self.workspace.project.close()
+        event.accept()

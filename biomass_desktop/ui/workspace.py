@@ -1,0 +1,60 @@
+"""What the pages of one window share: the project, the chosen period, and word of what changed."""
+
+import contextlib
+import datetime as dt
+from collections.abc import Iterator
+
+from PySide6.QtCore import QObject, Signal
+
+from biomass_desktop.project import Project
+from biomass_desktop.project.change import Change
+from biomass_desktop.records.period import Period, month_of
+from biomass_desktop.records.selection import Selection
+
+
+class Workspace(QObject):
+    changed = Signal()  # the records changed, here or by sync
+    saved = Signal()  # this computer changed them
+    period_changed = Signal()
+    page_wanted = Signal(str, object)  # a page's name, and a Selection for it to show or None
+    told = Signal(str)  # a passing message for the status bar
+
+    def __init__(self, project: Project) -> None:
+        super().__init__()
+        self.project = project
+        self.period = Period.month(self._working_month())
+
+    def _working_month(self) -> str:
+        """This month, unless the project's records ended long ago."""
+        today, span = dt.date.today(), self.project.span()
+        if (today - span.last_day).days < 62:
+            return month_of(today)
+        months = reversed(self.project.report(span).months)
+        return next((month.month for month in months if month.sources), span.last)
+
+    @property
+    def read_only(self) -> bool:
+        return self.project.db.read_only
+
+    def set_period(self, period: Period) -> None:
+        if period != self.period:
+            self.period = period
+            self.period_changed.emit()
+
+    @contextlib.contextmanager
+    def changing(self, note: str = "") -> Iterator[Change]:
+        """The window's one way to save: as `Project.changing`, and then every page hears of it."""
+        with self.project.changing(note) as change:
+            yield change
+        self.announce()
+
+    def announce(self) -> None:
+        """Say that this computer saved something through other means than `changing`."""
+        self.changed.emit()
+        self.saved.emit()
+
+    def go(self, page: str, selection: Selection | None = None) -> None:
+        self.page_wanted.emit(page, selection)
+
+    def tell(self, message: str) -> None:
+        self.told.emit(message)
