@@ -19,6 +19,7 @@ COMMANDS = {
     "import": "tables:import_table",
     "export": "tables:export",
     "report": "report:report",
+    "progress": "methods:progress",
     "check": "closing:check",
     "forms": "closing:forms",
     "pack": "closing:pack",

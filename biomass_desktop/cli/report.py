@@ -9,16 +9,31 @@ from biomass_desktop.accounting.amounts import known, shown
 from biomass_desktop.accounting.quantities import QUANTITIES
 from biomass_desktop.accounting.report import Report
 from biomass_desktop.cli import options
+from biomass_desktop.errors import Refused
 from biomass_desktop.project import Project
 from biomass_desktop.records.period import Period
+
+# The methods are named here, so that the protocol's view never has to import them.
+VIEWS = ("protocol", "what-if", "cost", "air", "study-2008", "cdm", "landfill", "harvest", "carbon")
 
 
 @click.command()
 @options.project_file
 @options.period
 @options.as_json
-def report(file: Path, period: Period, as_json: bool) -> None:
+@click.option("--view", type=click.Choice(VIEWS), default="protocol", help="Only the protocol's view is credited.")
+@click.option(
+    "--set", "settings", multiple=True, metavar="NAME=VALUE", help="An assumption of the view, for this run only."
+)
+def report(file: Path, period: Period, as_json: bool, view: str, settings: tuple[str, ...]) -> None:
     """Print a period's results."""
+    if view != "protocol":
+        from biomass_desktop.cli.methods import view_text
+
+        click.echo(view_text(file, period, view, settings, as_json=as_json))
+        return
+    if settings:
+        raise Refused("The protocol's view takes no --set. To try other values, add --view what-if.")
     with Project.open(file, read_only=True) as project:
         title, results = project.setup.definition.title, project.report(period)
     click.echo(json.dumps(_as_json(title, results), indent=1, default=float) if as_json else _as_text(title, results))

@@ -10,6 +10,7 @@ from typing import Any
 from biomass_desktop.errors import FieldError, Refused
 from biomass_desktop.project.change import Change
 from biomass_desktop.project.project import Project
+from biomass_desktop.records import assumptions
 from biomass_desktop.records.definition import Definition
 from biomass_desktop.records.fleet import Machine, Vehicle
 from biomass_desktop.records.kind import Record, Saved
@@ -25,6 +26,8 @@ _SECTIONS: dict[str, type[Record]] = {
     "shares": Shares,
     "machines": Machine,
     "vehicles": Vehicle,
+    "rates": assumptions.Rate,
+    **{kind.KIND: kind for kind in assumptions.SAVED},
 }
 
 

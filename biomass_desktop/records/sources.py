@@ -12,14 +12,14 @@ SHARE_FIELDS = ("open_burn_pct", "decay_pct", "landfill_pct")
 _SHARE = Number(0, 100, PERCENT)
 
 
-def disposal_shares(record: "Source | Shares") -> tuple[Decimal, ...] | None:
+def disposal_shares(record: Record) -> tuple[Decimal, ...] | None:
     """The percentages burned, left to decay and landfilled, if any is set."""
     if not record.given(*SHARE_FIELDS):
         return None
     return tuple(getattr(record, name) or Decimal(0) for name in SHARE_FIELDS)
 
 
-def _check_total(record: "Source | Shares") -> None:
+def check_share_total(record: Record) -> None:
     total = sum(disposal_shares(record) or (), Decimal(0))
     if total != 100:
         cause = f"the open-burn, decay and landfill shares add up to {plain(total)}%, not 100%."
@@ -46,7 +46,7 @@ class Source(Named):
 
     def check(self) -> None:
         if disposal_shares(self):
-            _check_total(self)
+            check_share_total(self)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,7 +66,7 @@ class Shares(Record):
         return f"{self.month}:{self.source}"
 
     def check(self) -> None:
-        _check_total(self)
+        check_share_total(self)
 
 
 KINDS = (Source, Shares)

@@ -1,0 +1,80 @@
+"""Cost per dry ton and per ton of CO2e, as in Placer County's 2008 report (Table 2 and Figure 3)."""
+
+from decimal import Decimal
+
+from biomass_desktop.accounting.amounts import ZERO, known, total
+from biomass_desktop.accounting.methods import production, study
+from biomass_desktop.accounting.methods.inputs import Inputs
+from biomass_desktop.accounting.methods.rates import CostLine, cost_lines
+from biomass_desktop.accounting.methods.sheet import Sheet, if_positive, ratio
+from biomass_desktop.accounting.methods.view import Cell, Chart, Column, Table, View, plotted, words
+from biomass_desktop.records.assumptions import Cost
+
+ABOUT_2008 = (
+    "The 2008 report prints $38 per ton. Its own $58.43, $30 and 0.526 tons per dry ton give $54;"
+    " $38 would need a difference of $20."
+)
+_NETS = {"protocol": "the protocol", "study": "the 2008 study's method"}
+
+
+def working(inputs: Inputs) -> tuple[Sheet, list[CostLine], production.Output]:
+    sheet, output = Sheet(inputs, Cost), production.whole(inputs)
+    production.put_figures(sheet, output)
+    if sheet.typed("dry_tons_per_day"):
+        sheet.default("working_days", ratio(output.dry, sheet["dry_tons_per_day"]), 1)
+    else:
+        sheet.default("working_days", output.days)
+        sheet.default("dry_tons_per_day", ratio(output.dry, sheet["working_days"]), 1)
+    typical_day = sheet.choice("machine_hours") == "typical day"
+    lines = cost_lines(inputs, sheet.amount("working_days"), typical_day=typical_day)
+    how = "Each rate × its hours or miles, added up"
+    sheet.put("cost", "Cost", "$", total(line.dollars for line in lines), 0, how)
+    return sheet, lines, output
+
+
+def view(inputs: Inputs) -> View:
+    sheet, lines, output = working(inputs)
+    sheet.default("heating_value", inputs.mean("HHV"), 0)
+    sheet.work("cost_per_dry_ton", "Cost per dry ton", "$/BDT", "cost / dry_tons")
+    sheet.work("cost_per_green_ton", "Cost per green ton", "$/green ton", "cost / green_tons")
+    sheet.work("cost_per_mmbtu", "Cost of the heat", "$/MMBtu", "cost_per_dry_ton / (heating_value * 0.002)")
+    sheet.work("shortfall", "Cost beyond the fuel's value", "$", "cost - fuel_value * dry_tons", 0)
+    nets = {"protocol": inputs.report["GHG_NET"], "study": study.working(inputs)["GHG_NET"]}
+    for key, method in _NETS.items():
+        sheet.factor(key, f"Net by {method}", if_positive(nets[key]))
+        sheet.work(f"cost_per_ton_{key}", f"Per ton CO2e, {key}", "$/ton", f"shortfall / {key}")
+        if output.loads and sheet[key] is None:
+            sheet.warnings.append(f"There is no net reduction by {method}, so there is no cost per ton of it.")
+    sheet.take("BM_OB_W")
+    sheet.work("piles", "Piles not burned", "piles", "BM_OB_W / green_tons_per_pile", 1)
+    sheet.work("burning_avoided", "Cost of burning avoided", "$", "piles * dollars_per_pile", 0)
+    if sheet.typed("working_days"):
+        sheet.warnings.append("The working days are typed. Check that they are this period's.")
+
+    costs: list[list[Cell]] = [
+        [line.name, line.rate, line.amount, line.basis, line.dollars, ratio(line.dollars, output.dry)] for line in lines
+    ]
+    columns = [words("Equipment"), Column("Rate, $"), Column("Amount", 1), words("Basis")]
+    columns += [Column("Cost, $", 0), Column("$/BDT")]
+    costs += [["All", "", "", "", sheet["cost"], sheet["cost_per_dry_ton"]]] if costs else []
+    return sheet.view(
+        ("cost_per_dry_ton", "cost_per_mmbtu", "cost_per_ton_protocol", "cost_per_ton_study", "burning_avoided"),
+        [Table("Cost by equipment", columns, costs, [-1]), production.by_landing(inputs, output)],
+        [_against_fuel_value(sheet)],
+        [
+            "Cost per ton of CO2e is the cost less the fuel's value, divided by the net reduction. At zero or"
+            " below, the fuel alone pays for the work. The cost of burning avoided is not taken off.",
+            ABOUT_2008,
+            production.ineligible_note(inputs),
+            sheet.estimates(),
+        ],
+    )
+
+
+def _against_fuel_value(sheet: Sheet) -> Chart:
+    furthest = max(known(sheet[key]) or ZERO for key in ("cost_per_dry_ton", "fuel_value"))
+    values = [(furthest // 10 + 2) * Decimal(step) for step in range(11)]
+    cost, dry = sheet.amount("cost"), sheet.amount("dry_tons")
+    curves = {f"By {name}": [ratio(cost - each * dry, sheet[key]) for each in values] for key, name in _NETS.items()}
+    title, x = "Cost per ton of CO2e against fuel value", list(map(float, values))
+    return Chart("lines", title, "$/ton CO2e", plotted(curves), x=x, x_unit="Fuel value, $/BDT")

@@ -1,0 +1,109 @@
+"""First-order decay of waste at a disposal site, and the landfill factor that it proposes for the protocol."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from decimal import Decimal
+
+from biomass_desktop.accounting.amounts import ZERO, Amount, known, shown, total
+from biomass_desktop.accounting.methods.inputs import Inputs
+from biomass_desktop.accounting.methods.sheet import Sheet, published
+from biomass_desktop.accounting.methods.view import Chart, Column, Table, View, plotted, words
+from biomass_desktop.records.assumptions import Landfill
+
+# The defaults describe a tropical dump. A factor that will earn credits must not rest on them unseen.
+TO_CHOOSE = ("docf", "climate", "site", "captured_pct")
+NOT_THE_RESERVES = "It is not the Climate Action Reserve's procedure, which the protocol recommends."
+
+_BASIS = "Landfill CH4 by first-order decay"
+_POTENTIAL = (
+    "correction * (1 - captured_pct / 100) * (1 - oxidised_pct / 100) * 16 / 12 * methane_pct / 100 * docf * MCF * DOC"
+)
+
+
+def put_model(sheet: Sheet, doc: str) -> None:
+    """Gives a sheet `potential`: all the methane that a unit mass will let out. `doc` says if that is wet or dry."""
+    factors = published("landfill")
+    waste = factors["wastes"][sheet.choice("waste")]
+    sheet.put("DOC", "Degradable carbon, DOC", f"of the {doc} mass", waste[f"doc_{doc}"], None)
+    sheet.put("k", "Decay rate, k", "per year", waste["k"][sheet.choice("climate")], None)
+    sheet.put("MCF", "Site factor, MCF", "", factors["mcf"][sheet.choice("site")], None)
+    sheet.work("potential", "Methane over all time", f"of the {doc} mass", _POTENTIAL, 5)
+
+
+def decayed(deposits: Sequence[Amount], k: Amount) -> list[Amount]:
+    """The mass that decays in each year, from what was put in during that year and before."""
+    rate = 1 - (-k).exp() if isinstance(k, Decimal) else k
+    left: Amount = ZERO
+    years = []
+    for deposit in deposits:
+        years.append((left + deposit) * rate)
+        left = (left + deposit) * (1 - rate)
+    return years
+
+
+def years_counted(sheet: Sheet) -> int:
+    return int(known(sheet["years"]) or 1)
+
+
+def docf_table(inputs: Inputs, key: str, column: Column, result_with: Callable[[Inputs], Sheet]) -> Table:
+    """The result under each guidance, side by side, as they differ fivefold."""
+    rows = [
+        [name, published("landfill")["docf"][guidance], result_with(_with_docf(inputs, guidance))[key]]
+        for guidance, name in (("older", "Older"), ("newer", "Newer, for wood"))
+    ]
+    return Table("The choice of DOCf", [words("Guidance"), Column("DOCf"), column], rows)
+
+
+def _with_docf(inputs: Inputs, guidance: str) -> Inputs:
+    return inputs.assuming(replace(inputs.assumed(Landfill), docf=published("landfill")["docf"][guidance]))
+
+
+def _yearly_shares(sheet: Sheet) -> list[Amount]:
+    return decayed([Decimal(1), *[ZERO] * (years_counted(sheet) - 1)], sheet.amount("k"))
+
+
+def _working(inputs: Inputs) -> Sheet:
+    sheet = Sheet(inputs, Landfill)
+    put_model(sheet, "dry")
+    share = total(_yearly_shares(sheet))
+    sheet.put("share", "Share within the years counted", "", share, 4, "1 − e^(−k × Years counted)")
+    sheet.work("EF_LF_CH4", "Proposed landfill factor", "ton CH4/dry ton", "potential * share", 5)
+    return sheet
+
+
+def view(inputs: Inputs) -> View:
+    sheet = _working(inputs)
+    sheet.take("BM_LF_D")
+    sheet.take_factors("GWP_CH4")
+    sheet.work("GHG_LF", "Landfill baseline with it", "tons CO2e", "BM_LF_D * EF_LF_CH4 * GWP_CH4", 1)
+    sheet.put(
+        "in_force", "Factor now in force", "ton CH4/dry ton", known(inputs.report.months[-1].values["EF_LF_CH4"]), 5
+    )
+    if unchosen := [Landfill.fields()[key].label for key in TO_CHOOSE if not sheet.typed(key)]:
+        sheet.warnings.append(f"Before adopting this factor, choose for your landfill: {'; '.join(unchosen)}.")
+
+    yearly = [share * sheet.amount("potential") for share in _yearly_shares(sheet)]
+    years = [str(year + 1) for year in range(len(yearly))]
+    rows = [[year, yearly[index], total(yearly[: index + 1])] for index, year in enumerate(years)]
+    title, unit = "Methane from one dry ton, by year", "lb CH4"
+    return sheet.view(
+        ("EF_LF_CH4", "in_force", "GHG_LF"),
+        [
+            docf_table(inputs, "EF_LF_CH4", Column("Ton CH4/dry ton", 5), _working),
+            Table(title, [words("Year"), Column("Ton CH4", 5), Column("So far", 5)], rows),
+        ],
+        [Chart("bars", title, unit, plotted({unit: [each * 2000 for each in yearly]}), years, x_unit="Year")],
+        [
+            f"The protocol gives no landfill factor. This one comes from the CDM's decay model. {NOT_THE_RESERVES}",
+            "It changes no form until it is adopted into the project's parameters.",
+        ],
+    )
+
+
+def with_basis(reason: str, proposal: View) -> str:
+    """A set of parameters' reason with a proposed factor's assumptions added, in place of any earlier ones."""
+    others = re.sub(f"{_BASIS}.*{re.escape(NOT_THE_RESERVES)}", "", reason)
+    assumed = [f"{each.label} {each.with_unit}" for each in proposal.assumed]
+    looked_up = [f"{key} {shown(proposal[key], None)}" for key in ("DOC", "k", "MCF")]
+    return f"{others} {_BASIS} ({'; '.join(assumed + looked_up)}). {NOT_THE_RESERVES}".strip()
