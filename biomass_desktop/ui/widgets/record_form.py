@@ -118,22 +118,24 @@ class RecordForm(QWidget):
         self._point_at(found[0].field, " ".join((*messages, "If that is right, save again.")), "warning")
         return False
 
-    def refuse(self, refusal: Refused) -> None:
-        self._point_at(refusal.field if isinstance(refusal, FieldError) else "", str(refusal), "error")
+    def refuse(self, refusal: Refused, *, focus: bool = True) -> None:
+        """Without `focus` the keyboard stays where it is, for a check made while the user types."""
+        self._point_at(refusal.field if isinstance(refusal, FieldError) else "", str(refusal), "error", focus)
 
     def clear_message(self) -> None:
         self.notice.say("")
         for editor in self.editors.values():
             set_tone(editor, "")
 
-    def _point_at(self, name: str, message: str, tone: str) -> None:
+    def _point_at(self, name: str, message: str, tone: str, focus: bool = True) -> None:
         self.clear_message()
         self._grid.removeWidget(self.notice)
         self._grid.addWidget(self.notice, self._notice_rows.get(name, self._notice_rows[""]), 0, 1, -1)
         self.notice.say(message, tone)
         if editor := self.editors.get(name):
             set_tone(editor, tone)
-            self.focus(name)
+            if focus:
+                self.focus(name)
         self._bring_into_view(self.notice)
 
     def _bring_into_view(self, widget: QWidget) -> None:
