@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
-from biomass_desktop.accounting.amounts import ZERO, Amount, needed, total
+from biomass_desktop.accounting.amounts import ZERO, Amount, known, needed, total
 from biomass_desktop.accounting.factors import Factor, Factors, factors_in
 from biomass_desktop.accounting.formulas import evaluate
 from biomass_desktop.accounting.quantities import MONTHLY
@@ -148,8 +148,11 @@ def account(month: str, sums: MonthSums, setup: Setup, heating_values: Sequence[
         values.update({key: total(map(term, chosen)) for key, term in terms.items()})
     for unit_terms, lines in ((MACHINE_TERMS, machines), (VEHICLE_TERMS, vehicles)):
         values.update({key: total(map(term, lines)) for key, term in unit_terms.items()})
+    landfilled = any(known(line.shares[2]) for line in sources if line.eligible)
     for quantity in MONTHLY:
-        values[quantity.key] = evaluate(quantity.equation, values)
+        # The landfill factor is not called for until some source has a landfill share.
+        unneeded = quantity.key == "GHG_LF" and not landfilled
+        values[quantity.key] = values["BM_LF_D"] if unneeded else evaluate(quantity.equation, values)
     return MonthAccount(month, factors, hhv, hhv_month, sources, machines, vehicles, values)
 
 

@@ -16,13 +16,13 @@ _MOST_MONTHS_BY_DAY = 5
 
 # Each step of the waterfall, and whether it adds to the net.
 _STEPS = (
-    ("GHG_OB", "Open\nburning", 1),
-    ("GHG_DD", "Field\ndecay", 1),
+    ("GHG_OB", "Burning", 1),
+    ("GHG_DD", "Decay", 1),
     ("GHG_LF", "Landfill", 1),
-    ("GHG_E", "Energy\ndisplaced", 1),
+    ("GHG_E", "Energy", 1),
     ("GHG_BCOM", "Boiler", -1),
     ("GHG_TRANS", "Transport", -1),
-    ("GHG_PROC", "Processing", -1),
+    ("GHG_PROC", "Machines", -1),
 )
 
 
@@ -99,7 +99,8 @@ def draw_waterfall(plot: Plot, report: Report) -> None:
     tons_share = float(known(report["X_EST_TONS"]) or 0) / 100
     shares = {"GHG_TRANS": float(known(report["X_EST_MILES"]) or 0) / 100, "GHG_PROC": _fuel_share(report)}
     level, levels = 0.0, [0.0]
-    for place, (_, value, key) in enumerate([*steps, ("", net, "")]):
+    ticks = []
+    for place, (name, value, key) in enumerate([*steps, ("Net", net, "")]):
         base = level if key else 0.0
         end = base + float(value)
         measured = base + float(value) * (1 - shares.get(key, tons_share) if key else 1)
@@ -107,13 +108,13 @@ def draw_waterfall(plot: Plot, report: Report) -> None:
         plot.bars([place], [base], [measured], colour)
         if measured != end:
             plot.bars([place], [measured], [end], colour, estimated=True)
-        plot.write(place, max(base, end), ("+" if key and value > 0 else "") + shown(value, 1))
+        ticks.append((place, f"{'+' if key and value > 0 else ''}{shown(value, 1)}\n{name}"))
         level = end
         levels.append(end)
-    plot.name_ticks(list(enumerate([*(name for name, _, _ in steps), "Net"])))
+    plot.name_ticks(ticks)
     plot.getAxis("bottom").setHeight(2.3 * plot.fontMetrics().height())
     plot.setXRange(-0.6, len(steps) + 0.6, padding=0)
-    plot.setYRange(min(levels), max(levels) + 0.2 * (max(levels) - min(levels)), padding=0.03)
+    plot.setYRange(min(levels), max(levels), padding=0.06)
 
 
 def _fuel_share(report: Report) -> float:

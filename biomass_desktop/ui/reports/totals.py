@@ -46,7 +46,7 @@ class TotalsPage(Page):
             (card("From baseline to net, tons CO₂e", (self._waterfall, 1)), 3),
         )
         tiles = row(*((tile, 1) for tile in self.tiles.values()))
-        self.setLayout(column(tiles, self.notice, (tons, 1), (lower, 1), margin=MARGIN))
+        self.setLayout(column(tiles, self.notice, (tons, 4), (lower, 5), margin=MARGIN))
 
     def refresh(self) -> None:
         report = self.project.report(self.workspace.period)
