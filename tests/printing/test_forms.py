@@ -23,7 +23,7 @@ from tests.ledgers import CASES, load
 FORM_B_ROWS = "BM_T_W M HHV_BM f VM MPG V_FF X_OB X_DD X_LF"
 FORM_C_ROWS = """BM_DD_D BM_OB_D BM_LF_D BM_T_D BM_T_W E_BM EF_DD_CH4 EF_DD_N2O EF_E EF_FF EF_OB_CH4 EF_OB_N2O EF_LF_CH4
 f GHG_AUX GHG_BASE GHG_DD GHG_E GHG_NET GHG_OB GHG_LF GHG_PROC GHG_PROJ GHG_TRANS HHV_BM M MPG Q_BM R_FF T_FF V_FF
-VM X_DD X_OB"""
+VM X_DD X_OB X_LF"""
 
 
 @pytest.fixture
@@ -56,7 +56,7 @@ def test_foresthill_is_signed_with_the_protocols_rows_in_order(foresthill, ident
         assert verify_pdf(pdf.content, identity.signer.fingerprint).passed
     assert "1,656.71 tons CO2e (1,502.94 metric tonnes)" in c
     assert "4,191.70 297 loads, mean 14.11" in c
-    assert c.index(row_of("c", "GHG_BCOM")) > c.index("has no row for") > c.index(row_of("c", "X_OB"))
+    assert c.index(row_of("c", "GHG_BCOM")) > c.index("has no row for") > c.index(row_of("c", "X_LF"))
     assert "Total Eligible 297 7,089.20 40.87 4,191.70" in b
     assert "0.0% of the dry tons (0.00 of 4,191.70). 100.0% of the miles" in b
     assert "Eq. 13 applies BF" in c and "Eq. 15 prints" not in c
