@@ -16,3 +16,7 @@ def get(db: Database, name: str) -> bytes | None:
     """None for a file that sync has not brought yet."""
     content: bytes | None = db.value("SELECT content FROM blobs WHERE hash = ?", name)
     return content
+
+
+def has(db: Database, name: str) -> bool:
+    return bool(db.value("SELECT 1 FROM blobs WHERE hash = ?", name))
