@@ -5,6 +5,7 @@ python packaging/run.py test [ARGS]   pytest, on every core
 python packaging/run.py lint          ruff, mypy and import-linter
 python packaging/run.py build         packaging/build.py
 python packaging/run.py benchmark     packaging/benchmark.py
+python packaging/run.py pictures      the manual's pictures, into docs/images
 """
 
 # An old Python must get as far as the version check, so no newer syntax is evaluated before it.
@@ -25,6 +26,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 EXTRAS = {"test": {"dev"}, "lint": {"dev"}, "build": {"build"}}
+SCRIPTS = {"build": "build.py", "benchmark": "benchmark.py", "pictures": "pictures/make.py"}
 LINTERS = ("ruff check .", "ruff format --check .", "mypy", "lint-imports")
 
 # What Qt's xcb, offscreen, PDF and printing parts link to, and the Debian package of each.
@@ -89,7 +91,7 @@ def needs_qt(args: list[str]) -> bool:
         return True
     if args[0].startswith("-") or {"--no-window", "--help"} & set(args):
         return False
-    return args[0] in ("open", "demo", "test", "build", "benchmark") or bool(Path(args[0]).suffix)
+    return args[0] in ("open", "demo", "test", *SCRIPTS) or bool(Path(args[0]).suffix)
 
 
 def missing_packages(args: list[str]) -> list[tuple[str, str]]:
@@ -219,8 +221,8 @@ def main(args: list[str]) -> int:
     if name == "test":
         os.chdir(ROOT)
         return hand_over("-m", "pytest", "-n", "auto", *args[1:])
-    if name in ("build", "benchmark"):
-        return hand_over(str(ROOT / "packaging" / f"{name}.py"), *args[1:])
+    if name in SCRIPTS:
+        return hand_over(str(ROOT / "packaging" / SCRIPTS[name]), *args[1:])
     # -P: a stray click.py in the user's folder is not to be imported.
     return hand_over("-P", "-m", "biomass_desktop", *args)
 

@@ -104,6 +104,7 @@ def test_arguments_output_and_exit_code_are_the_programs(run):
         (["test", "-k", "scale"], ".[dev]", "-m pytest -n auto -k scale"),
         (["build", "--deb"], ".[build]", "build.py --deb"),
         (["benchmark"], ".", "benchmark.py"),
+        (["pictures"], ".", "make.py"),
     ],
 )
 def test_its_own_commands(run, args, installed, ending):
