@@ -85,7 +85,8 @@ def open_window(qtbot):
 
     yield open_
     for window in QApplication.topLevelWidgets():
-        if window.parent() is None:
+        # pyqtgraph keeps parentless menus of its own, which are not ours to delete.
+        if window.parent() is None and (window.isVisible() or window in windows):
             window.close()
             window.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)

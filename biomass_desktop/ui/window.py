@@ -7,6 +7,7 @@ from collections.abc import Callable
 from PySide6.QtCore import QByteArray, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import (
+    QDialog,
     QFrame,
     QListWidget,
     QListWidgetItem,
@@ -112,10 +113,8 @@ class MainWindow(QMainWindow):
         geometry = preferences().value("geometry")
         if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
             self.resize(QSize(1366, 730).boundedTo(self.screen().availableSize()))
-        project = self.workspace.project
-        usual = "sources" if not project.setup.sources else "weigh"
-        if self.workspace.read_only or self.workspace.period.last != month_of(dt.date.today()):
-            usual = "totals"
+        at_work = not self.workspace.read_only and dt.date.today() in self.workspace.period
+        usual = "sources" if not self.workspace.project.setup.sources else "weigh" if at_work else "totals"
         name = preference(f"{self._place}/page")
         self.show_page(name if name in desks.PAGES else usual)
 
@@ -190,6 +189,7 @@ class MainWindow(QMainWindow):
             for page in self._pages.values():
                 page.shut()
             self.closing.emit()
-            self.hide()
+            for window in (*self.findChildren(QDialog), self):
+                window.hide()
             self.workspace.project.close()
         event.accept()

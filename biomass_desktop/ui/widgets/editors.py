@@ -44,7 +44,11 @@ class DateEditor(LineEditor):
     def __init__(self, order: Callable[[], str]) -> None:
         super().__init__()
         self._order = order
-        self.editingFinished.connect(lambda: self.setText(self.typed()))
+        self.editingFinished.connect(self._write_back)
+
+    def _write_back(self) -> None:
+        if self.isVisible():  # it also loses the keyboard when its window, and the project, have closed
+            self.setText(self.typed())
 
     def typed(self) -> str:
         with contextlib.suppress(Refused):

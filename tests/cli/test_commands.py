@@ -1,0 +1,69 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+from biomass_desktop.cli import COMMANDS
+from biomass_desktop.files import bundled
+from biomass_desktop.project import Project
+from biomass_desktop.project.setup_file import setup_text
+from tests.ledgers import SMALL_SETUP, load, new_project
+
+
+@pytest.mark.parametrize(
+    ("setup", "message"),
+    [
+        ("title = ", "not valid TOML"),
+        ("developer = 'X'", "key title"),
+        ("title = 'T'\ncolour = 'red'", "“colour” is not a field"),
+        ("title = 'T'\n[sources]\nname = 'A'", "must start with [[sources]]"),
+        ("title = 'T'\n[[sources]]\nname = 'A'\nopen_burn_pct = 90", "[[sources]] A, key open_burn_pct"),
+        ("title = 'T'\n[[sources]]\nname = 'A'\n[[sources]]\nname = 'a'", "already"),
+        ("title = 'T'\n[[parameters]]\nfrom = 'June'", "key from"),
+        ("title = 'T'\n[[vehicles]]\nname = 'V'\nmpg = 0", "key mpg"),
+    ],
+)
+def test_a_bad_setup_is_explained_and_makes_no_file(run, tmp_path, setup, message):
+    (tmp_path / "project.toml").write_text(setup, encoding="utf-8")
+    assert message in run("new", tmp_path / "p.biomass", "--setup", tmp_path / "project.toml", code=1).stderr
+    assert [path.name for path in tmp_path.iterdir()] == ["project.toml"]
+
+
+def test_new_and_demo_never_replace_a_file(run, tmp_path):
+    (file := tmp_path / "p.biomass").write_text("mine")
+    (tmp_path / "project.toml").write_text(SMALL_SETUP)
+    assert "exists already" in run("new", file, "--setup", tmp_path / "project.toml", code=1).stderr
+    assert "exists already" in run("demo", file, "--no-window", code=1).stderr
+    assert file.read_text() == "mine"
+
+
+def test_later_shares_list_only_what_changes_and_the_setup_can_be_written_out(tmp_path):
+    later = """shares = [
+      { source = "Flat", from = "2025-06", decay_pct = 20, landfill_pct = 30 },
+      { source = "Flat", from = "2025-09", open_burn_pct = 100 },
+    ]"""
+    with Project.open(new_project(tmp_path / "a.biomass", SMALL_SETUP + later)) as first:
+        shares = [first.setup.shares_in("source:flat", month) for month in ("2025-05", "2025-06", "2025-09")]
+        assert shares == [(50, 50, 0), (50, 20, 30), (100, 0, 0)]
+        with Project.open(new_project(tmp_path / "b.biomass", setup_text(first))) as second:
+            assert second.setup == first.setup
+
+
+def test_an_incomplete_report_says_so(run, project):
+    load(project, date="2024-06-10")
+    report = json.loads(run("report", project.path, "--period", "2024", "--json").stdout)
+    assert (report["complete"], report["values"]["GHG_NET"], report["values"]["BM_T_W"]) == (False, None, 25)
+    assert "kwh_per_mmbtu" in run("report", project.path, "--period", "2024").stdout
+
+
+def test_a_report_loads_neither_qt_nor_any_other_heavy_library(project):
+    command = [sys.executable, "-X", "importtime", "-m", "biomass_desktop", "report", project.path, "--period", "2025"]
+    imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    assert not [name for name in ("PySide6", "reportlab", "pyhanko", "numpy", "obstore") if name in imports]
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_every_command_has_help_and_is_in_the_manual(run, command):
+    assert "Usage:" in run(command, "--help").stdout
+    assert f"`{command}" in bundled("docs", "commands.md").read_text("utf-8")
