@@ -8,7 +8,7 @@ from pathlib import Path
 import click
 
 from biomass_desktop import __version__
-from biomass_desktop.errors import Refused
+from biomass_desktop.errors import Damaged, Refused
 from biomass_desktop.files import explain
 
 # Command name -> "module:function" in this package.
@@ -17,6 +17,7 @@ COMMANDS = {
     "demo": "window:demo",
     "new": "projects:new",
     "import": "tables:import_table",
+    "imports": "tables:imports",
     "export": "tables:export",
     "report": "report:report",
     "progress": "methods:progress",
@@ -30,8 +31,16 @@ COMMANDS = {
     "sync": "sync:sync",
     "backup": "safety:backup",
     "restore": "safety:restore",
+    "backups": "safety:list_backups",
+    "check-file": "safety:check_file",
     "scale": "scale:scale",
 }
+
+
+class _Fault(click.ClickException):
+    """An error of ours. Its own exit code keeps a script from taking it for a verdict of `check` or `verify`."""
+
+    exit_code = 70
 
 
 class _Commands(click.Group):
@@ -53,12 +62,18 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> object:
         try:
             return super().invoke(ctx)
+        except Damaged as damage:
+            raise click.ClickException(f"{damage} See the commands `check-file --repair` and `backups`.") from damage
         except Refused as refusal:
             raise click.ClickException(str(refusal)) from refusal
-        except BrokenPipeError:
+        except (BrokenPipeError, EOFError, click.ClickException, click.Abort, click.exceptions.Exit):
             raise
         except OSError as error:
             raise click.ClickException(explain(error)) from error
+        except Exception as error:
+            from biomass_desktop.store import faults
+
+            raise _Fault(faults.record(error)) from error
 
 
 def _names_a_file(word: str) -> bool:

@@ -70,6 +70,14 @@ class Change:
             self._write(Revision(id_, anew, before.heads, reason=reason or "Entered again"))
         return id_
 
+    def put_new(self, record_id: str, values: Values) -> None:
+        """Like `put`, for an import that has looked up many ids at once and found this one unused."""
+        self._write(Revision(record_id, values))
+
+    def name_batch(self, name: str) -> None:
+        """Give this change's commits a name to be found by. Call it before anything is written."""
+        self._writer.batch = name
+
     def _free_id(self, record: Named, id_: str) -> str:
         """A renamed record keeps the id made from its old name, so the next of that name needs another."""
         self._refuse_twin(record, None)
@@ -100,7 +108,9 @@ class Change:
         typed = {name: value for name, value in typed.items() if value != before.values.get(name)}
         kept = {name: text for name, text in before.values.items() if name not in typed}
         values = {**kept, **self.clean(kind, typed)}
-        record = kind.checked(values)
+        outdated = kind.read(before.values).outdated_by(kind.checked(values))
+        values = {name: text for name, text in {**values, **outdated}.items() if text}
+        record, typed = kind.checked(values), {**typed, **outdated}
         changed = {name: values.get(name, "") for name in typed if values.get(name) != before.values.get(name)}
         if not changed:
             return record_id

@@ -3,8 +3,9 @@
 import datetime as dt
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Self
 
-from biomass_desktop.records.kind import CLERK, Record, entry
+from biomass_desktop.records.kind import CLERK, Record, Values, entry
 from biomass_desktop.records.typed import name_key, ticket_key
 from biomass_desktop.records.types import Choice, Count, Date, Number, Percentage, Ref, Text, Time
 from biomass_desktop.records.units import BTU_PER_LB, GRAMS, LB_PER_TON, PERCENT, POUNDS, TONS
@@ -19,6 +20,18 @@ _TONS = Number("0.01", 50_000, TONS, "The field is in tons; for pounds, write th
 _GRAMS = Number(0, 100_000, GRAMS)
 _HEAT = Number(1000, 15_000, BTU_PER_LB, "The field is in Btu/lb; for MJ/kg, write the unit: 20.1 MJ/kg.")
 
+# Headings that the trade's spreadsheets use.
+_TICKET = "tkt,tckt,tix,weight ticket,scale ticket,weigh ticket,load ticket,trip ticket,docket,slip,transaction"
+_SOURCE = "source site,origin,project,sale,timber sale,tract,job,site,supplier,vendor,landowner"
+_TRUCK = "vehicle,van,chip van,trk,rig,license,plate,license plate"
+_LOADS = "load count,vans,van loads,chip van loads,truck loads,trips,total loads"
+_GREEN = "tons,tonnes,t,green,wet tons,wet,net tons,net green tons,gt,total tons"
+_DRY = "bdt,dry,bone dry,bone dry tons,oven dry,odt,net bdt,dry tons bdt"
+_MOISTURE = "mc,moisture content,moist,h2o,water,mc wb,mc wet basis,moisture wet basis,moisture content wet basis,pct"
+_DRY_BASIS = "dry basis,mc db,mc dry basis,moisture db,moisture content dry basis"
+_HHV = "hhv,higher heating value,heating value,btu,dry btu,gcv,gcv dry,calorific value,hhv dry basis,mj/kg,kj/kg"
+_SAMPLED = "sample date,date sampled,sampled,day,test date,date tested"
+
 
 def scale_ticket(scale: str, ticket: str) -> str:
     """A ticket's number together with its scale. The project's first scale has no name."""
@@ -32,25 +45,34 @@ class Load(Record):
     KIND, TITLE = "load", "load"
     WRITERS = (CLERK,)
 
-    date: dt.date = entry(Date(), "Date", required=True)
-    time: str = entry(Time(), "Time", minor=True)
-    ticket: str = entry(Text(40), "Ticket", minor=True)
-    truck: str = entry(Ref("vehicle"), "Truck")
-    source: str = entry(Ref("source"), "Source", required=True)
-    landing: str = entry(Text(), "Landing")
-    gross_lb: Decimal | None = entry(_WEIGHING, "Gross", "lb", group="Weight: gross and tare, or one net")
-    tare_lb: Decimal | None = entry(_WEIGHING, "Tare", "lb")
-    net_lb: Decimal | None = entry(Number(100, 100_000_000, POUNDS, _IN_POUNDS), "Net", "lb")
-    green_tons: Decimal | None = entry(_TONS, "Green tons", "tons")
-    loads: int | None = entry(Count(1, 500), "Loads", hint="How many vans a daily total stands for")
-    moisture_pct: Decimal | None = entry(Percentage(), "Moisture", "%", group="Dry weight, if it is known")
-    dry_tons: Decimal | None = entry(_TONS, "Dry tons", "BDT")
+    date: dt.date = entry(
+        Date(),
+        "Date",
+        required=True,
+        names="date time,ticket date,delivery date,load date,weigh date,timestamp,delivered,date out,day",
+    )
+    time: str = entry(Time(), "Time", minor=True, names="time in,time out,time of day")
+    ticket: str = entry(Text(40), "Ticket", minor=True, names=_TICKET)
+    truck: str = entry(Ref("vehicle"), "Truck", names=_TRUCK)
+    source: str = entry(Ref("source"), "Source", required=True, names=_SOURCE)
+    landing: str = entry(Text(), "Landing", names="deck,pile")
+    gross_lb: Decimal | None = entry(
+        _WEIGHING, "Gross", "lb", group="Weight: gross and tare, or one net", names="gvw,grs,loaded,weight in,inbound"
+    )
+    tare_lb: Decimal | None = entry(_WEIGHING, "Tare", "lb", names="empty,unloaded,weight out,outbound")
+    net_lb: Decimal | None = entry(Number(100, 100_000_000, POUNDS, _IN_POUNDS), "Net", "lb", names="payload,weight")
+    green_tons: Decimal | None = entry(_TONS, "Green tons", "tons", names=_GREEN)
+    loads: int | None = entry(Count(1, 500), "Loads", hint="How many vans a daily total stands for", names=_LOADS)
+    moisture_pct: Decimal | None = entry(
+        Percentage(), "Moisture", "%", group="Dry weight, if it is known", names=_MOISTURE
+    )
+    dry_tons: Decimal | None = entry(_TONS, "Dry tons", "BDT", names=_DRY)
     scale: str = entry(Text(40), "Scale", hint="Blank for the first scale", group="Weighing", minor=True)
     gross_from: str = entry(Choice("scale", "typed"), "Gross from", minor=True)
     tare_from: str = entry(Choice("scale", "typed", "stored"), "Tare from", minor=True)
     tare_date: dt.date | None = entry(Date(), "Tare weighed on", minor=True)
-    weigher: str = entry(Text(), "Weigher", minor=True)
-    note: str = entry(Text(1000), "Note", minor=True)
+    weigher: str = entry(Text(), "Weigher", minor=True, names="weighmaster,operator,clerk")
+    note: str = entry(Text(1000), "Note", minor=True, names="notes,remarks,comment,comments,memo")
 
     @property
     def vans(self) -> int:
@@ -61,6 +83,16 @@ class Load(Record):
         if self.gross_lb is not None and self.tare_lb is not None:
             return (self.gross_lb - self.tare_lb) / LB_PER_TON
         return self.net_lb / LB_PER_TON if self.net_lb is not None else self.green_tons or Decimal(0)
+
+    def outdated_by(self, corrected: Self) -> Values:
+        """A corrected weight is a typed one, and so is the stored tare of a truck that it was not."""
+        marks = {}
+        if corrected.gross_lb != self.gross_lb and corrected.gross_from:
+            marks["gross_from"] = "" if corrected.gross_lb is None else "typed"
+        another_truck = self.tare_from == "stored" and corrected.truck != self.truck
+        if (corrected.tare_lb != self.tare_lb or another_truck) and corrected.tare_from:
+            marks.update(tare_from="" if corrected.tare_lb is None else "typed", tare_date="")
+        return marks
 
     def identity(self) -> str | None:
         return f"{self.date.year}:{scale_ticket(self.scale, self.ticket)}" if self.ticket else None
@@ -96,18 +128,30 @@ class Sample(Record):
     KIND, TITLE = "sample", "moisture sample"
     WRITERS = (CLERK,)
 
-    date: dt.date = entry(Date(), "Date", required=True)
-    ticket: str = entry(Text(40), "Ticket")
+    date: dt.date = entry(Date(), "Date", required=True, names=_SAMPLED)
+    ticket: str = entry(Text(40), "Ticket", names=_TICKET)
     load: str = entry(Ref("load"), "Load", hint="For a load that has no ticket")
-    wet_g: Decimal | None = entry(_GRAMS, "Wet weight", "g", group="Oven: both weights with the pan")
-    dry_g: Decimal | None = entry(_GRAMS, "Dry weight", "g", hint="Blank while it is in the oven")
-    pan_g: Decimal | None = entry(_GRAMS, "Pan weight", "g", hint="Blank if the balance was tared")
-    moisture_pct: Decimal | None = entry(Percentage(), "Moisture", "%", hint="Wet basis", group="Or a reading")
-    dry_basis_pct: Decimal | None = entry(Percentage(1000), "Dry-basis moisture", "%")
+    wet_g: Decimal | None = entry(
+        _GRAMS,
+        "Wet weight",
+        "g",
+        group="Oven: both weights with the pan",
+        names="green weight,wet mass,wet pan,wet sample",
+    )
+    dry_g: Decimal | None = entry(
+        _GRAMS, "Dry weight", "g", hint="Blank while it is in the oven", names="oven dry,od,dry mass,dry pan,dry sample"
+    )
+    pan_g: Decimal | None = entry(
+        _GRAMS, "Pan weight", "g", hint="Blank if the balance was tared", names="tare,tin,tray,container"
+    )
+    moisture_pct: Decimal | None = entry(
+        Percentage(), "Moisture", "%", hint="Wet basis", group="Or a reading", names=_MOISTURE
+    )
+    dry_basis_pct: Decimal | None = entry(Percentage(1000), "Dry-basis moisture", "%", names=_DRY_BASIS)
     scale: str = entry(Text(40), "Scale", hint="Blank for the first scale", group="Details")
     method: str = entry(Text(), "Method", hint="Blank for the project's usual method")
     place: str = entry(Text(), "Place", hint="Blank for the project's usual place")
-    note: str = entry(Text(1000), "Note", minor=True)
+    note: str = entry(Text(1000), "Note", minor=True, names="notes,remarks,comment,comments,memo")
 
     @property
     def moisture(self) -> Decimal | None:
@@ -144,17 +188,21 @@ class HeatingValue(Record):
     KIND, TITLE = "heating_value", "heating value"
     WRITERS = (CLERK,)
 
-    date: dt.date = entry(Date(), "Date", required=True)
-    hhv_btu_per_dry_lb: Decimal | None = entry(_HEAT, "HHV, dry", "Btu/lb", hint="Or write 20.1 MJ/kg")
-    hhv_btu_per_wet_lb: Decimal | None = entry(_HEAT, "HHV, as received", "Btu/lb", group="Or, stated otherwise")
-    lhv_btu_per_dry_lb: Decimal | None = entry(_HEAT, "LHV, dry", "Btu/lb")
-    lhv_btu_per_wet_lb: Decimal | None = entry(_HEAT, "LHV, as received", "Btu/lb")
-    moisture_pct: Decimal | None = entry(Percentage(), "Moisture", "%", hint="For an as-received result")
+    date: dt.date = entry(Date(), "Date", required=True, names=_SAMPLED)
+    hhv_btu_per_dry_lb: Decimal | None = entry(_HEAT, "HHV, dry", "Btu/lb", hint="Or write 20.1 MJ/kg", names=_HHV)
+    hhv_btu_per_wet_lb: Decimal | None = entry(
+        _HEAT, "HHV, as received", "Btu/lb", group="Or, stated otherwise", names="hhv wet,hhv ar,as received"
+    )
+    lhv_btu_per_dry_lb: Decimal | None = entry(_HEAT, "LHV, dry", "Btu/lb", names="lhv,ncv,lower heating value")
+    lhv_btu_per_wet_lb: Decimal | None = entry(_HEAT, "LHV, as received", "Btu/lb", names="lhv wet,lhv ar")
+    moisture_pct: Decimal | None = entry(
+        Percentage(), "Moisture", "%", hint="For an as-received result", names=_MOISTURE
+    )
     hydrogen_pct: Decimal | None = entry(Number(1, 15, PERCENT), "Hydrogen", "%", hint="Dry basis, for an LHV")
     lab: str = entry(Text(), "Laboratory", group="Details")
     method: str = entry(Text(), "Method", hint="Blank for the project's usual method")
     place: str = entry(Text(), "Place", hint="Blank for the project's usual place")
-    note: str = entry(Text(1000), "Note", minor=True)
+    note: str = entry(Text(1000), "Note", minor=True, names="notes,remarks,comment,comments,memo")
 
     @property
     def hhv(self) -> Decimal:

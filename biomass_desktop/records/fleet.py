@@ -16,6 +16,16 @@ _HOUR_METER = Number(0, 1_000_000, HOURS)
 _ODOMETER = Number(0, 10_000_000, MILES)
 _DAY = Number(0, 24, HOURS, "For several days' work, give the meter readings.")
 
+# Headings that the trade's spreadsheets use.
+_DATE = "day,work date,trip date,date time"
+_MACHINE = "equipment,equip,unit,asset"
+_HOURS = "hrs,hr,h,hours worked,hours run,run time,operating,engine,total,equipment operation"
+_MILES = "mi,km,kilometres,kilometers,mileage,distance,driven,total,trip"
+_START = "begin,beginning,starting,opening,meter start,hour meter start,odometer start,odo start,begin odometer"
+_END = "ending,finish,stop,closing,meter end,hour meter end,odometer end,odo end,ending odometer,odometer,meter"
+_BURNED = "gal,gals,litres,liters,l,fuel,fuel used,fuel usage,used,burned,diesel,total fuel"
+_FILLED = "filled,fill,fill up,tank fill,fuel added,fuel filled,refuel,pumped,purchased,fuel purchased"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Unit(Named):
@@ -106,16 +116,18 @@ class Hours(MeterEntry):
     KIND, TITLE = "hours", "machine hours entry"
     UNIT, AMOUNT = "machine", "hours"
 
-    date: dt.date = entry(Date(), "Date", required=True)
-    machine: str = entry(Ref("machine"), "Machine", required=True)
-    hours: Decimal | None = entry(_DAY, "Hours", "hours")
-    start: Decimal | None = entry(_HOUR_METER, "Start reading", "hours", hint="Blank for the last end reading")
-    end: Decimal | None = entry(_HOUR_METER, "End reading", "hours")
-    gallons: Decimal | None = entry(_GALLONS, "Fuel burned", "gal", hint="If it was measured")
-    filled_gallons: Decimal | None = entry(_GALLONS, "Tank filled", "gal")
+    date: dt.date = entry(Date(), "Date", required=True, names=_DATE)
+    machine: str = entry(Ref("machine"), "Machine", required=True, names=_MACHINE)
+    hours: Decimal | None = entry(_DAY, "Hours", "hours", names=_HOURS)
+    start: Decimal | None = entry(
+        _HOUR_METER, "Start reading", "hours", hint="Blank for the last end reading", names=_START
+    )
+    end: Decimal | None = entry(_HOUR_METER, "End reading", "hours", names=_END)
+    gallons: Decimal | None = entry(_GALLONS, "Fuel burned", "gal", hint="If it was measured", names=_BURNED)
+    filled_gallons: Decimal | None = entry(_GALLONS, "Tank filled", "gal", names=_FILLED)
     new_meter: bool = entry(Flag(), "The meter was replaced")
     landing: str = entry(Text(), "Landing")
-    note: str = entry(Text(1000), "Note", minor=True)
+    note: str = entry(Text(1000), "Note", minor=True, names="notes,remarks,comment,comments,memo")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -123,16 +135,18 @@ class Mileage(MeterEntry):
     KIND, TITLE = "mileage", "mileage entry"
     UNIT, AMOUNT = "vehicle", "miles"
 
-    date: dt.date = entry(Date(), "Date", required=True)
-    vehicle: str = entry(Ref("vehicle"), "Vehicle", required=True)
-    miles: Decimal | None = entry(Number(0, 50_000, MILES), "Miles", "miles")
-    start: Decimal | None = entry(_ODOMETER, "Start reading", "miles", hint="Blank for the last end reading")
-    end: Decimal | None = entry(_ODOMETER, "End reading", "miles")
-    gallons: Decimal | None = entry(_GALLONS, "Fuel burned", "gal", hint="If it was measured")
-    filled_gallons: Decimal | None = entry(_GALLONS, "Tank filled", "gal")
+    date: dt.date = entry(Date(), "Date", required=True, names=_DATE)
+    vehicle: str = entry(Ref("vehicle"), "Vehicle", required=True, names="truck,van,unit,equipment")
+    miles: Decimal | None = entry(Number(0, 50_000, MILES), "Miles", "miles", names=_MILES)
+    start: Decimal | None = entry(
+        _ODOMETER, "Start reading", "miles", hint="Blank for the last end reading", names=_START
+    )
+    end: Decimal | None = entry(_ODOMETER, "End reading", "miles", names=_END)
+    gallons: Decimal | None = entry(_GALLONS, "Fuel burned", "gal", hint="If it was measured", names=_BURNED)
+    filled_gallons: Decimal | None = entry(_GALLONS, "Tank filled", "gal", names=_FILLED)
     new_meter: bool = entry(Flag(), "The odometer was replaced")
     landing: str = entry(Text(), "Landing")
-    note: str = entry(Text(1000), "Note", minor=True)
+    note: str = entry(Text(1000), "Note", minor=True, names="notes,remarks,comment,comments,memo")
 
 
 KINDS = (Machine, Vehicle, Hours, Mileage)

@@ -35,7 +35,7 @@ class Field:
     label: str
     unit: str = ""
     required: bool = False
-    names: tuple[str, ...] = ()  # other column headings that mean this field
+    names: str = ""  # other column headings that mean this field, between commas, the likeliest first
     hint: str = ""
     group: str = ""  # a heading on the entry form, which starts at this field
     minor: bool = False  # two entries of one record may differ in it without a conflict
@@ -123,6 +123,10 @@ class Record:
 
     def check(self) -> None:
         """Raise `self.error(...)` if the fields contradict each other."""
+
+    def outdated_by(self, corrected: Self) -> Values:
+        """New values for the fields that a correction of others has made untrue; "" blanks one."""
+        return {}
 
     def identity(self) -> str | None:
         """What makes two entries the same record on any computer, if anything does."""

@@ -1,0 +1,51 @@
+"""A table is read twice: once to settle how each column is written, and once to make its records."""
+
+from collections.abc import Callable, Iterator
+
+from biomass_desktop.errors import Refused
+from biomass_desktop.records.kind import Record
+from biomass_desktop.records.setup import Setup
+from biomass_desktop.records.typed import parse_text
+from biomass_desktop.tables.body import Body
+from biomass_desktop.tables.choices import Choices
+from biomass_desktop.tables.entries import Entries, Entry
+from biomass_desktop.tables.formats.table_file import TableFile
+from biomass_desktop.tables.layout import find_table
+from biomass_desktop.tables.mapping import Columns
+from biomass_desktop.tables.names import Create, Names
+from biomass_desktop.tables.outcome import Outcome
+from biomass_desktop.tables.survey import Survey
+from biomass_desktop.tables.targets import TABLE_KINDS, TABLE_TITLES, Targets
+
+Progress = Callable[[float], None]  # is told the share that is done, and raises to cancel
+
+_FIRST_PASS = 0.1  # its share of the work
+
+
+class Table:
+    def __init__(self, file: TableFile, kind: type[Record], setup: Setup, choices: Choices, progress: Progress) -> None:
+        self._setup, self.choices, self._progress = setup, choices, progress
+        known = [record.name for record in setup.named.values()]
+        titles = [TABLE_TITLES[kind], *(name for name, each in TABLE_KINDS.items() if each is kind)]
+        layout = find_table(file, kind, titles, choices, known)
+        sheet = layout.sheet
+        self.title = parse_text(f"Import of {file.name}" + (f", sheet {sheet.name}" if sheet.name else ""))[:300]
+        self.columns = Columns(layout, Targets(kind, setup), choices)
+        self._body = Body(layout, self.columns, choices.leave_out, known)
+        chunks = self._body.chunks(lambda share: progress(share * _FIRST_PASS))
+        self._survey = Survey(self.columns, chunks, choices, sheet.separator, setup.definition.date_order)
+        self.outcome = Outcome(self.columns.all, sheet.name, [*self.columns.questions(setup), *self._survey.questions])
+        self.outcome.notes += filter(None, [sheet.note, *self.columns.notes(), *self._survey.notes])
+
+    def entries(self, create: Create) -> Iterator[list[Entry]]:
+        """The sound rows' records, some at a time. The other rows go to the outcome's problems."""
+        body, out = self._body, self.outcome
+        body.find_unlabelled_totals(lambda _: self._progress(_FIRST_PASS))
+        names = Names(self._setup, self.choices, create)
+        out.strangers = names.strangers
+        entries = Entries(self.columns, self._survey, body, names, self._setup, self.choices, out)
+        yield from map(entries.of, body.chunks(lambda share: self._progress(_FIRST_PASS + share * (1 - _FIRST_PASS))))
+        out.remarks |= body.skipped
+
+    def blame(self, row: int, error: Refused) -> None:
+        self.outcome.problem(row, self.columns.at_fault(error), str(error))
