@@ -73,8 +73,11 @@ class RecordsPage(Page):
         self._for_chosen.append(made)
         return made
 
+    def searched(self) -> str:
+        return self.search.text().strip()
+
     def refresh(self) -> None:
-        search = self.search.text().strip()
+        search = self.searched()
         # A search looks through all dates: nobody remembers the month of the ticket that they are after.
         in_period = self._dated and self.dates.currentIndex() == 0 and not search
         listed = Selection(self.kind, self.workspace.period if in_period else None, search=search)
