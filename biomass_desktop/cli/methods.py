@@ -14,7 +14,7 @@ from biomass_desktop.cli import options
 from biomass_desktop.errors import Refused
 from biomass_desktop.files import write_whole
 from biomass_desktop.project import Project
-from biomass_desktop.project.methods import method_view, progress_report, progress_report_name
+from biomass_desktop.project.methods import method_view, progress_report
 from biomass_desktop.records.period import Period
 from biomass_desktop.records.typed import quoted
 
@@ -25,12 +25,12 @@ from biomass_desktop.records.typed import quoted
 @click.option("--out", required=True, type=options.PATH, help="The PDF to write, or a folder for it.")
 def progress(file: Path, period: Period, out: Path) -> None:
     """Write a progress report for funders."""
-    if out.is_dir():
-        out /= progress_report_name(period)
-    elif out.suffix.lower() != ".pdf":
+    if not out.is_dir() and out.suffix.lower() != ".pdf":
         raise Refused(f"--out must be a folder that exists, or a name ending in .pdf, not {quoted(out.name)}.")
     with Project.open(file, read_only=True) as project:
-        write_whole(out, progress_report(project, period))
+        pdf = progress_report(project, period)
+    out = out / pdf.name if out.is_dir() else out
+    write_whole(out, pdf.content)
     click.echo(f"Wrote {out}")
 
 

@@ -8,7 +8,7 @@ from reportlab.graphics.charts.lineplots import LinePlot
 from reportlab.graphics.shapes import Drawing, Rect, String
 from reportlab.lib.colors import HexColor
 
-from biomass_desktop.accounting.methods.view import Chart
+from biomass_desktop.accounting.methods.view import Chart, lowered
 from biomass_desktop.printing.document import WIDTH
 from biomass_desktop.printing.text import ACCENT, BOLD, INK, MUTED, REGULAR, RULE, plain, printable, width
 
@@ -44,7 +44,7 @@ def _write(
     size: float = 8.5,
     anchor: Literal["start", "middle"] = "start",
 ) -> None:
-    text = printable(text.replace("CO2", "CO₂"))
+    text = printable(lowered(text))
     page.add(String(x, y, text, fontName=font, fontSize=size, fillColor=HexColor(INK), textAnchor=anchor))
 
 
@@ -72,7 +72,7 @@ def _label_bars(plot: Any, texts: list[list[str]]) -> None:
 def _bar_chart(chart: Chart, data: list[list[float]]) -> Any:
     plot: Any = VerticalBarChart()
     every = math.ceil(len(chart.labels) / _MOST_LABELS) if chart.kind == "bars" else 1
-    names = [label.replace("CO2", "CO₂").replace("CH4", "CH₄").replace("N2O", "N₂O") for label in chart.labels]
+    names = map(lowered, chart.labels)
     plot.data, plot.bars.strokeColor = data, None
     plot.categoryAxis.categoryNames = [printable(name) * (at % every == 0) for at, name in enumerate(names)]
     plot.categoryAxis.labelAxisMode = "low"

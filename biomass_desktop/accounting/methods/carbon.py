@@ -97,8 +97,8 @@ def view(inputs: Inputs) -> View:
         abated.append([name, value, sheet[way]])
     emitted = {name.capitalize(): fate.emissions(*gwps) for name, fate in fates.items()}
     rows = [[name, *fate, *ways.values()] for (name, ways), fate in zip(emitted.items(), fates.values(), strict=True)]
-    columns = [words("Fate"), Column("CO2", 3), Column("CH4", 4), Column("N2O", 5), Column("Carbon stabilised", 3)]
-    columns += [Column(f"{way.capitalize()}, CO2e", 3) for way in WAYS]
+    columns = [words("Fate"), Column("CO2", 3), Column("CH4", 4), Column("N2O", 5), Column("Stable carbon", 3)]
+    columns += [Column(way.capitalize(), 3) for way in WAYS]
     series = plotted({way.capitalize(): [ways[way] for ways in emitted.values()] for way in WAYS})
     against = baseline if baseline in fates else "the sources' disposal shares"
     return sheet.view(
@@ -109,7 +109,7 @@ def view(inputs: Inputs) -> View:
                 [words("Way"), Column("Per dry ton", 3), Column("Tons CO2e", 1)],
                 abated,
             ),
-            Table("Tons from one dry ton, by fate", columns, rows),
+            Table("Tons from one dry ton, and their CO2e counted three ways", columns, rows),
         ],
         [Chart("bars", "Emissions of each fate, counted three ways", "tons CO2e/BDT", series, list(emitted))],
         [

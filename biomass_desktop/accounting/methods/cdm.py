@@ -30,6 +30,7 @@ class Activity(NamedTuple):
 
 
 def _typed(sheet: Sheet) -> list[Activity]:
+    sheet.from_records = False
     sheet.default("dumped_pct", 100)
     sheet.work("W", "Waste kept from the site", "t/year", "tonnes_per_year * dumped_pct / 100", 0)
     sheet.work("MWH", "Power to the grid", "MWh/year", "capacity_mw * load_factor_pct / 100 * hours_per_year", 0)
@@ -112,6 +113,7 @@ _TERMS = {
     "PE_POWER": ("Power used", "the CO2 of logged machine fuel + Power and diesel used"),
     "LEAKAGE": ("Leakage", "the leakage typed, unless it may be neglected"),
 }
+_TITLES = ("Methane", "Grid power", "Combustion", "Transport", "Power used", "Leakage", "Reduction")
 
 
 def view(inputs: Inputs) -> View:
@@ -128,14 +130,14 @@ def view(inputs: Inputs) -> View:
     if known(sheet["BE_CH4"]) and not sheet.typed("docf"):
         sheet.warnings.append(
             f"DOCf is not chosen, so the older guidance's {shown(sheet['docf'], None)} is used."
-            " The newer 0.10 for wood gives a fifth of the methane."
+            " The newer 0.10 for wood gives a fifth of the methane. Choose it under “Decay at the disposal site”."
         )
 
     yearly = list(zip(*terms.values(), strict=True))
     net = [total(year[:2]) - total(year[2:]) if renewable else None for year in yearly]
     rows: list[list[Cell]] = [[year, *values, er] for year, values, er in zip(years, yearly, net, strict=True)]
     rows.append(["All", *(sheet[key] for key in (*terms, "ER"))])
-    columns = [words("Year"), *(Column(name, 0) for name, _ in _TERMS.values()), Column("Reduction", 0)]
+    columns = [words("Year"), *(Column(title, 0) for title in _TITLES)]
     series = {"Methane avoided": terms["BE_CH4"], "Power displaced": terms["BE_POWER"]}
     series["Project and leakage"] = [0 - total(year[2:]) for year in yearly]
     by_docf = landfill.docf_table(inputs, "BE_CH4", Column("Methane avoided, t CO2e", 0), lambda x: _working(x)[0])

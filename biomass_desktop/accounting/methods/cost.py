@@ -47,7 +47,7 @@ def view(inputs: Inputs) -> View:
             sheet.warnings.append(f"There is no net reduction by {method}, so there is no cost per ton of it.")
     sheet.take("BM_OB_W")
     sheet.work("piles", "Piles not burned", "piles", "BM_OB_W / green_tons_per_pile", 1)
-    sheet.work("burning_avoided", "Cost of burning avoided", "$", "piles * dollars_per_pile", 0)
+    sheet.work("burning_avoided", "Burning avoided", "$", "piles * dollars_per_pile", 0)
     if sheet.typed("working_days"):
         sheet.warnings.append("The working days are typed. Check that they are this period's.")
 

@@ -16,17 +16,21 @@ def _crop(sheet: Sheet, inputs: Inputs) -> str:
     """Sets the tonnage, and says where it came from."""
     source = inputs.assumed(Harvest).source
     lines = [line for line in inputs.sources if (line.source == source if source else not line.eligible)]
-    sheet.default("source", "all that are not eligible")
+    crops = sorted({line.name for line in inputs.sources if not line.eligible})
+    sheet.default("source", ", ".join(crops) or None)
     sheet.default("green_tons", sum((line.wet for line in lines), ZERO), 1)
     if source and inputs.setup.is_eligible(source):
         name = inputs.setup.name(source)
         sheet.warnings.append(f"{name} is marked eligible. If it is a purpose-grown crop, mark it as not eligible.")
     if sheet.typed("green_tons"):
+        sheet.from_records = False
         return "The amount is typed. The project's records are not used."
     if not lines:
         sheet.warnings.append("This period has no loads of a crop. Choose its source, or type an amount.")
         return ""
-    return f"The crop is the period's green tons from {', '.join(sorted({line.name for line in lines}))}."
+    return (
+        f"The crop is the period's green tons from {'that source' if source else 'every source that is not eligible'}."
+    )
 
 
 def view(inputs: Inputs) -> View:
@@ -72,7 +76,14 @@ def view(inputs: Inputs) -> View:
     labels = [str(row[0]) for row in others]
     return sheet.view(
         ("tonnes", "diesel_gallons", "CO2e", "dust"),
-        [Table("Flows of the harvest", [words("Flow"), words("From"), Column("kg/tonne", 6), Column("kg")], rows)],
+        [
+            Table(
+                "Flows of the harvest",
+                [words("Flow"), words("From"), Column("kg/tonne", 6), Column("kg")],
+                rows,
+                ours=True,
+            )
+        ],
         [Chart("bars", "Emissions to air, other than CO2", unit, plotted({unit: heights}), labels)],
         [
             origin,

@@ -12,7 +12,7 @@ from biomass_desktop.accounting.methods.view import Chart, Column, Table, View, 
 from biomass_desktop.records.assumptions import Landfill
 
 # The defaults describe a tropical dump. A factor that will earn credits must not rest on them unseen.
-TO_CHOOSE = ("docf", "climate", "site", "captured_pct")
+TO_CHOOSE = {"docf": "DOCf", "climate": "the climate", "site": "the site", "captured_pct": "the gas captured"}
 NOT_THE_RESERVES = "It is not the Climate Action Reserve's procedure, which the protocol recommends."
 
 _BASIS = "Landfill CH4 by first-order decay"
@@ -74,14 +74,15 @@ def _working(inputs: Inputs) -> Sheet:
 
 def view(inputs: Inputs) -> View:
     sheet = _working(inputs)
+    sheet.from_records = False
     sheet.take("BM_LF_D")
     sheet.take_factors("GWP_CH4")
     sheet.work("GHG_LF", "Landfill baseline with it", "tons CO2e", "BM_LF_D * EF_LF_CH4 * GWP_CH4", 1)
     sheet.put(
         "in_force", "Factor now in force", "ton CH4/dry ton", known(inputs.report.months[-1].values["EF_LF_CH4"]), 5
     )
-    if unchosen := [Landfill.fields()[key].label for key in TO_CHOOSE if not sheet.typed(key)]:
-        sheet.warnings.append(f"Before adopting this factor, choose for your landfill: {'; '.join(unchosen)}.")
+    if unchosen := [name for key, name in TO_CHOOSE.items() if not sheet.typed(key)]:
+        sheet.warnings.append(f"Before adopting this factor, choose for your landfill: {', '.join(unchosen)}.")
 
     yearly = [share * sheet.amount("potential") for share in _yearly_shares(sheet)]
     years = [str(year + 1) for year in range(len(yearly))]
@@ -101,9 +102,13 @@ def view(inputs: Inputs) -> View:
     )
 
 
-def with_basis(reason: str, proposal: View) -> str:
-    """A set of parameters' reason with a proposed factor's assumptions added, in place of any earlier ones."""
-    others = re.sub(f"{_BASIS}.*{re.escape(NOT_THE_RESERVES)}", "", reason)
-    assumed = [f"{each.label} {each.with_unit}" for each in proposal.assumed]
-    looked_up = [f"{key} {shown(proposal[key], None)}" for key in ("DOC", "k", "MCF")]
-    return f"{others} {_BASIS} ({'; '.join(assumed + looked_up)}). {NOT_THE_RESERVES}".strip()
+def basis(proposal: View) -> str:
+    """The assumptions behind a proposed factor, as the forms will print them."""
+    assumed = [f"{each.label}: {each.with_unit}" for each in proposal.assumed]
+    looked_up = [f"{key}: {shown(proposal[key], None)}" for key in ("DOC", "k", "MCF")]
+    return f"{_BASIS} ({'; '.join(assumed + looked_up)}). {NOT_THE_RESERVES}"
+
+
+def without_basis(reason: str) -> str:
+    """A set of parameters' reason, less the basis of a factor that was adopted earlier."""
+    return re.sub(f"{_BASIS}.*{re.escape(NOT_THE_RESERVES)}", "", reason)

@@ -41,6 +41,7 @@ class Sheet:
         self._assumed: dict[str, Assumed] = {}
         self._figures: dict[str, Figure] = {}
         self.warnings: list[str] = []
+        self.from_records = True
         for kind in kinds:
             record, defaults = inputs.assumed(kind), published(kind.METHOD)["defaults"]
             for key, field in kind.fields().items():
@@ -116,7 +117,8 @@ class Sheet:
         charts = [chart for chart in charts if not chart.is_empty]
         tables = [table for table in tables if table.rows]
         notes = list(filter(None, notes))
-        return View(self._figures, headline, list(self._assumed.values()), tables, charts, notes, self.warnings)
+        assumed = list(self._assumed.values())
+        return View(self._figures, headline, assumed, tables, charts, notes, self.warnings, self.from_records)
 
     def estimates(self) -> str:
         """A note of how much of the period's tons and miles was not measured, or nothing."""

@@ -13,6 +13,11 @@ NOT_CREDITED = "This is not the credited figure. Only Forms B and C state the re
 Cell = str | Amount | None
 
 
+def lowered(wording: str) -> str:
+    """Our own wording, with the subscripts of its gases."""
+    return wording.replace("CO2", "CO₂").replace("CH4", "CH₄").replace("N2O", "N₂O").replace("SO2", "SO₂")
+
+
 class Figure(NamedTuple):
     key: str
     name: str
@@ -114,6 +119,7 @@ class View:
     charts: Sequence[Chart]
     notes: Sequence[str]
     warnings: Sequence[str]
+    from_records: bool  # and not from typed quantities
 
     def __getitem__(self, key: str) -> Amount | None:
         return self.figures[key].value

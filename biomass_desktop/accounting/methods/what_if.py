@@ -19,7 +19,6 @@ _CO2E, _PER_TON = "tons CO2e", "$/ton CO2e"
 class Swing(NamedTuple):
     label: str
     span: str
-    source: str
     low: Outcome
     high: Outcome
 
@@ -53,13 +52,18 @@ def view(inputs: Inputs) -> View:
         inputs.report["loads"]
     )
     columns = [words("Input"), words("Range"), Column("Net at low", 0), Column("Net at high", 0)]
-    columns += [Column("$/ton at low"), Column("$/ton at high"), words("Source of the range")]
-    rows = [[x.label, x.span, x.low.net, x.high.net, x.low.cost_per_ton, x.high.cost_per_ton, x.source] for x in swings]
+    columns += [Column("$/ton at low"), Column("$/ton at high")]
+    rows = [[x.label, x.span, x.low.net, x.high.net, x.low.cost_per_ton, x.high.cost_per_ton] for x in swings]
     return sheet.view(
         ("net", "net_change", "cost_per_ton", "break_even_round_trip"),
         [
-            Table("This trial", [words("Result"), Column("As recorded"), Column("Trial"), Column("Change")], compared),
-            Table("One input at a time", columns, rows),
+            Table(
+                "This trial",
+                [words("Result"), Column("As recorded"), Column("Trial"), Column("Change")],
+                compared,
+                ours=True,
+            ),
+            Table("One input at a time", columns, rows, ours=True),
         ],
         [
             _tornado("What moves the net", _CO2E, swings, tried, lambda outcome: outcome.net),
@@ -70,6 +74,8 @@ def view(inputs: Inputs) -> View:
             "A trial is never saved, and changes no record. Green tons, hours and machine fuel stay as recorded."
             " A value that is typed holds for every eligible load.",
             "At the break-even round trip, the haul's CO2 uses up the whole reduction. One way is half of it.",
+            "The range of pile CH4 is that of protocol section 11, and the GWP sets are those with the lowest and"
+            " the highest GWP of CH4. The other ranges are our choice.",
             _paying(sheet),
             sheet.estimates(),
         ],
@@ -117,7 +123,7 @@ def _swing(sheet: Sheet, trials: Trials, trial: WhatIf, key: str) -> Swing:
         low, high = min(ends), max(ends)
         span = f"{shown(round(low, 1), None)} to {shown(round(high, 1), None)} {field.unit}".replace(" %", "%")
     outcomes = (trials.outcome(replace(trial, **_setting(sheet, key, end))) for end in (low, high))
-    return Swing(field.label, span, stated["source"], *outcomes)
+    return Swing(field.label, span, *outcomes)
 
 
 def _setting(sheet: Sheet, key: str, value: Any) -> dict[str, Any]:

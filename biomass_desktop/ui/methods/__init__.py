@@ -1,0 +1,1 @@
+"""The methods beside the protocol: a page for each, on the Reports desk."""

@@ -1,0 +1,129 @@
+"""A tab for each method, with its assumptions beside its results, and the way to the progress report."""
+
+from PySide6.QtWidgets import QDialog, QTabWidget, QWidget
+
+from biomass_desktop.accounting.amounts import known
+from biomass_desktop.accounting.methods import METHODS
+from biomass_desktop.accounting.methods.inputs import Inputs
+from biomass_desktop.accounting.methods.view import NOT_CREDITED
+from biomass_desktop.errors import Refused
+from biomass_desktop.project.methods import assumptions_with, progress_report, read_inputs
+from biomass_desktop.records.assumptions import Rate
+from biomass_desktop.ui.methods.adopt import AdoptDialog
+from biomass_desktop.ui.methods.assumptions import AssumptionsPanel
+from biomass_desktop.ui.methods.results import Results
+from biomass_desktop.ui.page import Page
+from biomass_desktop.ui.records.page import RecordsPage
+from biomass_desktop.ui.tasks import on_own_connection, run_task
+from biomass_desktop.ui.widgets.layout import GAP, MARGIN, button, column, label, row, scrolled, set_tone
+from biomass_desktop.ui.widgets.messages import present
+from biomass_desktop.ui.workspace import Workspace
+
+# More loads than this take long enough to read that the window would seem to hang.
+_MOST_LOADS_AT_ONCE = 30_000
+
+
+class MethodsPage(Page):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._pages: dict[str, MethodPage] = {}
+        self.tabs = QTabWidget()
+        self.tabs.tabBar().setAccessibleName("Methods")
+        for method in METHODS.values():
+            holder = QWidget()
+            holder.setLayout(column())
+            self.tabs.addTab(holder, method.title)
+        corner = QWidget()
+        corner.setLayout(row(button("Progress report…", self._progress_report), margin=2))
+        self.tabs.setCornerWidget(corner)
+        self.tabs.currentChanged.connect(lambda index: self.show_method(list(METHODS)[index]))
+        self.setLayout(box := column(self.tabs))
+        box.setContentsMargins(MARGIN, 4, MARGIN, GAP)
+        self.show_method(next(iter(METHODS)))
+
+    def show_method(self, name: str) -> "MethodPage":
+        index = list(METHODS).index(name)
+        if name not in self._pages and (holder := self.tabs.widget(index)) and (box := holder.layout()):
+            self._pages[name] = MethodPage(self.workspace, name)
+            box.addWidget(self._pages[name])
+        self.tabs.setCurrentIndex(index)
+        return self._pages[name]
+
+    def heightForWidth(self, width: int) -> int:
+        """Each tab scrolls by itself, but Qt would make room for the tallest."""
+        return self.minimumSizeHint().height()
+
+    def focus_first(self) -> None:
+        self.tabs.setFocus()
+
+    def _progress_report(self) -> None:
+        from biomass_desktop.ui.widgets.pdf_preview import preview
+
+        period = self.workspace.period
+        work = on_own_connection(self.project, lambda own, _: progress_report(own, period))
+        run_task(self, "Making the progress report", work, lambda pdf: preview(self, "Progress report", [pdf]))
+
+
+class MethodPage(Page):
+    def __init__(self, workspace: Workspace, name: str) -> None:
+        super().__init__(workspace)
+        self._name = name
+        self._inputs: Inputs | None = None
+        self._reading = 0
+        self.assumptions, self.results = AssumptionsPanel(workspace, name), Results()
+        self.assumptions.changed.connect(self._work_out)
+        if name == "cost":
+            self.assumptions.add_action("Rates…", self._show_rates)
+        if name == "landfill":
+            self.assumptions.add_action("Adopt…", self._adopt).setEnabled(not workspace.read_only)
+        set_tone(not_credited := label(NOT_CREDITED, wrap=True), "warning")
+        self.setLayout(box := row(self.assumptions, (column(not_credited, (scrolled(self.results), 1)), 1)))
+        box.setContentsMargins(0, GAP, 0, 0)
+
+    def refresh(self) -> None:
+        self.assumptions.follow_saved()
+        period, daily = self.workspace.period, METHODS[self._name].daily
+        self._reading = reading = self._reading + 1
+
+        def arrived(inputs: Inputs) -> None:
+            if reading == self._reading:
+                self._inputs = inputs
+                self._work_out()
+
+        if daily and (known(self.project.report(period)["loads"]) or 0) > _MOST_LOADS_AT_ONCE:
+            self._inputs = None
+            self.results.setEnabled(False)  # they are another period's, and stay so if this is cancelled
+            work = on_own_connection(self.project, lambda own, _: read_inputs(own, period, daily=True))
+            run_task(self, f"Reading the loads of {period.name}", work, arrived)
+        else:
+            arrived(read_inputs(self.project, period, daily=daily))
+
+    def _work_out(self) -> None:
+        try:
+            records = assumptions_with(self.project, self._name, self.assumptions.edits())
+        except Refused as refusal:
+            self.assumptions.refuse(refusal, focus=False)
+            self.results.withdraw("There are no results until the marked assumption is corrected.")
+            return
+        if self._inputs:
+            view = METHODS[self._name].work(self._inputs.assuming(*records))
+            self.assumptions.show_defaults(view.assumed)
+            self.results.show_view(view, self._inputs.report)
+
+    def _show_rates(self) -> None:
+        dialog = QDialog(self)
+        dialog.setWindowTitle("Cost rates")
+        empty = "Choose Add to say what each machine, truck or crew costs."
+        rates = RecordsPage(self.workspace, Rate, empty, "What the work costs")
+        dialog.setLayout(column((rates, 1), row(None, button("Close", dialog.accept)), margin=MARGIN))
+        dialog.resize(min(1080, self.window().width() - 40), min(440, self.window().height() - 40))
+        present(dialog)
+
+    def _adopt(self) -> None:
+        try:
+            dialog = AdoptDialog(self, self.workspace, self.assumptions.edits())
+        except Refused as refusal:
+            self.assumptions.refuse(refusal)
+            return
+        dialog.accepted.connect(self.assumptions.settle)
+        present(dialog)
