@@ -75,7 +75,7 @@ def _bar_chart(chart: Chart, data: list[list[float]]) -> Any:
     names = map(lowered, chart.labels)
     plot.data, plot.bars.strokeColor = data, None
     plot.categoryAxis.categoryNames = [printable(name) * (at % every == 0) for at, name in enumerate(names)]
-    plot.categoryAxis.labelAxisMode = "low"
+    plot.categoryAxis.labelAxisMode, plot.categoryAxis.labels.textAnchor = "low", "middle"
     plot.barLabels.fontName = REGULAR
     _style(plot.categoryAxis, plot.valueAxis)
     return plot

@@ -46,6 +46,8 @@ class Assumed(NamedTuple):
 
     @property
     def with_unit(self) -> str:
+        if self.unit.startswith("$"):
+            return f"${self.text}{self.unit[1:]}"
         return f"{self.text}{'' if self.unit in ('', '%') else ' '}{self.unit}"
 
 

@@ -1,6 +1,6 @@
 """A tab for each method, with its assumptions beside its results, and the way to the progress report."""
 
-from PySide6.QtWidgets import QDialog, QTabWidget, QWidget
+from PySide6.QtWidgets import QCheckBox, QDialog, QTabWidget, QWidget
 
 from biomass_desktop.accounting.amounts import known
 from biomass_desktop.accounting.methods import METHODS
@@ -77,7 +77,11 @@ class MethodPage(Page):
         if name == "landfill":
             self.assumptions.add_action("Adopt…", self._adopt).setEnabled(not workspace.read_only)
         set_tone(not_credited := label(NOT_CREDITED, wrap=True), "warning")
-        self.setLayout(box := row(self.assumptions, (column(not_credited, (scrolled(self.results), 1)), 1)))
+        # On a small screen the plots and tables need the whole width.
+        self.wide = QCheckBox("Full width")
+        self.wide.toggled.connect(self.assumptions.setHidden)
+        beside = column(row((not_credited, 1), self.wide), (scrolled(self.results), 1))
+        self.setLayout(box := row(self.assumptions, (beside, 1)))
         box.setContentsMargins(0, GAP, 0, 0)
 
     def refresh(self) -> None:

@@ -41,6 +41,8 @@ def test_every_method_has_a_table_a_plot_and_the_notice_and_follows_the_period(s
     assert methods.minimumSizeHint().width() < 740
     air = methods.show_method("air")
     assert tile(air, "CO") == "523.3"
+    air.wide.click()
+    assert not air.assumptions.isVisible()
     air.results.show_working.click()
     assert "= 7,089.2 × 150" in visible_text(air)
     methods.workspace.set_period(Period.parse("2030"))
