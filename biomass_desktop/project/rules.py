@@ -3,9 +3,12 @@
 Changes that arrive by sync cannot be refused; what they break shows as a missing input or a finding.
 """
 
+import datetime as dt
 import itertools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
+from decimal import Decimal
 
+from biomass_desktop.accounting.amounts import ZERO
 from biomass_desktop.accounting.factors import NO_LANDFILL_IN_3_1, factors_in
 from biomass_desktop.errors import FieldError
 from biomass_desktop.records.fleet import Hours, MeterEntry, Mileage
@@ -16,7 +19,7 @@ from biomass_desktop.records.setup import Setup
 from biomass_desktop.records.sources import Shares, Source
 from biomass_desktop.store import current
 from biomass_desktop.store.database import EACH, Database, each
-from biomass_desktop.store.meter_tables import booking_of, entries_from, entry_before
+from biomass_desktop.store.meter_tables import booking_of, entries_from, last_worked_day
 
 Problem = tuple[str, FieldError]  # a record's id, and what is wrong with it
 Touched = Mapping[type[Record], Sequence[str]]
@@ -40,33 +43,68 @@ def _meters(db: Database, setup: Setup, touched: Touched) -> Iterator[Problem]:
     kinds: tuple[type[MeterEntry], ...] = (Hours, Mileage)
     for kind in kinds:
         ids = set(touched.get(kind, ()))
-        first_days: dict[str, str] = {}
+        first_days: dict[str, dt.date] = {}
         for one in current.where(db, kind, f"state = 'live' AND id IN {EACH} ORDER BY date", each(ids)) if ids else ():
-            first_days.setdefault(one.record.unit, one.values["date"])
+            first_days.setdefault(one.record.unit, one.record.date)
         for unit, day in first_days.items():
-            entries = [entry_before(db, unit, day), *entries_from(db, unit, day)]
-            for before, entry in itertools.pairwise(entries):
-                blamed = [one.id for one in (entry, before) if one and one.id in ids]
-                if entry and blamed and (error := _reading(setup.name(unit), entry, before)):
-                    yield blamed[0], error
+            entries = entries_from(db, unit, str(day))
+            yield from _readings(setup.name(unit), entries, ids)
+            if kind is Hours:
+                yield from _long_days(setup.name(unit), entries, ids, last_worked_day(db, unit, day))
 
 
-def _reading(name: str, entry: Saved[MeterEntry], before: Saved[MeterEntry] | None) -> FieldError | None:
-    record, booking = entry.record, booking_of(entry)
-    if booking.worked is None and booking.previous_end is None:
-        return record.error("start", f"{name} has no reading before {record.date}, so the start is needed.")
-    if booking.worked is None:
-        return record.error(
-            "end",
-            f"{name}'s reading of {record.end:,} on {record.date} is below the one before, {booking.previous_end:,}."
-            " If the meter was replaced, say so and give its start.",
-        )
-    if isinstance(record, Hours) and before:
-        days = (record.date - before.record.date).days
-        if booking.worked > 24 * max(days, 1):
-            cause = f"{booking.worked:,} hours on {name} since {before.record.date} is more than 24 hours a day."
-            return record.error("end", cause)
-    return None
+def _readings(name: str, entries: Sequence[Saved[MeterEntry]], ours: Set[str]) -> Iterator[Problem]:
+    """An entry with no start to count from is our doing if we wrote it, or the reading before it."""
+    last_read = ""
+    for entry in entries:
+        record, booking = entry.record, booking_of(entry)
+        if booking.worked is None and (blamed := entry.id if entry.id in ours else last_read) in ours:
+            if booking.previous_end is None:
+                cause = f"{name} has no reading before {record.date}, so the start is needed."
+                yield blamed, record.error("start", cause)
+            else:
+                cause = (
+                    f"{name}'s reading of {record.end:,} on {record.date} is below the one before,"
+                    f" {booking.previous_end:,}. If the meter was replaced, say so and give its start."
+                )
+                yield blamed, record.error("end", cause)
+        if record.given("start", "end") or record.new_meter:
+            last_read = entry.id
+
+
+def _long_days(
+    name: str, entries: Sequence[Saved[MeterEntry]], ours: Set[str], since: dt.date | None
+) -> Iterator[Problem]:
+    of_work = (one for one in entries if one.record.given("end", "hours"))
+    day_before: list[Saved[MeterEntry]] = []
+    for date, group in itertools.groupby(of_work, lambda one: one.record.date):
+        day = list(group)
+        # An earlier entry can make this day too long only by shortening the time that its readings span.
+        suspects = [*day_before, *day] if any(one.record.end is not None for one in day) else day
+        blamed = [one for one in suspects if one.id in ours]
+        hours = [(one.record, booking_of(one).worked or ZERO) for one in day]
+        if blamed and (cause := too_many_hours(name, hours, since)):
+            record = blamed[-1].record
+            yield blamed[-1].id, record.error("hours" if record.end is None else "end", cause)
+        since, day_before = date, day
+
+
+def too_many_hours(name: str, day: Sequence[tuple[MeterEntry, Decimal]], since: dt.date | None) -> str:
+    """Why one day's entries, each with its hours, are impossible; or nothing.
+
+    Meter readings may span all the days since the machine's entry before. With none, how many is unknown.
+    """
+    date, total = day[0][0].date, sum(hours for _, hours in day)
+    if total <= 24:
+        return ""
+    stated = sum(hours for entry, hours in day if entry.end is None)
+    if stated <= 24 and since is None and any(hours > 24 for _, hours in day):
+        return ""
+    if stated > 24 or since is None or (date - since).days <= 1:
+        return f"{total:,} hours on {name} on {date} is more than 24 hours a day."
+    if total > 24 * (date - since).days:
+        return f"{total:,} hours on {name} from {since} to {date} is more than 24 hours a day."
+    return ""
 
 
 def _in_use(db: Database, setup: Setup, touched: Touched) -> Iterator[Problem]:

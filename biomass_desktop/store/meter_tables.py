@@ -1,7 +1,7 @@
 """Keeps the bookings and monthly sums of hours and miles in step, from the earliest changed day on."""
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
 from biomass_desktop.accounting.amounts import ZERO
@@ -39,6 +39,27 @@ def entry_before(db: Database, unit: str, day: dt.date | str) -> Saved[MeterEntr
         str(day),
     )
     return entries_from(db, unit, earlier, earlier)[-1] if earlier else None
+
+
+def neighbouring_day(
+    db: Database, unit: str, day: dt.date, *, having: Sequence[str], later: bool = False
+) -> dt.date | None:
+    """The nearest earlier or later day on which it has an entry with any of those fields."""
+    kind = _ENTRIES[unit.partition(":")[0]]
+    given = " OR ".join(f'"{name}" IS NOT NULL' for name in having)
+    side, order = (">", "ASC") if later else ("<", "DESC")
+    found = db.value(
+        f"SELECT date FROM {kind.KIND} WHERE state = 'live' AND {kind.UNIT} = ? AND date {side} ? AND ({given})"
+        f" ORDER BY date {order} LIMIT 1",
+        unit,
+        str(day),
+    )
+    return dt.date.fromisoformat(found) if found else None
+
+
+def last_worked_day(db: Database, unit: str, day: dt.date) -> dt.date | None:
+    """The last day before that one with an entry of more than fuel."""
+    return neighbouring_day(db, unit, day, having=("end", _ENTRIES[unit.partition(":")[0]].AMOUNT))
 
 
 class MeterTables:

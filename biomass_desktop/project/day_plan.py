@@ -1,0 +1,242 @@
+"""What saving a day sheet would do, and everything that is wrong with it, found before anything is written."""
+
+import dataclasses
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import NamedTuple
+
+from biomass_desktop.errors import FieldError, Refused
+from biomass_desktop.project import readings, rules
+from biomass_desktop.project.day_sheet import LAST_LANDING, Row, Sheet
+from biomass_desktop.project.meter_doubts import unusual
+from biomass_desktop.project.project import Project
+from biomass_desktop.project.readings import SLACK, Reading, amount_field, day_name, end_of, figure, worked
+from biomass_desktop.records.fleet import Hours, MeterEntry
+from biomass_desktop.records.kind import Saved, Values
+from biomass_desktop.store.meter_tables import last_worked_day
+
+Edits = Mapping[str, Mapping[str, str]]  # a row's key -> the fields that were typed in, and their text
+Remark = tuple[str, FieldError]  # a row's key, or "" for the sheet as a whole, and what is said of it
+
+
+class Step(NamedTuple):
+    """What becomes of one row. With no values, its saved entry is voided."""
+
+    row: Row
+    values: Values
+
+    @property
+    def changes(self) -> dict[str, str]:
+        before = self.row.saved.values if self.row.saved else {}
+        names = {*before, *self.values}
+        return {name: self.values.get(name, "") for name in names if self.values.get(name) != before.get(name)}
+
+    @property
+    def alters(self) -> bool:
+        """Whether it changes something that was saved, rather than adding to it."""
+        return self.row.saved is not None and not self.row.saved.values.keys().isdisjoint(self.changes)
+
+
+@dataclass
+class Plan:
+    sheet: Sheet
+    landing: str
+    steps: list[Step] = field(default_factory=list)
+    later_starts: list[tuple[str, str, Values]] = field(default_factory=list)  # row's key, later entry, its changes
+    problems: list[Remark] = field(default_factory=list)  # these stop the save
+    doubts: list[Remark] = field(default_factory=list)  # these are asked about once
+
+
+class SheetRefused(Refused):
+    def __init__(self, problems: list[Remark]) -> None:
+        super().__init__(str(problems[0][1]))
+        self.problems = problems
+
+
+def plan(project: Project, sheet: Sheet, landing: str, edits: Edits) -> Plan:
+    try:
+        made = Plan(sheet, Hours.clean({"landing": landing}).get("landing", ""))
+    except FieldError as error:
+        return Plan(sheet, "", problems=[("", error)])
+    for unit in dict.fromkeys(row.unit_id for row in sheet.rows):
+        rows, steps, found = [row for row in sheet.rows if row.unit_id == unit], [], len(made.problems)
+        for row in rows:
+            try:
+                if step := step_for(sheet, row, made.landing, edits.get(row.key, {})):
+                    steps.append(step)
+            except SheetRefused as refusal:
+                made.problems += refusal.problems
+        made.steps += steps
+        if steps and len(made.problems) == found:
+            _check_unit(project, made, rows, steps)
+    return made
+
+
+def step_for(sheet: Sheet, row: Row, landing: str, edits: Mapping[str, str]) -> Step | None:
+    """None if the row is as it was. Raises `SheetRefused` with a problem for each field that has one."""
+    texts = {**row.texts, **edits}
+    if row.saved and "landing" not in edits and row.saved.record.landing != sheet.landing:
+        landing = row.saved.record.landing
+    if not edits and (not row.saved or landing == row.saved.record.landing):
+        return None
+    if row.saved and not any(texts[name] for name in row.figures):
+        return Step(row, {})
+    meter = {"start", "end", row.kind.AMOUNT, "new_meter"}
+    if row.saved and meter.isdisjoint(edits):
+        texts["start"] = row.saved.values.get("start", "")
+    elif texts["end"] and not (texts["start"] or texts[row.kind.AMOUNT] or texts["new_meter"]) and row.opening:
+        texts["start"] = row.opening.text
+    elif not (texts["end"] or texts[row.kind.AMOUNT] or "start" in edits):
+        texts["start"] = ""  # fuel alone says nothing of the meter
+    if not row.saved and any(one.saved and one.saved.record.new_meter for one in _same_unit(sheet, row)):
+        texts["new_meter"] = "yes"  # which books it after the entry that began the new meter
+    texts.update({"date": str(sheet.day), row.kind.UNIT: row.unit_id, "landing": texts["landing"] or landing})
+    step = Step(row, _checked(row, texts, meter_typed=not meter.isdisjoint(edits)))
+    return step if step.changes else None
+
+
+def _same_unit(sheet: Sheet, row: Row) -> list[Row]:
+    return [one for one in sheet.rows if one.unit_id == row.unit_id]
+
+
+def _checked(row: Row, texts: Mapping[str, str], *, meter_typed: bool) -> Values:
+    values: dict[str, str] = {}
+    problems: list[Remark] = []
+    for name in row.kind.fields():
+        try:
+            values.update(row.kind.clean({name: texts[name]}))
+        except FieldError as error:
+            problems.append((row.key, error))
+    if not problems and (problem := _contradiction(row, values, meter_typed)):
+        problems.append((row.key, problem))
+    if problems:
+        raise SheetRefused(problems)
+    return values
+
+
+def _contradiction(row: Row, values: Values, meter_typed: bool) -> FieldError | None:
+    entry = row.kind.read(values)
+    start_unit, end_unit = (values.get(name, "").partition(" ")[2] for name in ("start", "end"))
+    if meter_typed and start_unit and entry.end is not None and not end_unit:
+        return entry.error("end", f"the start is in {start_unit}, so write {start_unit} after this too.")
+    if entry.start is not None and entry.end is not None and entry.end < entry.start:
+        advice = "" if entry.new_meter else " If the meter was replaced, say so under More."
+        return entry.error("end", f"{figure(entry.end)} is below the start, {figure(entry.start)}.{advice}")
+    try:
+        entry.check()
+    except FieldError as error:
+        return error
+    if meter_typed and entry.start is None and entry.end is not None and entry.amount is None:
+        return entry.error("start", f"{row.unit.name} has no earlier reading. Type the start, or the {entry.AMOUNT}.")
+    return None
+
+
+def _check_unit(project: Project, made: Plan, rows: Sequence[Row], steps: Sequence[Step]) -> None:
+    """One machine's or vehicle's day as it would be, against its other days."""
+    unit, day = rows[0].unit_id, made.sheet.day
+    entries = {row.key: readings.with_start(row.saved) for row in rows if row.saved}
+    changed: dict[str, MeterEntry] = {}
+    for step in steps:
+        was = entries.pop(step.row.key, None)
+        if step.values:
+            entries[step.row.key] = entry = _entry(step, was)
+            if was is None or _figures(was) != _figures(entry):
+                changed[step.row.key] = entry
+    before, found = readings.reading_before(project, unit, day), len(made.problems)
+    for key, entry in reversed(changed.items()):
+        others = [other for other_key, other in entries.items() if other_key != key]
+        overlap = readings.overlap_before(entry, before)
+        if overlap and before and before.typed:
+            advice = "Correct that day, or say under More that the meter was replaced."
+            made.problems.append((key, FieldError(overlap.field, f"{overlap} {advice}")))
+        elif problem := readings.overlap_that_day(entry, others) or _too_long(project, entry, others):
+            made.problems.append((key, problem))
+            break
+        else:
+            made.doubts += [(key, doubt) for doubt in (overlap, *unusual(project, entry, others)) if doubt]
+    ends = [(entry.new_meter, end, key) for key, entry in entries.items() if (end := end_of(entry)) is not None]
+    if len(made.problems) == found and ends and (key := max(ends)[2]) in changed:
+        closed_at = readings.after_day(before, [row.saved for row in rows if row.saved])
+        _carry_on(project, made, key, changed[key], max(ends)[1], closed_at)
+
+
+def _entry(step: Step, was: MeterEntry | None) -> MeterEntry:
+    entry = step.row.kind.read(step.values)
+    if entry.start is not None or entry.end is None:
+        return entry
+    start = entry.end - entry.amount if entry.amount is not None else was.start if was else None
+    return dataclasses.replace(entry, start=start)
+
+
+def _figures(entry: MeterEntry) -> tuple[object, ...]:
+    return entry.start, entry.end, entry.amount, entry.new_meter, entry.filled_gallons
+
+
+def _too_long(project: Project, entry: MeterEntry, others: Sequence[MeterEntry]) -> FieldError | None:
+    if not isinstance(entry, Hours):
+        return None
+    # A sheet is for one day, unless an earlier entry shows that its readings span more.
+    since = last_worked_day(project.db, entry.unit, entry.date) or entry.date
+    day = [(one, worked(one)) for one in (*others, entry)]
+    cause = rules.too_many_hours(project.setup.name(entry.unit), day, since)
+    return entry.error(amount_field(entry), cause) if cause else None
+
+
+def _carry_on(project: Project, made: Plan, key: str, entry: MeterEntry, end: Decimal, was: Reading | None) -> None:
+    """Later days that began where this one used to end now begin at its new end, so that nothing counts twice."""
+    moves = list(_moves(readings.later_entries(project, entry.unit, entry.date), was.value if was else None, end))
+    if not moves:
+        return
+    last, start = moves[-1]
+    name, last_end = amount_field(entry), last.record.end
+    if last_end is not None and start > last_end:
+        cause = f"this runs past {day_name(last.record.date)}, which ends at {figure(last_end)}."
+        made.problems.append((key, entry.error(name, cause)))
+        return
+    for one, moved in moves:
+        changes = {"start": Reading(moved, entry.date).text, **({} if one.record.end is None else {entry.AMOUNT: ""})}
+        made.later_starts.append((key, one.id, changes))
+    if last_end is not None:  # otherwise no day's hours or miles change
+        cause = (
+            f"{day_name(last.record.date)} starts at {figure(readings.with_start(last).start or start)}. It will start"
+            f" at {figure(start)} instead, which leaves it {figure(last_end - start)} {entry.AMOUNT}."
+        )
+        made.doubts.append((key, entry.error(name, cause)))
+
+
+def _moves(
+    later: Iterator[Saved[MeterEntry]], was: Decimal | None, end: Decimal
+) -> Iterator[tuple[Saved[MeterEntry], Decimal]]:
+    for one in later:
+        entry = readings.with_start(one)
+        start = entry.start
+        if start is None or abs(start - end) <= SLACK or (start > end and (was is None or abs(start - was) > SLACK)):
+            return
+        yield one, end
+        if entry.end is not None:
+            return
+        was, end = start + worked(entry), end + worked(entry)
+
+
+def save(project: Project, made: Plan, reason: str = "") -> None:
+    """All of it or nothing. `reason` is needed if any step alters what was saved."""
+    if made.problems:
+        raise SheetRefused(made.problems)
+    keys: dict[str, str] = {}
+    try:
+        with project.changing() as change:
+            for step in made.steps:
+                if not (saved := step.row.saved):
+                    keys[change.add(step.row.kind, step.values)] = step.row.key
+                elif step.values:
+                    why = reason if step.alters else "Added on the day sheet"
+                    keys[change.correct(saved.id, step.changes, why)] = step.row.key
+                else:
+                    change.void(saved.id, reason)
+            for key, id_, changes in made.later_starts:
+                keys[change.correct(id_, changes, f"Its start follows the entry of {made.sheet.day}")] = key
+            if not any(row.saved for row in made.sheet.rows) or made.landing != made.sheet.landing:
+                project.remember(LAST_LANDING, made.landing)
+    except rules.RulesBroken as broken:
+        raise SheetRefused([(keys.get(id_, ""), error) for id_, error in broken.problems]) from broken
