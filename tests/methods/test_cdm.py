@@ -4,12 +4,10 @@ from decimal import Decimal
 import pytest
 
 from biomass_desktop.errors import FieldError
-from biomass_desktop.project.forms import period_forms
 from biomass_desktop.project.landfill_factor import adopt
 from biomass_desktop.records.assumptions import Landfill
 from biomass_desktop.records.fleet import Hours
 from biomass_desktop.records.parameters import Parameters
-from biomass_desktop.records.period import Period
 from biomass_desktop.records.sources import Source
 from tests.ledgers import load
 from tests.methods.viewing import EXERCISE, exactly, pdf_text, rows, view
@@ -99,7 +97,7 @@ def test_the_proposed_factor_is_per_dry_ton(project):
     assert view(project, "landfill", **OUR_LANDFILL, years=30)["EF_LF_CH4"] == exactly(expected)
 
 
-def test_adopting_completes_the_report_and_form_c_prints_the_assumptions(project):
+def test_adopting_completes_the_report_and_form_c_prints_the_assumptions(run, project, tmp_path):
     project.add(Source, {"name": "Town", "landfill_pct": 100, "round_trip_miles": 20})
     load(project, source="Town", dry_tons=10)
     project.correct("parameters:2025-01", {"reason": "Plant test of 2024."}, "Basis added")
@@ -109,7 +107,8 @@ def test_adopting_completes_the_report_and_form_c_prints_the_assumptions(project
     assert project.report("2025")["GHG_LF"] == 10 * Decimal("0.001224") * 21
     reason = project.setup.parameters[0].reason
     assert reason.startswith("Plant test of 2024.") and reason.count("DOCf") == 1
-    form_c = pdf_text(period_forms(project, Period.parse("2025-06"))[1].content)
+    run("forms", project.path, "--period", "2025-06", "--out", tmp_path)
+    form_c = pdf_text((tmp_path / "form-c-2025-06-draft.pdf").read_bytes())
     assert "DOCf: 0.1;" in form_c and "not the Climate Action Reserve" in form_c
 
 
