@@ -1,6 +1,7 @@
 """What saving a day sheet would do, and everything that is wrong with it, found before anything is written."""
 
 import dataclasses
+import datetime as dt
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -70,7 +71,21 @@ def plan(project: Project, sheet: Sheet, landing: str, edits: Edits) -> Plan:
         made.steps += steps
         if steps and len(made.problems) == found:
             _check_unit(project, made, rows, steps)
+    if made.steps and sheet.day > dt.date.today():
+        made.doubts.append(("", FieldError("date", f"{day_name(sheet.day)} is in the future.")))
     return made
+
+
+def needs_reason(sheet: Sheet, landing: str, edits: Edits) -> bool:
+    """Whether what is typed so far changes something that was saved."""
+    for row in sheet.rows:
+        try:
+            if row.saved and (step := step_for(sheet, row, landing, edits.get(row.key, {}))) and step.alters:
+                return True
+        except SheetRefused:
+            if any(row.texts[name] for name in edits.get(row.key, ())):
+                return True
+    return False
 
 
 def step_for(sheet: Sheet, row: Row, landing: str, edits: Mapping[str, str]) -> Step | None:

@@ -30,6 +30,9 @@ class Work:
     def of(self, *units: str) -> "Work":
         return Work([line for line in self.entries if line.saved.record.unit in units], self.hauled)
 
+    def on(self, day: dt.date) -> "Work":
+        return Work([line for line in self.entries if line.saved.record.date == day])
+
     def of_kind(self, kind: type[MeterEntry]) -> "Work":
         return Work([line for line in self.entries if isinstance(line.saved.record, kind)], self.hauled)
 
@@ -88,17 +91,11 @@ def week_of(project: Project, day: dt.date, today: dt.date) -> Week:
     """A past day with no entry is missing if loads were hauled, or on a weekday within a week of the last entry."""
     monday = day - dt.timedelta(days=day.weekday())
     dates = [monday + dt.timedelta(days=place) for place in range(7)]
-    entries, hauled = logged(project, monday - WEEK, dates[-1]).entries, day_lines(project, monday, dates[-1])
-    days = {
-        date: Work(
-            [line for line in entries if line.saved.record.date == date],
-            [one.line for one in hauled if one.day == date],
-        )
-        for date in dates
-    }
+    lately, hauled = logged(project, monday - WEEK, dates[-1]), day_lines(project, monday, dates[-1])
+    days = {date: Work(lately.on(date).entries, [one.line for one in hauled if one.day == date]) for date in dates}
 
     def expected(date: dt.date) -> bool:
-        at_work = any(date - WEEK <= line.saved.record.date < date for line in entries)
+        at_work = any(date - WEEK <= line.saved.record.date < date for line in lately.entries)
         return bool(days[date].hauled) or (at_work and date.weekday() < 5)
 
     missing = [date for date in dates if date < today and not days[date].entries and expected(date)]

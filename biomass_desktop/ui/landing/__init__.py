@@ -1,0 +1,1 @@
+"""The Landing desk: the day sheet and the week."""

@@ -126,7 +126,7 @@ class CellView(QTableView):
         sample = [self._cells.cells(row) for row in range(min(rows, self._cells.size))]
         for index, heading in enumerate(self._cells.headings):
             widest = max((width(cells[index].text) for cells in sample if index < len(cells)), default=0)
-            self.setColumnWidth(index, min(340, int(max(widest, width(heading.title)) * 1.07) + 22))
+            self.setColumnWidth(index, min(340, int(max(widest, *map(width, heading.title.split("\n"))) * 1.07) + 22))
 
     def selected_rows(self) -> list[int]:
         ranges = self.selectionModel().selection()

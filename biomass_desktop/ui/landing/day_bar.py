@@ -1,0 +1,88 @@
+"""The head of the day sheet: which day it is for, and at which landing."""
+
+import datetime as dt
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QWidget
+
+from biomass_desktop.errors import FieldError
+from biomass_desktop.project import Project
+from biomass_desktop.records.fleet import Hours
+from biomass_desktop.ui.landing.stepper import step_buttons, within_calendar
+from biomass_desktop.ui.widgets.editors import ChoiceEditor, DateEditor
+from biomass_desktop.ui.widgets.layout import button, label, row, set_tone
+
+
+class DayBar(QWidget):
+    day_wanted = Signal(object)
+    refused = Signal(str)  # why what was typed is not a date
+    finished = Signal()  # Enter was pressed
+
+    def __init__(self, project: Project) -> None:
+        super().__init__()
+        self._day = dt.date.today()
+        self.date = DateEditor(lambda: project.setup.definition.date_order or "mdy")
+        self.date.setAccessibleName("Day of the sheet")
+        self.date.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.date.setFixedWidth(124)
+        self.date.editingFinished.connect(self._date_typed)
+        self.name = label(role="title")
+        self._today = button("Today", lambda: self.day_wanted.emit(dt.date.today()))
+        self.landing = ChoiceEditor(free=True)
+        self.landing.setAccessibleName("Landing")
+        self.landing.setMaximumWidth(260)
+        # "Landing 1" must not turn into "Landing 12" by itself.
+        self.landing.setCompleter(None)  # type: ignore[arg-type]
+        earlier, later = step_buttons("day", self._step)
+        where = label("Landing", "muted")
+        self.setLayout(row(earlier, self.date, later, self.name, self._today, None, where, (self.landing, 2)))
+
+    def show_day(self, day: dt.date) -> None:
+        if day != self._day or not self.date.hasFocus():
+            self.date.setText(str(day))
+            set_tone(self.date, "")
+        self._day = day
+        ahead = (day - dt.date.today()).days
+        when = {0: ", today", -1: ", yesterday", 1: ", tomorrow"}.get(ahead, f" {day.day} {day:%b}")
+        self.name.setText(f"{day:%A}{when}")
+        set_tone(self.name, "warning" if ahead > 0 else "")
+        self._today.setVisible(ahead != 0)
+
+    def show_landing(self, landing: str) -> None:
+        if landing != self.landing.typed():
+            self.landing.fill(landing)
+
+    def _step(self, days: int) -> None:
+        self.day_wanted.emit(within_calendar(self._day + dt.timedelta(days=days)))
+
+    def _typed_day(self) -> dt.date:
+        text = Hours.clean({"date": self.date.typed()}).get("date")
+        return dt.date.fromisoformat(text) if text else self._day
+
+    def check_date(self) -> None:
+        """Refuses while the field shows anything but the day of the sheet."""
+        set_tone(self.date, "error")
+        if self._typed_day() != self._day:
+            raise FieldError("date", "Date: press Enter there to turn to that day first.")
+        set_tone(self.date, "")
+
+    def _date_typed(self) -> None:
+        if not self.isVisible():
+            return
+        try:
+            day = self._typed_day()
+        except FieldError as error:
+            set_tone(self.date, "error")
+            self.refused.emit(str(error))
+            return
+        set_tone(self.date, "")
+        self.date.setText(str(day))
+        if day != self._day:
+            self.day_wanted.emit(day)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            super().keyPressEvent(event)
+        elif self.date.text() == str(self._day):
+            self.finished.emit()

@@ -1,0 +1,118 @@
+"""The rows of the day sheet, and moving through them from the keyboard."""
+
+import itertools
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QFrame, QLineEdit, QWidget
+
+from biomass_desktop.project.day_plan import Edits, Remark
+from biomass_desktop.project.day_sheet import Row
+from biomass_desktop.ui.landing.row import RowEditor, headings
+from biomass_desktop.ui.widgets.layout import column, label
+
+_EMPTY = "Start here: add the grinder and each other machine, then the trucks. After that, each day takes one sheet."
+
+
+class Rows(QFrame):
+    edited = Signal()
+    finished = Signal()  # Enter was pressed in the last row
+    another_wanted = Signal(str)
+    unit_wanted = Signal(str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setProperty("role", "card")
+        self.editors: dict[str, RowEditor] = {}
+        self._parts: list[QWidget] = []
+        self._box = column(gap=5)
+        self._box.setContentsMargins(12, 6, 12, 10)
+        self.setLayout(self._box)
+
+    def show_rows(self, rows: Sequence[Row], edits: Edits) -> None:
+        """A row that is as it was keeps its editor, so that a change brought by sync does not disturb typing."""
+        old, at = self.editors, self._place()
+        self.editors = {}
+        for row in rows:
+            same = old.get(row.key)
+            if same is None or same.row != row or same.edits() != edits.get(row.key, {}):
+                same = self._editor(row, edits)
+            self.editors[row.key] = same
+        if self._parts and list(old.values()) == list(self.editors.values()):
+            return
+        parts: list[QWidget] = []
+        for kind, editors in itertools.groupby(self.editors.values(), lambda editor: editor.row.kind):
+            parts += [headings(kind), *editors]
+        self._lay_out(parts or [label(_EMPTY, wrap=True)])
+        if at and (now := self.editors.get(at[0].row.key)) and now is not at[0]:
+            now.focus(at[1])
+            if isinstance(editor := now.fields[at[1]], QLineEdit):
+                editor.end(False)
+
+    def _editor(self, row: Row, edits: Edits) -> RowEditor:
+        editor = RowEditor(row, edits.get(row.key, {}))
+        editor.edited.connect(self.edited)
+        editor.another_wanted.connect(self.another_wanted)
+        editor.unit_wanted.connect(self.unit_wanted)
+        return editor
+
+    def _lay_out(self, parts: list[QWidget]) -> None:
+        for part in self._parts:
+            self._box.removeWidget(part)
+            if part not in parts:
+                if (focused := part.focusWidget()) and focused.hasFocus():
+                    focused.clearFocus()  # or Qt would hand the keyboard to some other row
+                part.hide()
+                part.deleteLater()
+        for part in parts:
+            self._box.addWidget(part)
+            part.show()
+        self._parts = parts
+
+    def controls(self) -> list[QWidget]:
+        """In the order that Tab should take."""
+        return [control for editor in self.editors.values() for control in editor.controls]
+
+    def edits(self) -> dict[str, dict[str, str]]:
+        return {key: edits for key, editor in self.editors.items() if (edits := editor.edits())}
+
+    def focus_first(self) -> bool:
+        """On the first row that is not saved, or else the first."""
+        editors = sorted(self.editors.values(), key=lambda editor: editor.row.saved is not None)
+        if editors:
+            editors[0].focus(editors[0].first_field())
+        return bool(editors)
+
+    def point_at(self, remarks: Sequence[Remark], tone: str) -> list[RowEditor]:
+        """Show each remark at its field, and leave the keyboard at the first. Returns the rows that have one."""
+        marked = []
+        for key, editor in reversed(self.editors.items()):
+            editor.clear_message()
+            if own := [remark for of, remark in remarks if of == key]:
+                editor.point_at(own, tone)
+                marked.append(editor)
+        return marked[::-1]
+
+    def _place(self) -> tuple[RowEditor, str] | None:
+        focused = self.window().focusWidget()
+        places = ((row, name) for row in self.editors.values() for name in row.fields if row.fields[name] is focused)
+        return next(places, None)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        at, key = self._place(), event.key()
+        if not at or key not in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Up, Qt.Key.Key_Down):
+            super().keyPressEvent(event)
+            return
+        (editor, name), editors = at, list(self.editors.values())
+        place = editors.index(editor) + (-1 if key == Qt.Key.Key_Up else 1)
+        neighbour = editors[place] if 0 <= place < len(editors) else None
+        if key in (Qt.Key.Key_Up, Qt.Key.Key_Down):
+            if neighbour and name in editor.line:
+                neighbour.focus(neighbour.line[editor.line.index(name)])
+        elif following := editor.field_after(name):
+            editor.focus(following)
+        elif neighbour:
+            neighbour.focus(neighbour.first_field())
+        else:
+            self.finished.emit()

@@ -1,0 +1,153 @@
+"""The week at a glance: each day's hours and miles, the days that are missing, and tons per grinder hour."""
+
+import datetime as dt
+import functools
+from collections.abc import Sequence
+
+from PySide6.QtCore import QModelIndex, Qt
+from PySide6.QtWidgets import QHeaderView, QWidget
+
+from biomass_desktop.accounting.amounts import known, shown
+from biomass_desktop.project.day_sheet import fleet
+from biomass_desktop.project.readings import day_name
+from biomass_desktop.project.week import WEEK, Week, Work, day_to_show, week_of
+from biomass_desktop.records.fleet import Hours, Machine, MeterEntry
+from biomass_desktop.records.selection import Selection
+from biomass_desktop.ui.landing.stepper import step_buttons, within_calendar
+from biomass_desktop.ui.page import Page
+from biomass_desktop.ui.widgets.editors import ChoiceEditor
+from biomass_desktop.ui.widgets.layout import MARGIN, button, column, label, row, set_tone
+from biomass_desktop.ui.widgets.messages import explaining
+from biomass_desktop.ui.widgets.table import Cell, Heading, Table, figure
+from biomass_desktop.ui.widgets.tile import Tile
+from biomass_desktop.ui.workspace import Workspace
+
+Units = Sequence[tuple[type[MeterEntry], str, str]]  # the kind of its entries, its id and its name
+
+
+class WeekPage(Page):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.setProperty("large", True)
+        self.day = day_to_show(self.project, workspace.period, dt.date.today())
+        self.title, self.gaps = label(role="title"), label(role="name")
+        self._this_week = button("This week", lambda: self.turn_to(dt.date.today()))
+        self._fill = button("", lambda: self._open(self.week.missing[0]), primary=True)
+        steps = step_buttons("week", lambda weeks: self.turn_to(self.day + weeks * WEEK))
+        top = row(*steps, self.title, self._this_week, None, self.gaps, self._fill)
+
+        self.tons, self.hours = Tile("Green tons hauled"), Tile("Grinder hours")
+        self.rate, self.fuel = Tile("Green tons per grinder hour"), Tile("Fuel, gallons")
+        tiles = row(*((tile, 1) for tile in (self.tons, self.hours, self.rate, self.fuel)))
+        self.grinder = ChoiceEditor()
+        self.grinder.setAccessibleName("The grinder")
+        self.grinder.setMinimumContentsLength(18)
+        self._which = QWidget()
+        question = label("Which machine is the grinder?")
+        self._which.setLayout(row(question, self.grinder, button("That one", self._mark_grinder), None))
+
+        self.table = Table("The week, day by day")
+        self.table.setSortingEnabled(False)
+        self.table.setProperty("role", "week")
+        self.table.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.table.verticalHeader().setMinimumSectionSize(self.fontMetrics().height() + 10)
+        self.table.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self.table.setMinimumHeight(self.table.verticalHeader().minimumSectionSize() * 9 + 70)
+        self.table.clicked.connect(self._open_row)
+        self.table.activated.connect(self._open_row)
+        hint = label("Choose a day to open its sheet. For a day with no work, type 0 hours.", "muted")
+        self.setLayout(box := column(top, tiles, self._which, (self.table, 1), hint))
+        box.setContentsMargins(MARGIN, 10, MARGIN, 10)
+        workspace.period_changed.connect(self._follow_the_period)
+
+    def turn_to(self, day: dt.date) -> None:
+        self.day = within_calendar(day)
+        self.invalidate()
+
+    def _follow_the_period(self) -> None:
+        self.turn_to(day_to_show(self.project, self.workspace.period, dt.date.today()))
+
+    def focus_first(self) -> None:
+        (self._fill if self._fill.isVisible() else self.table).setFocus()
+
+    def refresh(self) -> None:
+        today = dt.date.today()
+        self.week = week = week_of(self.project, self.day, today)
+        first, *_, last = week.days
+        self.title.setText(f"{first.day} {first:%b} to {last.day} {last:%b %Y}")
+        self._this_week.setVisible(today not in week.days)
+        count = len(week.missing)
+        self.gaps.setText(f"{count} {'day is' if count == 1 else 'days are'} missing" if count else "")
+        set_tone(self.gaps, "error")
+        self._fill.setText(f"Fill in {day_name(week.missing[0])}" if count else "")
+        self._fill.setVisible(bool(count) and not self.workspace.read_only)
+        self._show_tiles(week)
+        machines = self.project.setup.names(Machine.KIND)
+        self.grinder.offer(["", *machines.values()])
+        self._which.setVisible(bool(machines) and not week.grinders and not self.workspace.read_only)
+
+        units = [(kind, id_, unit.name) for kind, id_, unit in fleet(self.project) if week.whole.of(id_).entries]
+        line = functools.partial(_figures, week, units)
+        rows = [[Cell(day_name(day)), _state(week, day, today), *line(work)] for day, work in week.days.items()]
+        rows.append([cell._replace(style=cell.style or "bold") for cell in (Cell("Week"), Cell(""), *line(week.whole))])
+        rates = (
+            week.whole.of(id_).per_hour(week.whole.green_tons) if kind is Hours else None for kind, id_, _ in units
+        )
+        rows.append([Cell("Tons per hour", style="muted"), Cell(""), *(figure(one, 1, style="muted") for one in rates)])
+        self.table.show_rows(rows, _headings(week, units))
+
+    def _show_tiles(self, week: Week) -> None:
+        whole, grinders = week.whole, week.whole.of(*week.grinders)
+        dry = f"{'≈ ' * whole.dry_estimated}{shown(whole.dry_tons, 1)} BDT"
+        loads = f"{whole.loads} {'load' if whole.loads == 1 else 'loads'}, {dry}"
+        self.tons.show_amount(whole.green_tons, 1, loads if whole.hauled else "No tickets on this computer yet")
+        everyone = f"{shown(whole.of_kind(Hours).worked, 1)} on all machines"
+        self.hours.show_amount(grinders.worked if week.grinders else None, 1, everyone)
+        if (dry_rate := grinders.per_hour(whole.dry_tons)) is not None:
+            note = f"{'≈ ' * whole.dry_estimated}{shown(dry_rate, 1)} BDT per hour"
+            note += "; hours are missing" * any(week.days[day].hauled for day in week.missing)
+        else:
+            note = "Needs both hours and loads" if week.grinders else "No machine is marked as the grinder"
+        self.rate.show_amount(grinders.per_hour(whole.green_tons), 1, note)
+        gallons, tons = known(whole.gallons), known(whole.dry_tons)
+        per_ton = f"{shown(gallons / tons, 2)} per BDT" if gallons and tons else ""
+        self.fuel.show_amount(whole.gallons, 0, per_ton, whole.gallons_estimated)
+
+    def _mark_grinder(self) -> None:
+        if machine := self.project.setup.id_of(Machine.KIND, self.grinder.typed()):
+            with explaining(self), self.workspace.changing() as change:
+                change.correct(machine, {"use": "grinder"}, "Marked as the grinder")
+        else:
+            self.grinder.showPopup()
+
+    def _open_row(self, index: QModelIndex) -> None:
+        if index.row() < len(self.week.days):
+            self._open(list(self.week.days)[index.row()])
+
+    def _open(self, day: dt.date) -> None:
+        self.workspace.go("day", Selection(Hours, days=(day, day)))
+
+
+def _state(week: Week, day: dt.date, today: dt.date) -> Cell:
+    if week.days[day].entries:
+        return Cell("✓ Saved", style="good")
+    if day in week.missing:
+        return Cell("Missing", style="error", tip="Choose this day to fill it in")
+    return Cell("Today" if day == today else "", style="muted")
+
+
+def _headings(week: Week, units: Units) -> list[Heading]:
+    numbers = [*(f"{name}\n{kind.AMOUNT}" for kind, _, name in units), "Fuel\ngallons", "Loads", "Green\ntons"]
+    numbers += ["Tons per\ngrinder hour"] * bool(week.grinders)
+    return [Heading("Day"), Heading("Sheet"), *(Heading(title, numeric=True) for title in numbers)]
+
+
+def _figures(week: Week, units: Units, work: Work) -> list[Cell]:
+    own = [(kind, work.of(id_)) for kind, id_, _ in units]
+    return [
+        *(figure(one.worked if one.entries else None, 1 if kind is Hours else 0) for kind, one in own),
+        figure(work.gallons if work.entries else None, 0, estimated=work.gallons_estimated),
+        figure(work.loads or None, 0),
+        figure(work.green_tons if work.hauled else None, 1),
+        *[figure(work.of(*week.grinders).per_hour(work.green_tons), 1)] * bool(week.grinders),
+    ]
