@@ -35,7 +35,7 @@ _BOTTOM, _TOP = 54.0, LETTER[1] - 60
 # Encoding every stream as ASCII, in pure Python, only makes a file slower and larger.
 rl_config.useA85 = 0
 # reportlab's fonts keep a read position, so two threads must not embed one at the same time.
-_ONE_AT_A_TIME = Lock()
+ONE_AT_A_TIME = Lock()
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,7 @@ def render(story: Sequence[Flowable], running: Running, *, draft: bool = False) 
     document.addPageTemplates(
         PageTemplate(frames=[frame], onPageEnd=lambda canvas, _: _decorate(canvas, running, draft))
     )
-    with _ONE_AT_A_TIME:
+    with ONE_AT_A_TIME:
         document.build(list(story), canvasmaker=_Numbered)
     return out.getvalue()
 

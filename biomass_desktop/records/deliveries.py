@@ -12,7 +12,7 @@ from biomass_desktop.records.units import BTU_PER_LB, GRAMS, LB_PER_TON, PERCENT
 
 HEAVIEST_VAN_LB = 200_000
 # Heat lost with water vapour, as ASTM D5865 takes it; a pound of hydrogen burns to 9 lb of water.
-_BTU_PER_LB_OF_WATER = 1030
+BTU_PER_LB_OF_WATER = 1030
 
 _IN_POUNDS = "The field is in pounds; for tons, write the unit: 39.1 tons."
 _WEIGHING = Number(500, 100_000_000, POUNDS, _IN_POUNDS)
@@ -212,8 +212,8 @@ class HeatingValue(Record):
             return self.hhv_btu_per_dry_lb
         if self.hhv_btu_per_wet_lb is not None:
             return self.hhv_btu_per_wet_lb / (1 - water)
-        lhv = self.lhv_btu_per_dry_lb or (((self.lhv_btu_per_wet_lb or 0) + _BTU_PER_LB_OF_WATER * water) / (1 - water))
-        return lhv + _BTU_PER_LB_OF_WATER * 9 * (self.hydrogen_pct or Decimal(0)) / 100
+        lhv = self.lhv_btu_per_dry_lb or (((self.lhv_btu_per_wet_lb or 0) + BTU_PER_LB_OF_WATER * water) / (1 - water))
+        return lhv + BTU_PER_LB_OF_WATER * 9 * (self.hydrogen_pct or Decimal(0)) / 100
 
     def check(self) -> None:
         given = self.given("hhv_btu_per_dry_lb", "hhv_btu_per_wet_lb", "lhv_btu_per_dry_lb", "lhv_btu_per_wet_lb")

@@ -1,0 +1,1 @@
+"""The scale house: weighing trucks, the moisture bench, and their tickets."""

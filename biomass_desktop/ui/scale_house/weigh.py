@@ -1,5 +1,189 @@
+"""The Weigh page: the entry form, the day's tickets, the yard and the running totals, side by side."""
+
+import datetime as dt
+import functools
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QKeySequence, QPaintEvent, QShortcut
+from PySide6.QtWidgets import QWidget
+
+from biomass_desktop.errors import Refused
+from biomass_desktop.records.deliveries import Load
+from biomass_desktop.records.kind import MOVED, Record, Saved
+from biomass_desktop.records.selection import Selection
+from biomass_desktop.records.setup import Setup
+from biomass_desktop.scale import settings
+from biomass_desktop.ui import desks
 from biomass_desktop.ui.page import Page
+from biomass_desktop.ui.records.grid import RecordGrid
+from biomass_desktop.ui.scale_house.keys import key_in, link_lists
+from biomass_desktop.ui.scale_house.live_scale import LiveScale
+from biomass_desktop.ui.scale_house.station import print_ticket, station
+from biomass_desktop.ui.scale_house.totals import RunningTotals
+from biomass_desktop.ui.scale_house.weigh_form import WeighForm
+from biomass_desktop.ui.scale_house.yard import Yard
+from biomass_desktop.ui.widgets.layout import MARGIN, button, card, column, label, row, set_tone
+from biomass_desktop.ui.widgets.messages import explaining
+from biomass_desktop.ui.workspace import Workspace
+
+_CLOCK_MS = 10_000
+_COLUMNS = "ticket time truck source gross_lb tare_lb net wet status"
 
 
 class WeighPage(Page):
-    pass
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._painted = False
+        self._totalled: Setup | None = None  # the setup for which every month's account is worked out already
+        self._issued = ""
+        self.scale = LiveScale()
+        self.form = form = WeighForm(workspace, self.scale)
+        self.totals = RunningTotals(self.project)
+        self.yard = Yard(workspace)
+        self.tickets = RecordGrid(self.project, Load, "The day's tickets", "No tickets yet. Type a truck.", _COLUMNS)
+        self._heading = label(role="heading")
+        self._heading.setMinimumWidth(1)  # on a small screen, the buttons matter more
+        self._lay_out()
+
+        self._soon = self._timer(0, self._catch_up)
+        self._print_soon = self._timer(0, self._print_issued)
+        self._clock = self._timer(_CLOCK_MS, form.look_at_day)
+        self._clock.setSingleShot(False)
+        self._clock.start()
+        form.day_changed.connect(self.invalidate)
+        form.issued.connect(self._note_issued)
+        self.yard.picked.connect(self._weigh_out)
+        self.yard.left.connect(self._left_yard)
+        self.tickets.opened.connect(self._correct)
+        self._add_keys()
+        restored = not workspace.read_only and form.restore_draft()
+        form.say(f"{'This was being typed last time; Esc clears it. ' * restored}{form.hint()}")
+        self.follow_scale()
+
+    def _timer(self, interval: int, action: Callable[[], object]) -> QTimer:
+        timer = QTimer(self, singleShot=True, interval=interval)
+        timer.timeout.connect(action)
+        return timer
+
+    def _lay_out(self) -> None:
+        self._capture = button("Read (F2)", functools.partial(self.form.attempt, self.form.capture))
+        self._capture.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # the keyboard's place says which weight is read
+        self._scale_row = QWidget()
+        self._scale_row.setLayout(row((self.scale, 1), self._capture))
+        self._set_up = button("Connect a scale…", lambda: desks.load("scale_house.scale_setup:set_up_scale")(self))
+        self._set_up.setEnabled(not self.workspace.read_only)
+        entry = card("", self._scale_row, self.form, None, row(self._set_up, None))
+        entry.setMinimumWidth(340)
+        entry.setMaximumWidth(430)
+        actions = row(
+            (self._heading, 1),
+            button("Print", self._print),
+            button("Correct…", lambda: self._correct(self._chosen())),
+            button("Day's sheet…", self._delivery_sheet),
+            gap=4,
+        )
+        lists = column(self.totals, self.yard, actions, (self.tickets, 1), gap=6)
+        self.setLayout(box := row((entry, 4), (lists, 7), gap=12))
+        box.setContentsMargins(MARGIN, 8, MARGIN, 8)
+
+    def _add_keys(self) -> None:
+        form = self.form
+        writing: dict[str, Callable[[], object]] = {
+            "F2": form.capture,
+            "F4": form.weigh_in,
+            "F7": functools.partial(form.fill_tare, even_in_the_yard=True),
+        }
+        for key, action in writing.items():
+            QShortcut(QKeySequence(key), self, functools.partial(form.attempt, action)).setEnabled(form.isEnabled())
+        link_lists(self, (self.yard.table, self.tickets))
+        QShortcut(QKeySequence.StandardKey.Print, self, self._print)
+        QShortcut(QKeySequence.StandardKey.Find, self, lambda: self.workspace.go("loads"))
+        key_in(self.tickets, QKeySequence.StandardKey.Delete, self._void)
+
+    def follow_scale(self) -> None:
+        """Connect to this computer's scale, as it is now set up."""
+        try:
+            self.scale.follow(None if self.workspace.read_only else settings.load())
+        except Refused as refusal:
+            self.form.say(str(refusal), "error")
+        self._scale_row.setVisible(self.scale.is_set_up)
+        self._set_up.setVisible(not self.scale.is_set_up)
+
+    def refresh(self) -> None:
+        day = self.form.day
+        self.totals.show_day(day)
+        self.tickets.select(Selection(Load, days=(day, day), with_void=True, descending=True))
+        self.yard.refresh()
+        self._heading.setText("Today's tickets" if day == dt.date.today() else f"Tickets of {day}")
+        set_tone(self._heading, "" if day == dt.date.today() else "warning")
+        if self._totalled is self.project.setup:
+            self.totals.show_project()
+        elif self._painted:
+            self._soon.start()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if not self._painted:
+            self._painted = True
+            self._soon.start()
+
+    def _catch_up(self) -> None:
+        """What is too slow to wait for: this computer's key, which numbers the ticket, and every month's account."""
+        with explaining(self):
+            self.form.offer_ticket()
+            self.totals.show_project()
+            self._totalled = self.project.setup
+
+    def focus_first(self) -> None:
+        self.form.focus("truck")
+
+    def shut(self) -> None:
+        for timer in (self._soon, self._print_soon, self._clock):
+            timer.stop()
+        self.form.draft.flush()
+        self.scale.follow(None)
+
+    def _weigh_out(self, truck: str) -> None:
+        self.form.clear()
+        self.form.truck.fill(self.project.setup.name(truck))
+        self.form.truck.picked.emit()
+        self.form.focus("tare_lb")
+
+    def _left_yard(self, truck: str) -> None:
+        if self.form.waiting.get("truck") == truck:
+            self.form.start_again()
+        self.focus_first()
+
+    def _note_issued(self, load_id: str) -> None:
+        self._issued = load_id
+        self.tickets.clearSelection()
+        if station(self.project).prints_each:
+            self._print_soon.start()
+
+    def _print_issued(self) -> None:
+        if load := self.project.get(Load, self._issued):
+            print_ticket(self, self.project, load)
+
+    def _chosen(self) -> Saved[Record] | None:
+        """The ticket chosen in the list, or else the one just saved, or else the day's last."""
+        last = self.project.get(Load, self._issued)
+        chosen = self.tickets.chosen() or (last if last and last.state != MOVED else self.tickets.records.record(0))
+        if not chosen:
+            self.workspace.tell("There is no ticket yet. Earlier ones are on the Loads page.")
+        return chosen
+
+    def _print(self) -> None:
+        if chosen := self._chosen():
+            print_ticket(self, self.project, chosen)
+
+    def _correct(self, load: Saved[Record] | None) -> None:
+        if load:
+            desks.load("scale_house.loads:open_load")(self, self.workspace, load)
+
+    def _void(self) -> None:
+        if not self.workspace.read_only and (load := self.tickets.chosen()):
+            desks.load("records.dialogs:void_or_restore")(self, self.workspace, load)
+
+    def _delivery_sheet(self) -> None:
+        desks.load("scale_house.loads:show_delivery_sheet")(self, self.project, self.form.day)

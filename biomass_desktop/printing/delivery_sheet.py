@@ -1,0 +1,91 @@
+"""The daily delivery sheet: a day's tickets, and their totals by source and by truck."""
+
+import datetime as dt
+from collections.abc import Callable, Collection, Iterator, Sequence
+from decimal import Decimal
+
+from reportlab.platypus import Spacer
+
+from biomass_desktop.accounting.amounts import ZERO, shown, total
+from biomass_desktop.accounting.lines import LoadLine
+from biomass_desktop.printing.document import Running, facts, paragraph, render, title
+from biomass_desktop.printing.forms.cells import NOT_ELIGIBLE, figure, optional, remark, unsettled
+from biomass_desktop.printing.forms.layout import layout, table
+from biomass_desktop.printing.grid import Row, Shaded
+from biomass_desktop.printing.text import MUTED, Text, plain
+from biomass_desktop.records.deliveries import Load
+from biomass_desktop.records.kind import LIVE, MOVED
+from biomass_desktop.records.scale_house import TicketSettings
+from biomass_desktop.records.setup import Setup
+from biomass_desktop.records.units import LB_PER_TON
+
+_MARKS = {"scale": "S", "typed": "T", "stored": "R"}
+
+
+def delivery_sheet(
+    day: dt.date, lines: Sequence[LoadLine], corrected: Collection[str], setup: Setup, settings: TicketSettings
+) -> bytes:
+    """`lines` includes the day's void tickets. `corrected` holds the ids of the loads with a correction ticket."""
+    wording = layout("delivery")
+    live = [line for line in lines if line.saved.state == LIVE]
+    tickets = [_ticket(line, line.saved.id in corrected, setup) for line in lines]
+    about = [
+        ("Day", f"{day:%A} {day}"),
+        ("Place", settings.place or setup.definition.facility),
+        ("Weighed by", ", ".join(sorted({line.saved.record.weigher for line in live} - {""}))),
+    ]
+    story = [
+        title(wording["title"]),
+        facts([(label, text) for label, text in about if text], label_share=0.18),
+        *table("delivery", "tickets", [*tickets, *_totals(live)] if tickets else [], size=8),
+        *table("delivery", "sources", list(_grouped(live, lambda load: setup.name(load.source)))),
+        *table("delivery", "trucks", list(_grouped(live, lambda load: setup.name(load.truck) or "No truck named"))),
+        Spacer(0, 24),
+        paragraph(wording["signatures"]),
+    ]
+    return render(story, Running(wording["title"], f"{day} · {setup.definition.title}"))
+
+
+def _ticket(line: LoadLine, corrected: bool, setup: Setup) -> Row:
+    load, state = line.saved.record, line.saved.state
+    who: list[Text] = [load.ticket, load.time, setup.name(load.truck), setup.name(load.source), load.landing]
+    if state != LIVE:
+        return [*who, *[""] * 6, remark("replaced" if state == MOVED else "VOID")]
+    return [
+        *who,
+        str(load.vans),
+        _weight(load.gross_lb, load.gross_from),
+        _weight(load.tare_lb, load.tare_from),
+        shown(line.wet * LB_PER_TON, 0),
+        figure(line.wet),
+        figure(line.dry, estimated=line.estimated),
+        remark("corrected" * corrected, "" if line.eligible else NOT_ELIGIBLE, unsettled(line.saved)),
+    ]
+
+
+def _weight(pounds: Decimal | None, origin: str) -> Text:
+    return plain(shown(pounds, 0)) + plain(f"\xa0{_MARKS[origin]}", colour=MUTED) if origin else optional(pounds, 0)
+
+
+def _sums(lines: Sequence[LoadLine], *, bold: bool = False) -> tuple[Text, Text, Text]:
+    return (
+        plain(f"{sum(line.saved.record.vans for line in lines):,}", bold=bold),
+        figure(total(line.wet for line in lines), bold=bold),
+        figure(total(line.dry for line in lines), estimated=any(line.estimated for line in lines), bold=bold),
+    )
+
+
+def _totals(live: Sequence[LoadLine]) -> Iterator[Row]:
+    eligible = [line for line in live if line.eligible]
+    for name, lines in [("Total", live), *[("Eligible", eligible)] * (len(eligible) < len(live))]:
+        vans, wet, dry = _sums(lines, bold=True)
+        net = figure(sum((line.wet for line in lines), ZERO) * LB_PER_TON, 0, bold=True)
+        yield Shaded([plain(name, bold=True), *[""] * 4, vans, "", "", net, wet, dry, ""])
+
+
+def _grouped(live: Sequence[LoadLine], name_of: Callable[[Load], str]) -> Iterator[Row]:
+    groups: dict[str, list[LoadLine]] = {}
+    for line in live:
+        groups.setdefault(name_of(line.saved.record), []).append(line)
+    for name in sorted(groups, key=str.casefold):
+        yield [name, *_sums(groups[name]), remark("" if any(line.eligible for line in groups[name]) else NOT_ELIGIBLE)]

@@ -1,0 +1,142 @@
+"""A form that is worked from the keyboard: Enter goes on to what is needed next, and saves when nothing is."""
+
+import functools
+from collections.abc import Callable, Iterable, Mapping
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QHideEvent, QKeyEvent
+from PySide6.QtWidgets import QAbstractButton, QScrollArea, QSizePolicy, QVBoxLayout, QWidget
+
+from biomass_desktop.errors import FieldError, Refused
+from biomass_desktop.records.kind import Record
+from biomass_desktop.ui.drafts import Draft
+from biomass_desktop.ui.widgets.editors import LineEditor, caption
+from biomass_desktop.ui.widgets.layout import Notice, button, column, label, set_tone
+from biomass_desktop.ui.workspace import Workspace
+
+
+class KeyForm(QWidget):
+    """An unusual value is confirmed by another key than Enter, so that Enter pressed twice cannot pass it unread."""
+
+    def __init__(self, workspace: Workspace, kind: type[Record], editors: Mapping[str, LineEditor]) -> None:
+        super().__init__()
+        self.workspace, self.project = workspace, workspace.project
+        self.kind, self.editors = kind, editors
+        self.notice = Notice()
+        self.notice.setAccessibleName("Message")
+        self.confirm_button = button("It is right (Ctrl+Enter)", self._confirm, primary=True)
+        self.confirm_button.hide()
+        self._asked: set[str] = set()
+        self._confirmed: set[str] = set()
+        self._running: Callable[[], object] = self.advance
+        self._again = self._running
+        self.draft = Draft(self, self.project.id, f"scale house {kind.KIND}", self.state)
+        for name, editor in editors.items():
+            editor.setAccessibleName(caption(kind.fields()[name]))
+            editor.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+            editor.edited.connect(functools.partial(self.edited, name))
+        self.setEnabled(not workspace.read_only)
+
+    def advance(self) -> None:
+        """What Enter does."""
+        raise NotImplementedError
+
+    def state(self) -> object:
+        """What a draft keeps."""
+        raise NotImplementedError
+
+    def clear(self) -> None:
+        for editor in self.editors.values():
+            editor.fill("")
+        self._confirmed = set()
+        self.draft.discard()
+
+    def field(self, name: str, *below: QWidget, title: str = "") -> QVBoxLayout:
+        above = label(title or caption(self.kind.fields()[name]), "caption")
+        above.setBuddy(self.editors[name])
+        return column(above, self.editors[name], *below, gap=1)
+
+    def typed(self) -> dict[str, str]:
+        return {name: editor.typed() for name, editor in self.editors.items()}
+
+    def focused(self) -> str:
+        return next((name for name, editor in self.editors.items() if editor is self.focusWidget()), "")
+
+    def focus(self, name: str) -> None:
+        self.editors[name].setFocus()
+        self.editors[name].selectAll()
+        self._bring_into_view(self.editors[name])
+
+    def edited(self, name: str) -> None:
+        self.draft.typed()
+        if self.editors[name].property("tone") or self._asked:
+            self.say(self.hint())
+
+    def hint(self) -> str:
+        """What the message line says while there is no news."""
+        return ""
+
+    def attempt(self, action: Callable[[], object]) -> None:
+        """Run an action that may be refused, or may ask and be run again."""
+        self._running = action
+        try:
+            action()
+        except Refused as refusal:
+            self.say(str(refusal), "error", refusal.field if isinstance(refusal, FieldError) else "")
+
+    def passes(self, doubts: Iterable[FieldError]) -> bool:
+        """Whether each of these has been confirmed. If not, it is asked now."""
+        if open_ones := [each for each in doubts if str(each) not in self._confirmed]:
+            self.say(" ".join(map(str, open_ones)), "warning", open_ones[0].field)
+            self._asked, self._again = set(map(str, open_ones)), self._running
+            self.confirm_button.show()
+            self._bring_into_view(self.confirm_button)
+        return not open_ones
+
+    def _confirm(self) -> None:
+        if self._asked:
+            self._confirmed |= self._asked
+            self.attempt(self._again)
+
+    def say(self, text: str, tone: str = "", field: str = "") -> None:
+        """With a field, mark it and put the keyboard there, with what was typed kept."""
+        self._asked = set()
+        self.notice.say(text, tone)
+        for name, editor in self.editors.items():
+            set_tone(editor, tone if name == field else "")
+        if field in self.editors:
+            self.focus(field)
+            self._bring_into_view(self.notice)
+        self.confirm_button.hide()
+
+    def _bring_into_view(self, widget: QWidget) -> None:
+        around = self.parentWidget()
+        while around and not isinstance(around, QScrollArea):
+            around = around.parentWidget()
+        if isinstance(around, QScrollArea) and around.verticalScrollBar().maximum():
+            if layout := self.layout():
+                layout.activate()
+            around.ensureWidgetVisible(widget, 0, 30)
+
+    def start_again(self) -> None:
+        self.clear()
+        self.say(self.hint())
+        self.focus(next(iter(self.editors)))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape:
+            self.start_again()
+        elif event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            super().keyPressEvent(event)
+        elif event.isAutoRepeat():
+            pass
+        elif event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            self._confirm()
+        elif isinstance(pressed := self.focusWidget(), QAbstractButton):
+            pressed.click()
+        else:
+            self.attempt(self.advance)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.draft.flush()
+        super().hideEvent(event)

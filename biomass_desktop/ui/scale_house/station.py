@@ -1,0 +1,46 @@
+"""What belongs to this computer rather than to the project: who weighs, and where tickets are printed."""
+
+from typing import NamedTuple
+
+from PySide6.QtWidgets import QWidget
+
+from biomass_desktop.project import Project, people
+from biomass_desktop.records.kind import Record, Saved
+from biomass_desktop.ui.widgets.messages import explaining
+
+
+class Station(NamedTuple):
+    weigher: str = ""
+    paper: str = "half-letter"
+    printer: str = ""  # blank to preview each ticket
+    prints_each: bool = False
+
+
+def _key(project: Project) -> str:
+    return f"station.1.{project.device.id}"
+
+
+def station(project: Project) -> Station:
+    return Station(*project.recall(_key(project), ()))
+
+
+def set_station(project: Project, chosen: Station) -> None:
+    project.remember(_key(project), chosen)
+
+
+def weigher(project: Project) -> str:
+    return station(project).weigher or people.name(project)
+
+
+def print_ticket(parent: QWidget, project: Project, load: Saved[Record]) -> None:
+    """Straight to the ticket printer, if one is chosen."""
+    from biomass_desktop.project.tickets import ticket_pdf
+    from biomass_desktop.ui.widgets.pdf_preview import preview, print_pdf
+
+    with explaining(parent):
+        here = station(project)
+        pdf = ticket_pdf(project, load.id, here.paper)
+        if here.printer:
+            print_pdf(parent, pdf.content, here.printer)
+        else:
+            preview(parent, "Weight ticket", [pdf])

@@ -1,0 +1,70 @@
+"""Running totals for the day, the month and the project."""
+
+import datetime as dt
+from collections.abc import Sequence
+from decimal import Decimal
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy
+
+from biomass_desktop.accounting.amounts import Amount, Missing, causes, shown, total
+from biomass_desktop.accounting.month import SOURCE_TERMS
+from biomass_desktop.project import Project
+from biomass_desktop.project.lines import day_lines
+from biomass_desktop.records.period import Period, month_name, month_of
+from biomass_desktop.ui.widgets.layout import label, set_tone, tooltip
+
+# Heading, key and decimals.
+_COLUMNS = (("Loads", "loads", 0), ("Green tons", "BM_T_W", 2), ("BDT", "BM_T_D", 2), ("Net tons CO₂e", "GHG_NET", 2))
+_ESTIMATED = "BM_EST_D"
+_ROWS = {"day": "Today", "month": "Month", "project": "Project"}
+
+
+class RunningTotals(QFrame):
+    """Eligible loads only, as on Form C."""
+
+    def __init__(self, project: Project) -> None:
+        super().__init__()
+        self._project = project
+        self.setProperty("role", "card")
+        self.setAccessibleName("Running totals")
+        grid = QGridLayout(self)
+        grid.setContentsMargins(12, 6, 12, 8)
+        grid.setVerticalSpacing(0)
+        self.titles = {name: label(title, "muted") for name, title in _ROWS.items()}
+        self.figures = {(name, key): label(" ", "heading") for name in _ROWS for _, key, _ in _COLUMNS}
+        for line, name in enumerate(_ROWS, 1):
+            grid.addWidget(self.titles[name], line, 0)
+        for place, (heading, key, _) in enumerate(_COLUMNS, 1):
+            grid.setColumnStretch(place, 3 if key == "loads" else 5)
+            for line, each in enumerate((label(heading, "caption"), *(self.figures[name, key] for name in _ROWS))):
+                each.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+                each.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+                grid.addWidget(each, line, place)
+
+    def show_day(self, day: dt.date) -> None:
+        """The day's totals and its month's."""
+        lines = [each.line for each in day_lines(self._project, day, day)]
+        sums = {key: total(map(term, lines)) for key, term in SOURCE_TERMS.items()}
+        self._show("day", [sums.get(key) for _, key, _ in _COLUMNS], sums[_ESTIMATED])
+        self._show_period("month", Period.month(month_of(day)))
+        self.titles["day"].setText("Today" if day == dt.date.today() else str(day))
+        self.titles["month"].setText(month_name(month_of(day))[:3] + f" {day.year}")
+
+    def show_project(self) -> None:
+        self._show_period("project", self._project.span())
+
+    def _show_period(self, name: str, period: Period) -> None:
+        report = self._project.report(period)
+        self._show(name, [report.total(key) for _, key, _ in _COLUMNS], report.total(_ESTIMATED))
+
+    def _show(self, name: str, amounts: Sequence[Amount | None], estimated: Amount) -> None:
+        for (heading, key, places), amount in zip(_COLUMNS, amounts, strict=True):
+            figure = self.figures[name, key]
+            rough = key in ("BM_T_D", "GHG_NET") and isinstance(amount, Decimal) and estimated != 0
+            # Decimals give way once a total is so long that it would crowd the form.
+            text = shown(amount, 0 if isinstance(amount, Decimal) and abs(amount) >= 10_000 else places)
+            figure.setText("≈ " * rough + text)
+            figure.setAccessibleName(f"{_ROWS[name]}, {heading}: {'about ' * rough}{text}")
+            figure.setToolTip(tooltip(" ".join(causes(amount)) or "Estimated until each load has a sample" * rough))
+            set_tone(figure, "error" if isinstance(amount, Missing) else "")
