@@ -23,7 +23,7 @@ class PeriodPicker(QWidget):
         self.box = ChoiceEditor(free=True)
         self.box.setAccessibleName("Period")
         self.box.setToolTip("Choose a month or a year, or type a run of months: 2008-04..2008-08")
-        self.box.setMinimumContentsLength(20)
+        self.box.setMinimumContentsLength(15)
         self.box.setMaxVisibleItems(18)
         self.box.setCompleter(QCompleter(self))  # an empty one: what is typed is a period, not a name
         self.box.activated.connect(self._choose)
@@ -58,7 +58,9 @@ class PeriodPicker(QWidget):
         self.box.offer(self._periods)
 
     def _show(self) -> None:
-        self.box.fill(self._workspace.period.name)
+        name = self._workspace.period.name
+        self.box.setMinimumWidth(self.fontMetrics().horizontalAdvance(name) + 48)
+        self.box.fill(name)
 
     def _choose(self) -> None:
         text = self.box.typed()

@@ -2,7 +2,9 @@
 
 import functools
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QGridLayout
 
 from biomass_desktop.accounting.amounts import known, shown
 from biomass_desktop.accounting.quantities import QUANTITIES
@@ -45,8 +47,22 @@ class TotalsPage(Page):
             (card("Moisture, % of green weight", (self._moisture, 1)), 2),
             (card("From baseline to net, tons CO₂e", (self._waterfall, 1)), 3),
         )
-        tiles = row(*((tile, 1) for tile in self.tiles.values()))
-        self.setLayout(column(tiles, self.notice, (tons, 4), (lower, 5), margin=MARGIN))
+        self._tiles = QGridLayout()
+        self._lay_tiles(len(self.tiles))
+        self.setLayout(column(self._tiles, self.notice, (tons, 4), (lower, 5), margin=MARGIN))
+
+    def _lay_tiles(self, across: int) -> None:
+        for index, tile in enumerate(self.tiles.values()):
+            self._tiles.addWidget(tile, *divmod(index, across))
+            self._tiles.setColumnStretch(index, int(index < across))
+
+    def minimumSizeHint(self) -> QSize:
+        """It can be as narrow as two rows of tiles, even while they stand in one."""
+        return QSize(0, super().minimumSizeHint().height())
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        one_row = sum(tile.minimumSizeHint().width() + MARGIN for tile in self.tiles.values())
+        self._lay_tiles(len(self.tiles) // (1 if self.width() >= one_row else 2))
 
     def refresh(self) -> None:
         report = self.project.report(self.workspace.period)
