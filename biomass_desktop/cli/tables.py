@@ -151,10 +151,10 @@ def export(file: Path, period: str | None, out: Path, templates: bool) -> None:
     """Write a workbook with live formulas, CSV files, blank templates or the setup."""
     from biomass_desktop.project import exporting
 
-    with Project.open(file, read_only=True) as project:
+    with Project.open(file, read_only=True) as project, _progress_bar() as progress:
         if templates:
             written = exporting.export_templates(project, out)
         else:
-            written = exporting.export(project, None if period is None else Period.parse(period), out)
+            written = exporting.export(project, None if period is None else Period.parse(period), out, progress)
     for path in written:
         click.echo(f"Wrote {path}.")

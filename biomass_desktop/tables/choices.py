@@ -12,7 +12,7 @@ class Question(NamedTuple):
     topic: str  # the attribute of `Choices` that answers it
     text: str
     flag: str  # how to answer it on the command line
-    options: tuple[tuple[str, str], ...] = ()  # each answer, and its wording
+    options: tuple[tuple[object, str], ...] = ()  # each answer, and its wording
     key: str = ""  # the column or field, for a topic that has an answer for each
 
     def __str__(self) -> str:
@@ -44,6 +44,10 @@ class Choices:
     create_names: bool = False
     leave_out: frozenset[int] = frozenset()  # row numbers
     apply_changes: bool = False
+
+    def answer(self, topic: str, key: str = "") -> Any:
+        """None while there is none."""
+        return getattr(self, topic).get(key) if key else getattr(self, topic) or None
 
     def with_answer(self, topic: str, answer: object, key: str = "") -> Self:
         change: dict[str, Any] = {topic: {**getattr(self, topic), key: answer} if key else answer}

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from biomass_desktop.records.kind import Field, Record
+from biomass_desktop.records.kinds import KINDS
 from biomass_desktop.records.types import Number
 from biomass_desktop.records.units import BTU_PER_LB, GALLONS, GRAMS, HOURS, MILES, PERCENT, POUNDS, Units
 from biomass_desktop.tables.formats.sheet import letter
@@ -66,10 +67,11 @@ def _without(said: Sequence[str], dropped: Iterable[str]) -> list[str]:
 
 
 @functools.cache
-def _vocabulary(kind: type[Record]) -> dict[str, tuple[str, int]]:
+def _vocabulary(kind_name: str) -> dict[str, tuple[str, int]]:
+    """Key -> the field that it means, and its rank among that field's names."""
     spellings = [
         (words(spelling), name, rank)
-        for name, field in kind.fields().items()
+        for name, field in KINDS[kind_name].fields().items()
         for rank, spelling in enumerate([name, field.label, *filter(None, field.names.split(","))])
     ]
     vocabulary: dict[str, tuple[str, int]] = {}
@@ -82,7 +84,7 @@ def _vocabulary(kind: type[Record]) -> dict[str, tuple[str, int]]:
 
 
 def meaning_of_words(kind: type[Record], said: Sequence[str]) -> Meaning | None:
-    vocabulary = _vocabulary(kind)
+    vocabulary = _vocabulary(kind.KIND)
     stated = tuple(word for word in said if word in UNIT_WORDS)
     # The last way is for "Tons (tonnes)" and "Miles km", where one unit is the heading and the other its unit.
     ways: tuple[Iterable[str], ...] = ((), _NOISE, stated, {*stated, *_NOISE}, stated[1:])
@@ -126,6 +128,6 @@ def resembled(kind: type[Record], heading: Heading, fields: Iterable[str]) -> st
     said = words(heading.label)
     if "per" in said or re.search(r"[/$]|price|cost|rate|amount|charge|limit|legal", heading.label.lower()):
         return ""
-    keys = {key: name for key, (name, _) in _vocabulary(kind).items() if name in fields}
+    keys = {key: name for key, (name, _) in _vocabulary(kind.KIND).items() if name in fields}
     close = difflib.get_close_matches("".join(said), keys, 1, 0.8)
     return next((keys[key] for key in (*close, *said) if key in keys), "")

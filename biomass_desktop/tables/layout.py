@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
 from biomass_desktop.errors import Refused
@@ -73,6 +73,20 @@ def _likeliest(
     options = fitting or names
     text = f"{file} has several sheets: {', '.join(options)}. Which one is to be imported?"
     raise Unsettled(Question("sheet", text, f'--sheet "{options[0]}"', tuple((name, name) for name in options)))
+
+
+def likely_kind(file: TableFile, kinds: Sequence[type[Record]], known_names: Collection[str]) -> type[Record]:
+    """The kind that the first sheet's headings fit best: a suggestion, for the user to confirm."""
+    try:
+        sheet = file.sheet(file.sheet_names()[0], "", known_names)
+    except (Unsettled, IndexError):
+        return kinds[0]
+
+    def fit(kind: type[Record]) -> int:
+        found = _layout(sheet, kind).fields
+        return len(found) - sum(field.required and name not in found for name, field in kind.fields().items())
+
+    return max(kinds, key=fit)
 
 
 def _layout(sheet: Sheet, kind: type[Record]) -> Layout:

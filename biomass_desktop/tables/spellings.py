@@ -66,7 +66,7 @@ class Cleaner(dict[str, str]):
 
 def cleaner(field: Field, style: Style) -> Cleaner:
     type_ = field.type
-    respell = _text
+    respell: Callable[[str, Field, Style], str] = _text
     if isinstance(type_, Number | Count):
         respell = _figure
     elif isinstance(type_, Date | Time):

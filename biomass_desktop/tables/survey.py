@@ -142,7 +142,7 @@ class Survey:
             return False
         if not self._choices.fractions:
             text = f"{_at(column, *signs['fraction'])} looks like a fraction, as do the others. Does 0.41 mean 41%?"
-            self._ask(Question("fractions", text, "--fractions", (("yes", "Yes: 0.41 means 41%"),)))
+            self._ask(Question("fractions", text, "--fractions", ((True, "Yes: 0.41 means 41%"),)))
         return self._choices.fractions
 
     def _zero_is_blank(self, column: Column) -> bool:

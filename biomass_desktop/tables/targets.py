@@ -118,3 +118,9 @@ class Targets:
                     if meaning and meaning.field in _figures(kind):
                         return unit, meaning
         return None
+
+
+def template_fields(kind: type[Record]) -> list[Field]:
+    """Those that people fill in, without the ones that the program keeps for itself."""
+    own = ("load", "scale", "gross_from", "tare_from", "tare_date")
+    return [field for name, field in kind.fields().items() if name not in own]
