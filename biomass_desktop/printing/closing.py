@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 
 
 @dataclass(frozen=True)
@@ -16,8 +17,8 @@ class Accepted:
 @dataclass(frozen=True)
 class Difference:
     symbol: str  # a key of the report's values, such as GHG_NET
-    before: float | None
-    after: float | None
+    before: Decimal | None
+    after: Decimal | None
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class Amendment:
 class SignedMonth:
     """A month's latest signed report."""
 
-    net: float
+    net: Decimal
     amendment: int = 0
 
 

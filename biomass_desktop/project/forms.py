@@ -13,11 +13,26 @@ from biomass_desktop.project.project import Project
 from biomass_desktop.records.deliveries import HeatingValue, Sample
 from biomass_desktop.records.fleet import Hours, Mileage
 from biomass_desktop.records.period import Period
+from biomass_desktop.records.setup import Setup
 
 
 class Pdf(NamedTuple):
     name: str
     content: bytes
+
+
+class Sheets(NamedTuple):
+    """What Forms B and C say, read at one moment: a record saved meanwhile is on both or on neither."""
+
+    setup: Setup
+    report: Report
+    records: Records
+
+
+def sheets(project: Project, period: Period | str) -> Sheets:
+    with project.db.snapshot():
+        report = project.report(period)
+        return Sheets(project.setup, report, _records(project, report))
 
 
 def period_forms(
@@ -29,18 +44,26 @@ def period_forms(
     when: datetime | None = None,
 ) -> tuple[Pdf, Pdf]:
     """Forms B and C. Without an identity they are drafts."""
+    return printed(sheets(project, period), identity=identity, closing=closing, when=when)
+
+
+def printed(
+    read: Sheets, *, identity: Identity | None = None, closing: Closing | None = None, when: datetime | None = None
+) -> tuple[Pdf, Pdf]:
     from biomass_desktop.printing.forms.form_b import form_b
     from biomass_desktop.printing.forms.form_c import form_c
 
-    # One snapshot, so that a record saved meanwhile is on both forms or on neither.
-    with project.db.snapshot():
-        report = project.report(period)
-        if identity and report.missing:
-            raise Refused(f"{report.period.name} is incomplete and cannot be signed. {' '.join(report.missing)}")
-        issue, records = _issue(project, identity, closing, when), _records(project, report)
-    amendment = issue.closing.amendment
-    name = str(report.period).replace("..", "-to-") + (f"-amendment-{amendment.number}" if amendment else "")
+    setup, report, records = read
+    if identity and report.missing:
+        raise Refused(f"{report.period.name} is incomplete and cannot be signed. {' '.join(report.missing)}")
+    issue = _issue(setup, identity, closing, when)
+    name = stem(report.period, issue.closing.amendment.number if issue.closing.amendment else 0)
     return _pdf(f"b-{name}", issue, form_b(issue, report, records)), _pdf(f"c-{name}", issue, form_c(issue, report))
+
+
+def stem(period: Period, amendment: int = 0) -> str:
+    """The part of a file's name that says which report it is."""
+    return str(period).replace("..", "-to-") + (f"-amendment-{amendment}" if amendment else "")
 
 
 def form_a(
@@ -50,14 +73,14 @@ def form_a(
     closing: Closing | None = None,
     when: datetime | None = None,
 ) -> Pdf:
-    from biomass_desktop.printing.forms import form_a as printed
+    from biomass_desktop.printing.forms import form_a as page
 
-    issue = _issue(project, identity, closing, when)
-    return _pdf("a", issue, printed.form_a(issue))
+    issue = _issue(project.setup, identity, closing, when)
+    return _pdf("a", issue, page.form_a(issue))
 
 
-def _issue(project: Project, identity: Identity | None, closing: Closing | None, when: datetime | None) -> Issue:
-    return Issue(project.setup, when or datetime.now().astimezone(), identity, closing or Closing())
+def _issue(setup: Setup, identity: Identity | None, closing: Closing | None, when: datetime | None) -> Issue:
+    return Issue(setup, when or datetime.now().astimezone(), identity, closing or Closing())
 
 
 def _pdf(name: str, issue: Issue, content: bytes) -> Pdf:

@@ -150,9 +150,11 @@ def test_overrides_methods_and_changed_shares_are_printed(project, read):
 def test_closing_adds_findings_an_amendment_and_a_reconciliation(mixed, read):
     closing = Closing(
         accepted=[Accepted("3 loads have no sample", "The oven <b>broke</b>", "5.1.1")],
-        amendment=Amendment(2, [Difference("GHG_NET", -20.0, -23.741176)], ["Ticket 981 was corrected"]),
+        amendment=Amendment(
+            2, [Difference("GHG_NET", Decimal(-20), Decimal("-23.741176"))], ["Ticket 981 was corrected"]
+        ),
         successor="It continues an earlier project.",
-        signed_months={"2025-12": SignedMonth(-20.0, amendment=1)},
+        signed_months={"2025-12": SignedMonth(Decimal(-20), amendment=1)},
     )
     b, c = read(mixed, "2025", closing=closing)
     assert "3 loads have no sample 5.1.1 The oven <b>broke</b>" in b

@@ -1,7 +1,6 @@
 """Form C, the period's report of its reduction."""
 
 from collections.abc import Iterator, Mapping
-from decimal import Decimal
 
 from reportlab.platypus import Flowable
 
@@ -93,12 +92,12 @@ def _as_signed(month: Report, signed: Mapping[str, SignedMonth] | None) -> list[
         return ["", "", ""]
     if (one := signed.get(month.period.first)) is None:
         return ["", "", remark("not signed") if month.months[0].has_records else plain("no records", colour=MUTED)]
-    net = Decimal(str(one.net))
+    net = one.net
     return [figure(net), figure(month.total("GHG_NET") - net), f"amendment {one.amendment}" if one.amendment else ""]
 
 
 def _reconciliation(report: Report, signed: Mapping[str, SignedMonth]) -> list[Flowable]:
-    as_signed = total(Decimal(str(signed[each.month].net)) for each in report.months if each.month in signed)
+    as_signed = total(signed[each.month].net for each in report.months if each.month in signed)
     unsigned = total(each.values["GHG_NET"] for each in report.months if each.month not in signed)
     rows: list[Row] = [
         ["Sum of the months as they were signed", figure(as_signed)],

@@ -127,7 +127,7 @@ def _amendment(amendment: Amendment) -> Iterator[Flowable]:
 
 
 def _difference(difference: Difference) -> Row:
-    before, after = (None if each is None else Decimal(str(each)) for each in (difference.before, difference.after))
+    before, after = difference.before, difference.after
     change = None if before is None or after is None else after - before
     quantity = QUANTITIES.get(difference.symbol)
     label = plain(difference.symbol)

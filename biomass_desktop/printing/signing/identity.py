@@ -16,6 +16,11 @@ from cryptography.x509.oid import NameOID
 
 from biomass_desktop.errors import FieldError, Refused
 
+UNCONFIRMED = (
+    "Signer: unconfirmed. Anyone can make a key in any name, so compare this fingerprint "
+    "with one that the signer gave you."
+)
+
 _LIFETIME = timedelta(days=20 * 365)
 _LONGEST_NAME = 64  # bytes: X.509's bound on a common name and a title
 _LARGEST_FILE = 1_000_000

@@ -12,7 +12,7 @@ from pyhanko.sign.general import extract_signer_info
 from pyhanko.sign.validation import generic_cms
 from pyhanko.sign.validation.pdf_embedded import EmbeddedPdfSignature
 
-from biomass_desktop.printing.signing.identity import Signer, parse_fingerprint, signer_of
+from biomass_desktop.printing.signing.identity import UNCONFIRMED, Signer, parse_fingerprint, signer_of
 from biomass_desktop.printing.signing.sign import DIGEST, FIELD
 
 _CHANGED = "The content was changed after it was signed."
@@ -53,10 +53,7 @@ class Verdict:
         when = f", on {self.signed_at:%Y-%m-%d %H:%M} UTC{self.signed_at:%z}" if self.signed_at else ""
         said += [f"Signed by: {who}{when}", f"Fingerprint: {self.signer.fingerprint}"]
         if self.expected is None:
-            said.append(
-                "Signer: unconfirmed. Anyone can make a key in any name, so compare this fingerprint "
-                "with one that the signer gave you."
-            )
+            said.append(UNCONFIRMED)
         elif self.confirmed:
             said.append("Signer: confirmed. The fingerprint is the one you expected.")
         else:

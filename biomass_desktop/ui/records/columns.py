@@ -10,13 +10,12 @@ from biomass_desktop.project import Project
 from biomass_desktop.project.lines import load_lines
 from biomass_desktop.records import types
 from biomass_desktop.records.deliveries import Load
-from biomass_desktop.records.kind import LIVE, MOVED, VOID, WITHDRAWN, Field, Record, Saved
+from biomass_desktop.records.kind import LIVE, Field, Record, Saved
 from biomass_desktop.records.setup import Setup
 from biomass_desktop.records.units import LB_PER_TON
-from biomass_desktop.ui.widgets.editors import NAMED_KINDS, caption
+from biomass_desktop.records.wording import STATE_WORDS, value_text
+from biomass_desktop.ui.widgets.editors import caption
 from biomass_desktop.ui.widgets.table import Cell, Heading, figure
-
-STATE_WORDS = {LIVE: "", VOID: "Void", MOVED: "Replaced", WITHDRAWN: "Withdrawn"}
 
 
 class Row(NamedTuple):
@@ -36,16 +35,6 @@ def rows_of(project: Project, kind: type[Record], records: Sequence[Saved[Any]])
     if kind is Load:
         return [Row(line.saved, setup, line) for line in load_lines(project, records)]
     return [Row(one, setup) for one in records]
-
-
-def value_text(field: Field, text: str, setup: Setup) -> str:
-    """A stored value as people read it."""
-    if isinstance(field.type, types.Ref) and field.type.kind in NAMED_KINDS:
-        return setup.name(text)
-    if isinstance(field.type, types.Number) and text:
-        digits, _, unit = text.partition(" ")
-        return f"{Decimal(digits):,f} {unit}".strip()
-    return " ".join(text.splitlines())
 
 
 def _field_column(field: Field) -> Column:

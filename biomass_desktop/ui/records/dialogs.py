@@ -8,8 +8,9 @@ from PySide6.QtWidgets import QDialog, QTabWidget, QWidget
 
 from biomass_desktop.errors import FieldError, Refused
 from biomass_desktop.records.kind import LIVE, Record, Saved, Values
+from biomass_desktop.records.wording import describe
 from biomass_desktop.ui.records.attachments import Attachments
-from biomass_desktop.ui.records.history import History, describe
+from biomass_desktop.ui.records.history import History
 from biomass_desktop.ui.widgets.editors import LineEditor
 from biomass_desktop.ui.widgets.layout import MARGIN, Notice, button, column, label, row, scrolled
 from biomass_desktop.ui.widgets.messages import present
@@ -124,7 +125,7 @@ class RecordDialog(_FormDialog):
         changed = {name: text for name, text in self.form.typed().items() if text != self._as_opened[name]}
         if not changed:
             return self._record.id
-        if not self.form.confirmed({**self._record.values, **changed}, only=list(changed)):
+        if not self.form.confirmed({**self._record.values, **changed}, only=list(changed), own_id=self._record.id):
             return None
         with self.workspace.changing() as change:
             return change.correct(self._record.id, changed, self.reason.typed() or changed.get("reason", ""))

@@ -1,20 +1,11 @@
 """A record's history: who changed what, when and why."""
 
 from biomass_desktop.project import Project
-from biomass_desktop.records.kind import LIVE, Record, Saved
+from biomass_desktop.records.kind import LIVE
 from biomass_desktop.records.kinds import kind_of
-from biomass_desktop.records.setup import Setup
-from biomass_desktop.ui.records.columns import STATE_WORDS, value_text
+from biomass_desktop.records.wording import STATE_WORDS, value_text
+from biomass_desktop.records.wording import describe as describe
 from biomass_desktop.ui.widgets.table import Cell, Heading, Table
-
-_TELLING = ("ticket", "name", "machine", "vehicle", "source", "date", "month")
-
-
-def describe(record: Saved[Record], setup: Setup) -> str:
-    """Such as "Load: 000981, Peña Flat, 2025-11-01"."""
-    fields, title = record.record.fields(), record.record.TITLE
-    parts = [value_text(fields[name], record.values[name], setup) for name in _TELLING if name in record.values]
-    return f"{title[0].upper()}{title[1:]}: {', '.join(parts)}".removesuffix(": ")
 
 
 class History(Table):

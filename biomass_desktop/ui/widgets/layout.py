@@ -83,6 +83,12 @@ def button(text: str, action: Callable[[], object], *, primary: bool = False) ->
     return made
 
 
+def captioned(text: str, editor: QWidget, *beside: QWidget) -> QVBoxLayout:
+    """An editor under its caption, which also names it for screen readers."""
+    editor.setAccessibleName(text)
+    return column(label(text, "caption"), row((editor, 1), *beside), gap=1)
+
+
 def set_tone(widget: QWidget, tone: str) -> None:
     """Tones: good, warning, error, or none."""
     if (widget.property("tone") or "") != tone:

@@ -1,0 +1,49 @@
+"""What checking a pack found."""
+
+from dataclasses import dataclass, field
+
+from biomass_desktop.printing.signing.identity import UNCONFIRMED
+from biomass_desktop.records.period import Period
+
+_MOST_NAMED = 30
+
+
+@dataclass
+class PackVerdict:
+    expected: str | None = None
+    period: Period | None = None
+    altered: list[str] = field(default_factory=list)
+    unbound: list[str] = field(default_factory=list)  # what the expected signer does not vouch for
+    remarks: list[str] = field(default_factory=list)
+
+    @property
+    def passed(self) -> bool:
+        return not self.altered and not self.unbound
+
+    @property
+    def problem(self) -> str:
+        return _harmless(next(iter(self.altered + self.unbound), ""))
+
+    def lines(self) -> list[str]:
+        if self.altered:
+            said = ["Content: REJECTED. The pack was altered, or does not add up.", *listed(self.altered)]
+        else:
+            said = ["Content: unchanged, and every form's figures follow from the records.", *self.remarks]
+            if self.expected is None:
+                said.append(UNCONFIRMED)
+            elif self.unbound:
+                said += ["Signer: REJECTED. The one you expected does not vouch for all of it.", *listed(self.unbound)]
+            else:
+                said.append("Signer: confirmed. Everything in the pack is bound to the fingerprint you expected.")
+        return list(map(_harmless, said))
+
+
+def _harmless(line: str) -> str:
+    """Names come from the pack, and must not be able to fake a line or steer a terminal."""
+    return "".join(letter if letter.isprintable() else "?" for letter in line)
+
+
+def listed(sentences: list[str]) -> list[str]:
+    distinct = list(dict.fromkeys(sentences))
+    more = len(distinct) - _MOST_NAMED
+    return [f"- {each}" for each in distinct[:_MOST_NAMED]] + [f"- And {more:,} more."] * (more > 0)

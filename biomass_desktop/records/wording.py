@@ -1,0 +1,33 @@
+"""Records and their values as people read them."""
+
+from decimal import Decimal
+
+from biomass_desktop.records import types
+from biomass_desktop.records.kind import LIVE, MOVED, VOID, WITHDRAWN, Field, Record, Saved, Values
+from biomass_desktop.records.setup import Setup
+
+STATE_WORDS = {LIVE: "", VOID: "Void", MOVED: "Replaced", WITHDRAWN: "Withdrawn"}
+
+_TELLING = ("ticket", "name", "machine", "vehicle", "source", "date", "month", "period")
+
+
+def value_text(field: Field, text: str, setup: Setup) -> str:
+    if isinstance(field.type, types.Ref) and field.type.kind in ("source", "machine", "vehicle"):
+        return setup.name(text)
+    if isinstance(field.type, types.Number) and text:
+        digits, _, unit = text.partition(" ")
+        return f"{Decimal(digits):,f} {unit}".strip()
+    return " ".join(text.splitlines())
+
+
+def describe(record: Saved[Record], setup: Setup) -> str:
+    """Such as "Load: 000981, Peña Flat, 2025-11-01"."""
+    fields, title = record.record.fields(), record.record.TITLE
+    parts = [value_text(fields[name], record.values[name], setup) for name in _TELLING if name in record.values]
+    return f"{title[0].upper()}{title[1:]}: {', '.join(parts)}".removesuffix(": ")
+
+
+def change_text(field: Field, before: Values, after: Values, setup: Setup) -> str:
+    """Such as "Gross: 78,240 → 78,420"."""
+    old, new = (value_text(field, values.get(field.name, ""), setup) or "blank" for values in (before, after))
+    return f"{field.label}: {old} → {new}"

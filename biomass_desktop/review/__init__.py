@@ -1,0 +1,1 @@
+"""What a verifier would ask, as pure functions of the records."""

@@ -1,0 +1,139 @@
+"""Previewing, signing and exporting the forms."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtWidgets import QDialog, QWidget
+
+from biomass_desktop.accounting.amounts import shown
+from biomass_desktop.errors import FieldError, Refused
+from biomass_desktop.printing.signing.identity import Identity
+from biomass_desktop.project import Project, closing, people, signed
+from biomass_desktop.project.findings import accept
+from biomass_desktop.project.forms import Pdf
+from biomass_desktop.records.kind import DEVELOPER
+from biomass_desktop.records.period import Period
+from biomass_desktop.review.finding import Finding
+from biomass_desktop.ui.closing.identity import SignDialog
+from biomass_desktop.ui.tasks import Progress, on_own_connection, run_task
+from biomass_desktop.ui.widgets.editors import LineEditor
+from biomass_desktop.ui.widgets.layout import MARGIN, Notice, button, captioned, column, label, row
+from biomass_desktop.ui.widgets.messages import explaining, folder_to_use, present
+from biomass_desktop.ui.widgets.pdf_preview import preview
+from biomass_desktop.ui.workspace import Workspace
+
+
+def is_developer(workspace: Workspace) -> bool:
+    return not workspace.read_only and people.role(workspace.project) == DEVELOPER
+
+
+def preview_form_a(parent: QWidget, workspace: Workspace) -> None:
+    def show(pdf: Pdf) -> None:
+        dialog = preview(parent, "Form A", [pdf])
+        if is_developer(workspace):
+
+            def go_on() -> None:
+                dialog.accept()
+                _sign_form_a(parent, workspace)
+
+            dialog.buttons.insertWidget(0, button("Sign…", go_on))
+
+    run_task(parent, "Making Form A", on_own_connection(workspace.project, lambda own, _: closing.form_a(own)), show)
+
+
+def _sign_form_a(parent: QWidget, workspace: Workspace) -> None:
+    def work(own: Project, identity: Identity, _answers: list[str], _progress: Progress) -> Pdf:
+        return closing.form_a(own, identity)
+
+    def done(pdf: Pdf) -> None:
+        workspace.announce()
+        preview(parent, "Form A, signed", [pdf])
+
+    what = "You are signing Form A as it was last saved. The signed PDF is kept among its attachments."
+    present(SignDialog(parent, workspace.project, "Sign Form A", what, work, done))
+
+
+def preview_drafts(parent: QWidget, workspace: Workspace) -> None:
+    period = workspace.period
+    work = on_own_connection(workspace.project, lambda own, _: closing.drafts(own, period))
+    run_task(parent, "Making Forms B and C", work, lambda pdfs: preview(parent, f"Draft: {period.name}", pdfs))
+
+
+def show_signed(parent: QWidget, workspace: Workspace) -> None:
+    """The latest report first, and then those that it replaced."""
+    project, period = workspace.project, workspace.period
+    with explaining(parent):
+        reports = [one.record for one in reversed(signed.signings(project, period)) if one.record.period == period]
+        pdfs = [pdf for each in reports for pdf in closing.signed_pdfs(project, each)]
+        preview(parent, f"Signed: {period.name}", pdfs)
+
+
+def sign(parent: QWidget, workspace: Workspace, found: Sequence[Finding], standing: signed.Standing) -> None:
+    """`found` is what the user has in view, and all that a reason given here may accept."""
+    period, still_open = workspace.period, [each for each in found if each.open]
+    questions = {}
+    if still_open:
+        count = "The open finding stands" if len(still_open) == 1 else f"The {len(still_open)} open findings stand"
+        questions["accept"] = f"{count} because (printed on Form B)"
+    if standing.latest:
+        questions["amend"] = "Reason for the amendment (printed on both forms)"
+
+    def work(own: Project, identity: Identity, answers: list[str], progress: Progress) -> closing.Signed:
+        given = dict(zip(questions, answers, strict=True))
+        if not all(answers):
+            raise FieldError("reason", "Give the reason, for the verifier who will read the form.")
+        if still_open:
+            with own.changing() as change:
+                accept(change, still_open, given["accept"])
+        return closing.sign(own, period, identity, amend=given.get("amend", ""), progress=progress)
+
+    def done(result: closing.Signed) -> None:
+        workspace.announce()
+        workspace.tell(f"{result.signing.label} is signed, and kept in the project.")
+        preview(parent, f"Signed: {result.signing.label}", result.pdfs)
+
+    name = f"amendment {standing.latest.amendment + 1} of {period.name}" if standing.latest else period.name
+    what = (
+        f"You are signing Forms B and C for {name}, with a net reduction of"
+        f" {shown(workspace.project.report(period)['GHG_NET'])} tons CO2e. A signed report is kept for good:"
+        " a later change makes an amendment beside it."
+    )
+    present(SignDialog(parent, workspace.project, f"Sign {name}", what, work, done, tuple(questions.values())))
+
+
+class ExportDialog(QDialog):
+    def __init__(self, parent: QWidget, workspace: Workspace, period: Period) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Export the forms")
+        self.setMinimumWidth(460)
+        self._workspace = workspace
+        self.first, self.last, self.notice = LineEditor(), LineEditor(), Notice()
+        self.first.setText(period.first)
+        self.last.setText(period.last)
+        export = button("Choose a folder and export…", self._export, primary=True)
+        export.setDefault(True)
+        about = (
+            "Each signed report and amendment is saved as it was signed, under a name such as form-c-2008-06.pdf."
+            " A month that is not signed, or has changed, gets drafts."
+        )
+        months = row(captioned("First month", self.first), captioned("Last month", self.last))
+        buttons = row(None, button("Cancel", self.reject), export)
+        self.setLayout(column(label(about, wrap=True), months, self.notice, buttons, margin=MARGIN))
+
+    def _export(self) -> None:
+        try:
+            period = Period.parse(f"{self.first.typed()}..{self.last.typed()}")
+        except Refused as refusal:
+            self._refuse(refusal)
+            return
+        if folder := folder_to_use(self, "Export the forms to"):
+            project = self._workspace.project
+            work = on_own_connection(project, lambda own, progress: closing.export(own, period, folder, progress))
+            run_task(self, "Exporting the forms", work, self._done, self._refuse)
+
+    def _refuse(self, refusal: Refused) -> None:
+        self.notice.say(str(refusal), "error")
+
+    def _done(self, paths: list[Path]) -> None:
+        self._workspace.tell(f"{len(paths)} PDFs are in {paths[0].parent}.")
+        self.accept()

@@ -1,0 +1,144 @@
+"""Choosing or making the identity to sign with, and unlocking it."""
+
+import itertools
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeVar
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QLineEdit, QWidget
+
+from biomass_desktop.errors import FieldError, Refused
+from biomass_desktop.files import explain, file_name, home
+from biomass_desktop.printing.signing.identity import Identity, create_identity, grouped, load_identity
+from biomass_desktop.project import Project
+from biomass_desktop.ui.preferences import prefer, preference
+from biomass_desktop.ui.tasks import Progress, on_own_connection, run_task
+from biomass_desktop.ui.widgets.editors import LineEditor
+from biomass_desktop.ui.widgets.layout import MARGIN, Notice, button, captioned, column, label, row
+from biomass_desktop.ui.widgets.messages import file_to_open, present
+
+T = TypeVar("T")
+
+
+def _secret() -> LineEditor:
+    editor = LineEditor()
+    editor.setEchoMode(QLineEdit.EchoMode.Password)
+    return editor
+
+
+class NewIdentityDialog(QDialog):
+    def __init__(self, parent: QWidget, made: Callable[[Path, str, Identity], object]) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("New signing identity")
+        self.setMinimumWidth(480)
+        self._made = made
+        self.editors = {"name": LineEditor(), "title": LineEditor(), "passphrase": _secret(), "again": _secret()}
+        self.editors["passphrase"].setPlaceholderText("Long is better than clever: five words, say")
+        captions = "Your name", "Your job title", "Passphrase", "The passphrase again"
+        self.notice = Notice()
+        make = button("Make the identity", self._make, primary=True)
+        make.setDefault(True)
+        about = "This makes a key that stays on this computer. Nobody can recover its passphrase, so keep it safe."
+        fields = map(captioned, captions, self.editors.values())
+        buttons = row(None, button("Cancel", self.reject), make)
+        self.setLayout(column(label(about, wrap=True), *fields, self.notice, buttons, margin=MARGIN))
+
+    def _make(self) -> None:
+        name, passphrase = self.editors["name"].typed(), self.editors["passphrase"].text()
+        names = (f"{file_name(name)}{f' {count}' * (count > 1)}.p12" for count in itertools.count(1))
+        try:
+            path = next(each for each in (home() / "identities" / one for one in names) if not each.exists())
+            if passphrase != self.editors["again"].text():
+                raise FieldError("again", "The two passphrases differ.")
+            identity = create_identity(path, name, passphrase, self.editors["title"].typed())
+        except (Refused, OSError) as error:
+            self.notice.say(explain(error) if isinstance(error, OSError) else str(error), "error")
+            self.editors.get(getattr(error, "field", ""), self).setFocus()
+            return
+        self.accept()
+        self._made(path, passphrase, identity)
+
+
+class SignDialog(QDialog):
+    """Runs `work` with the unlocked identity, off the window's thread. A refusal shows here, with all kept."""
+
+    def __init__(
+        self,
+        parent: QWidget,
+        project: Project,
+        title: str,
+        what: str,
+        work: Callable[[Project, Identity, list[str], Progress], T],
+        done: Callable[[T], object],
+        questions: tuple[str, ...] = (),
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setMinimumWidth(560)
+        self.key, self.passphrase = LineEditor(), _secret()
+        self.key.setPlaceholderText("A .p12 or .pfx file. Choose New if you have none")
+        self.key.setText(preference("identity"))
+        self.answers = [LineEditor() for _ in questions]
+        self.notice = Notice()
+        self.notice.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+
+        def sign() -> None:
+            key, passphrase = Path(self.key.typed()), self.passphrase.text()
+            answers = [each.typed() for each in self.answers]
+            if not key.is_file():
+                self._refuse(FieldError("key", "Choose the file of your signing identity, or make a new one."))
+                return
+
+            def unlocked(own: Project, progress: Progress) -> T:
+                return work(own, load_identity(key, passphrase), answers, progress)
+
+            def signed(result: T) -> None:
+                prefer("identity", str(key))
+                self.accept()
+                done(result)
+
+            run_task(self, "Signing", on_own_connection(project, unlocked), signed, self._refuse)
+
+        confirm = button("Sign", sign, primary=True)
+        confirm.setDefault(True)
+        choose = button("Choose…", self._choose)
+        new = button("New…", lambda: present(NewIdentityDialog(self, self._made)))
+        self.setLayout(
+            column(
+                label(what, wrap=True),
+                *map(captioned, questions, self.answers),
+                captioned("Signing identity", self.key, choose, new),
+                captioned("Passphrase", self.passphrase),
+                self.notice,
+                None,
+                row(None, button("Cancel", self.reject), confirm),
+                margin=MARGIN,
+            )
+        )
+        next(iter(self.answers), self.passphrase if self.key.text() else new).setFocus()
+
+    def _choose(self) -> None:
+        if path := file_to_open(self, "Choose a signing identity", "Signing identities (*.p12 *.pfx);;All files (*)"):
+            self.key.setText(str(path))
+            self.passphrase.setFocus()
+
+    def _made(self, path: Path, passphrase: str, identity: Identity) -> None:
+        prefer("identity", str(path))
+        self.key.setText(str(path))
+        self.passphrase.setText(passphrase)
+        fingerprint = grouped(identity.signer.fingerprint)
+        self._say(
+            f"Keep a copy of that file. Pass its fingerprint on, apart from what you sign:\n{fingerprint}", "good"
+        )
+
+    def _refuse(self, refusal: Refused) -> None:
+        self._say(str(refusal), "error")
+        blank = next((each for each in self.answers if not each.typed()), self.passphrase)
+        editor = {"key": self.key, "reason": blank}.get(getattr(refusal, "field", ""), self.passphrase)
+        editor.setFocus()
+        editor.selectAll()
+
+    def _say(self, text: str, tone: str) -> None:
+        self.notice.say(text, tone)
+        self.resize(self.width(), self.heightForWidth(self.width()))

@@ -1,0 +1,89 @@
+"""Recording a verification: in the project, or as a signed statement to hand back."""
+
+import datetime as dt
+
+from PySide6.QtWidgets import QDialog, QWidget
+
+from biomass_desktop.errors import Refused
+from biomass_desktop.printing.signing.identity import Identity, grouped
+from biomass_desktop.project import Project, verification
+from biomass_desktop.project.forms import Pdf
+from biomass_desktop.records.closing import Verification
+from biomass_desktop.records.kind import Values
+from biomass_desktop.ui.closing.identity import SignDialog
+from biomass_desktop.ui.tasks import Progress
+from biomass_desktop.ui.widgets.layout import MARGIN, button, column, label, row, scrolled
+from biomass_desktop.ui.widgets.messages import ask, explaining, file_to_open, present
+from biomass_desktop.ui.widgets.pdf_preview import preview
+from biomass_desktop.ui.widgets.record_form import RecordForm
+from biomass_desktop.ui.workspace import Workspace
+
+FIELDS = ("verifier", "firm", "approved_by", "period", "date", "opinion", "net_tons", "seed", "traced", "remarks")
+
+
+class OpinionDialog(QDialog):
+    def __init__(self, parent: QWidget, workspace: Workspace, values: Values) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Record the verification")
+        self._page, self._workspace = parent, workspace
+        self.form = RecordForm(workspace, Verification, FIELDS, columns=3)
+        self.form.fill({"period": str(workspace.period), "date": str(dt.date.today()), "opinion": "", **values})
+        self.form.keep_draft(f"verification {workspace.period}")
+        self.accepted.connect(lambda: self.form.reset())
+        in_pack = workspace.read_only
+        about = (
+            "A pack cannot be changed, so this makes a signed PDF for the developer to add to the project."
+            if in_pack
+            else "It is kept in the project, and goes to its other computers with the next sync."
+        )
+        save = button("Sign the statement…" if in_pack else "Save", self._save, primary=True)
+        save.setDefault(True)
+        buttons = row(None, button("Cancel", self.reject), save)
+        self.setLayout(column(label(about, wrap=True), (scrolled(column(self.form, None)), 1), buttons, margin=MARGIN))
+        self.resize(760, 420)
+        self.form.focus("verifier")
+
+    def _save(self) -> None:
+        workspace = self._workspace
+        try:
+            values = verification.completed(workspace.project, self.form.typed())
+            if workspace.read_only:
+                self._sign(values)
+                return
+            with workspace.changing() as change:
+                change.add(Verification, values)
+        except Refused as refusal:
+            self.form.refuse(refusal)
+        else:
+            self.accept()
+
+    def _sign(self, values: Values) -> None:
+        def work(own: Project, identity: Identity, _answers: list[str], _progress: Progress) -> Pdf:
+            return verification.statement(own, values, identity)
+
+        def done(pdf: Pdf) -> None:
+            self.accept()
+            view = preview(self._page, "Verification statement", [pdf]).pdf_view
+            view.notice.say("Save this PDF and hand it to the developer. It is not kept anywhere else.", "warning")
+
+        what = f"You are signing your opinion of {Verification.read(values).period.name}: {values['opinion']}."
+        present(SignDialog(self, self._workspace.project, "Sign the statement", what, work, done))
+
+
+def add_statement(parent: QWidget, workspace: Workspace) -> None:
+    if not (path := file_to_open(parent, "Choose the verifier's statement", "PDF (*.pdf)")):
+        return
+
+    def record() -> None:
+        with explaining(parent):
+            verification.record_statement(workspace.project, given)
+            workspace.announce()
+
+    with explaining(parent):
+        given = verification.read_statement(workspace.project, path)
+        opinion = Verification.read(given.values)
+        question = (
+            f"{opinion.period.name}: {opinion.opinion}, on {opinion.date}.\n\nSigned by {given.signer.name}, and"
+            f" unchanged since. Check that this is your verifier's fingerprint:\n{grouped(given.signer.fingerprint)}"
+        )
+        ask(parent, question, "Record it", record)
