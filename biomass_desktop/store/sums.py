@@ -28,7 +28,10 @@ class Accounts:
     def report(self, period: Period) -> Report:
         with self._db.snapshot():
             setup = self.setup()
-            stamps: dict[str, bytes] = dict(map(tuple, self._db.rows("SELECT month, stamp FROM stamps")))
+            rows = self._db.rows(
+                "SELECT month, stamp FROM stamps WHERE month BETWEEN ? AND ?", period.first, period.last
+            )
+            stamps: dict[str, bytes] = dict(map(tuple, rows))
             return Report(period, [self._month(month, stamps.get(month), setup) for month in period.months])
 
     def _month(self, month: str, stamp: bytes | None, setup: Setup) -> MonthAccount:
