@@ -11,3 +11,7 @@ class FieldError(Refused):
     def __init__(self, field: str, message: str) -> None:
         super().__init__(message)
         self.field = field
+
+
+class Damaged(Refused):
+    """A project file cannot be read as it was written. It can be repaired, or restored from a backup."""

@@ -2,6 +2,8 @@
 
 import os
 import re
+import sys
+import time
 from pathlib import Path
 
 _PACKAGE = Path(__file__).parent
@@ -34,10 +36,21 @@ def write_whole(path: Path, content: bytes, *, private: bool = False) -> None:
             out.write(content)
             out.flush()
             os.fsync(out.fileno())
-        part.replace(path)
+        replace(part, path)
     except OSError as error:
         part.unlink(missing_ok=True)
         raise OSError(error.errno, error.strerror, str(path)) from error
+
+
+def replace(old: Path, new: Path) -> None:
+    """Rename. Windows refuses while any program has either file open, as a virus scanner has for a moment."""
+    for pause in (0.02, 0.05, 0.1, 0.3, 0.5, 1) if sys.platform == "win32" else ():
+        try:
+            old.replace(new)
+            return
+        except PermissionError:
+            time.sleep(pause)
+    old.replace(new)
 
 
 def file_name(text: str) -> str:

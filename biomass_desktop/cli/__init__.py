@@ -34,6 +34,7 @@ COMMANDS = {
     "backups": "safety:list_backups",
     "check-file": "safety:check_file",
     "scale": "scale:scale",
+    "self-test": "safety:self_test",
 }
 
 

@@ -8,7 +8,19 @@ from biomass_desktop.records.period import Period
 
 PATH = click.Path(path_type=Path, readable=False)
 
-project_file = click.argument("file", type=PATH)
+# The commands that write records. The automatic backup is made before them.
+_CHANGING = ("import", "sync", "forms")
+
+
+def _guarded(context: click.Context, _argument: click.Parameter, file: Path) -> Path:
+    if context.info_name in _CHANGING:
+        from biomass_desktop.cli.safety import before_changing
+
+        before_changing(file)
+    return file
+
+
+project_file = click.argument("file", type=PATH, callback=_guarded)
 period = click.option(
     "--period",
     required=True,

@@ -1,17 +1,28 @@
 """Starting the window."""
 
+import sys
 from pathlib import Path
 
+from PySide6.QtCore import QEvent
+from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
 from biomass_desktop.ui import theme
-from biomass_desktop.ui.opening import Welcome, show_file
+from biomass_desktop.ui.opening import Welcome, try_file
 from biomass_desktop.ui.preferences import preference
-from biomass_desktop.ui.widgets.messages import explaining
+from biomass_desktop.ui.safety.faults import FaultReporter, log_crashes
+
+
+class _Application(QApplication):
+    def event(self, event: QEvent) -> bool:
+        # macOS names a double-clicked file this way, not on the command line.
+        if isinstance(event, QFileOpenEvent) and (window := self.activeWindow()):
+            try_file(window, Path(event.file()))
+        return super().event(event)
 
 
 def application() -> QApplication:
-    app = QApplication.instance() or QApplication(["biomass-desktop"])
+    app = QApplication.instance() or _Application(["biomass-desktop"])
     assert isinstance(app, QApplication)
     app.setApplicationName("Biomass Desktop")
     app.setDesktopFileName("biomass-desktop")
@@ -21,16 +32,22 @@ def application() -> QApplication:
 
 def start(file: Path | None) -> None:
     """Show that project, or else the last one, or else the choices of a first start."""
-    last = Path(preference("project"))
-    welcome = Welcome()
-    if chosen := file or (last if last.is_file() else None):
-        with explaining(welcome):
-            show_file(welcome, chosen)
-            return
-    welcome.show()
+    last = preference("project")
+    chosen = file or (Path(last) if last else None)
+    welcome, opened = Welcome(), False
+    try:
+        opened = bool(chosen and try_file(welcome, chosen, asked_for=bool(file)))
+    finally:
+        if not opened:
+            welcome.show()
 
 
 def run(file: Path | None) -> None:
+    log_crashes()
     app = application()
-    start(file)
+    FaultReporter(app).install()
+    try:
+        start(file)
+    except Exception as error:
+        sys.excepthook(type(error), error, error.__traceback__)
     app.exec()

@@ -1,20 +1,27 @@
 """Getting to a project: the first-start screen, and making or opening a project's file."""
 
 import functools
+import os
 from pathlib import Path
+from typing import TypeGuard
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QLayout, QWidget
 
+from biomass_desktop.errors import Damaged, Refused
+from biomass_desktop.files import explain
 from biomass_desktop.project import Project
-from biomass_desktop.store.project_file import SUFFIX
+from biomass_desktop.store import places
+from biomass_desktop.store.lock import InUse, Lock
+from biomass_desktop.store.project_file import BACKUP_SUFFIX, SUFFIX
 from biomass_desktop.ui import desks, theme
 from biomass_desktop.ui.preferences import prefer
+from biomass_desktop.ui.safety.banner import Banner
 from biomass_desktop.ui.widgets.layout import button, card, column, label, row
-from biomass_desktop.ui.widgets.messages import explaining, file_to_open, present
+from biomass_desktop.ui.widgets.messages import ask, complain, explaining, file_to_open, present
 from biomass_desktop.ui.window import MainWindow
 
-PROJECT_FILES = f"Biomass Desktop projects (*{SUFFIX});;All files (*)"
+PROJECT_FILES = f"Biomass Desktop projects (*{SUFFIX});;Backups (*{BACKUP_SUFFIX});;All files (*)"
 
 _CHOICES = (
     ("New project…", "Set up a project of your own, as its developer.", "opening:new_project"),
@@ -62,30 +69,86 @@ class Welcome(QWidget):
 
 def show_project(instead_of: QWidget, project: Project) -> MainWindow:
     """A window for the project takes the place of the one that asked for it."""
-    window = MainWindow(project)
+    try:
+        window = MainWindow(project)
+    except BaseException:
+        project.close()
+        raise
     _keep(window)
     window.show()
     instead_of.close()
     return window
 
 
+def has_open(window: QWidget, path: Path) -> TypeGuard[MainWindow]:
+    return isinstance(window, MainWindow) and window.workspace.project.path.resolve() == path.resolve()
+
+
 def show_file(instead_of: QWidget, path: Path) -> MainWindow:
-    if isinstance(instead_of, MainWindow) and instead_of.workspace.project.path.resolve() == path.resolve():
+    if has_open(instead_of, path):
         return instead_of
-    window = show_project(instead_of, Project.open(path))
-    prefer("project", str(path.absolute()))
+    path = path.absolute()
+    if path.suffix == BACKUP_SUFFIX:
+        return _show_to_read(instead_of, path, f"{path.name} is a backup, so it is open for reading only.")
+    if path.is_file() and places.is_read_only(path):
+        return _show_to_read(instead_of, path, f"{path.name} or its folder is read-only, so nothing can be saved.")
+    lock = Lock(path)
+    try:
+        window = show_project(instead_of, Project.open(path))
+    except BaseException:
+        lock.release()
+        raise
+    window.closing.connect(lambda: lock.release())
+    prefer("project", str(path))
     return window
+
+
+def _show_to_read(instead_of: QWidget, path: Path, why: str) -> MainWindow:
+    window = show_project(instead_of, Project.open(path, read_only=True))
+    Banner(window, "Work on a copy…", lambda _: desks.load("safety.moving:work_on_a_copy")(window)).say(why)
+    return window
+
+
+def try_file(window: QWidget, path: Path, *, asked_for: bool = True) -> MainWindow | None:
+    """As `show_file`, but a refusal is shown together with its way out."""
+
+    def read() -> None:
+        with explaining(window):
+            show_project(window, Project.open(path, read_only=True))
+
+    def rescue(trouble: str) -> None:
+        window.show()
+        present(desks.load("safety.backups:RescueDialog")(window, path.absolute(), trouble))
+
+    try:
+        return show_file(window, path)
+    except InUse as refusal:
+        window.show()
+        ask(window, str(refusal), "Open for reading only", read)
+    except Damaged as damage:
+        rescue(str(damage))
+    except (Refused, OSError) as error:
+        from biomass_desktop.project.recovering import backups_of
+
+        message = explain(error) if isinstance(error, OSError) else str(error)
+        is_gone = not os.path.exists(path)  # noqa: PTH110 (Path.exists raises in a folder that cannot be read)
+        if is_gone and backups_of(path):
+            rescue(f"{message} If it was moved, choose Open. If it was deleted, restore a backup.")
+        elif asked_for or not is_gone:
+            window.show()
+            complain(window, message)
+    return None
 
 
 def open_project(window: QWidget) -> None:
     if path := file_to_open(window, "Open a project", PROJECT_FILES):
-        show_file(window, path)
+        try_file(window, path)
 
 
 def open_example(window: QWidget) -> None:
     from biomass_desktop.project.demo import usual_demo
 
-    show_file(window, usual_demo())
+    try_file(window, usual_demo())
 
 
 def new_project(window: QWidget) -> None:

@@ -1,0 +1,1 @@
+"""Backups, repair and unexpected errors, as the window shows them."""

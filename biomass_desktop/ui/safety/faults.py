@@ -1,0 +1,79 @@
+"""An error that nothing caught is logged and shown. The window stays open, with whatever was typed."""
+
+import contextlib
+import faulthandler
+import sys
+import threading
+import time
+import traceback
+
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtWidgets import QApplication, QMessageBox
+
+from biomass_desktop.errors import Damaged, Refused
+from biomass_desktop.files import explain
+from biomass_desktop.store import faults
+from biomass_desktop.ui import desks
+from biomass_desktop.ui.drafts import Draft
+from biomass_desktop.ui.widgets.messages import present
+from biomass_desktop.ui.window import MainWindow
+
+_REPEAT_S = 2  # an error in a timer or in painting comes again and again
+
+
+def log_crashes() -> None:
+    """A crash inside Qt leaves no time for a message."""
+    with contextlib.suppress(OSError):
+        faulthandler.enable(faults.log_file().with_name("crashes.log").open("ab"))
+
+
+class FaultReporter(QObject):
+    _caught = Signal(object)
+
+    def __init__(self, app: QApplication) -> None:
+        super().__init__(app)
+        self._last_seen: dict[str, float] = {}
+        self._is_showing = False
+        # Queued, since the error may be on another thread or in the middle of painting.
+        self._caught.connect(self._report, Qt.ConnectionType.QueuedConnection)
+
+    def install(self) -> None:
+        sys.excepthook = lambda _kind, error, _trace: self._caught.emit(error)
+        threading.excepthook = lambda caught: self._caught.emit(caught.exc_value)
+
+    def _report(self, error: BaseException) -> None:
+        if isinstance(error, KeyboardInterrupt):
+            QApplication.closeAllWindows()
+            return
+        place, now = "".join(traceback.format_tb(error.__traceback__)), time.monotonic()
+        is_repeat = now - self._last_seen.get(place, -_REPEAT_S) < _REPEAT_S
+        self._last_seen[place] = now
+        if is_repeat:
+            return
+        if isinstance(error, Refused | OSError):
+            message = explain(error) if isinstance(error, OSError) else str(error)
+        else:
+            message = f"{faults.record(error)}\n\nWhat you were typing is still in its form."
+        for window in QApplication.topLevelWidgets():
+            for draft in window.findChildren(Draft):
+                draft.flush()
+        if not self._is_showing:
+            self._show(message, error)
+
+    def _show(self, message: str, error: BaseException) -> None:
+        shown = (each for each in QApplication.topLevelWidgets() if each.isVisible())
+        parent = QApplication.activeModalWidget() or QApplication.activeWindow() or next(shown, None)
+        box = QMessageBox(QMessageBox.Icon.Warning, "Biomass Desktop", "", QMessageBox.StandardButton.Close, parent)
+        box.setTextFormat(Qt.TextFormat.PlainText)
+        box.setText(message)
+        if not isinstance(error, Refused | OSError):
+            box.setDetailedText(faults.details(error))
+        elif isinstance(error, Damaged) and isinstance(window := parent, MainWindow):
+            repair = box.addButton("Repair…", QMessageBox.ButtonRole.AcceptRole)
+            repair.clicked.connect(lambda: desks.load("safety.checking:check_file")(window))
+        self._is_showing, self._box = True, box
+        box.destroyed.connect(self._closed)
+        present(box)
+
+    def _closed(self) -> None:
+        self._is_showing = False
