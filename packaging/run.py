@@ -5,6 +5,8 @@ python packaging/run.py test [ARGS]   pytest, on every core
 python packaging/run.py lint          ruff, mypy and import-linter
 python packaging/run.py build         packaging/build.py
 python packaging/run.py benchmark     packaging/benchmark.py
+python packaging/run.py drive WHAT    work the `frozen`, `deb`, `wheel` or `git` install through the main job
+python packaging/run.py kills         kill the program at random moments, and check that nothing is lost
 python packaging/run.py pictures      the manual's pictures, into docs/images
 """
 
@@ -25,8 +27,14 @@ from contextlib import closing
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-EXTRAS = {"test": {"dev"}, "lint": {"dev"}, "build": {"build"}}
-SCRIPTS = {"build": "build.py", "benchmark": "benchmark.py", "pictures": "pictures/make.py"}
+EXTRAS = {"test": {"dev"}, "lint": {"dev"}, "build": {"build"}, "drive": {"build"}}
+SCRIPTS = {
+    "build": "build.py",
+    "benchmark": "benchmark.py",
+    "pictures": "pictures/make.py",
+    "drive": "drive.py",
+    "kills": "kills.py",
+}
 LINTERS = ("ruff check .", "ruff format --check .", "mypy", "lint-imports")
 
 # What Qt's xcb, offscreen, PDF and printing parts link to, and the Debian package of each.
@@ -91,7 +99,7 @@ def needs_qt(args: list[str]) -> bool:
         return True
     if args[0].startswith("-") or {"--no-window", "--help"} & set(args):
         return False
-    return args[0] in ("open", "demo", "test", *SCRIPTS) or bool(Path(args[0]).suffix)
+    return args[0] in ("open", "demo", "test", "self-test", *SCRIPTS) or bool(Path(args[0]).suffix)
 
 
 def missing_packages(args: list[str]) -> list[tuple[str, str]]:

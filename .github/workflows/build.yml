@@ -1,0 +1,62 @@
+name: Test and build
+
+on:
+  push:
+    branches: [main]
+    tags: ["v*"]
+  pull_request:
+  workflow_dispatch:
+
+permissions:
+  contents: read
+
+jobs:
+  build:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [windows-latest, macos-latest, ubuntu-24.04]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 60
+    defaults:
+      run:
+        shell: bash
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+          cache: pip
+          cache-dependency-path: packaging/constraints.txt
+
+      - if: runner.os == 'Linux'
+        run: .ci/run
+
+      - if: runner.os == 'macOS'
+        run: brew install poppler && brew install --cask libreoffice
+      - if: runner.os == 'Windows'
+        run: |
+          choco install --no-progress -y innosetup libreoffice-fresh
+          echo 'C:\Program Files\LibreOffice\program' >> "$GITHUB_PATH"
+      - if: runner.os != 'Linux'
+        run: python packaging/run.py test
+      - if: runner.os != 'Linux' && !cancelled()
+        run: python packaging/run.py build && python packaging/run.py drive frozen wheel
+
+      - name: Run the installer, then what it installed
+        if: runner.os == 'Windows'
+        shell: pwsh
+        run: |
+          $setup = (Get-Item dist\*-setup.exe).FullName
+          Start-Process $setup -Wait -ArgumentList "/VERYSILENT", "/CURRENTUSER", "/DIR=$env:RUNNER_TEMP\installed"
+          & "$env:RUNNER_TEMP\installed\biomass-desktop.exe" self-test
+
+      - uses: actions/upload-artifact@v4
+        with:
+          name: biomass-desktop-${{ runner.os }}
+          if-no-files-found: error
+          path: |
+            dist/*.deb
+            dist/*.tar.gz
+            dist/*.zip
+            dist/*-setup.exe

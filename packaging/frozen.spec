@@ -1,0 +1,77 @@
+# PyInstaller's description of the one-folder build. packaging/build.py runs it.
+import re
+import sys
+from pathlib import Path
+
+from PyInstaller.utils.hooks import collect_data_files, collect_submodules, copy_metadata
+
+ROOT = Path(SPECPATH).parent
+ICON = str(Path(workpath).parent / "icon.ico")
+
+# Pages, menu actions and commands are imported by name, which PyInstaller cannot see.
+OURS = [
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+    for path in sorted((ROOT / "biomass_desktop").rglob("*.py"))
+]
+# So are the parts of these libraries.
+BY_NAME = ["tzdata", "serial.urlhandler", "keyring.backends", "obstore", "charset_normalizer"]
+
+UNUSED_MODULES = """
+    tkinter _tkinter pytest _pytest hypothesis mypy setuptools pkg_resources pip pygments rich pandas scipy
+    matplotlib IPython readline curses pydoc_data PIL.ImageTk PIL.ImageQt PIL._avif PIL.AvifImagePlugin
+    pyqtgraph.opengl pyqtgraph.examples pyqtgraph.jupyter PySide6.QtQml PySide6.QtQuick PySide6.QtSql
+    PySide6.QtUiTools PySide6.QtDesigner lxml.objectify lxml.html lxml.isoschematron numpy.f2py numpy.testing
+""".split()
+
+UNUSED_FILES = re.compile(
+    r"/translations/|Qt6?(Qml|Quick|VirtualKeyboard|EglFS|EglFs)|opengl32sw"
+    r"|/plugins/(egldeviceintegrations|generic|networkinformation|tls|qmltooling|wayland-graphics-[a-z-]+)/"
+    r"|q(gtk3|eglfs|linuxfb|vnc|vkkhrdisplay|minimal|minimalegl|tvirtualkeyboardplugin)\."
+    r"|\.dist-info/(direct_url\.json|RECORD)|\.pyi$"
+)
+# A Linux desktop has these, and its own drivers and font settings need its own versions.
+SYSTEMS_OWN = re.compile(r"lib(stdc\+\+|gcc_s|fontconfig|freetype|X11|X11-xcb|glib-2\.0|gthread-2\.0|dbus-1|cups)\.so")
+
+
+def wanted(entry):
+    return not UNUSED_FILES.search(entry[0].replace("\\", "/")) and not SYSTEMS_OWN.match(entry[0])
+
+
+analysis = Analysis(
+    [str(ROOT / "biomass_desktop" / "__main__.py")],
+    pathex=[str(ROOT)],
+    hiddenimports=OURS + [module for package in BY_NAME for module in collect_submodules(package)],
+    datas=[(str(ROOT / folder), f"biomass_desktop/bundled/{folder}") for folder in ("resources", "forms", "docs")]
+    + collect_data_files("tzdata")
+    + copy_metadata("biomass-desktop", recursive=True),  # the libraries' licences, and keyring's list of backends
+    excludes=UNUSED_MODULES,
+)
+archive = PYZ(analysis.pure)
+
+
+def executable(name, console):
+    icon = ICON if sys.platform == "win32" else None
+    return EXE(archive, analysis.scripts, exclude_binaries=True, name=name, console=console, icon=icon, upx=False)
+
+
+files = [entry for entry in analysis.binaries + analysis.datas if wanted(entry)]
+if sys.platform == "linux":
+    sys.path.append(SPECPATH)
+    from libraries import without_orphans
+
+    files = without_orphans(files)
+    windowed = [("biomass-desktop-window", "biomass-desktop", "SYMLINK")]  # Linux knows no difference
+else:
+    windowed = executable("biomass-desktop-window", console=False)
+
+folder = COLLECT(windowed, executable("biomass-desktop", console=True), files, name="biomass-desktop", upx=False)
+
+if sys.platform == "darwin":
+    document = {"CFBundleTypeName": "Biomass Desktop project", "CFBundleTypeExtensions": ["biomass"]}
+    BUNDLE(
+        folder,
+        name="Biomass Desktop.app",
+        icon=ICON,
+        bundle_identifier="org.biomass-desktop.app",
+        info_plist={"LSBackgroundOnly": False, "CFBundleDocumentTypes": [{**document, "CFBundleTypeRole": "Editor"}]},
+    )
