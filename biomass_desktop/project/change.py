@@ -1,10 +1,12 @@
 """The one path by which typing, import and the scale add, correct and void records."""
 
+import contextlib
 import os
 from collections.abc import Callable, Mapping
 
 from biomass_desktop.errors import FieldError, Refused
 from biomass_desktop.records.attachments import Attachment
+from biomass_desktop.records.closing import Signing
 from biomass_desktop.records.definition import Definition
 from biomass_desktop.records.deliveries import Load, Sample
 from biomass_desktop.records.kind import LIVE, MOVED, VOID, Named, Record, Saved, Values
@@ -101,6 +103,7 @@ class Change:
         """Change the given fields; a blank one is emptied. Returns the id, which a new ticket number changes."""
         kind, before = kind_of(record_id), self._merged(record_id)
         reason = _reason(reason)
+        _refuse_signed(kind)
         if before.state != LIVE:
             raise Refused(f"This {kind.TITLE} is void. Restore it before you correct it.")
         if before.disputed:
@@ -123,23 +126,30 @@ class Change:
 
     def _move(self, old_id: str, before: Merged, record: Record, values: Values, reason: str) -> str:
         """A new identity makes a new record, so that the same ticket from another computer still counts once."""
-        self._writer.flush()
-        samples = current.where(self._db, Sample, "state = 'live' AND of_load = ?", old_id)
-        attachments = current.where(self._db, Attachment, "state = 'live' AND record = ?", old_id)
+        followers = self._followers(old_id)
         new_id = self.put(record, values, reason=reason)
-        self._write(Revision(old_id, {}, before.heads, MOVED, reason))
-        if isinstance(record, Load):
-            link = {"ticket": record.ticket, "scale": record.scale, "load": "" if record.ticket else new_id}
-            for sample in samples:
-                self.correct(sample.id, link, reason)
-        for attachment in attachments:
-            self.correct(attachment.id, {"record": new_id}, reason)
+        self._write(Revision(old_id, {}, before.heads, MOVED, reason, new_id))
+        self._relink(followers, new_id, record, reason)
         return new_id
+
+    def _followers(self, record_id: str) -> list[Saved[Record]]:
+        self._writer.flush()
+        samples = current.where(self._db, Sample, "state = 'live' AND of_load = ?", record_id)
+        return [*samples, *current.where(self._db, Attachment, "state = 'live' AND record = ?", record_id)]
+
+    def _relink(self, followers: list[Saved[Record]], new_id: str, record: Record, reason: str) -> None:
+        for one in followers:
+            if isinstance(record, Load) and isinstance(one.record, Sample):
+                link = {"ticket": record.ticket, "scale": record.scale, "load": "" if record.ticket else new_id}
+                self.correct(one.id, link, reason)
+            elif self._state(f"{Attachment.KIND}:{one.values['content']}:{new_id}") != LIVE:
+                self.correct(one.id, {"record": new_id}, reason)
 
     def void(self, record_id: str, reason: str, *, state: str = VOID) -> None:
         kind, before = kind_of(record_id), self._merged(record_id)
         if before.state != LIVE:
             raise Refused(f"This {kind.TITLE} is void already.")
+        _refuse_signed(kind)
         if kind is Definition:
             raise Refused("A project's definition can be corrected, but not voided.")
         self._write(Revision(record_id, {}, before.heads, state, _reason(reason)))
@@ -166,7 +176,24 @@ class Change:
         except Refused:
             chosen = {name: side.values.get(name, "") for name in kind.fields()}
         reason = _reason(reason or f"Conflict settled: kept the version by {side.version.header.author}")
-        self._write(Revision(record_id, chosen, before.heads, side.state, reason))
+        moved_to = side.version.revision.moved_to
+        self._write(Revision(record_id, chosen, before.heads, side.state, reason, moved_to))
+        # A renumbering that lost has left a record under its number, which would count a second time.
+        for lost in sorted({one.version.revision.moved_to for one in before.sides} - {"", moved_to}):
+            if self._state(lost) == LIVE:
+                self._fold(lost, moved_to or record_id, reason)
+        if moved_to:
+            # What the others corrected under the old number goes along to the new one.
+            edits = {name: before.values.get(name, "") for name in kind.fields()}
+            edits = {name: text for name, text in edits.items() if text != side.values.get(name, "")}
+            with contextlib.suppress(Refused):
+                self.correct(moved_to, {name: edits[name] for name in edits if name not in ("ticket", "scale")}, reason)
+
+    def _fold(self, lost: str, kept: str, reason: str) -> None:
+        followers = self._followers(lost)
+        self._write(Revision(lost, {}, self._merged(lost).heads, MOVED, reason, kept))
+        if (saved := self.get(kept)) and saved.state == LIVE:
+            self._relink(followers, kept, saved.record, reason)
 
     def get(self, record_id: str) -> Saved[Record] | None:
         """A record as it stands within this change."""
@@ -211,6 +238,11 @@ def resolve(kind: type[Record], values: Values, setup: Setup) -> dict[str, str]:
                 raise kind.fields()[name].error(f"the project has no {target} named {quoted(text)}.{listed}")
             resolved[name] = id_
     return resolved
+
+
+def _refuse_signed(kind: type[Record]) -> None:
+    if kind is Signing:
+        raise Refused("A signed report stays as it is. Correct its records, and sign an amendment.")
 
 
 def _reason(text: str) -> str:
