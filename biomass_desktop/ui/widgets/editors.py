@@ -52,7 +52,7 @@ class DateEditor(LineEditor):
 
     def typed(self) -> str:
         with contextlib.suppress(Refused):
-            return parse_date(self.text(), self._order()).isoformat()
+            return parse_date(self.text(), self._order()).isoformat() if self.text() else ""
         return super().typed()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
