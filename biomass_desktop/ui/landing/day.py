@@ -1,17 +1,17 @@
 """The day sheet: every machine and vehicle on one page, saved once."""
 
 import datetime as dt
-import functools
 import itertools
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QHideEvent
-from PySide6.QtWidgets import QApplication, QPushButton, QWidget
+from PySide6.QtWidgets import QPushButton, QWidget
 
 from biomass_desktop.errors import FieldError, Refused
 from biomass_desktop.project import day_plan
-from biomass_desktop.project.day_plan import Plan, Remark, SheetRefused
+from biomass_desktop.project.day_plan import Plan
 from biomass_desktop.project.day_sheet import recent_landings, sheet_for
+from biomass_desktop.project.day_steps import Remark, SheetRefused, needs_reason
 from biomass_desktop.project.readings import day_name
 from biomass_desktop.project.week import day_to_show
 from biomass_desktop.records.fleet import Machine, Unit, Vehicle
@@ -63,29 +63,37 @@ class DayPage(Page):
         self.bar.finished.connect(self.focus_first)
         self.bar.landing.edited.connect(self._typing)
         self.rows.edited.connect(self._typing)
-        self.rows.finished.connect(self.foot.save.setFocus)
+        self.rows.finished.connect(self.foot.take_keyboard)
         self.rows.another_wanted.connect(self._add_row)
-        self.rows.unit_wanted.connect(self._edit_unit)
+        self.rows.record_wanted.connect(self._open_record)
         self.foot.save_wanted.connect(self.save)
         self.foot.undo_wanted.connect(self._ask_to_undo)
-        self._add_buttons = [button(f"New {kind.TITLE}…", functools.partial(self._new, kind)) for kind in _NEW_UNIT]
+        self._add_buttons = [
+            button("New &machine…", lambda: self._new(Machine)),
+            button("New vehi&cle…", lambda: self._new(Vehicle)),
+        ]
+        self._add_buttons[0].setAutoDefault(True)  # an empty sheet starts here, and Enter presses it
         self._others = button("", self._show_others)
         self._elsewhere = button("", lambda: self.turn_to(self._other_days()[-1]))
         self._additions = row(*self._add_buttons, self._others, None, self._elsewhere)
-        if isinstance(app := QApplication.instance(), QApplication):
-            app.focusChanged.connect(self._keep_in_view)
+        self.rows.entered.connect(lambda field: self._scroll.ensureWidgetVisible(field, 0, 60))
 
     def turn_to(self, day: dt.date) -> None:
         self.day = day
+        self._start_afresh()
+        self.refresh()
+        kept = day in self._unsaved.days
+        self.foot.notice.say(
+            f"What was typed for {day_name(day)} is not saved yet." if kept else _KEYS, "warning" * kept
+        )
+        if self.isVisible() and not self.bar.date.hasFocus():
+            self.focus_first()
+
+    def _start_afresh(self) -> None:
         self._asked_for.clear()
         self._queried.clear()
         self.foot.reason.fill("")
         self.rows.point_at([], "")
-        self.refresh()
-        kept = day in self._unsaved.days
-        self.foot.notice.say("This typing has not been saved yet." if kept else _KEYS, "warning" * kept)
-        if not self.bar.date.hasFocus():
-            self.focus_first()
 
     def show_records(self, selection: Selection) -> None:
         if selection.days:
@@ -122,7 +130,7 @@ class DayPage(Page):
 
     def _show_what_is_unsaved(self) -> None:
         self.foot.undo.setVisible(self.day in self._unsaved.days)
-        self.foot.ask_why(day_plan.needs_reason(self.sheet, self.bar.landing.typed(), self.rows.edits()))
+        self.foot.ask_why(needs_reason(self.sheet, self.bar.landing.typed(), self.rows.edits()))
         others = self._other_days()
         self._elsewhere.setText(f"Finish {day_name(others[-1])}: not saved" if others else "")
         self._elsewhere.setVisible(bool(others))
@@ -132,12 +140,8 @@ class DayPage(Page):
         return [day for day in self._unsaved.days if day != self.day]
 
     def focus_first(self) -> None:
-        if self.isVisible() and not self.rows.focus_first():
+        if not self.rows.focus_first():
             self._add_buttons[0].setFocus()
-
-    def _keep_in_view(self, _: QWidget | None, focused: QWidget | None) -> None:
-        if focused and self.rows.isAncestorOf(focused):
-            self._scroll.ensureWidgetVisible(focused, 0, 60)
 
     def _typing(self) -> None:
         landing, edits = self.bar.landing.typed(), self.rows.edits()
@@ -172,7 +176,7 @@ class DayPage(Page):
         if doubts <= self._queried:
             return True
         self._queried = doubts
-        self._point_at(plan.doubts, "warning", "Not saved yet. If that is right, save again.")
+        self._point_at(plan.doubts, "warning", "Not saved yet. If that is right, save again (Ctrl+S).")
         return False
 
     def _point_at(self, remarks: list[Remark], tone: str, summary: str) -> None:
@@ -186,11 +190,13 @@ class DayPage(Page):
 
     def _saved(self, plan: Plan) -> None:
         self._unsaved.forget(self.day)
+        self._start_afresh()
         self.workspace.announce()
-        self.turn_to(self.day)
         self.foot.save.setFocus()  # a stray key must not land in a row that was just saved
         count = len(plan.steps)
-        self.foot.notice.say(f"Saved {count} {'row' if count == 1 else 'rows'} for {day_name(self.day)}.", "good")
+        said = f"Saved {count} {'row' if count == 1 else 'rows'} for {day_name(self.day)}."
+        others = [f"{day_name(day)} is still not saved." for day in self._other_days()[-1:]]
+        self.foot.notice.say(" ".join([said, *others]), "good")
 
     def _ask_to_undo(self) -> None:
         def undo() -> None:
@@ -219,8 +225,8 @@ class DayPage(Page):
         dialog.saved.connect(self._add_row)
         present(dialog)
 
-    def _edit_unit(self, unit: str) -> None:
-        if record := self.project.get(kind_of(unit), unit):
+    def _open_record(self, id_: str) -> None:
+        if record := self.project.get(kind_of(id_), id_):
             present(RecordDialog(self, self.workspace, record))
 
     def hideEvent(self, event: QHideEvent) -> None:

@@ -81,6 +81,10 @@ class DayBar(QWidget):
         if day != self._day:
             self.day_wanted.emit(day)
 
+    def keyReleaseEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down) and self.date.hasFocus():
+            self._date_typed()
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             super().keyPressEvent(event)

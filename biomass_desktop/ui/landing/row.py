@@ -18,13 +18,16 @@ from biomass_desktop.ui.widgets.layout import GAP, Notice, button, column, label
 
 _SHARES = (15, 12, 12, 9, 9, 13, 9)  # name, start, end, hours or miles, tank, state, More
 _LEAST_WIDTHS = (96, 104, 104, 66, 66, 80, 70)
+_ABOUT = "≈\u00a0"
 _MORE = ("new_meter", "gallons", "landing", "note")
 
 
 def in_columns(*cells: QWidget) -> QHBoxLayout:
     """The sheet's columns, which line up from row to row whatever each holds."""
     for cell, width in zip(cells, _LEAST_WIDTHS, strict=True):
-        cell.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        policy = cell.sizePolicy()
+        policy.setHorizontalPolicy(QSizePolicy.Policy.Ignored)
+        cell.setSizePolicy(policy)
         cell.setMinimumWidth(width)
     return row(*zip(cells, _SHARES, strict=True))
 
@@ -39,10 +42,14 @@ def headings(kind: type[MeterEntry]) -> QWidget:
     return line
 
 
+def _worked_out(number: Decimal | None) -> str:
+    return "" if number is None else f"= {plain(round(number, 2))}"
+
+
 class RowEditor(QWidget):
     edited = Signal()
-    another_wanted = Signal(str)  # these give the id of the machine or vehicle
-    unit_wanted = Signal(str)
+    another_wanted = Signal(str)  # the id of the machine or vehicle
+    record_wanted = Signal(str)  # the id of a record to open
 
     def __init__(self, shown_row: Row, edits: Mapping[str, str]) -> None:
         super().__init__()
@@ -83,12 +90,17 @@ class RowEditor(QWidget):
             grid.setColumnStretch(place, share)
         grid.setVerticalSpacing(1)
         unit = self.row.unit_id
-        actions = [button(f"Edit {self.row.kind.UNIT}…", lambda: self.unit_wanted.emit(unit))]
+        edit = button(f"Edit {self.row.kind.UNIT}…", lambda: self.record_wanted.emit(unit))
+        grid.addWidget(edit, 1, 3)
+        actions = []
         if self.row.saved:
-            another = button("Second entry", lambda: self.another_wanted.emit(unit))
-            actions += [another, button("Remove", self._empty)]
+            actions = [
+                button("Second entry", lambda: self.another_wanted.emit(unit)),
+                button("History and files…", lambda: self.record_wanted.emit(self.row.key)),
+                button("Remove", self._empty),
+            ]
         fields = [self.editors[name] for name in self.line], [self.editors[name] for name in _MORE[1:]]
-        self.controls: list[QWidget] = [*fields[0], self.more_button, *fields[1], self.new_meter, *actions]
+        self.controls: list[QWidget] = [*fields[0], self.more_button, *fields[1], edit, self.new_meter, *actions]
         more = QWidget()
         more.setLayout(box := column(grid, row(self.new_meter, None, *actions), gap=6))
         box.setContentsMargins(2 * GAP, 0, 0, GAP)
@@ -148,11 +160,12 @@ class RowEditor(QWidget):
         amount_name, opening = self.row.kind.AMOUNT, self.row.opening
         start, end, amount = map(self._number, self.line[:3])
         replaced = self.new_meter.isChecked()
-        unread = "New meter" if replaced else opening.text if opening else "" if self.row.saved else "First reading"
+        first = replaced or not (self.row.saved or self.row.logged_before)
+        unread = "Start" if first else opening.text if opening else ""
         self.editors["start"].setPlaceholderText(unread)
-        self.editors["end"].setPlaceholderText("" if start is None or amount is None else plain(round(start + amount, 2)))
+        self.editors["end"].setPlaceholderText(_worked_out(None if start is None or amount is None else start + amount))
         worked = None if start is None or end is None or end < start else end - start
-        self.editors[amount_name].setPlaceholderText("" if worked is None else plain(round(worked, 2)))
+        self.editors[amount_name].setPlaceholderText(_worked_out(worked))
         if opening and start is not None and not replaced and "start" in self.edits() and start > opening.value + SLACK:
             gap = f"{figure(start - opening.value)} {amount_name} since {day_name(opening.day)}"
             self.notice.say(f"The {gap} will not count: they are taken as work for someone else.")
@@ -175,7 +188,11 @@ class RowEditor(QWidget):
             return "✓ Saved, no fuel rate", "warning"
         # A fill books only what is left after the estimates before it, which would puzzle beside its gallons.
         estimate = saved.record.gallons is None
-        fuel = f", {'≈ ' * estimate}{shown(burned, 0)} gal" if burned and saved.record.filled_gallons is None else ""
+        fuel = (
+            f", {_ABOUT * estimate}{shown(burned, 0)}\u00a0gal"
+            if burned and saved.record.filled_gallons is None
+            else ""
+        )
         return f"✓ Saved{fuel}", "good"
 
     def first_field(self) -> str:

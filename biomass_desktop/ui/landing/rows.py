@@ -3,12 +3,12 @@
 import itertools
 from collections.abc import Sequence
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QFrame, QLineEdit, QWidget
 
-from biomass_desktop.project.day_plan import Edits, Remark
 from biomass_desktop.project.day_sheet import Row
+from biomass_desktop.project.day_steps import Edits, Remark
 from biomass_desktop.ui.landing.row import RowEditor, headings
 from biomass_desktop.ui.widgets.layout import column, label
 
@@ -18,8 +18,9 @@ _EMPTY = "Start here: add the grinder and each other machine, then the trucks. A
 class Rows(QFrame):
     edited = Signal()
     finished = Signal()  # Enter was pressed in the last row
+    entered = Signal(QWidget)  # the keyboard came to this field
     another_wanted = Signal(str)
-    unit_wanted = Signal(str)
+    record_wanted = Signal(str)
 
     def __init__(self) -> None:
         super().__init__()
@@ -54,8 +55,15 @@ class Rows(QFrame):
         editor = RowEditor(row, edits.get(row.key, {}))
         editor.edited.connect(self.edited)
         editor.another_wanted.connect(self.another_wanted)
-        editor.unit_wanted.connect(self.unit_wanted)
+        editor.record_wanted.connect(self.record_wanted)
+        for field in editor.editors.values():
+            field.installEventFilter(self)
         return editor
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.FocusIn:
+            self.entered.emit(watched)
+        return False
 
     def _lay_out(self, parts: list[QWidget]) -> None:
         for part in self._parts:

@@ -1,12 +1,13 @@
 """The foot of the day sheet: what happened, the reason for a correction, and Save."""
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QKeyEvent, QKeySequence, QMouseEvent
+from PySide6.QtGui import QKeyEvent, QKeySequence, QMouseEvent, QShortcut
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from biomass_desktop.ui.widgets.editors import ChoiceEditor
 from biomass_desktop.ui.widgets.layout import Notice, button, column, label, row
 
+_ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 _REASONS = ("Misread the meter", "Typing slip", "Entered on the wrong day", "Entered twice")
 
 
@@ -17,6 +18,14 @@ class _SaveButton(QPushButton):
         event.accept()
 
 
+class _Reason(ChoiceEditor):
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in _ENTER:
+            event.ignore()  # it saves, where it would only have accepted the completion
+        else:
+            super().keyPressEvent(event)
+
+
 class SaveBar(QWidget):
     save_wanted = Signal()
     undo_wanted = Signal()
@@ -24,7 +33,7 @@ class SaveBar(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.notice = Notice()
-        self.reason = ChoiceEditor(_REASONS, free=True)
+        self.reason = _Reason(_REASONS, free=True)
         self.reason.setAccessibleName("Reason for the correction")
         self._why = QWidget()
         self._why.setLayout(row(label("Reason for the correction"), (self.reason, 1)))
@@ -33,15 +42,18 @@ class SaveBar(QWidget):
         self.save = _SaveButton("Save the day")
         self.save.setProperty("role", "primary")
         self.save.setMinimumWidth(170)
-        self.save.setShortcut(QKeySequence.StandardKey.Save)
+        QShortcut(QKeySequence.StandardKey.Save, self, self.save.click).setAutoRepeat(False)
         self.save.clicked.connect(self.save_wanted)
         self.setLayout(column(self._why, row((column(self.notice), 1), self.undo, self.save)))
+
+    def take_keyboard(self) -> None:
+        (self.reason if self._why.isVisible() and not self.reason.typed() else self.save).setFocus()
 
     def ask_why(self, needed: bool) -> None:
         self._why.setVisible(needed)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+        if event.key() not in _ENTER:
             super().keyPressEvent(event)
         elif not event.isAutoRepeat():
             (self.undo if self.undo.hasFocus() else self.save).click()

@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeySequence
+from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QPushButton
 
 from biomass_desktop.records.typed import FIRST_YEAR, LAST_YEAR
@@ -16,7 +16,7 @@ def step_buttons(name: str, step: Callable[[int], object]) -> tuple[QPushButton,
     earlier, later = button("‹", lambda: step(-1)), button("›", lambda: step(1))
     for made, which, key in ((earlier, "Previous", Qt.Key.Key_PageUp), (later, "Next", Qt.Key.Key_PageDown)):
         made.setAccessibleName(f"{which} {name}")
-        made.setShortcut(keys := QKeySequence(key))
+        QShortcut(keys := QKeySequence(key), made, made.click)  # a button's own shortcut drops quick repeats
         made.setToolTip(f"{which} {name} ({keys.toString(QKeySequence.SequenceFormat.NativeText)})")
         made.setMinimumWidth(48)
         made.setProperty("role", "reading")

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import functools
+import textwrap
 from collections.abc import Sequence
 
 from PySide6.QtCore import QModelIndex, Qt
@@ -33,6 +34,7 @@ class WeekPage(Page):
         self.title, self.gaps = label(role="title"), label(role="name")
         self._this_week = button("This week", lambda: self.turn_to(dt.date.today()))
         self._fill = button("", lambda: self._open(self.week.missing[0]), primary=True)
+        self._fill.setAutoDefault(True)  # Enter presses it
         steps = step_buttons("week", lambda weeks: self.turn_to(self.day + weeks * WEEK))
         top = row(*steps, self.title, self._this_week, None, self.gaps, self._fill)
 
@@ -50,13 +52,16 @@ class WeekPage(Page):
         self.table.setSortingEnabled(False)
         self.table.setProperty("role", "week")
         self.table.setCursor(Qt.CursorShape.PointingHandCursor)
-        self.table.verticalHeader().setMinimumSectionSize(self.fontMetrics().height() + 10)
+        self.table.verticalHeader().setMinimumSectionSize(self.fontMetrics().height() + 7)
         self.table.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.table.setMinimumHeight(self.table.verticalHeader().minimumSectionSize() * 9 + 70)
+        columns = self.table.horizontalHeader()
+        columns.setStretchLastSection(False)
+        columns.setMinimumSectionSize(self.fontMetrics().horizontalAdvance("✓ Saved") + 36)
         self.table.clicked.connect(self._open_row)
         self.table.activated.connect(self._open_row)
         hint = label("Choose a day to open its sheet. For a day with no work, type 0 hours.", "muted")
-        self.setLayout(box := column(top, tiles, self._which, (self.table, 1), hint))
+        self.setLayout(box := column(top, self._which, (self.table, 1), hint, tiles))
         box.setContentsMargins(MARGIN, 10, MARGIN, 10)
         workspace.period_changed.connect(self._follow_the_period)
 
@@ -82,19 +87,20 @@ class WeekPage(Page):
         self._fill.setText(f"Fill in {day_name(week.missing[0])}" if count else "")
         self._fill.setVisible(bool(count) and not self.workspace.read_only)
         self._show_tiles(week)
-        machines = self.project.setup.names(Machine.KIND)
-        self.grinder.offer(["", *machines.values()])
-        self._which.setVisible(bool(machines) and not week.grinders and not self.workspace.read_only)
+        names = self.project.setup.names(Machine.KIND).values()
+        self.grinder.offer(["", *names])
+        self._which.setVisible(bool(names) and not week.grinders and not self.workspace.read_only)
 
         units = [(kind, id_, unit.name) for kind, id_, unit in fleet(self.project) if week.whole.of(id_).entries]
         line = functools.partial(_figures, week, units)
         rows = [[Cell(day_name(day)), _state(week, day, today), *line(work)] for day, work in week.days.items()]
         rows.append([cell._replace(style=cell.style or "bold") for cell in (Cell("Week"), Cell(""), *line(week.whole))])
-        rates = (
-            week.whole.of(id_).per_hour(week.whole.green_tons) if kind is Hours else None for kind, id_, _ in units
-        )
-        rows.append([Cell("Tons per hour", style="muted"), Cell(""), *(figure(one, 1, style="muted") for one in rates)])
+        machines = [week.whole.of(id_) for kind, id_, _ in units if kind is Hours]
+        rates = [figure(one.per_hour(one.green_tons), 1, style="muted") for one in machines]
+        if any(rate.text for rate in rates):
+            rows.append([Cell("Tons per hour", style="muted"), Cell(""), *rates])
         self.table.show_rows(rows, _headings(week, units))
+        self.table.horizontalHeader().setSectionResizeMode(1, QHeaderView.ResizeMode.Stretch)
 
     def _show_tiles(self, week: Week) -> None:
         whole, grinders = week.whole, week.whole.of(*week.grinders)
@@ -137,7 +143,12 @@ def _state(week: Week, day: dt.date, today: dt.date) -> Cell:
 
 
 def _headings(week: Week, units: Units) -> list[Heading]:
-    numbers = [*(f"{name}\n{kind.AMOUNT}" for kind, _, name in units), "Fuel\ngallons", "Loads", "Green\ntons"]
+    numbers = [
+        *(textwrap.fill(f"{name}, {kind.AMOUNT}", max(10, len(name) // 2 + 7)) for kind, _, name in units),
+        "Fuel,\ngallons",
+        "Loads",
+        "Green\ntons",
+    ]
     numbers += ["Tons per\ngrinder hour"] * bool(week.grinders)
     return [Heading("Day"), Heading("Sheet"), *(Heading(title, numeric=True) for title in numbers)]
 

@@ -5,7 +5,7 @@ from decimal import Decimal
 from pathlib import Path
 
 from PySide6.QtCore import QMimeData, Qt
-from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeyEvent
 from PySide6.QtWidgets import QCheckBox, QPushButton, QWidget
 
 from biomass_desktop.errors import Refused
@@ -112,6 +112,13 @@ class Attachments(QWidget):
     def _choose(self) -> None:
         if path := file_to_open(self, "Attach a file"):
             self.add([path])
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Enter opens the chosen file, and must not go on to close the dialog around the list."""
+        if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            super().keyPressEvent(event)
+        elif isinstance(focused := self.focusWidget(), QPushButton):
+            focused.click()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if _files(event.mimeData()):

@@ -3,6 +3,7 @@ from PIL import Image
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtPdfWidgets import QPdfView
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDialog
 
 from biomass_desktop.project import Project
@@ -81,7 +82,10 @@ def test_dropped_files_are_copied_and_a_bad_one_is_named(qtbot, open_files, tmp_
 def test_a_pdf_is_shown_in_the_program(qtbot, project, ticket, open_files, tmp_path):
     Image.new("RGB", (85, 110), "white").save(permit := tmp_path / "permit.pdf")
     attach(project, ticket, permit)
-    press(files := open_files(), "View")
+    files = open_files()
+    files.table.setFocus()
+    QTest.keyClick(files.table, Qt.Key.Key_Return)
+    assert files.isVisible()
     assert files.findChild(QPdfView).document().pageCount() == 1
 
 
