@@ -2,7 +2,6 @@
 
 import contextlib
 import datetime as dt
-import os
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Self
@@ -15,7 +14,7 @@ from biomass_desktop.records.kinds import KINDS, kind_of
 from biomass_desktop.records.period import Period, month_of
 from biomass_desktop.records.selection import Selection
 from biomass_desktop.records.setup import Setup
-from biomass_desktop.store import current, journal, meta, project_file
+from biomass_desktop.store import current, founding, journal, meta, project_file, standing
 from biomass_desktop.store.database import Database
 from biomass_desktop.store.device import Device, this_device
 from biomass_desktop.store.journal import Version
@@ -35,18 +34,30 @@ class Project:
 
     @classmethod
     def open(cls, path: Path | str, *, read_only: bool = False, device: Device | None = None) -> Self:
-        return cls(project_file.open_file(Path(path), read_only=read_only), device)
+        project = cls(project_file.open_file(Path(path), read_only=read_only), device)
+        try:
+            if standing.is_behind(project.db):
+                # A sync was cut short, and a large change from it must not show in part.
+                with contextlib.closing(Database(project.path)) as db:
+                    standing.settle(db, project.device.id)
+        except BaseException:
+            project.close()
+            raise
+        return project
 
     @classmethod
     @contextlib.contextmanager
     def creating(cls, path: Path | str, *, device: Device | None = None) -> Iterator[Self]:
         """A new project to fill. Its file appears only once the block has ended well."""
-        with project_file.creating(Path(path), os.urandom(16).hex()) as db:
-            yield cls(db, device)
+        with project_file.creating(Path(path), "") as db:
+            project = cls(db, device)
+            recovery = founding.found(db, project.device)
+            yield project
+            founding.keep_recovery(project.id, recovery)
 
     def again(self) -> Self:
         """A second connection to the same file."""
-        return self.open(self.path, read_only=self.db.read_only, device=self._device)
+        return type(self)(project_file.open_file(self.path, read_only=self.db.read_only), self._device)
 
     def close(self) -> None:
         self.db.close()

@@ -1,3 +1,134 @@
-from biomass_desktop.records.kind import Record
+"""Who belongs to a project: the acts that say so, and what follows from them.
 
-KINDS: tuple[type[Record], ...] = ()
+An act is alone in its commit and is never revised. store/authority.py decides which acts are in force.
+"""
+
+import datetime as dt
+import re
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from biomass_desktop.errors import Refused
+from biomass_desktop.records.kind import ROLES, Record, entry
+from biomass_desktop.records.types import Choice, Count, Flag, Text, Type
+
+ACTIVE, REMOVED, UNKNOWN = "active", "removed", "unknown"
+
+
+class Codes(Type):
+    """Keys, signatures or hashes in hex, with a space between them."""
+
+    blank = ""
+
+    def clean(self, text: str) -> str:
+        if not re.fullmatch(r"[0-9a-f ]+", text):
+            raise Refused("this is not a key or a hash.")
+        return text
+
+
+_NAME = Text(80)
+_TURN = Count(1, 2**31)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Act(Record):
+    pass
+
+
+@dataclass(frozen=True, kw_only=True)
+class Founding(Act):
+    """Makes its computer the first developer. The project's id is a hash of it."""
+
+    KIND, TITLE = "founding", "founding"
+
+    recovery: str = entry(Codes(), "Recovery key", required=True)
+    predecessor: str = entry(Codes(), "Successor to")
+    inherited: str = entry(Codes(), "Last commits taken over")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Invitation(Act):
+    KIND, TITLE = "invitation", "invitation"
+
+    name: str = entry(_NAME, "Name", required=True)
+    role: str = entry(Choice(*ROLES), "Role", required=True)
+    key: str = entry(Codes(), "Key", required=True)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Joining(Act):
+    """The key of an invitation, or of the recovery file, vouches for the computer that makes this."""
+
+    KIND, TITLE = "joining", "joining"
+
+    key: str = entry(Codes(), "Key", required=True)
+    voucher: str = entry(Codes(), "Voucher", required=True)
+    turn: int = entry(_TURN, "Use of that key", required=True)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Admission(Act):
+    """A developer gives a role to a computer that is there already."""
+
+    KIND, TITLE = "admission", "admission"
+
+    device: str = entry(Codes(), "Computer", required=True)
+    name: str = entry(_NAME, "Name", required=True)
+    role: str = entry(Choice(*ROLES), "Role", required=True)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Removal(Act):
+    """Ends a computer's grants after the commits it names. With no computer, it withdraws an invitation."""
+
+    KIND, TITLE = "removal", "removal"
+
+    device: str = entry(Codes(), "Computer")
+    grants: str = entry(Codes(), "Grants", required=True)
+    last: str = entry(Codes(), "Last commits accepted")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ruling(Act):
+    """A developer's word on commits that were held. A later turn overrules an earlier one."""
+
+    KIND, TITLE = "ruling", "ruling"
+
+    commits: str = entry(Codes(), "Commits", required=True)
+    accept: bool = entry(Flag(), "Accepted", required=True)
+    turn: int = entry(_TURN, "Turn", required=True)
+
+
+KINDS = (Founding, Invitation, Joining, Admission, Removal, Ruling)
+
+
+class Member(NamedTuple):
+    """One computer, and the person who works at it."""
+
+    device: str
+    name: str
+    role: str  # the last one, if it was removed; none if it is unknown
+    state: str
+    last_contact: dt.datetime | None
+    is_me: bool
+
+
+class Held(NamedTuple):
+    """A change that is kept in the journal, but that the project's totals leave out."""
+
+    commits: tuple[str, ...]
+    device: str
+    name: str
+    time: dt.datetime
+    standing: str
+    cause: str
+    summary: str
+    records: tuple[str, ...]
+
+
+class WrongClock(NamedTuple):
+    device: str
+    name: str
+    commits: int
+    time: dt.datetime
+    cause: str

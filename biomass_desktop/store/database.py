@@ -28,6 +28,8 @@ class Database:
     """One thread's connection. Another thread opens its own."""
 
     def __init__(self, path: Path, *, read_only: bool = False) -> None:
+        if sqlite3.sqlite_version_info < (3, 37):  # It would take our STRICT tables for damage.
+            raise Refused(f"Biomass Desktop needs SQLite 3.37 or newer, and this Python has {sqlite3.sqlite_version}.")
         self.path = path
         self.read_only = read_only
         self.background = False  # a sync's connection, whose transactions give way to all others

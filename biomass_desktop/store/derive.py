@@ -1,23 +1,39 @@
 """From the journal to the current tables and monthly sums, inside the transaction that changed it."""
 
 import contextlib
+import functools
 import os
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 from biomass_desktop.records.deliveries import HeatingValue, Load, Sample
 from biomass_desktop.records.fleet import MeterEntry, Unit
 from biomass_desktop.records.kind import Record
 from biomass_desktop.records.kinds import kind_of
 from biomass_desktop.records.setup import SETUP_KINDS
-from biomass_desktop.store import current, journal, schema
-from biomass_desktop.store.commits import Commit
+from biomass_desktop.records.types import Blob
+from biomass_desktop.store import current, journal, roster, schema
+from biomass_desktop.store.authority import Authority
+from biomass_desktop.store.commits import Revision
 from biomass_desktop.store.database import Database
+from biomass_desktop.store.examine import UNREADABLE, examine
 from biomass_desktop.store.load_tables import LoadTables
 from biomass_desktop.store.merge import Merged, merge
 from biomass_desktop.store.meter_tables import MeterTables
 
 EVERY_MONTH = "*"  # the stamp of whatever bears on all months: the setup and the heating values
+
+_SLICE = 200  # revisions
+
+
+class Part(NamedTuple):
+    """A run of one commit's revisions, whose values have been checked."""
+
+    seq: int
+    standing: str
+    start: int
+    revisions: Sequence[Revision]
 
 
 class Derivation:
@@ -26,28 +42,32 @@ class Derivation:
         self._loads = LoadTables(db)
         self._meters = MeterTables(db)
 
-    def take(self, seq: int, commit: Commit, standing: str) -> None:
-        """Follow a commit that was just appended. Its revisions' values must have been checked."""
+    def follow(self, parts: Sequence[Part]) -> None:
+        """Take in revisions that are new, or whose standing has changed. Doing so twice does no harm."""
+        places, alone, blobs = [], {}, []
+        for seq, standing, start, revisions in parts:
+            counts, provisional = standing in journal.COUNTED, standing == journal.PROVISIONAL
+            for position, each in enumerate(revisions, start):
+                places.append((each.record, seq, position))
+                is_there = counts and not each.replaces
+                alone[each.record] = Merged(each.values, each.state, provisional=provisional) if is_there else None
+                for name in _blob_fields(each.record.partition(":")[0]):
+                    blobs += [(each.values[name],)] if each.values.get(name) else []
+        self._db.run_many("INSERT OR IGNORE INTO revisions VALUES (?, ?, ?)", places)
+        if blobs:
+            self._db.run_many("INSERT OR IGNORE INTO named_blobs VALUES (?)", blobs)
         # Most revisions are the only one of their record, and need no look at history.
-        old = journal.revised_elsewhere(self._db, seq, (each.record for each in commit.revisions))
-        if standing in journal.COUNTED:
-            provisional = standing == journal.PROVISIONAL
-            self._put(
-                {
-                    each.record: Merged(each.values, each.state, provisional=provisional)
-                    for each in commit.revisions
-                    if each.record not in old and not each.replaces
-                }
-            )
+        old = journal.revised_twice(self._db, alone)
+        self.put({id_: now for id_, now in alone.items() if id_ not in old})
         self.refresh(old)
 
     def refresh(self, records: Iterable[str]) -> None:
-        """Work these records out again from their histories, as after a change of a commit's standing."""
+        """Work these records out again from their histories."""
         if records := sorted(records):
             histories = journal.histories(self._db, records)
-            self._put({id_: merge(kind_of(id_), histories.get(id_, [])) for id_ in records})
+            self.put({id_: merge(kind_of(id_), histories.get(id_, [])) for id_ in records})
 
-    def _put(self, records: Mapping[str, Merged | None]) -> None:
+    def put(self, records: Mapping[str, Merged | None]) -> None:
         by_kind: dict[type[Record], dict[str, Merged | None]] = defaultdict(dict)
         for id_, now in records.items():
             by_kind[kind_of(id_)][id_] = now
@@ -72,6 +92,27 @@ class Derivation:
         self._db.run_many("REPLACE INTO stamps VALUES (?, ?)", [(month, os.urandom(8)) for month in months])
 
 
+@functools.cache
+def _blob_fields(kind: str) -> tuple[str, ...]:
+    return tuple(name for name, field in kind_of(kind).fields().items() if isinstance(field.type, Blob))
+
+
+def slices(db: Database, standings: Iterable[tuple[journal.Entry, str]]) -> Iterator[list[Part]]:
+    """These commits' revisions in even portions: small commits are put together, and large ones cut."""
+    parts, room = [], _SLICE
+    for entry, standing in standings:
+        unread = entry.needs == UNREADABLE or standing == journal.WAITING
+        revisions = () if unread else journal.commit_at(db, entry.seq).revisions
+        for start in range(0, len(revisions) or 1, _SLICE):
+            parts.append(Part(entry.seq, standing, start, revisions[start : start + _SLICE]))
+            room -= len(parts[-1].revisions) or 1
+            if room <= 0:
+                yield parts
+                parts, room = [], _SLICE
+    if parts:
+        yield parts
+
+
 @contextlib.contextmanager
 def deriving(db: Database) -> Iterator[Derivation]:
     """A transaction at whose end the derived tables agree with the journal."""
@@ -85,6 +126,17 @@ def rebuild(db: Database) -> None:
     """Make every derived table again from the journal."""
     with deriving(db) as derivation:
         schema.reset_derived(db)
-        for seq, commit, standing in journal.commits(db):
-            journal.index(db, seq, commit)
-            derivation.take(seq, commit, standing)
+        _read_again(db)
+        roster.write(db, Authority(db))
+        for parts in slices(db, ((entry, entry.standing) for entry in journal.entries(db))):
+            derivation.follow(parts)
+
+
+def _read_again(db: Database) -> None:
+    """What an older version of the program could not read may count now. Opening the project settles it."""
+    for entry in journal.entries(db, f"standing != '{journal.ACCEPTED}' AND needs = '{UNREADABLE}'"):
+        commit = journal.commit_at(db, entry.seq)
+        if (needs := examine(commit)) != UNREADABLE:
+            change = "UPDATE commits SET needs = ?, records = ?, standing = ? WHERE seq = ?"
+            db.run(change, needs, len(commit.revisions), journal.WAITING, entry.seq)
+            db.run("INSERT OR IGNORE INTO behind VALUES (?)", entry.seq)

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from biomass_desktop.errors import Refused
-from biomass_desktop.records.kind import LIVE, WITHDRAWN, Record, Values
+from biomass_desktop.records.kind import LIVE, MOVED, VOID, WITHDRAWN, Record, Values
 from biomass_desktop.store.journal import COUNTED, PROVISIONAL, Version
 
-STATE = "state"  # among a conflict's fields: one side voided the record and another changed it
+STATE = "state"  # among a conflict's fields: one side voided or renumbered the record, and another did otherwise
 
 
 class Side(NamedTuple):
@@ -54,6 +54,7 @@ class _History:
     def merged(self, versions: list[Version], *, with_sides: bool = True) -> Merged | None:
         if not any(not each.revision.replaces for each in versions):
             return None
+        heads, versions = self._heads(versions), self._without_departed(versions)
         values, disputes = {}, {}
         for name, field in self.kind.fields().items():
             rivals = self._standing([each for each in versions if name in each.revision.values])
@@ -70,7 +71,7 @@ class _History:
         parties = [each for each in versions if any(each in rivals for rivals in disputes.values())]
         sides = self._sides(parties) if with_sides else ()
         provisional = any(each.standing == PROVISIONAL for each in versions)
-        return Merged(values, state, self._heads(versions), tuple(disputes), sides, provisional)
+        return Merged(values, state, heads, tuple(disputes), sides, provisional)
 
     def last_whole(self) -> Merged | None:
         """For changes that are each sound but make nonsense together, such as two halves of a weighing."""
@@ -95,17 +96,29 @@ class _History:
     def _state(self, versions: list[Version]) -> tuple[str, list[Version]]:
         """The record's state, and the versions that disagree on it."""
         latest = self._standing(versions)
-        live = [each for each in latest if each.revision.state == LIVE]
-        if not live:
-            return latest[-1].revision.state, []
-        # Withdrawing an import says nothing against the same row entered by somebody else.
-        against = [each for each in latest if each.revision.state not in (LIVE, WITHDRAWN)]
-        withdrawn = [each for each in latest if each.revision.state == WITHDRAWN]
-        against += [each for each in withdrawn if any(self._related(each, edit) for edit in live)]
-        return LIVE, [*live, *against] if against else []
+        states = {each.revision.state for each in latest}
+        if MOVED in states:
+            # It counts under its new number meanwhile, so it must not count under the old one too.
+            return MOVED, latest if len({each.revision.moved_to for each in latest}) > 1 else []
+        if LIVE in states:
+            return LIVE, latest if len(states) > 1 else []
+        return VOID if VOID in states else WITHDRAWN, []
 
-    def _related(self, one: Version, other: Version) -> bool:
-        return bool(self.ancestors[one.commit] & self.ancestors[other.commit])
+    def _without_departed(self, versions: list[Version]) -> list[Version]:
+        """An entry that was withdrawn or renumbered says nothing against another that was made apart from it."""
+        if len(self.entries) < 2:
+            return versions
+        entries = {each.commit for each in self.entries}
+        origins = {each.commit: entries & {each.commit, *self.ancestors[each.commit]} for each in versions}
+        departed = set()
+        for leaving in (each for each in versions if each.revision.state in (MOVED, WITHDRAWN)):
+            left = entries & self._supersedes(leaving)
+            family = [each for each in versions if origins[each.commit] <= left]
+            state, rivals = self._state(family)
+            if state in (MOVED, WITHDRAWN) and not rivals:
+                departed |= {each.commit for each in family}
+        rest = [each for each in versions if each.commit not in departed]
+        return rest if any(each.commit in entries for each in rest) else versions
 
     def _standing(self, versions: list[Version]) -> list[Version]:
         """Those that none of the others supersedes."""

@@ -9,21 +9,37 @@ from biomass_desktop.store.database import Database
 _KEPT = (
     "CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL) STRICT",
     """CREATE TABLE commits (
-        seq INTEGER PRIMARY KEY, hash TEXT NOT NULL UNIQUE, device TEXT NOT NULL, previous TEXT, batch TEXT,
-        standing TEXT NOT NULL, signature BLOB NOT NULL, body BLOB NOT NULL) STRICT""",
+        seq INTEGER PRIMARY KEY, hash TEXT NOT NULL UNIQUE, project TEXT NOT NULL, device TEXT NOT NULL,
+        previous TEXT, batch TEXT, part INTEGER NOT NULL, more INTEGER NOT NULL, time INTEGER NOT NULL,
+        records INTEGER NOT NULL, needs TEXT NOT NULL, standing TEXT NOT NULL, signature BLOB NOT NULL,
+        body BLOB NOT NULL) STRICT""",
+    "CREATE INDEX commits_acts ON commits (needs) WHERE needs = 'act'",
     "CREATE INDEX commits_by_device ON commits (device)",
     "CREATE INDEX commits_by_batch ON commits (batch) WHERE batch IS NOT NULL",
     "CREATE INDEX commits_unaccepted ON commits (standing) WHERE standing != 'accepted'",
     """CREATE TRIGGER commits_stay BEFORE DELETE ON commits
         BEGIN SELECT RAISE(ABORT, 'the journal is append-only'); END""",
-    """CREATE TRIGGER commits_hold BEFORE UPDATE OF seq, hash, device, previous, batch, signature, body ON commits
+    """CREATE TRIGGER commits_hold
+        BEFORE UPDATE OF seq, hash, project, device, previous, batch, part, more, time, signature, body ON commits
         BEGIN SELECT RAISE(ABORT, 'the journal is append-only'); END""",
     "CREATE TABLE blobs (hash TEXT PRIMARY KEY, content BLOB NOT NULL) STRICT",
+    # The commit at which the work of following new standings was left.
+    "CREATE TABLE behind (seq INTEGER PRIMARY KEY) STRICT",
+    # What each store is known to hold. A sync can find it out again.
+    """CREATE TABLE packs (id INTEGER PRIMARY KEY, store TEXT NOT NULL, name TEXT NOT NULL, size INTEGER NOT NULL,
+        follows TEXT NOT NULL, UNIQUE (store, name)) STRICT""",
+    """CREATE TABLE carried (pack INTEGER REFERENCES packs ON DELETE CASCADE, seq INTEGER,
+        PRIMARY KEY (pack, seq)) STRICT, WITHOUT ROWID""",
+    "CREATE INDEX carried_commits ON carried (seq)",
+    "CREATE TABLE carried_files (store TEXT, hash TEXT, PRIMARY KEY (store, hash)) STRICT, WITHOUT ROWID",
 )
 
 _DERIVED = {
     "revisions": """(record TEXT, seq INTEGER REFERENCES commits, position INTEGER NOT NULL,
         PRIMARY KEY (record, seq)) STRICT, WITHOUT ROWID""",
+    "named_blobs": "(hash TEXT PRIMARY KEY) STRICT, WITHOUT ROWID",
+    "devices": """(id TEXT PRIMARY KEY, name TEXT NOT NULL, roles TEXT NOT NULL,
+        state TEXT NOT NULL) STRICT, WITHOUT ROWID""",
     "source_sums": """(month TEXT, source TEXT, loads INTEGER NOT NULL, wet TEXT NOT NULL,
         measured_wet TEXT NOT NULL, measured_dry TEXT NOT NULL, PRIMARY KEY (month, source)) STRICT, WITHOUT ROWID""",
     "trip_sums": """(month TEXT, truck TEXT, source TEXT, loads INTEGER NOT NULL,

@@ -2,15 +2,20 @@
 
 import contextlib
 import datetime as dt
-import getpass
 import os
 from collections.abc import Iterator
+from typing import Any
 
-from biomass_desktop.store import journal, meta
+from biomass_desktop.errors import Refused
+from biomass_desktop.records.kind import Record
+from biomass_desktop.records.kinds import kind_of
+from biomass_desktop.records.people import Act
+from biomass_desktop.store import examine, journal, meta, roster
 from biomass_desktop.store.commits import MOST_REVISIONS, Commit, Header, Revision
 from biomass_desktop.store.database import Database
-from biomass_desktop.store.derive import Derivation, deriving
+from biomass_desktop.store.derive import Derivation, Part, deriving
 from biomass_desktop.store.device import Device
+from biomass_desktop.store.standing import settle
 
 
 class Writer:
@@ -18,12 +23,19 @@ class Writer:
 
     def __init__(self, db: Database, device: Device, note: str, derivation: Derivation) -> None:
         self._db, self._device, self._note, self._derivation = db, device, note, derivation
-        self._batch: str | None = None
+        self._roles = roster.roles(db, device.id)
+        self.batch: str | None = None
         self.pending: dict[str, Revision] = {}
         self.commits: list[str] = []
 
     def write(self, revision: Revision) -> None:
         """A record that is pending must be flushed before it is revised again."""
+        kind = kind_of(revision.record)
+        if issubclass(kind, Act):
+            raise Refused("Who belongs to the project is changed on the page of people and computers.")
+        # A computer with no role is never stopped: it may hold the only copy left, with a truck waiting.
+        if self._roles and examine.writers(revision).isdisjoint(self._roles):
+            raise _outside_role(self._roles[0], kind, revision)
         if len(self.pending) >= MOST_REVISIONS:
             self.flush()
         assert revision.record not in self.pending
@@ -31,27 +43,46 @@ class Writer:
 
     def flush(self, *, last: bool = False) -> None:
         """Put what is pending into the journal and the current tables."""
-        if not self.pending and not (last and self._batch):
+        if not self.pending and not (last and self.batch):
             return
         if not last:
-            self._batch = self._batch or os.urandom(12).hex()
-        db, device = self._db, self._device
-        now = dt.datetime.now().astimezone().isoformat(timespec="seconds")
-        previous = journal.last_by(db, device.id)
-        header = Header(meta.get(db, "project"), device.id, author(db, device), now, previous)
-        header = header._replace(note=self._note, batch=self._batch, more=not last)
-        commit = Commit.seal(header, tuple(self.pending.values()), device)
-        self._derivation.take(journal.append(db, commit, journal.ACCEPTED), commit, journal.ACCEPTED)
+            self.batch = self.batch or os.urandom(12).hex()
+        revisions = tuple(self.pending.values())
+        place = {"batch": self.batch, "part": len(self.commits), "more": not last}
+        commit = _seal(self._db, self._device, revisions, note=self._note, **place)
+        standing = journal.ACCEPTED if self._roles else journal.PROVISIONAL
+        seq = self._db.run(journal.APPEND, *journal.row(commit, examine.needs(commit), standing))
+        self._derivation.follow([Part(seq, standing, 0, revisions)])
         self.commits.append(commit.hash)
         self.pending = {}
 
 
-def author(db: Database, device: Device) -> str:
-    """The name that this computer's commits bear."""
-    try:
-        return getpass.getuser()
-    except (KeyError, OSError, ImportError):
-        return "Unnamed user"
+def _outside_role(role: str, kind: type[Record], revision: Revision) -> Refused:
+    what = f"record or change this {kind.TITLE}"
+    if role in kind.WRITERS:
+        what = f"change a {kind.TITLE}" if revision.replaces else f"set the shares of a {kind.TITLE}"
+    return Refused(f"This computer belongs to the project as a {role}, who cannot {what}. Ask a developer.")
+
+
+def now() -> dt.datetime:
+    return dt.datetime.now().astimezone()
+
+
+def _seal(db: Database, device: Device, revisions: tuple[Revision, ...], **more: Any) -> Commit:
+    time, previous = now().isoformat(timespec="seconds"), journal.last_by(db, device.id)
+    header = Header(meta.get(db, "project"), device.id, roster.author(db, device.id), time, previous, **more)
+    return Commit.seal(header, revisions, device)
+
+
+def enact(db: Database, device: Device, kind: type[Act], note: str, /, **typed: object) -> None:
+    """Make an act, and follow it. Whether it is in force is decided as for one from elsewhere."""
+    values = kind.clean(typed)
+    kind.checked(values)
+    with db.transaction():
+        commit = _seal(db, device, (Revision(f"{kind.KIND}:{os.urandom(12).hex()}", values),), note=note)
+        seq = db.run(journal.APPEND, *journal.row(commit, examine.ACT, journal.WAITING))
+        db.run("INSERT INTO behind VALUES (?)", seq)
+    settle(db, device.id)
 
 
 @contextlib.contextmanager

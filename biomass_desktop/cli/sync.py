@@ -1,0 +1,124 @@
+"""The `invite`, `join` and `sync` commands."""
+
+import os
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from biomass_desktop.cli import options
+from biomass_desktop.errors import Refused
+from biomass_desktop.project import Project, joining, people, syncing
+from biomass_desktop.project.syncing import counted
+from biomass_desktop.records.kind import ROLES
+from biomass_desktop.sync import invitations
+from biomass_desktop.sync.exchange import Outcome
+from biomass_desktop.sync.places import Login, login_in, parse_place
+from biomass_desktop.sync.troubles import Offline
+
+PASSWORD = "BIOMASS_DESKTOP_STORE_PASSWORD"
+
+
+def _store_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    user_help = f"The store's user or S3 access key. Its password is taken from {PASSWORD}, or asked for."
+    for option in (
+        click.option("--region", default="", help="The region of an S3 store."),
+        click.option("--endpoint", default="", metavar="URL", help="The address of an S3 service other than Amazon's."),
+        click.option("--user", default="", envvar="BIOMASS_DESKTOP_STORE_USER", help=user_help),
+        click.option("--store", metavar="STORE", help="A folder, a WebDAV https:// address or s3://bucket/prefix."),
+    ):
+        command = option(command)
+    return command
+
+
+def _login(store: str, user: str) -> Login | None:
+    in_address = login_in(store) or Login("", "")
+    if not (user := user or in_address.user) or "://" not in store:
+        return None
+    if password := os.environ.get(PASSWORD) or in_address.password:
+        return Login(user, password)
+    if not sys.stdin.isatty():
+        raise Refused(f"The store's password is needed. Put it in {PASSWORD}.")
+    return Login(user, click.prompt(f"Password of {user}", hide_input=True, err=True))
+
+
+@click.command()
+@options.project_file
+@click.option("--name", help="The person who is invited.")
+@click.option("--role", type=click.Choice(ROLES, case_sensitive=False))
+@click.option("--recovery", is_flag=True, help="Write the project's recovery file instead.")
+@click.option("--out", required=True, type=options.PATH, help="The file to write.")
+def invite(file: Path, name: str | None, role: str | None, recovery: bool, out: Path) -> None:
+    """Write an invitation that lets one more computer join."""
+    if (name or role) if recovery else (name is None or not role):
+        raise click.UsageError("Give --name and --role, or else --recovery.")
+    with Project.open(file) as project:
+        if recovery:
+            joining.save_recovery(project, out)
+            click.echo(f"Wrote {out}. It makes its holder a developer: keep it safe, away from this computer.")
+        else:
+            joining.invite(project, name or "", role or "", out)
+            click.echo(f"Wrote {out}. It holds the project's key: hand it over privately.")
+
+
+@click.command()
+@click.argument("invitation", type=options.PATH)
+@options.project_file
+@_store_options
+def join(invitation: Path, file: Path, store: str | None, user: str, endpoint: str, region: str) -> None:
+    """Make this computer's copy of a project.
+
+    If FILE is a copy of that project already, the invitation, recovery file or key file is applied to it.
+    """
+    given = invitations.read(invitation)
+    place, login = (parse_place(store, endpoint, region), _login(store, user)) if store is not None else (None, None)
+    if is_new := not file.exists():
+        if not place:
+            raise click.UsageError("Give --store: the folder or address through which the project syncs.")
+        joining.join(given, file, place, login)
+    with Project.open(file) as project:
+        if not is_new:
+            if place and given.project == project.id and given.secret:
+                syncing.sync(project, place, login)  # to learn who has used it before; trouble is told below
+            joining.use(project, given)
+        click.echo(joining.welcome(project))
+        if place:
+            _tell(project, syncing.sync(project, place, login), quiet=is_new)
+
+
+@click.command()
+@options.project_file
+@_store_options
+@click.option("--audit", is_flag=True, help="Read every pack in the store, and replace any that is damaged.")
+@click.option("--forget", is_flag=True, help="Stop syncing with STORE.")
+def sync(file: Path, store: str | None, user: str, endpoint: str, region: str, audit: bool, forget: bool) -> None:
+    """Exchange records with STORE, which is remembered; or with every store that is."""
+    with Project.open(file) as project:
+        if store is None:
+            if forget or not syncing.places(project):
+                raise Refused("Give --store: a folder, a WebDAV https:// address or s3://bucket/prefix.")
+            _tell(project, syncing.sync(project, thorough=audit))
+            return
+        place = syncing.place_for(project, store, endpoint, region)
+        if forget:
+            syncing.drop_store(project, place)
+            click.echo(f"{file.name} no longer syncs with {place.address}.")
+        else:
+            _tell(project, syncing.sync(project, place, _login(store, user), thorough=audit))
+
+
+def _tell(project: Project, outcomes: list[Outcome], *, quiet: bool = False) -> None:
+    """A stick that is unplugged is no failure, so long as some store was reached."""
+    for one in outcomes:
+        if not one.trouble and not quiet:
+            files = f" and {counted(one.files, 'attachment')}" if one.files else ""
+            click.echo(f"{one.place.address}: sent {counted(one.sent, 'record')}, received {one.received:,}{files}.")
+        for note in one.notes:
+            click.echo(note, err=True)
+    troubles = [one.trouble for one in outcomes if one.trouble]
+    if len(troubles) == len(outcomes) or not all(isinstance(trouble, Offline) for trouble in troubles):
+        raise Refused(" ".join(map(str, troubles)))
+    for remark in (*map(str, troubles), *people.attention(project).remarks()):
+        click.echo(remark, err=True)

@@ -1,0 +1,67 @@
+"""Lets a save go ahead of a sync in the same program. SQLite's own lock has no queue, and would let it starve."""
+
+import contextlib
+import threading
+import time
+from collections.abc import Iterator
+
+_QUIET = 0.05  # seconds after a save in which the window redraws undisturbed
+_GAP = 0.02  # between two transactions of a sync: long enough for another program's retry to land in
+
+_changed = threading.Condition()
+_saving: list[int] = []  # the threads that save or wait to
+_writing: list[int] = []  # those of them whose turn has come
+_syncing: list[int] = []
+_last_save = 0, 0.0  # its thread, and when it ended
+
+
+def _others(threads: list[int]) -> bool:
+    return any(thread != threading.get_ident() for thread in threads)
+
+
+@contextlib.contextmanager
+def _among(own: list[int], wait_for: list[int], longest: float | None) -> Iterator[None]:
+    with _changed:
+        own.append(threading.get_ident())
+        _changed.wait_for(lambda: not _others(wait_for), longest)
+    try:
+        yield
+    finally:
+        with _changed:
+            own.remove(threading.get_ident())
+            _changed.notify_all()
+
+
+@contextlib.contextmanager
+def ahead() -> Iterator[None]:
+    """Around a transaction that a person waits for."""
+    global _last_save
+    try:
+        with _among(_saving, _syncing, 1), _among(_writing, [], 0):
+            yield
+    finally:
+        _last_save = threading.get_ident(), time.monotonic()
+
+
+@contextlib.contextmanager
+def behind() -> Iterator[None]:
+    """Around a transaction of a sync. It waits out a long import instead of failing."""
+    give_way()
+    with _among(_syncing, _writing, None):
+        yield
+
+
+def is_wanted() -> bool:
+    """Whether a save is waiting, so that a sync should end its transaction now."""
+    return _others(_saving)
+
+
+def give_way() -> None:
+    """A busy thread slows every query of the others, so a sync calls this between its steps."""
+    thread, ended = _last_save
+    if is_wanted() or (thread != threading.get_ident() and time.monotonic() < ended + _QUIET):
+        time.sleep(_QUIET)
+
+
+def leave_gap() -> None:
+    time.sleep(_GAP)

@@ -1,0 +1,127 @@
+"""Looking through a whole store: taking what is new, and replacing what is missing or damaged."""
+
+from collections.abc import Collection, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+from biomass_desktop.store import journal
+from biomass_desktop.sync import attached, packs
+from biomass_desktop.sync.memory import Known
+from biomass_desktop.sync.packs import Pack
+from biomass_desktop.sync.session import Read, Session
+from biomass_desktop.sync.vault import PACK_NAME
+
+_AT_ONCE = 8  # requests
+_GROUP = 200  # packs that are fetched and noted together, unless they are large
+
+
+class _Copy(NamedTuple):
+    name: str
+    path: str
+    size: int
+
+
+def audit(session: Session, *, thorough: bool = False) -> None:
+    """A thorough one reads every pack again. Any other trusts a known pack that still has its size."""
+    memory, state = session.memory, session.memory.state
+    state.sure = False
+    memory.save()
+    copies, files = _survey(session)
+    known = memory.packs()
+    as_left = {one.name for one in copies if _is_as_left(session, one, known)}
+    unread = as_left - session.asked_of_us if not thorough else set()
+    good = _read(session, [one for one in copies if one.name not in unread])
+    # Other computers' complaints show only now, and one damaged pack is reason to doubt the rest.
+    doubted = unread if (as_left - unread) - good else unread & session.asked_of_us
+    good |= _read(session, [one for one in copies if one.name in doubted])
+    if doubted - good:
+        good |= _read(session, [one for one in copies if one.name in unread - doubted])
+    else:
+        good |= unread - doubted
+    _replace(session, good, {one.name for one in copies})
+    attached.check(session, files)
+
+    known = memory.packs()
+    followed = {name for one in known.values() for name in one.follows}
+    wanted = followed.union(session.heads.values()) - known.keys()
+    for name in wanted - {one.name for one in copies}:
+        session.open(name, None)
+    session.lacks.update(wanted)
+    state.sure, state.ends, state.wanted = True, sorted(known.keys() - followed), sorted(wanted)
+    if thorough or not unread:
+        state.audited = int(session.now.timestamp())
+    memory.save()
+
+
+def _is_as_left(session: Session, copy: _Copy, known: Mapping[str, Known]) -> bool:
+    in_place = copy.path == session.vault.pack_path(copy.name)
+    return in_place and copy.name in known and known[copy.name].size == copy.size
+
+
+def _survey(session: Session) -> tuple[list[_Copy], dict[str, int]]:
+    """Every pack, under whatever name a cloud folder has given it; and the size of each attached file."""
+    space, copies, files = session.vault.space, [], {}
+    for folder in session.store.list(space).folders:
+        session.progress("Looking through the store", 0, 0)
+        sizes = session.store.list(f"{space}/{folder}").sizes
+        if folder.startswith("files-"):
+            files |= sizes
+            continue
+        for name, size in sizes.items():
+            if match := PACK_NAME.match(name):
+                copies.append(_Copy(match[0], f"{space}/{folder}/{name}", size))
+            elif not name.startswith(".") and name.lower() not in ("desktop.ini", "thumbs.db"):
+                path = f"{space}/{folder}/{name}"
+                session.notes[path] = f"The file {path} is not a pack of this project. It was skipped."
+    return sorted(copies), files
+
+
+def _groups(copies: list[_Copy]) -> Iterator[list[_Copy]]:
+    group: list[_Copy] = []
+    for one in copies:
+        if group and (len(group) >= _GROUP or sum(each.size for each in group) + one.size > packs.USUAL_SIZE):
+            yield group
+            group = []
+        group.append(one)
+    if group:
+        yield group
+
+
+def _read(session: Session, copies: list[_Copy]) -> set[str]:
+    """Returns the packs that are sound where they belong."""
+    good: set[str] = set()
+    done, total = 0, sum(one.size for one in copies)
+    with ThreadPoolExecutor(_AT_ONCE) as pool:
+        for group in _groups(copies):
+            reads: list[Read] = []
+            for one, sealed in zip(group, pool.map(session.fetch, [one.path for one in group]), strict=True):
+                session.progress("Receiving", done, total)
+                done += one.size
+                if one.name not in good and (read := session.open(one.name, sealed, one.path)):
+                    reads.append(read)
+                    good |= {one.name} if one.path == session.vault.pack_path(one.name) else set()
+                    if read.pack.size > packs.USUAL_SIZE / _GROUP:
+                        session.take(reads)
+                        reads = []
+            session.take(reads)
+    return good
+
+
+def _replace(session: Session, good: Collection[str], listed: Collection[str]) -> None:
+    """Write again each lost pack that something names. The commits of the rest will go into new packs."""
+    known = session.memory.packs()
+    lost = known.keys() - good
+    named = {*session.heads.values(), *listed, *(name for one in good for name in known[one].follows)}
+    coming = sorted(lost & named)
+    while coming:
+        if (name := coming.pop()) not in lost:
+            continue
+        session.progress("Replacing damaged packs", 0, 0)
+        commits = session.memory.commits_in(name)
+        pack = Pack(known[name].follows, [journal.signed_at(session.db, seq) for seq in commits])
+        session.note(name, session.put(name, pack), commits)
+        path = session.vault.pack_path(name)
+        session.notes[path] = f"The pack {path} was missing or damaged, and was replaced."
+        lost.remove(name)
+        coming += pack.follows
+    session.memory.forget(lost)

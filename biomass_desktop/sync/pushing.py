@@ -1,0 +1,67 @@
+"""Sending every commit that a store lacks, whoever made it."""
+
+import contextlib
+from collections.abc import Sequence
+
+from biomass_desktop.store import journal, roster, turns
+from biomass_desktop.store.commits import Signed
+from biomass_desktop.sync import packs
+from biomass_desktop.sync.packs import Pack
+from biomass_desktop.sync.session import Session
+from biomass_desktop.sync.troubles import Trouble
+from biomass_desktop.sync.vault import HEADS
+
+_MOST_ASKS = 200
+
+
+def push(session: Session) -> int:
+    """Returns how many records were sent."""
+    db, state = session.db, session.memory.state
+    last, sent, size = journal.last(db), 0, 0
+    commits: dict[int, Signed] = {}
+    for seq, records in session.memory.lacking(last):
+        commits[seq] = journal.signed_at(db, seq)
+        sent += records
+        size += len(commits[seq][0])
+        if records > 100 or len(commits) % 200 == 0:
+            turns.give_way()
+        if size >= packs.USUAL_SIZE:
+            session.progress("Sending", seq, last)
+            _send(session, commits)
+            commits, size = {}, 0
+    # Once a day even an empty pack goes, so that the others know that this computer has nothing more.
+    is_first_today = state.day != str(session.now.date())
+    loose = set(state.ends) - set(session.heads.values())
+    if commits or is_first_today or loose or not set(_asks(session)).issubset(state.asked):
+        _send(session, commits)
+    state.sent = last
+    return sent
+
+
+def _asks(session: Session) -> Sequence[str]:
+    return sorted(session.lacks)[:_MOST_ASKS]
+
+
+def _send(session: Session, commits: dict[int, Signed]) -> None:
+    """The pack, then its head, then our note of it: whichever step is cut short, nothing names what is not there."""
+    vault, state, me = session.vault, session.memory.state, session.device.id
+    own = {head: pack for head, pack in session.heads.items() if pack.startswith(vault.writer(me))}
+    others = set(session.heads.values()) - set(own.values())
+    today = str(session.now.date())
+    contacts = (roster.contacts(session.db) if state.day != today else {}) | {me: int(session.now.timestamp())}
+    asks = [name for name in _asks(session) if state.day != today or name not in state.asked]
+    # It follows our last pack, and any that no head leads to.
+    pack = Pack([name for name in state.ends if name not in others], list(commits.values()), contacts, asks)
+    number = max([state.packs_written, *(int(name.split("-")[1]) for name in own.values())]) + 1
+    name = vault.new_pack(me, number)
+    known = session.put(name, pack)
+    session.store.put(f"{HEADS}/{vault.head(name)}", b"\n")
+    session.heads[vault.head(name)] = name
+    state.ends = [*(end for end in state.ends if end in others), name]
+    state.packs_written, state.day, state.asked = number, today, list(_asks(session))
+    session.note(name, known, commits)
+    for head, earlier in own.items():
+        if session.memory.has(earlier):
+            del session.heads[head]
+            with contextlib.suppress(Trouble):  # one that stays costs a line in a listing
+                session.store.delete(f"{HEADS}/{head}")

@@ -1,0 +1,2 @@
+def start(window: object) -> None:
+    pass
