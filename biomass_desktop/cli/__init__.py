@@ -97,4 +97,5 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             # A Windows console's code page lacks some of the signs that we print.
             stream.reconfigure(errors="replace")
-    program(prog_name="biomass-desktop")
+    # On Windows, click would otherwise take a * or % in a reason or a file's name for a pattern.
+    program(prog_name="biomass-desktop", windows_expand_args=False)

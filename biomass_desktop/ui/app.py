@@ -1,6 +1,5 @@
 """Starting the window."""
 
-import sys
 from pathlib import Path
 
 from PySide6.QtCore import QEvent
@@ -45,9 +44,10 @@ def start(file: Path | None) -> None:
 def run(file: Path | None) -> None:
     log_crashes()
     app = application()
-    FaultReporter(app).install()
+    reporter = FaultReporter(app)
+    reporter.install()
     try:
         start(file)
     except Exception as error:
-        sys.excepthook(type(error), error, error.__traceback__)
+        reporter.catch(error)
     app.exec()

@@ -28,7 +28,7 @@ def log_crashes() -> None:
 
 
 class FaultReporter(QObject):
-    _caught = Signal(object)
+    _caught = Signal(str, object)
 
     def __init__(self, app: QApplication) -> None:
         super().__init__(app)
@@ -38,26 +38,28 @@ class FaultReporter(QObject):
         self._caught.connect(self._report, Qt.ConnectionType.QueuedConnection)
 
     def install(self) -> None:
-        sys.excepthook = lambda _kind, error, _trace: self._caught.emit(error)
-        threading.excepthook = lambda caught: self._caught.emit(caught.exc_value)
+        sys.excepthook = lambda _kind, error, _trace: self.catch(error)
+        threading.excepthook = lambda caught: self.catch(caught.exc_value or SystemExit())
 
-    def _report(self, error: BaseException) -> None:
-        if isinstance(error, KeyboardInterrupt):
-            QApplication.closeAllWindows()
-            return
+    def catch(self, error: BaseException) -> None:
+        """It is logged at once, as the window may have closed already."""
         place, now = "".join(traceback.format_tb(error.__traceback__)), time.monotonic()
-        is_repeat = now - self._last_seen.get(place, -_REPEAT_S) < _REPEAT_S
+        is_repeat = place in self._last_seen and now - self._last_seen[place] < _REPEAT_S
         self._last_seen[place] = now
         if is_repeat:
             return
-        if isinstance(error, Refused | OSError):
-            message = explain(error) if isinstance(error, OSError) else str(error)
+        if isinstance(error, Refused | OSError | KeyboardInterrupt):
+            self._caught.emit(explain(error) if isinstance(error, OSError) else str(error), error)
         else:
-            message = f"{faults.record(error)}\n\nWhat you were typing is still in its form."
+            self._caught.emit(f"{faults.record(error)}\n\nWhat you were typing is still in its form.", error)
+
+    def _report(self, message: str, error: BaseException) -> None:
         for window in QApplication.topLevelWidgets():
             for draft in window.findChildren(Draft):
                 draft.flush()
-        if not self._is_showing:
+        if isinstance(error, KeyboardInterrupt):
+            QApplication.closeAllWindows()
+        elif not self._is_showing:
             self._show(message, error)
 
     def _show(self, message: str, error: BaseException) -> None:
@@ -66,6 +68,7 @@ class FaultReporter(QObject):
         box = QMessageBox(QMessageBox.Icon.Warning, "Biomass Desktop", "", QMessageBox.StandardButton.Close, parent)
         box.setTextFormat(Qt.TextFormat.PlainText)
         box.setText(message)
+        box.setDefaultButton(QMessageBox.StandardButton.Close)
         if not isinstance(error, Refused | OSError):
             box.setDetailedText(faults.details(error))
         elif isinstance(error, Damaged) and isinstance(window := parent, MainWindow):

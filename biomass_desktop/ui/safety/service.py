@@ -25,7 +25,7 @@ def start(window: MainWindow) -> None:
     file = window.workspace.project.path
     if place := places.shared_place(file):
         Banner(window, "Move it…", lambda _: desks.load("safety.moving:move_out")(window)).say(
-            f"{places.warning(file, place)} Keep it on this computer, and sync through that folder instead."
+            f"{places.warning(file, place)} Move it out, and sync through that folder."
         )
 
 
