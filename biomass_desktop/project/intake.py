@@ -52,17 +52,16 @@ class Intake:
         sound = [entry for entry in self._linked(entries) if not entry.id or self._has_sound_id(entry)]
         named = [(entry, id_) for entry in sound if self._is_first(entry, id_ := self._id(entry))]
         held = self._held([id_ for _, id_ in named])
-        new = []
+        new: list[Entry] = []
+        known: list[Entry] = []
         for entry, id_ in named:
             try:
-                if self._add(entry, id_, held.get(id_)):
-                    new.append(entry)
+                (new if self._add(entry, id_, held.get(id_)) else known).append(entry)
             except Refused as refusal:
                 self._blame(entry.row, refusal)
         out = self._out
         out.new.count(entry.record for entry in new)
-        added = {id(entry) for entry in new}
-        out.known.count(entry.record for entry, _ in named if id(entry) not in added)
+        out.known.count(entry.record for entry in known)
         if days := [entry.values["date"] for entry, _ in named]:
             out.days = min([*days, *out.days]), max([*days, *out.days])
         self._note_early_samples(new)
@@ -115,7 +114,7 @@ class Intake:
                 return id_
 
     def _is_first(self, entry: Entry, id_: str) -> bool:
-        spelling = hash(tuple([pair for pair in entry.values.items() if pair[0] not in ("ticket", "note")]))
+        spelling = hash((*entry.values, *entry.values.values()))
         if (before := self._seen.get(id_)) is None:
             self._seen[id_] = spelling * _ROWS + entry.row
             return True

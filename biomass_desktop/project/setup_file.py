@@ -1,6 +1,7 @@
 """A project's setup as a `project.toml`: reading one into a new project, and writing one out."""
 
 import codecs
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
@@ -37,7 +38,7 @@ def read_setup(path: Path) -> dict[str, Any]:
     raw = path.read_bytes()
     try:
         text = raw.decode("utf-16" if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig")
-        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"), parse_float=Decimal)
+        return tomllib.loads(re.sub(r"\r\n?", "\n", text).replace("\xa0", " "), parse_float=Decimal)
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
         raise Refused(f"{path.name}, line {line}: the text is not UTF-8. Save the file as UTF-8.") from None

@@ -28,7 +28,7 @@ _LOADS = "load count,vans,van loads,chip van loads,truck loads,trips,total loads
 _GREEN = "tons,tonnes,t,green,wet tons,wet,net tons,net green tons,gt,total tons"
 _DRY = "bdt,dry,bone dry,bone dry tons,oven dry,odt,net bdt,dry tons bdt"
 _MOISTURE = "mc,moisture content,moist,h2o,water,mc wb,mc wet basis,moisture wet basis,moisture content wet basis,pct"
-_DRY_BASIS = "dry basis,mc db,mc dry basis,moisture db,moisture content dry basis"
+_DRY_BASIS = "dry basis,moisture dry basis,mc db,mc dry basis,moisture db,moisture content dry basis"
 _HHV = "hhv,higher heating value,heating value,btu,dry btu,gcv,gcv dry,calorific value,hhv dry basis,mj/kg,kj/kg"
 _SAMPLED = "sample date,date sampled,sampled,day,test date,date tested"
 
@@ -64,7 +64,7 @@ class Load(Record):
     green_tons: Decimal | None = entry(_TONS, "Green tons", "tons", names=_GREEN)
     loads: int | None = entry(Count(1, 500), "Loads", hint="How many vans a daily total stands for", names=_LOADS)
     moisture_pct: Decimal | None = entry(
-        Percentage(), "Moisture", "%", group="Dry weight, if it is known", names=_MOISTURE
+        Percentage(), "Moisture", "%", group="Dry weight, if it is known", names=f"{_MOISTURE},{_DRY_BASIS}"
     )
     dry_tons: Decimal | None = entry(_TONS, "Dry tons", "BDT", names=_DRY)
     scale: str = entry(Text(40), "Scale", hint="Blank for the first scale", group="Weighing", minor=True)

@@ -6,7 +6,7 @@ Its table, its validation, its entry form, its grid and its import columns all f
 import dataclasses
 import functools
 import itertools
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, ClassVar, Generic, Self, TypeVar
@@ -74,8 +74,17 @@ class Record:
 
     @classmethod
     @functools.cache
-    def _required(cls) -> tuple[Field, ...]:
-        return tuple(field for field in cls.fields().values() if field.required)
+    def _required(cls) -> Mapping[str, Field]:
+        return {name: field for name, field in cls.fields().items() if field.required}
+
+    @classmethod
+    @functools.cache
+    def _readers(cls) -> Mapping[str, Callable[[str], object]]:
+        """Dates and weights recur, so the latest ones are kept."""
+        return {
+            name: str if type(field.type).read is Type.read else functools.lru_cache(1024)(field.type.read)
+            for name, field in cls.fields().items()
+        }
 
     @classmethod
     @functools.cache
@@ -104,13 +113,17 @@ class Record:
     @classmethod
     def read(cls, values: Values) -> Self:
         """The record that stored values stand for."""
-        fields = cls.fields()
-        return cls(**{name: fields[name].type.read(text) for name, text in values.items()})
+        readers, record = cls._readers(), object.__new__(cls)
+        # A frozen dataclass's own __init__ takes five times as long. Blank fields fall back on the class's defaults.
+        vars(record).update({name: readers[name](text) for name, text in values.items()})
+        if not values.keys() >= cls._required().keys():
+            raise TypeError(f"A {cls.TITLE} needs: {', '.join(cls._required())}")
+        return record
 
     @classmethod
     def checked(cls, values: Values) -> Self:
         """Like `read`, but refuses values that are incomplete or that contradict each other."""
-        for field in cls._required():
+        for field in cls._required().values():
             if field.name not in values:
                 raise field.error("this is needed.")
         record = cls.read(values)

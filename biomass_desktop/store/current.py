@@ -43,23 +43,33 @@ def put(
     derived: Mapping[str, tuple[str | None, ...]] | None = None,
 ) -> None:
     """Write each record's row with its derived columns, or take the row away if the record is None."""
-    names = tuple(kind.fields())
+    # Binding a None is slow, so the fields that none of the records has are not bound at all.
+    names = sorted(kind.fields().keys() & set().union(*(now.values for now in records.values() if now)))
     blank = (None,) * len(DERIVED_COLUMNS.get(kind.KIND, ()))
     derived = derived or {}
     rows = [
-        (id_, now.state, bool(now.disputed), now.provisional, *map(now.values.get, names), *derived.get(id_, blank))
+        (
+            id_,
+            now.state,
+            int(bool(now.disputed)),
+            int(now.provisional),
+            *map(now.values.get, names),
+            *derived.get(id_, blank),
+        )
         for id_, now in records.items()
         if now
     ]
-    db.run_many(_upsert(kind), rows)
+    db.run_many(_upsert(kind, names), rows)
     if gone := [id_ for id_, now in records.items() if now is None]:
         db.run(f'DELETE FROM "{kind.KIND}" WHERE id IN {EACH}', each(gone))
 
 
-def _upsert(kind: type[Record]) -> str:
+def _upsert(kind: type[Record], given: list[str]) -> str:
     columns = ("state", "conflict", "provisional", *kind.fields(), *DERIVED_COLUMNS.get(kind.KIND, ()))
     changes = ", ".join(f'"{name}" = excluded."{name}"' for name in columns)
-    return f'INSERT INTO "{kind.KIND}" VALUES (?{", ?" * len(columns)}) ON CONFLICT (id) DO UPDATE SET {changes}'
+    bound = ("id", *columns[:3], *given, *DERIVED_COLUMNS.get(kind.KIND, ()))
+    listed, marks = ", ".join(f'"{name}"' for name in bound), ", ".join("?" * len(bound))
+    return f'INSERT INTO "{kind.KIND}" ({listed}) VALUES ({marks}) ON CONFLICT (id) DO UPDATE SET {changes}'
 
 
 def conflicted(db: Database, kinds: Iterable[type[Record]]) -> list[Saved[Record]]:

@@ -13,13 +13,13 @@ from biomass_desktop.tables.layout import Layout, fields_named
 from biomass_desktop.tables.mapping import Columns
 from biomass_desktop.tables.targets import ID, VOID_MARK
 
-TOTALS, HEADERS, REMARKS, VOIDED, LEFT_OUT = (
-    "Skipped as totals",
-    "Skipped as repeated headings",
-    "Skipped as remarks",
-    "Skipped as marked void",
-    "Left out by your choice",
-)
+# Why a row is not read, as the user is told.
+TOTALS = "Skipped as totals"
+HEADERS = "Skipped as repeated headings"
+REMARKS = "Skipped as remarks"
+DATE_ONLY = "Skipped, with nothing but a date"
+VOIDED = "Skipped as marked void"
+LEFT_OUT = "Left out by your choice"
 
 _CHUNK = 1000
 _EMPTY = "empty"
@@ -93,7 +93,7 @@ class Body:
         if self._is_void(cells):
             return VOIDED
         if _PLAIN_DATE.fullmatch(date):
-            return _EMPTY if len(filled) == 1 else TOTALS if self._is_days_total(cells) else ""
+            return DATE_ONLY if len(filled) == 1 else TOTALS if self._is_days_total(cells) else ""
         if _spelling(cells) in self._top:
             return HEADERS
         label = next((cell for cell in filled if _number(cell) is None), "")

@@ -105,7 +105,9 @@ def _layout(sheet: Sheet, kind: type[Record]) -> Layout:
         start -= start > 0 and end - start == 1 and _is_groups(rows[start - 1])
         end += end < len(rows) and _is_units(rows[end], _headings(rows[start:end], 0), kind)
     width = max((place + 1 for row in rows[start:] for place, cell in enumerate(row) if cell), default=0)
-    if sheet.separator and end > start:
+    if not sheet.separator:
+        width = max(map(len, rows), default=0)  # a workbook's rows all reach its last column
+    elif end > start:
         width = min(width, max(map(len, rows[start:end])))
     headings = _headings(rows[start:end], width)
     return Layout(sheet, headings, rows[:end], rows[end:], _fields(kind, headings))
@@ -166,3 +168,8 @@ def _fields(kind: type[Record], headings: tuple[Heading, ...]) -> frozenset[str]
 def fields_named(kind: type[Record], row: list[str]) -> frozenset[str]:
     """The fields that a row would mean, were it a header."""
     return _fields(kind, _headings([row], 0)) if _is_words(row) else frozenset()
+
+
+def figures_above(layout: Layout) -> list[int]:
+    """The rows above the header that look less like a title than like data."""
+    return [number for number, row in enumerate(layout.top, 1) if sum(bool(_FIGURE.match(cell)) for cell in row) > 1]

@@ -14,7 +14,7 @@ from biomass_desktop.records.types import Count, Number
 from biomass_desktop.tables.choices import Choices, Question
 from biomass_desktop.tables.formats.sheet import letter
 from biomass_desktop.tables.headings import EITHER_TON, Heading, Meaning, meaning_of, resembled, units_of, words
-from biomass_desktop.tables.layout import Layout
+from biomass_desktop.tables.layout import Layout, figures_above
 from biomass_desktop.tables.targets import ALL_MACHINES, ID, IGNORE, UNIT, VOID_MARK, Target, Targets
 
 _METRIC = ("kg", "kgs", "kilograms", "tonnes", "km", "kilometres", "kilometers", "litres", "liters", "mj/kg")
@@ -29,6 +29,7 @@ class Column(NamedTuple):
     rank: int = 0
     chosen: bool = False  # by the user
     examples: tuple[str, ...] = ()
+    unit_is_chosen: bool = False
 
     @property
     def place(self) -> int:
@@ -142,7 +143,7 @@ class Columns:
         if unit not in units_of(column.field):
             options = ", ".join(unit_options(column.field)) or "no unit"
             raise Refused(f"The values of {column.name} cannot be in {quoted(unit)}. They take: {options}.")
-        return column._replace(units=(unit,))
+        return column._replace(units=(unit,), unit_is_chosen=True)
 
     def _without_doubles(self, columns: list[Column]) -> list[Column]:
         """Of columns for one field, the user's choice wins; between words, the likelier heading does."""
@@ -226,5 +227,7 @@ class Columns:
         return Question("columns", text, flag, ((name, fields[name].label), (IGNORE, "Nothing to import")), column.key)
 
     def notes(self) -> Iterator[str]:
+        if above := figures_above(self._layout):
+            yield f"Not imported, though it has figures: what is above the headings, from row {above[0]} on."
         if hours := self.holding("hours", ALL_MACHINES):
             yield f"The hours of {hours.name} count for each machine that has a column."

@@ -55,7 +55,7 @@ class Names:
     def id_of(self, kind: str, name: str) -> str:
         if known := self._setup.id_of(kind, name) or self._setup.id_of(kind, name.rstrip(".")):
             return known
-        key = kind, name_key(name)
+        key = kind, name_key(name).rstrip(".")
         if key not in self._ids:
             self._ids[key] = self._meet(kind, KINDS[kind].fields()["name"].type.clean(name))
         return self._ids[key]

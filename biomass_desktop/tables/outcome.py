@@ -99,7 +99,7 @@ class Outcome:
         if self.known.records:
             yield "Recorded before", str(self.known)
         if self.changed_count:
-            fate = "corrected from the table" if applied else "kept as the project has them"
+            fate = "corrected from the table" if applied else "for which the project's values stay"
             yield "Changed", f"{counted(self.changed_count, 'row')}, {fate}"
         if created := [each.name for each in self.strangers if each.answer == ""]:
             yield "New names", f"{', '.join(created)} (their shares, fuel and rates are still to be set)"

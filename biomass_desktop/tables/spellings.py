@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from biomass_desktop.errors import Refused
 from biomass_desktop.records.kind import Field, plain
-from biomass_desktop.records.typed import parse_date, parse_text, quoted, split_unit
+from biomass_desktop.records.typed import parse_date, parse_number, parse_text, quoted, split_unit
 from biomass_desktop.records.types import Count, Date, Number, Time
 from biomass_desktop.tables.cells import from_text
 from biomass_desktop.tables.headings import EITHER_TON, units_of
@@ -37,6 +37,7 @@ class Style(NamedTuple):
     decimal_mark: str = "point"
     fractions: bool = False
     zero_is_blank: bool = False
+    dry_basis: bool = False  # a moisture that is to be converted to the wet basis
     exact: bool = False  # it is our own export, whose text needs no mending
 
 
@@ -55,7 +56,7 @@ class Cleaner(dict[str, str]):
         if len(self) > 50_000:
             self.clear()
         try:
-            text = parse_text(from_text(cell))
+            text = cell if cell.isdecimal() else parse_text(from_text(cell))
             result = self._clean(text) if text else ""
         except Refused as refusal:
             self.has_failed = True
@@ -166,6 +167,8 @@ def _figure(text: str, field: Field, style: Style) -> str:
     if not digits[-1].isdigit() and digits[-1] != ".":
         return text
     if style.fractions and not unit:
-        return plain(100 * Decimal(Number(0, 100).clean(digits)))
+        digits = plain(100 * parse_number(digits))
+    if style.dry_basis and (water := parse_number(digits)) >= 1:
+        digits = plain(round(100 * water / (100 + water), 10))
     unit = unit or style.unit
     return digits if not unit or units.get(unit) == 1 else f"{digits} {unit}"

@@ -11,7 +11,7 @@ from biomass_desktop.records.typed import parse_text, quoted
 from biomass_desktop.records.types import Date
 from biomass_desktop.tables.body import Chunk
 from biomass_desktop.tables.choices import Choices, Question
-from biomass_desktop.tables.headings import units_of
+from biomass_desktop.tables.headings import units_of, words
 from biomass_desktop.tables.mapping import Column, Columns, unit_question
 from biomass_desktop.tables.spellings import EITHER_WAY, NOTHING, Style, cleaner, date_parts, read_date, split_date
 from biomass_desktop.tables.targets import ID, UNIT
@@ -96,14 +96,13 @@ class Survey:
             self.notes.append(f"{_at(column, *signs['nothing'])}: such cells were read as blank.")
         units = self._columns.holding(UNIT)
         tons = signs.get("t") or (units and self._seen[units.place].signs.get("t"))
-        if tons and "tonnes" in units_of(column.field) and column.key not in self._choices.units:
-            stated = column.unit == "tonnes" or any(
-                key.upper() == column.name.split()[1] for key in self._choices.units
-            )
-            if not stated:
-                self._ask(
-                    unit_question(column, f"Row {tons[0]} says “t”, which is written for both.", ("tons", "tonnes"))
-                )
+        if tons and "tonnes" in units_of(column.field) and not column.unit_is_chosen and column.unit != "tonnes":
+            self._ask(unit_question(column, f"Row {tons[0]} says “t”, which is written for both.", ("tons", "tonnes")))
+        if column.field.name == "moisture_pct" and re.search(
+            r"\bdry basis\b|\bdb\b", " ".join(words(column.heading.label))
+        ):
+            self.notes.append(f"The moisture of {column.name} is on a dry basis, and was converted to the wet basis.")
+            style = style._replace(dry_basis=True)
         style = style._replace(decimal_mark=self._decimal_mark(column, style))
         if column.field.name.endswith("_pct"):
             return style._replace(fractions=self._fractions(column), zero_is_blank=self._zero_is_blank(column))
@@ -119,14 +118,14 @@ class Survey:
         marks = {"point", "comma"} & signs.keys() or {"point", "comma"} & table
         if len(marks) == 1:
             return marks.pop()
-        if not marks and self._separator != ";":
-            return "point"
         possible = []
         for mark in ("point", "comma"):
             trial = cleaner(column.field, style._replace(decimal_mark=mark))
             if trial[cell] and not trial.has_failed:
                 possible.append(mark)
-        if len(possible) == 1 and not marks:
+        if not marks and self._separator != ";" and possible != ["comma"]:
+            return "point"
+        if len(possible) == 1 and not marks and self._separator == ";":
             self.notes.append(
                 f"{_at(column, row, cell)} is only possible with a decimal {possible[0]}, and was read so."
             )
@@ -186,18 +185,18 @@ class Survey:
         return ""
 
     def _report_unread(self) -> None:
-        words = []
+        unread = []
         for column, seen in zip(self._columns.all, self._seen, strict=True):
             if column.is_read or column.chosen or "any" not in seen.signs:
                 continue
             if "figure" not in seen.signs:
-                words.append(column.name)
+                unread.append(column.name)
             elif not self._exact and (question := self._columns.doubt(column)):
                 self._ask(question)
             else:
                 self.notes.append(f"Not imported, though it has figures: {column.name}.")
-        if words:
-            self.notes.append(f"Not imported: {', '.join(words)}.")
+        if unread:
+            self.notes.append(f"Not imported: {', '.join(unread)}.")
 
 
 def _at(column: Column, row: int, cell: str) -> str:

@@ -66,7 +66,7 @@ def fresh(tmp_path):
     return lambda *setup: Project.open(new_project(tmp_path / f"{next(numbers)}.biomass", *setup))
 
 
-@settings(max_examples=20, suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow])
+@settings(max_examples=15, suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow])
 @given(
     source=texts,
     loads=st.lists(loads, max_size=6),

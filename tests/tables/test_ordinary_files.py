@@ -170,3 +170,19 @@ def test_what_is_skipped_is_said(project):
 def test_a_source_called_total_is_no_total(project):
     project.add(Source, {"name": "Total"})
     assert len(taken(project, CLEAN.replace("Ridge", "Total"))) == 2
+
+
+def test_a_loads_dry_basis_moisture_is_converted(project):
+    (load,) = taken(project, "date,source,tons,Moisture % (dry basis)\n2025-06-02,Ridge,20,150")
+    assert load.moisture_pct == 60
+
+
+def test_figures_above_the_header_or_under_no_heading_are_reported(project):
+    assert "above the headings, from row 1" in notes(bring(project, FIRST + HEADER + SECOND))
+    rows = [["date", "source", "tons"], *[["2025-06-02", "Ridge", 20]] * 120, ["2025-06-02", "Ridge", 20, 7]]
+    assert "has figures: column D" in notes(bring(project, xlsx({"A": rows})))
+
+
+def test_a_new_name_is_made_once_however_it_is_spelled(project):
+    table = "date,source,tons\n2025-06-02,Hill.,20\n2025-06-02,HILL,21\n"
+    assert len({each.source for each in taken(project, table, create_names=True)}) == 1

@@ -29,7 +29,7 @@ def _month(saved: _SavedOf) -> Column:
 
 
 def _id(saved: _SavedOf) -> Column:
-    return Column("id", "Id", lambda row: saved(row).id, number=TEXT, width=32, is_text=True)
+    return Column("id", "Id", lambda row: saved(row).id, number=TEXT, width=38, is_text=True)
 
 
 def _number_in(sheet: str, cell: str) -> str:
@@ -134,7 +134,7 @@ def write_heating_values(paper: Paper, contents: Contents) -> None:
     columns = [
         *field_columns(HeatingValue, contents.heating_values, _itself, str),
         _month(_itself),
-        Column("result", "Result, as HHV in Btu/dry lb", lambda one: one.record.hhv, hhv, places(0), 13),
+        Column("result", "Result, as HHV in Btu/dry lb", lambda one: one.record.hhv, hhv, places(0), 16),
         _id(_itself),
     ]
     note = f"A month with no result takes the mean of the latest earlier month that has any. {_SHADED}"

@@ -12,7 +12,7 @@ from typing import Any
 
 from biomass_desktop.records.kind import Field, Record, Saved
 from biomass_desktop.records.types import Count, Date, Flag, Number
-from biomass_desktop.tables.book.paper import AS_TYPED, DATE, TEXT, WORDS, Formula, Paper
+from biomass_desktop.tables.book.paper import AS_TYPED, DATE, TEXT, WORDS, Formula, Paper, places
 from biomass_desktop.tables.formats.sheet import letter
 
 FIRST_ROW = 5  # as a spreadsheet counts
@@ -63,11 +63,13 @@ def write_register(paper: Paper, name: str, note: str, columns: Sequence[Column]
 
 def heading_of(field: Field) -> str:
     """With its unit, in a form that import reads."""
-    said = not field.unit or field.unit in field.label.lower()
+    said = not field.unit or field.unit in field.label.lower().split()
     return field.label if said else f"{field.label} ({field.unit})"
 
 
 def format_of(field: Field) -> str:
+    if field.unit == "lb":
+        return places(0)
     return DATE if isinstance(field.type, Date) else AS_TYPED if isinstance(field.type, Number | Count) else TEXT
 
 
@@ -93,7 +95,7 @@ def field_columns(
 
         named = kind.references().get(field.name) in ("source", "machine", "vehicle")
         is_text = format_of(field) == TEXT
-        width = min(max(used.get(field.name, 0) + (0 if named else 4), 12), 40) if is_text else 11
+        width = min(max(used.get(field.name, 0) + (0 if named else 4), 14), 40) if is_text else 11
         return Column(field.name, heading_of(field), value, "", format_of(field), width, is_text)
 
     needed = ("source", "truck", "new_meter")

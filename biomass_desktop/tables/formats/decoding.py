@@ -100,5 +100,5 @@ def _which(name: str, line: int, sample: bytes, cells: dict[str, list[str]]) -> 
     likely = codecs.lookup(best.encoding).name if best else ""
     pages = sorted((page for page in cells if cells[page]), key=lambda page: codecs.lookup(page).name != likely)
     options = tuple((page, f"{_CODE_PAGES[page]}: {quoted(parse_text(cells[page][0]))}") for page in pages)
-    flag = f"--encoding, such as --encoding {options[0][0]} ({options[0][1]})"
+    flag = "the one of these that reads right:" + "".join(f"\n  --encoding {page}  {text}" for page, text in options)
     return Question("encoding", f"{name}, line {line}: the text is not UTF-8. Which encoding is it in?", flag, options)

@@ -52,7 +52,7 @@ class ColumnMap(QWidget):
         super().__init__()
         self._grid = QGridLayout()
         self._grid.setColumnStretch(1, 5)
-        self._grid.setColumnStretch(2, 6)
+        self._grid.setColumnStretch(2, 7)
         self._grid.setVerticalSpacing(4)
         self.setLayout(column(self._grid, None))
         self._shown: list[object] = []

@@ -56,12 +56,12 @@ class ImportDialog(QDialog):
 
         top = row(label(file.name[:70], "title"), None, *sheets, label("Holds"), self.kind)
         sides = row(
-            (card("", (scrolled(self.columns), 1)), 1),
-            (scrolled(column(self._question_card, self._totals_card, None)), 1),
+            (card("", (scrolled(self.columns), 1)), 3),
+            (scrolled(column(self._question_card, self._totals_card, None)), 2),
         )
         choices = row(self._leave_out, self._put_back, self.apply_changes, None)
         bottom = row((self.verdict, 1), button("Cancel", self.reject), self._import)
-        self.setLayout(column(top, (sides, 3), (self.rows, 1), choices, bottom, margin=MARGIN))
+        self.setLayout(column(top, (sides, 5), (self.rows, 2), choices, bottom, margin=MARGIN))
         room = self.screen().availableGeometry()
         self.resize(min(1120, room.width() - 40), min(690, room.height() - 60))
         self._show(Outcome())

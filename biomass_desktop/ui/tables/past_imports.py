@@ -43,6 +43,7 @@ class PastImportsDialog(QDialog):
 
         self._imports = imports
         self.table.show_rows([cells(each) for each in imports])
+        self.table.selectRow(0)
         self._enable()
 
     def _chosen(self) -> PastImport | None:
