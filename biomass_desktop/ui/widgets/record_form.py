@@ -105,12 +105,12 @@ class RecordForm(QWidget):
             self._draft.typed()
         self.edited.emit()
 
-    def confirmed(self, typed: Mapping[str, str], only: Sequence[str] | None = None) -> bool:
+    def confirmed(self, typed: Mapping[str, str], only: Sequence[str] | None = None, own_id: str = "") -> bool:
         """False the first time that these values are unusual, having said so. Raises if they are impossible."""
         project = self.workspace.project
         record = project.parse(self.kind, typed)
         self.also_check(record)
-        found = [each for each in doubts(project, record) if only is None or each.field in only]
+        found = [each for each in doubts(project, record, own_id) if only is None or each.field in only]
         messages = tuple(map(str, found))
         if set(messages) <= set(self._queried):
             return True
