@@ -35,6 +35,7 @@ SERVICES = ("sync.controller:start", "safety.service:start")
 
 _OUTSIDE_CHANGE_MS = 1500
 _MESSAGE_MS = 9000
+_TITLE_BAR = 32
 
 
 class MainWindow(QMainWindow):
@@ -112,7 +113,7 @@ class MainWindow(QMainWindow):
     def _restore_place(self) -> None:
         geometry = preferences().value("geometry")
         if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
-            self.resize(QSize(1366, 730).boundedTo(self.screen().availableSize()))
+            self.resize(QSize(1366, 730).boundedTo(self.screen().availableSize() - QSize(0, _TITLE_BAR)))
         at_work = not self.workspace.read_only and dt.date.today() in self.workspace.period
         usual = "sources" if not self.workspace.project.setup.sources else "weigh" if at_work else "totals"
         name = preference(f"{self._place}/page")
