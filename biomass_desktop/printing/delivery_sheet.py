@@ -4,11 +4,9 @@ import datetime as dt
 from collections.abc import Callable, Collection, Iterator, Sequence
 from decimal import Decimal
 
-from reportlab.platypus import Spacer
-
 from biomass_desktop.accounting.amounts import ZERO, shown, total
 from biomass_desktop.accounting.lines import LoadLine
-from biomass_desktop.printing.document import Running, facts, paragraph, render, title
+from biomass_desktop.printing.document import Running, facts, render, title
 from biomass_desktop.printing.forms.cells import NOT_ELIGIBLE, figure, optional, remark, unsettled
 from biomass_desktop.printing.forms.layout import layout, table
 from biomass_desktop.printing.grid import Row, Shaded
@@ -36,12 +34,10 @@ def delivery_sheet(
     ]
     story = [
         title(wording["title"]),
-        facts([(label, text) for label, text in about if text], label_share=0.18),
+        facts([(label, text) for label, text in about if text] + [(wording["signature"], " ")], label_share=0.18),
         *table("delivery", "tickets", [*tickets, *_totals(live)] if tickets else [], size=8),
         *table("delivery", "sources", list(_grouped(live, lambda load: setup.name(load.source)))),
         *table("delivery", "trucks", list(_grouped(live, lambda load: setup.name(load.truck) or "No truck named"))),
-        Spacer(0, 24),
-        paragraph(wording["signatures"]),
     ]
     return render(story, Running(wording["title"], f"{day} · {setup.definition.title}"))
 

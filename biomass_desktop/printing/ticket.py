@@ -54,7 +54,7 @@ def ticket(one: Ticket, setup: Setup, settings: TicketSettings, paper: str) -> b
     if one.load.state == LIVE:
         slip.signature(wording["signature"])
         slip.signature(wording["driver"])
-    slip.text(settings.legend, 0.85)
+        slip.text(settings.legend, 0.85)
     slip.text(wording["small_print"], 0.75)
     return slip.pdf(f"{title} {one.number}")
 
@@ -67,7 +67,7 @@ def _facts(load: Load, setup: Setup, settings: TicketSettings) -> dict[str, str 
         "place": settings.place or facility,
         "scale": load.scale or None,
         "commodity": settings.commodity or USUAL_COMMODITY,
-        "owner": source.owner if source else "",
+        "owner": source.owner if source and source.owner else settings.owner,
         "source": setup.name(load.source),
         "landing": load.landing or None,
         "consignee": settings.consignee or facility,

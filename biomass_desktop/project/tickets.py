@@ -49,7 +49,7 @@ def ticket_pdf(project: Project, load_id: str, paper: str = "half-letter") -> Pd
             ]
             one = Ticket(load, now.number, earlier[-1].number, changes, now.reason, one.ending)
         setup, settings = project.setup, ticket_settings(project)
-    name = f"ticket {now.number}{'' if load.state == LIVE else ' void'}"
+    name = f"ticket {now.number}{'' if load.state == LIVE else f' {load.state}'}"
     return Pdf(f"{file_name(name).replace(' ', '-')}.pdf", ticket(one, setup, settings, paper))
 
 

@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import Signal
+from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QDialog, QTabWidget, QWidget
 
 from biomass_desktop.errors import FieldError, Refused
@@ -29,6 +30,12 @@ class _FormDialog(QDialog):
         self.save_button.setDefault(True)
         self.save_button.setEnabled(not workspace.read_only)
         self.finished.connect(lambda: self.form.reset())
+        self.form.edited.connect(self._let_enter_save)
+        for key in ("Ctrl+Return", "Ctrl+Enter"):
+            QShortcut(QKeySequence(key), self, self.save_button.click)
+
+    def _let_enter_save(self) -> None:
+        self.save_button.setDefault(True)
 
     def _fit(self, around: int) -> None:
         room = self.screen().availableGeometry()
@@ -44,6 +51,10 @@ class _FormDialog(QDialog):
         if record_id:
             self.saved.emit(record_id)
             self.accept()
+        else:
+            # Enter pressed twice must not answer a question that nobody has read.
+            self.save_button.setDefault(False)
+            self.form.notice.setText(f"{self.form.notice.text().rstrip('.')} (Ctrl+Enter).")
 
     def _refuse(self, refusal: Refused) -> None:
         self.form.refuse(refusal)
@@ -95,6 +106,7 @@ class RecordDialog(_FormDialog):
         self.reason = LineEditor()
         self.reason.setAccessibleName("Reason for the correction")
         self.reason.setPlaceholderText("Why it is being corrected; the verifier will read this")
+        self.reason.edited.connect(self._let_enter_save)
         self._reason_notice = Notice()
         self.tabs = QTabWidget()
         self.tabs.setAccessibleName("Parts of the record")

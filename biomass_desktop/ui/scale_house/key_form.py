@@ -3,15 +3,15 @@
 import functools
 from collections.abc import Callable, Iterable, Mapping
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QHideEvent, QKeyEvent
-from PySide6.QtWidgets import QAbstractButton, QScrollArea, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QAbstractButton, QLabel, QScrollArea, QSizePolicy, QVBoxLayout, QWidget
 
 from biomass_desktop.errors import FieldError, Refused
 from biomass_desktop.records.kind import Record
 from biomass_desktop.ui.drafts import Draft
 from biomass_desktop.ui.widgets.editors import LineEditor, caption
-from biomass_desktop.ui.widgets.layout import Notice, button, column, label, set_tone
+from biomass_desktop.ui.widgets.layout import Notice, button, column, label, row, set_tone
 from biomass_desktop.ui.workspace import Workspace
 
 
@@ -23,13 +23,16 @@ class KeyForm(QWidget):
         self.workspace, self.project = workspace, workspace.project
         self.kind, self.editors = kind, editors
         self.notice = Notice()
-        self.notice.setAccessibleName("Message")
+        self.notice.setMinimumHeight(self.fontMetrics().lineSpacing() * 2 + 18)  # so that the form keeps still
         self.confirm_button = button("It is right (Ctrl+Enter)", self._confirm, primary=True)
         self.confirm_button.hide()
         self._asked: set[str] = set()
         self._confirmed: set[str] = set()
         self._running: Callable[[], object] = self.advance
-        self._again = self._running
+        self._again: Callable[[], object] = self.advance
+        self._to_show: QWidget = self.notice
+        self._scroll_soon = QTimer(self, singleShot=True, interval=20)
+        self._scroll_soon.timeout.connect(self._scroll)
         self.draft = Draft(self, self.project.id, f"scale house {kind.KIND}", self.state)
         for name, editor in editors.items():
             editor.setAccessibleName(caption(kind.fields()[name]))
@@ -51,10 +54,14 @@ class KeyForm(QWidget):
         self._confirmed = set()
         self.draft.discard()
 
-    def field(self, name: str, *below: QWidget, title: str = "") -> QVBoxLayout:
+    def field(self, name: str, remark: QLabel | None = None, title: str = "") -> QVBoxLayout:
+        """An editor under its caption. A remark shares the caption's line."""
         above = label(title or caption(self.kind.fields()[name]), "caption")
         above.setBuddy(self.editors[name])
-        return column(above, self.editors[name], *below, gap=1)
+        if remark:
+            remark.setAlignment(Qt.AlignmentFlag.AlignRight)
+            remark.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        return column(row(above, (remark, 1), gap=4) if remark else above, self.editors[name], gap=1)
 
     def typed(self) -> dict[str, str]:
         return {name: editor.typed() for name, editor in self.editors.items()}
@@ -69,7 +76,7 @@ class KeyForm(QWidget):
 
     def edited(self, name: str) -> None:
         self.draft.typed()
-        if self.editors[name].property("tone") or self._asked:
+        if self.notice.property("tone") != "good":  # the last save stays on show for the driver
             self.say(self.hint())
 
     def hint(self) -> str:
@@ -110,13 +117,18 @@ class KeyForm(QWidget):
         self.confirm_button.hide()
 
     def _bring_into_view(self, widget: QWidget) -> None:
+        """On a small screen the page scrolls. It must first make room for a message that has just come."""
+        self._to_show = widget
+        self._scroll_soon.start()
+
+    def _scroll(self) -> None:
         around = self.parentWidget()
         while around and not isinstance(around, QScrollArea):
             around = around.parentWidget()
-        if isinstance(around, QScrollArea) and around.verticalScrollBar().maximum():
-            if layout := self.layout():
-                layout.activate()
-            around.ensureWidgetVisible(widget, 0, 30)
+        if isinstance(around, QScrollArea):
+            around.verticalScrollBar().setValue(0)
+            around.ensureWidgetVisible(self._to_show, 0, 8)
+            around.ensureWidgetVisible(self.focusWidget() or self._to_show, 0, 24)
 
     def start_again(self) -> None:
         self.clear()

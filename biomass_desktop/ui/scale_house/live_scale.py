@@ -68,6 +68,7 @@ class LiveScale(QWidget):
             light, tone, status = "×", "error", "No reading" if live and live.connected else "Not connected"
         self.light.setText(light)
         set_tone(self.light, tone)
+        set_tone(self.weight, tone)
         self.weight.setText(reading.shown if reading else "—")
         self.status.setText(status)
         self.setToolTip(tooltip(self.message()))

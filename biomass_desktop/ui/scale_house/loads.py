@@ -21,7 +21,7 @@ class LoadsPage(RecordsPage):
         super().__init__(workspace, Load, "No loads yet. Weigh a truck, or choose Add for a daily total.")
         ticket = self.add_action("Print ticket", lambda load: print_ticket(self, self.project, load))
         QShortcut(QKeySequence.StandardKey.Print, self, ticket.click)
-        self.add_action("Day's sheet…", self._delivery_sheet)
+        self.add_action("Delivery sheet…", self._delivery_sheet)
 
     def _delivery_sheet(self, load: Saved[Record]) -> None:
         show_delivery_sheet(self, self.project, dt.date.fromisoformat(load.values["date"]))

@@ -2,8 +2,6 @@
 
 import datetime as dt
 
-from PySide6.QtWidgets import QSizePolicy
-
 from biomass_desktop.accounting.amounts import shown
 from biomass_desktop.project import bench, ticket_numbers
 from biomass_desktop.project.doubts import doubts
@@ -25,13 +23,11 @@ class SampleForm(KeyForm):
         self._drying: Saved[Sample] | None = None  # the sample in the oven that this form finishes
         self._looked_up = False
         self.about = label(" ", "caption")
-        self.about.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        hints = {"ticket": "Its number; 12 is enough for ABCD-0012", "pan_g": "Blank if tared", "dry_g": "Tomorrow"}
+        hints = {"ticket": "Its number", "pan_g": "If not tared", "dry_g": "Once dry"}
         for name, hint in hints.items():
             editors[name].setPlaceholderText(hint)
         editors["ticket"].setProperty("role", "main")
         editors["ticket"].editingFinished.connect(self._leave_ticket)
-        self.notice.setMinimumHeight(self.fontMetrics().lineSpacing() * 2 + 18)
         field = self.field
         weights = (field(name, title=f"{name[:3].title()} (g)") for name in _FIGURES[:3])
         self.setLayout(
@@ -39,9 +35,9 @@ class SampleForm(KeyForm):
                 field("ticket", self.about),
                 row(*((each, 1) for each in weights)),
                 row((field("moisture_pct", title="Or a meter's (%)"), 1), (field("note"), 2)),
+                row(None, button("Clear", self.start_again), button("Save", self._try_to_save, primary=True)),
                 self.notice,
                 self.confirm_button,
-                row(None, button("Clear", self.start_again), button("Save", self._try_to_save, primary=True)),
                 gap=6,
             )
         )

@@ -1,22 +1,23 @@
 """Running totals for the day, the month and the project."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Mapping
 from decimal import Decimal
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy
 
 from biomass_desktop.accounting.amounts import Amount, Missing, causes, shown, total
-from biomass_desktop.accounting.month import SOURCE_TERMS
+from biomass_desktop.accounting.month import SOURCE_TERMS, MonthAccount
 from biomass_desktop.project import Project
 from biomass_desktop.project.lines import day_lines
-from biomass_desktop.records.period import Period, month_name, month_of
+from biomass_desktop.records.period import Period, month_of
 from biomass_desktop.ui.widgets.layout import label, set_tone, tooltip
 
 # Heading, key and decimals.
 _COLUMNS = (("Loads", "loads", 0), ("Green tons", "BM_T_W", 2), ("BDT", "BM_T_D", 2), ("Net tons CO₂e", "GHG_NET", 2))
 _ESTIMATED = "BM_EST_D"
+_KEYS = (*(key for _, key, _ in _COLUMNS), _ESTIMATED)
 _ROWS = {"day": "Today", "month": "Month", "project": "Project"}
 
 
@@ -26,6 +27,8 @@ class RunningTotals(QFrame):
     def __init__(self, project: Project) -> None:
         super().__init__()
         self._project = project
+        self._month: MonthAccount | None = None
+        self._others: tuple[str, Mapping[str, Amount]] = "", {}  # a month, and the sums of all the others
         self.setProperty("role", "card")
         self.setAccessibleName("Running totals")
         grid = QGridLayout(self)
@@ -45,21 +48,24 @@ class RunningTotals(QFrame):
     def show_day(self, day: dt.date) -> None:
         """The day's totals and its month's."""
         lines = [each.line for each in day_lines(self._project, day, day)]
-        sums = {key: total(map(term, lines)) for key, term in SOURCE_TERMS.items()}
-        self._show("day", [sums.get(key) for _, key, _ in _COLUMNS], sums[_ESTIMATED])
-        self._show_period("month", Period.month(month_of(day)))
+        self._show("day", {key: total(map(SOURCE_TERMS[key], lines)) for key in _KEYS if key in SOURCE_TERMS})
+        self._month = self._project.report(Period.month(month_of(day))).months[0]
+        self._show("month", self._month.values)
         self.titles["day"].setText("Today" if day == dt.date.today() else str(day))
-        self.titles["month"].setText(month_name(month_of(day))[:3] + f" {day.year}")
+        self.titles["month"].setText(f"{day:%b %Y}")
 
-    def show_project(self) -> None:
-        self._show_period("project", self._project.span())
+    def show_project(self, *, other_months_changed: bool = True) -> None:
+        """Call `show_day` first."""
+        if not (month := self._month):
+            return
+        if other_months_changed or self._others[0] != month.month:
+            others = [each for each in self._project.report(self._project.span()).months if each.month != month.month]
+            self._others = month.month, {key: total(each.values[key] for each in others) for key in _KEYS}
+        self._show("project", {key: self._others[1][key] + month.values[key] for key in _KEYS})
 
-    def _show_period(self, name: str, period: Period) -> None:
-        report = self._project.report(period)
-        self._show(name, [report.total(key) for _, key, _ in _COLUMNS], report.total(_ESTIMATED))
-
-    def _show(self, name: str, amounts: Sequence[Amount | None], estimated: Amount) -> None:
-        for (heading, key, places), amount in zip(_COLUMNS, amounts, strict=True):
+    def _show(self, name: str, amounts: Mapping[str, Amount]) -> None:
+        for heading, key, places in _COLUMNS:
+            amount, estimated = amounts.get(key), amounts[_ESTIMATED]
             figure = self.figures[name, key]
             rough = key in ("BM_T_D", "GHG_NET") and isinstance(amount, Decimal) and estimated != 0
             # Decimals give way once a total is so long that it would crowd the form.

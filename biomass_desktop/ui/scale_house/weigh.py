@@ -28,7 +28,8 @@ from biomass_desktop.ui.widgets.messages import explaining
 from biomass_desktop.ui.workspace import Workspace
 
 _CLOCK_MS = 10_000
-_COLUMNS = "ticket time truck source gross_lb tare_lb net wet status"
+_NEXT_FRAME_MS = 33
+_COLUMNS = "ticket time truck net gross_lb tare_lb source status"
 
 
 class WeighPage(Page):
@@ -46,8 +47,8 @@ class WeighPage(Page):
         self._heading.setMinimumWidth(1)  # on a small screen, the buttons matter more
         self._lay_out()
 
-        self._soon = self._timer(0, self._catch_up)
-        self._print_soon = self._timer(0, self._print_issued)
+        self._soon = self._timer(_NEXT_FRAME_MS, self._catch_up)
+        self._print_soon = self._timer(_NEXT_FRAME_MS, self._print_issued)
         self._clock = self._timer(_CLOCK_MS, form.look_at_day)
         self._clock.setSingleShot(False)
         self._clock.start()
@@ -58,8 +59,9 @@ class WeighPage(Page):
         self.tickets.opened.connect(self._correct)
         self._add_keys()
         restored = not workspace.read_only and form.restore_draft()
-        form.say(f"{'This was being typed last time; Esc clears it. ' * restored}{form.hint()}")
         self.follow_scale()
+        if restored:
+            form.say("This was being typed last time. Go on with it, or press Esc to clear it.")
 
     def _timer(self, interval: int, action: Callable[[], object]) -> QTimer:
         timer = QTimer(self, singleShot=True, interval=interval)
@@ -73,14 +75,18 @@ class WeighPage(Page):
         self._scale_row.setLayout(row((self.scale, 1), self._capture))
         self._set_up = button("Connect a scale…", lambda: desks.load("scale_house.scale_setup:set_up_scale")(self))
         self._set_up.setEnabled(not self.workspace.read_only)
-        entry = card("", self._scale_row, self.form, None, row(self._set_up, None))
+        keys = label("Esc clears the form · F6 goes to the lists · Ctrl+P prints", "caption", wrap=True)
+        entry = card("", self._scale_row, self.form, None, row(self._set_up, None), keys)
         entry.setMinimumWidth(340)
         entry.setMaximumWidth(430)
+        sheet = button("Sheet…", self._delivery_sheet)
+        sheet.setAccessibleName("Daily delivery sheet")
+        sheet.setToolTip("The daily delivery sheet")
         actions = row(
             (self._heading, 1),
             button("Print", self._print),
             button("Correct…", lambda: self._correct(self._chosen())),
-            button("Day's sheet…", self._delivery_sheet),
+            sheet,
             gap=4,
         )
         lists = column(self.totals, self.yard, actions, (self.tickets, 1), gap=6)
@@ -105,22 +111,27 @@ class WeighPage(Page):
         """Connect to this computer's scale, as it is now set up."""
         try:
             self.scale.follow(None if self.workspace.read_only else settings.load())
+            self.form.say(self.form.hint())
         except Refused as refusal:
             self.form.say(str(refusal), "error")
         self._scale_row.setVisible(self.scale.is_set_up)
         self._set_up.setVisible(not self.scale.is_set_up)
 
     def refresh(self) -> None:
-        day = self.form.day
+        day, saving = self.form.day, self.form.is_saving
         self.totals.show_day(day)
-        self.tickets.select(Selection(Load, days=(day, day), with_void=True, descending=True))
-        self.yard.refresh()
         self._heading.setText("Today's tickets" if day == dt.date.today() else f"Tickets of {day}")
         set_tone(self._heading, "" if day == dt.date.today() else "warning")
         if self._totalled is self.project.setup:
-            self.totals.show_project()
-        elif self._painted:
+            self.totals.show_project(other_months_changed=not saving)
+        if not saving:
+            self._show_lists()
+        if self._painted and (saving or self._totalled is not self.project.setup):
             self._soon.start()
+
+    def _show_lists(self) -> None:
+        self.tickets.select(Selection(Load, days=(self.form.day, self.form.day), with_void=True, descending=True))
+        self.yard.refresh()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
@@ -129,11 +140,19 @@ class WeighPage(Page):
             self._soon.start()
 
     def _catch_up(self) -> None:
-        """What is too slow to wait for: this computer's key, which numbers the ticket, and every month's account."""
+        """What is too slow to keep a clerk waiting for, at the start and after a save.
+
+        That is this computer's key, which numbers the ticket; every month's account; and drawing the lists.
+        """
         with explaining(self):
             self.form.offer_ticket()
+            self._show_lists()
             self.totals.show_project()
             self._totalled = self.project.setup
+
+    @property
+    def is_up_to_date(self) -> bool:
+        return self._painted and not self._soon.isActive()
 
     def focus_first(self) -> None:
         self.form.focus("truck")
@@ -158,6 +177,7 @@ class WeighPage(Page):
     def _note_issued(self, load_id: str) -> None:
         self._issued = load_id
         self.tickets.clearSelection()
+        self.tickets.scrollToTop()
         if station(self.project).prints_each:
             self._print_soon.start()
 

@@ -5,7 +5,7 @@ import datetime as dt
 from decimal import Decimal
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QLabel, QPushButton, QSizePolicy
+from PySide6.QtWidgets import QPushButton, QSizePolicy
 
 from biomass_desktop.accounting.amounts import shown
 from biomass_desktop.errors import Refused
@@ -24,10 +24,8 @@ _HAULS = ("", "chip van", "other")
 _MARKS_OF = {"gross_lb": ("gross_from",), "tare_lb": ("tare_from", "tare_date")}
 
 
-def _remark() -> QLabel:
-    made = label(" ", "caption")
-    made.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-    return made
+def _in_short(day: dt.date) -> str:
+    return f"{day:%b} {day.day}" if abs((dt.date.today() - day).days) < 300 else f"{day:%b %Y}"
 
 
 class WeighFields(KeyForm):
@@ -52,10 +50,11 @@ class WeighFields(KeyForm):
         self.marks: dict[str, str] = {}  # for the weights that were not typed
         self.waiting: Values = {}  # the truck's weigh-in, if it is in the yard
         self.ticket_is_typed = False
+        self.own_number_wanted = False  # the number of a paper book was cleared
         self._filled: set[str] = set()  # fields that go with the truck, and change when it does
         self._stored: weighing.StoredTare | None = None
         self._day = dt.date.today()
-        self._remarks = {name: _remark() for name in ("truck", "gross_lb", "tare_lb")}
+        self._remarks = {name: label(" ", "caption") for name in ("truck", "gross_lb", "tare_lb")}
         self.net = label("Net —", "heading")
         self.net.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.save_button, self.weigh_in_button = QPushButton("Save"), QPushButton("Weigh in (F4)")
@@ -66,20 +65,21 @@ class WeighFields(KeyForm):
         editors["date"].editingFinished.connect(self.look_at_day)
 
     def _lay_out(self) -> None:
-        for name, hint in (("truck", "Its number, or part of its name"), ("date", "Today"), ("time", "Now")):
+        for name, hint in (("truck", "Its number or name"), ("date", "Today"), ("time", "Now")):
             self.editors[name].setPlaceholderText(hint)
         self.editors["moisture_pct"].setPlaceholderText("If known")
         for name in self._remarks:
             self.editors[name].setProperty("role", "main")
-        self.notice.setMinimumHeight(self.fontMetrics().lineSpacing() * 2 + 18)
         truck, gross, tare = (self.field(name, remark) for name, remark in self._remarks.items())
         field = self.field
         self.setLayout(
             column(
-                column(truck, row((gross, 1), (tare, 1)), row((field("source"), 1), (field("landing"), 1)), gap=0),
+                truck,
+                row((gross, 1), (tare, 1)),
+                row((field("source"), 1), (field("landing"), 1)),
+                row((self.net, 1), self.weigh_in_button, self.save_button),
                 self.notice,
                 self.confirm_button,
-                row((self.net, 1), self.weigh_in_button, self.save_button),
                 row((field("ticket"), 5), (field("date"), 5), (field("time"), 3)),
                 row((field("moisture_pct"), 5), (field("note"), 8)),
                 gap=6,
@@ -102,7 +102,8 @@ class WeighFields(KeyForm):
     def day(self) -> dt.date:
         """The day that is being entered. With the date left blank, it turns at midnight."""
         with contextlib.suppress(Refused):
-            return parse_date(self.editors["date"].typed())
+            if typed := self.editors["date"].typed():
+                return parse_date(typed)
         return dt.date.today()
 
     def look_at_day(self) -> None:
@@ -115,7 +116,9 @@ class WeighFields(KeyForm):
 
     def offer_ticket(self) -> None:
         if not self.ticket_is_typed and not self.workspace.read_only:
-            self.editors["ticket"].fill(ticket_numbers.next_ticket(self.project, self.day))
+            number = ticket_numbers.next_ticket(self.project, self.day, own=self.own_number_wanted)
+            if number != self.editors["ticket"].text():
+                self.editors["ticket"].fill(number)
 
     def _truck_id(self) -> str:
         return self.project.setup.id_of("vehicle", self.truck.name) or ""
@@ -178,13 +181,14 @@ class WeighFields(KeyForm):
             self.marks.pop(mark, None)
 
     def edited(self, name: str) -> None:
-        super().edited(name)
         self._unmark(name)
         self._filled.discard(name)
         if name == "ticket":
             self.ticket_is_typed = bool(self.editors[name].typed())
+            self.own_number_wanted = not self.ticket_is_typed
         if name in _MARKS_OF:
             self._describe()
+        super().edited(name)
 
     def hint(self) -> str:
         typed = self.typed()
@@ -195,6 +199,8 @@ class WeighFields(KeyForm):
             return f"{read} the tare." + " F7 takes the stored one." * bool(self._stored and not self._stored.expired)
         if not typed["gross_lb"]:
             return f"{read} the gross."
+        if not typed["tare_lb"] and self.focused() == "gross_lb":
+            return "Enter goes on to the tare."
         if not typed["tare_lb"]:
             return "Type the tare, or leave it blank to weigh the truck in. Then Enter."
         return "Enter saves the ticket." if typed["source"] else "Type the source, then Enter."
@@ -204,17 +210,19 @@ class WeighFields(KeyForm):
         typed, stored, setup = self.typed(), self._stored, self.project.setup
         remarks = dict.fromkeys(self._remarks, (" ", ""))
         if self.waiting:
-            day = "" if self.waiting["date"] == str(dt.date.today()) else f" {self.waiting['date']}"
-            remarks["truck"] = f"Weighing out. In the yard since{day} {self.waiting.get('time', '')}", "good"
+            since = (
+                self.waiting.get("time", "") if self.waiting["date"] == str(dt.date.today()) else self.waiting["date"]
+            )
+            remarks["truck"] = f"Weighing out; in the yard since {since}", "good"
         elif self.truck.name and not setup.id_of("vehicle", self.truck.name):
-            remarks["truck"] = "New truck: it will be added as a diesel chip van", "warning"
+            remarks["truck"] = "New truck: will be added as a diesel chip van", "warning"
         for name, (mark, *_) in _MARKS_OF.items():
             if typed[name]:
-                remarks[name] = "From the scale" if self.marks.get(mark) == "scale" else "Typed", ""
+                remarks[name] = "from the scale" if self.marks.get(mark) == "scale" else "typed", ""
         if self.marks.get("tare_from") == "stored":
-            remarks["tare_lb"] = f"Stored, of {self.marks['tare_date']}", ""
+            remarks["tare_lb"] = f"stored {_in_short(dt.date.fromisoformat(self.marks['tare_date']))}", ""
         elif stored and stored.expired and not typed["tare_lb"]:
-            remarks["tare_lb"] = f"Expired: of {stored.weighed}", "warning"
+            remarks["tare_lb"] = f"expired: {_in_short(stored.weighed)}", "warning"
         for name, (text, tone) in remarks.items():
             self._remarks[name].setText(text)
             set_tone(self._remarks[name], tone)
@@ -231,7 +239,8 @@ class WeighFields(KeyForm):
 
     def clear(self, kept: Values | None = None) -> None:
         super().clear()
-        self.marks, self.waiting, self._filled, self._stored, self.ticket_is_typed = {}, {}, set(), None, False
+        self.marks, self.waiting, self._filled, self._stored = {}, {}, set(), None
+        self.ticket_is_typed = self.own_number_wanted = False
         for name, text in (kept or {}).items():
             self.editors[name].fill(text)
         self.offer_ticket()

@@ -3,16 +3,18 @@
 import contextlib
 import datetime as dt
 from collections.abc import Iterator
+from decimal import Decimal
 
 from PySide6.QtCore import Signal
 
 from biomass_desktop.accounting.amounts import shown
 from biomass_desktop.errors import FieldError, Refused
 from biomass_desktop.project import ticket_numbers, weighing
+from biomass_desktop.project.change import Change
 from biomass_desktop.project.doubts import doubts
 from biomass_desktop.records.deliveries import Load
-from biomass_desktop.records.kind import Values, plain
-from biomass_desktop.records.typed import parse_date, quoted
+from biomass_desktop.records.kind import plain
+from biomass_desktop.records.typed import quoted
 from biomass_desktop.records.units import LB_PER_TON
 from biomass_desktop.ui.scale_house.live_scale import LiveScale
 from biomass_desktop.ui.scale_house.station import weigher
@@ -20,6 +22,7 @@ from biomass_desktop.ui.scale_house.weigh_fields import WeighFields
 from biomass_desktop.ui.workspace import Workspace
 
 _MARKS = {"gross_lb": "gross_from", "tare_lb": "tare_from"}
+_STILL_LOADED = Decimal("0.98")  # of the gross
 
 
 class WeighForm(WeighFields):
@@ -29,6 +32,7 @@ class WeighForm(WeighFields):
 
     def __init__(self, workspace: Workspace, scale: LiveScale) -> None:
         super().__init__(workspace, scale)
+        self.is_saving = False
         self.save_button.clicked.connect(lambda: self.attempt(self.save))
         self.weigh_in_button.clicked.connect(lambda: self.attempt(self.weigh_in))
 
@@ -63,7 +67,9 @@ class WeighForm(WeighFields):
         try:
             pounds = self.scale.capture()
         except Refused as refusal:
-            raise FieldError(name, f"Scale: {refusal} Try again, or type the weight.") from refusal
+            raise FieldError(name, f"{refusal} Try again, or type the weight.") from refusal
+        if self.waiting and pounds > (Load.read(self.waiting).gross_lb or 0) * _STILL_LOADED:
+            raise FieldError(name, f"The scale shows {shown(pounds, 0)} lb: the truck is still loaded.")
         self.take_weight(name, pounds, {_MARKS[name]: "scale"})
         self.say(self.hint())
 
@@ -96,21 +102,37 @@ class WeighForm(WeighFields):
         before = set(map(str, doubts(self.project, Load.read(self.waiting)))) if self.waiting else set()
         yield from (each for each in doubts(self.project, load) if str(each) not in before)
 
+    @contextlib.contextmanager
+    def _saving(self) -> Iterator[Change]:
+        self.is_saving = True
+        try:
+            with self.workspace.changing() as change:
+                yield change
+        finally:
+            self.is_saving = False
+
     def save(self) -> None:
         values = self._values()
-        load = weighing.proposed(self.project, values)
+        try:
+            load = weighing.proposed(self.project, values)
+        except FieldError as error:
+            # On the way out it is the tare that was just typed.
+            if self.waiting and error.field == "gross_lb" and "gross_from" in self.marks:
+                raise FieldError("tare_lb", str(error)) from error
+            raise
         if load.tare_from == "stored":
             self._check_stored_tare(load)
         if not self.passes(self._doubts(load)):
             return
-        with self.workspace.changing() as change:
+        with self._saving() as change:
             if not self.ticket_is_typed:
                 # Numbered under the write lock, in case another window has just taken the number on show.
-                values["ticket"] = ticket_numbers.next_ticket(self.project, load.date, own="ticket" not in values)
+                values["ticket"] = ticket_numbers.next_ticket(self.project, load.date, own=self.own_number_wanted)
             load_id = weighing.issue(self.project, change, values)
         ticket_numbers.mark_issued(self.project, values["ticket"])
         net = f"Net {shown(load.wet_tons * LB_PER_TON, 0)} lb, {shown(load.wet_tons)} green tons."
-        self._next_truck(f"{net}\nSaved ticket {values['ticket']}: {values['truck']} from {values['source']}.")
+        dated = "" if load.date == dt.date.today() else f" of {load.date}"
+        self._next_truck(f"{net}\nSaved {values['ticket']}{dated}: {values['truck']} from {values['source']}.")
         self.issued.emit(load_id)
 
     def _check_stored_tare(self, load: Load) -> None:
@@ -131,17 +153,13 @@ class WeighForm(WeighFields):
             values.pop("ticket", None)
         load = weighing.proposed(self.project, values, weighing_in=True)
         if self.passes(self._doubts(load)):
-            with self.workspace.changing() as change:
+            with self._saving() as change:
                 weighing.weigh_in(self.project, change, values)
             gross = shown(load.gross_lb, 0)
             self._next_truck(f"{values['truck']} is in the yard at {gross} lb.\nPick it again to weigh it out.")
 
     def _next_truck(self, news: str) -> None:
         """An earlier day stays, for a pile of paper tickets."""
-        kept: Values = {}
-        with contextlib.suppress(Refused):
-            if (day := parse_date(self.editors["date"].typed())) != dt.date.today():
-                kept = {"date": str(day)}
-        self.clear(kept)
+        self.clear({} if self.day == dt.date.today() else {"date": str(self.day)})
         self.say(news, "good")
         self.focus("truck")

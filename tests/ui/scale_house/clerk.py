@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication
 
 from biomass_desktop.records.deliveries import Load
 from tests.scale.indicator import toledo
+from tests.ui.driving import table_text
 
 TARES = {"Van 1": 30000, "Van 2": 31000, "Van 12": 31400, "Kenworth 7": 33000}
 
@@ -20,7 +21,7 @@ class Clerk:
         self.form = self.page.form
         self.keystrokes = 0
         if page == "weigh":
-            qtbot.waitUntil(lambda: bool(self.form.typed()["ticket"]))
+            self.settle()
 
     def keys(self, keys):
         r"""Type wherever the keyboard is. \n is Enter, \t is Tab, and any other key is named: <F4>."""
@@ -52,6 +53,13 @@ class Clerk:
     def weighed(self):
         """The loads saved at this desk, in order."""
         return [one.record for one in self.project.find(Load).all() if one.record.weigher]
+
+    def settle(self):
+        self.qtbot.waitUntil(lambda: self.page.is_up_to_date)
+
+    def listed(self):
+        self.settle()
+        return table_text(self.page.tickets)
 
     def total(self, row, key):
         return self.page.totals.figures[row, key].text()

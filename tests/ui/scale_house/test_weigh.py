@@ -12,7 +12,7 @@ from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.fleet import Vehicle
 from biomass_desktop.records.scale_house import TicketSettings
 from tests.ledgers import load
-from tests.ui.driving import fill_in, table_text, visible_text
+from tests.ui.driving import fill_in, visible_text
 from tests.ui.scale_house.clerk import TARES
 
 TODAY = dt.date.today()
@@ -44,7 +44,7 @@ def test_picking_a_truck_fills_in_its_last_trip_and_its_dated_tare(clerk):
         "Landing 2",
         "33,000",
     ]
-    assert f"Stored, of {YESTERDAY}" in visible_text(clerk.form)
+    assert f"stored {YESTERDAY:%b} {YESTERDAY.day}" in visible_text(clerk.form)
     assert clerk.form.focused() == "gross_lb"
 
 
@@ -60,7 +60,7 @@ def test_enter_saves_shows_the_net_and_moves_every_total(clerk):
     assert [clerk.total("day", key) for key in ("loads", "BM_T_W", "BM_T_D")] == ["1", "23.42", "≈ 12.88"]
     assert [clerk.total("project", key) for key in ("loads", "BM_T_W")] == ["5", "120.72"]
     assert clerk.total("month", "loads") == ("1" if TODAY.day == 1 else "5")
-    assert [(row["Truck"], row["Net (lb)"]) for row in table_text(clerk.page.tickets)] == [("Van 12", "46,840")]
+    assert [(row["Truck"], row["Net (lb)"]) for row in clerk.listed()] == [("Van 12", "46,840")]
 
 
 def test_another_truck_never_inherits_the_first_ones_tare_or_source(clerk):
@@ -188,7 +188,7 @@ def test_an_expired_tare_is_shown_but_not_used(clerk):
     weighed = TODAY - dt.timedelta(days=6)
     load(clerk.project, date=YESTERDAY, truck="Van 12", tare_lb=31400, tare_from="stored", tare_date=weighed)
     clerk.keys("12\n78240\n")
-    assert f"Expired: of {weighed}" in visible_text(clerk.form)
+    assert f"expired: {weighed:%b} {weighed.day}" in visible_text(clerk.form)
     assert (clerk.weighed, clerk.form.focused(), clerk.form.typed()["tare_lb"]) == ([], "tare_lb", "")
 
 
@@ -225,7 +225,7 @@ def test_the_page_turns_with_the_day_at_midnight(clerk, midnight):
     tomorrow = midnight()
     clerk.keys("\n")
     assert [one.date for one in clerk.weighed] == [TODAY, tomorrow]
-    assert [row["Truck"] for row in table_text(clerk.page.tickets)] == ["Van 2"]
+    assert [row["Truck"] for row in clerk.listed()] == ["Van 2"]
     assert clerk.total("day", "loads") == "1"
     clerk.keys("1\n30100\n")
     overnight = clerk.project.find(Load, where={"gross_lb": "77000"}).first().record
