@@ -11,7 +11,6 @@ import click
 from biomass_desktop.cli import options
 from biomass_desktop.errors import Refused
 from biomass_desktop.project import Project, joining, people, syncing
-from biomass_desktop.project.syncing import counted
 from biomass_desktop.records.kind import ROLES
 from biomass_desktop.sync import invitations
 from biomass_desktop.sync.exchange import Outcome
@@ -113,8 +112,7 @@ def _tell(project: Project, outcomes: list[Outcome], *, quiet: bool = False) -> 
     """A stick that is unplugged is no failure, so long as some store was reached."""
     for one in outcomes:
         if not one.trouble and not quiet:
-            files = f" and {counted(one.files, 'attachment')}" if one.files else ""
-            click.echo(f"{one.place.address}: sent {counted(one.sent, 'record')}, received {one.received:,}{files}.")
+            click.echo(f"{one.place.address}: {syncing.told(one)}")
         for note in one.notes:
             click.echo(note, err=True)
     troubles = [one.trouble for one in outcomes if one.trouble]

@@ -15,7 +15,7 @@ from biomass_desktop.store.receiving import receive
 from biomass_desktop.sync import invitations
 from biomass_desktop.sync.exchange import take_in
 from biomass_desktop.sync.invitations import INVITATION, KEY, RECOVERY, Pass
-from biomass_desktop.sync.places import Login, Place
+from biomass_desktop.sync.places import FOLDER, Login, Place
 from biomass_desktop.sync.session import Progress, Session
 from biomass_desktop.sync.troubles import NewKey
 
@@ -77,6 +77,12 @@ def _refuse_to_replace(out: Path, secret: bytes) -> None:
         there = None
     if out.stat().st_size and (not there or (there.kind == RECOVERY and there.secret != secret)):
         raise Refused(f"{out.name} exists already, and was left as it is. Choose another name.")
+
+
+def likely_store(given: Pass) -> Place | None:
+    """Of its maker's stores, the one that this computer can most likely reach."""
+    ranked = sorted(given.stores, key=lambda place: place.kind == FOLDER)
+    return next(iter(ranked), None)
 
 
 def join(

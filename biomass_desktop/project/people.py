@@ -1,17 +1,26 @@
 """The project's people and computers: roles, removal, held changes, and a successor project."""
 
 import datetime as dt
+import itertools
 from collections.abc import Iterable
 from typing import NamedTuple
 
 from biomass_desktop.errors import FieldError, Refused
 from biomass_desktop.project.project import Project
 from biomass_desktop.records.kind import DEVELOPER, Record
+from biomass_desktop.records.kinds import kind_of
 from biomass_desktop.records.people import Held, Invitation, Member, WrongClock
 from biomass_desktop.records.period import Period
+from biomass_desktop.records.wording import STATE_WORDS, change_text, describe, value_text
 from biomass_desktop.store import acts, founding, journal, meta, roster, undecided, writing
 from biomass_desktop.store.authority import Authority
+from biomass_desktop.store.commits import Revision
 from biomass_desktop.store.journal import ACCEPTED, HELD, NEWER, PROVISIONAL, WAITING
+
+NO_ROLE = "This computer has no role in the project, so what it enters is provisional."
+UPDATE = "Some changes were made by a newer Biomass Desktop. Update this one to count them."
+
+_MOST_LINES = 200
 
 
 class OpenInvitation(NamedTuple):
@@ -30,8 +39,8 @@ class Attention(NamedTuple):
 
     def remarks(self) -> list[str]:
         remarks = {
-            "This computer has no role in the project, so what it enters is provisional.": not self.has_role,
-            "Some changes were made by a newer Biomass Desktop. Update this one to count them.": self.newer,
+            NO_ROLE: not self.has_role,
+            UPDATE: self.newer,
             f"Changes held until a developer accepts or rejects them: {self.held:,}.": self.held,
             f"Conflicts to settle in the window: {self.conflicts:,}.": self.conflicts,
         }
@@ -131,6 +140,25 @@ def held(project: Project, period: Period | None = None) -> list[Held]:
 
 def rejected(project: Project) -> list[Held]:
     return undecided.held(project.db, project.device.id, rejected=True)
+
+
+def contents(project: Project, changes: Iterable[Held]) -> list[str]:
+    """What held changes would do, a line for each of their first records."""
+    commits = (journal.commit_named(project.db, name) for one in changes if one.records for name in one.commits)
+    revisions = itertools.islice((each for commit in commits for each in commit.revisions), _MOST_LINES)
+    return [_line(project, each) for each in revisions]
+
+
+def _line(project: Project, revision: Revision) -> str:
+    kind, setup = kind_of(revision.record), project.setup
+    saved, fields = project.get(kind, revision.record), kind.fields()
+    values, before = revision.values, saved.values if saved else {}
+    if not revision.replaces:
+        given = (f"{fields[name].label} {value_text(fields[name], text, setup)}" for name, text in values.items())
+        return f"New {kind.TITLE}: {', '.join(given)}"
+    edits = [change_text(fields[name], before, values, setup) for name in values]
+    what = STATE_WORDS[revision.state] or ", ".join(edits) or "Restored"
+    return f"{describe(saved, setup) if saved else revision.record}. {what}. Reason: {revision.reason}"
 
 
 def rule(project: Project, changes: Iterable[Held], *, accept: bool) -> None:

@@ -144,8 +144,8 @@ class Project:
         return self._accounts.span() or Period.month(month_of(self.setup.definition.start or dt.date.today()))
 
     def last_commit(self) -> int:
-        """A number that grows whenever a commit is added to this file, by whichever program."""
-        return int(self.db.value("SELECT max(seq) FROM commits") or 0)
+        """A number that grows whenever a commit is added to this file or comes to count, by whichever program."""
+        return journal.last(self.db) + int(meta.get(self.db, "settlings", 0))
 
     def recall(self, key: str, default: Any = None) -> Any:
         """Something that `remember` kept in this copy of the project alone."""

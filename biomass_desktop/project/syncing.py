@@ -2,11 +2,12 @@
 
 import contextlib
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 from biomass_desktop.errors import Refused
+from biomass_desktop.files import file_name
 from biomass_desktop.project import people
 from biomass_desktop.project.project import Project
 from biomass_desktop.store import founding, journal, meta, standing
@@ -17,6 +18,7 @@ from biomass_desktop.sync.places import FOLDER, Login, Place, login_in, parse_pl
 from biomass_desktop.sync.session import Progress, Session
 from biomass_desktop.sync.stores import Store
 from biomass_desktop.sync.troubles import Trouble
+from biomass_desktop.sync.vault import HEADS
 
 
 def places(project: Project) -> list[Place]:
@@ -64,6 +66,14 @@ def _make_folder(folder: Path) -> None:
         raise Trouble(f"The folder {folder} cannot be made: {error.strerror}.") from error
 
 
+def store_within(folder: Path, title: str) -> Path:
+    """The folder itself if it is empty or a store. In any other, such as a stick's top, one named for the project."""
+    with contextlib.suppress(OSError):
+        if not (folder / HEADS).is_dir() and any(folder.iterdir()):
+            return folder / file_name(title)
+    return folder
+
+
 def drop_store(project: Project, place: Place) -> None:
     """Stop syncing with it. What it holds stays there."""
     if place.id not in [one.id for one in places(project)]:
@@ -95,18 +105,30 @@ def sync(
         store, login = place_for(project, store), login or login_in(store)
     if not store and not places(project):
         raise Refused(f"{project.path.name} has no store yet. Name a folder, a WebDAV address or an S3 bucket.")
+    if not store:
+        return sync_with(project, places(project), thorough=thorough, progress=progress)
+    with _in_background(project):
+        return [_try(project, store, lambda: _open(project, store, login, progress), thorough)]
+
+
+def _try(project: Project, place: Place, open_: Callable[[], Session], thorough: bool) -> Outcome:
+    try:
+        return exchange(open_(), thorough=thorough)
+    except Trouble as trouble:
+        # What came before the line dropped counts now.
+        return Outcome(place, received=standing.settle(project.db, project.device.id), trouble=trouble)
+
+
+def sync_with(
+    project: Project, kept: list[Place], *, thorough: bool = False, progress: Progress | None = None
+) -> list[Outcome]:
+    """With stores that are kept already. A folder that is missing is taken to be unplugged."""
 
     def once(place: Place, thorough: bool) -> Outcome:
-        try:
-            if store:
-                return exchange(_open(project, place, login, progress), thorough=thorough)
-            return exchange(Session(project.db, project.device, connect(place), progress), thorough=thorough)
-        except Trouble as trouble:
-            # What came before the line dropped counts now.
-            return Outcome(place, received=standing.settle(project.db, project.device.id), trouble=trouble)
+        return _try(project, place, lambda: Session(project.db, project.device, connect(place), progress), thorough)
 
     with _in_background(project):
-        outcomes = [once(place, thorough) for place in ([store] if store else places(project))]
+        outcomes = [once(place, thorough) for place in kept]
         # What a later store brought is carried on to the earlier ones.
         for number, first in enumerate(outcomes[:-1]):
             if not first.trouble and _lacks_something(project, first.place):
@@ -152,6 +174,13 @@ class Status(NamedTuple):
             parts.append("changes to people not yet sent" if self.unsent_acts else "all sent")
         parts.append(f"last sync {when(self.last_sync, today)}" if self.last_sync else "not synced yet")
         return " · ".join([*parts, trouble] if trouble else parts)
+
+
+def told(outcome: Outcome) -> str:
+    if outcome.trouble:
+        return str(outcome.trouble)
+    files = f" and {counted(outcome.files, 'attachment')}" if outcome.files else ""
+    return f"Sent {counted(outcome.sent, 'record')}, received {outcome.received:,}{files}."
 
 
 def counted(number: int, noun: str) -> str:

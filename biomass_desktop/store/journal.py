@@ -110,6 +110,10 @@ def commit_at(db: Database, seq: int) -> Commit:
         raise _damaged(db) from error
 
 
+def commit_named(db: Database, name: str) -> Commit:
+    return commit_at(db, db.value("SELECT seq FROM commits WHERE hash = ?", name))
+
+
 def signed_at(db: Database, seq: int) -> Signed:
     """Checked against its hash, so that damage to this file does not spread."""
     name, packed, signature = db.rows("SELECT hash, body, signature FROM commits WHERE seq = ?", seq)[0]

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Mapping
 
-from biomass_desktop.store import journal, roster, turns
+from biomass_desktop.store import journal, meta, roster, turns
 from biomass_desktop.store.authority import Authority
 from biomass_desktop.store.database import EACH, Database, each
 from biomass_desktop.store.derive import deriving, slices
@@ -97,6 +97,8 @@ def _follow(db: Database, changes: Mapping[Entry, str], last_act: int, progress:
                     break
             if parts:
                 db.run("INSERT OR IGNORE INTO behind VALUES (?)", parts[0].seq)
+            else:
+                meta.put(db, "settlings", meta.get(db, "settlings", 0) + 1)
         if parts and progress:
             progress(done, total)
         if parts and db.background:

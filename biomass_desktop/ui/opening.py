@@ -14,6 +14,7 @@ from biomass_desktop.project import Project
 from biomass_desktop.store import places
 from biomass_desktop.store.lock import InUse, Lock
 from biomass_desktop.store.project_file import BACKUP_SUFFIX, SUFFIX
+from biomass_desktop.sync.invitations import SUFFIX as INVITATION_SUFFIX
 from biomass_desktop.ui import desks, theme
 from biomass_desktop.ui.preferences import prefer
 from biomass_desktop.ui.safety.banner import Banner
@@ -120,6 +121,10 @@ def try_file(window: QWidget, path: Path, *, asked_for: bool = True) -> MainWind
         window.show()
         present(desks.load("safety.backups:RescueDialog")(window, path.absolute(), trouble))
 
+    if path.suffix == INVITATION_SUFFIX:
+        window.show()
+        desks.load("sync.join:open_invitation")(window, path)
+        return None
     try:
         return show_file(window, path)
     except InUse as refusal:

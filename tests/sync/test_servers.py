@@ -130,7 +130,7 @@ def test_the_commands_take_a_login_from_the_environment(server, run, tmp_path, m
     monkeypatch.setenv("BIOMASS_DESKTOP_HOME", str(tmp_path / "sam's home"))
     run("join", tmp_path / "sam", tmp_path / "sam.biomass", "--store", store.address)
     monkeypatch.delenv("AWS_ENDPOINT_URL", raising=False)
-    assert "sent 0 records" in run("sync", tmp_path / "sam.biomass").output
+    assert "Sent 0 records" in run("sync", tmp_path / "sam.biomass").output
 
 
 def test_a_full_store_gets_its_own_message(tmp_path):

@@ -1,0 +1,1 @@
+"""Sync in the window: stores, joining, people and devices, and conflicts."""

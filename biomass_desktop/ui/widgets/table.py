@@ -184,6 +184,10 @@ class Table(CellView):
         self._rows.sort(*self._rows.sorting)
         self.fit_columns()
 
+    def choose(self, place: int) -> None:
+        if place in self._rows.places:
+            self.selectRow(self._rows.places.index(place))
+
     def chosen(self) -> int | None:
         """The chosen row's place among those given to `show_rows`, however the table is sorted."""
         return next((self._rows.places[row] for row in self.selected_rows()), None)

@@ -1,0 +1,180 @@
+"""The People and devices page: roles, last contact, invitations, removal and held changes."""
+
+import datetime as dt
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QMenu
+
+from biomass_desktop.project import Project, joining, people, syncing
+from biomass_desktop.project.people import OpenInvitation
+from biomass_desktop.records.kind import DEVELOPER
+from biomass_desktop.records.people import ACTIVE, REMOVED, Member
+from biomass_desktop.ui.page import Page
+from biomass_desktop.ui.sync import recovery
+from biomass_desktop.ui.sync.controller import controller_of
+from biomass_desktop.ui.sync.held import HeldChanges
+from biomass_desktop.ui.sync.join import join_project
+from biomass_desktop.ui.sync.role_dialog import RoleDialog
+from biomass_desktop.ui.tasks import on_own_connection, run_task
+from biomass_desktop.ui.widgets.editors import LineEditor
+from biomass_desktop.ui.widgets.layout import MARGIN, Notice, button, card, column, label, row
+from biomass_desktop.ui.widgets.messages import ask, explaining, inform, present
+from biomass_desktop.ui.widgets.table import Cell, Heading, Table
+from biomass_desktop.ui.window import MainWindow
+from biomass_desktop.ui.workspace import Workspace
+
+
+class PeoplePage(Page):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        window = workspace.parent()
+        assert isinstance(window, MainWindow)
+        self._window = window
+        self._listed: list[Member | OpenInvitation] = []
+        self._is_developer = False
+
+        self.name = LineEditor()
+        self.name.setAccessibleName("Your name")
+        self.name.setMaximumWidth(260)
+        self.name.editingFinished.connect(self._rename)
+        self._notice = Notice()
+        self._save_recovery = button("Save the recovery file…", lambda: recovery.save_recovery_file(window))
+        self._get_role = button("Open an invitation or recovery file…", lambda: join_project(window))
+        more, menu = button("More ▾", lambda: None), QMenu(self)
+        menu.addAction("Open an invitation, recovery or key file…", lambda: join_project(window))
+        self._new_key = menu.addAction("Move to a new key…", lambda: recovery.change_key(window))
+        menu.addAction("Update the recovery file…", lambda: recovery.renew_recovery_file(window))
+        self._succeed = menu.addAction("Continue as a successor…", lambda: recovery.continue_as_successor(window))
+        more.setMenu(menu)
+
+        self.table = Table("People", [Heading(title) for title in ("Name", "Role", "Last contact", "Computer")])
+        self.table.setMinimumHeight(90)
+        self.table.selectionModel().selectionChanged.connect(self._enable)
+        self._invite = button("Invite…", self._ask_whom, primary=True)
+        self._give_role = button("Change the role…", self._ask_role)
+        self._remove = button("Remove…", self._ask_to_remove)
+        self.held = HeldChanges(self.project, self._act)
+
+        own = row(label("Your name"), (self.name, 1), None, more)
+        actions = row(self._invite, self._give_role, self._remove, None)
+        self.setLayout(
+            column(
+                row((self._notice, 1), self._save_recovery, self._get_role),
+                (card("People and their computers", own, (self.table, 1), actions), 1),
+                (card("Held changes", (self.held, 1)), 1),
+                margin=MARGIN,
+            )
+        )
+        for each in (self.name, more):
+            each.setEnabled(not workspace.read_only)
+        if not workspace.read_only:
+            controller_of(workspace).moved.connect(self.invalidate)
+
+    def focus_first(self) -> None:
+        self.table.setFocus()
+
+    def refresh(self) -> None:
+        project, chosen, writable = self.project, self._chosen(), not self.workspace.read_only
+        role = people.role(project)
+        self._is_developer = writable and role == DEVELOPER
+        if not self.name.isModified():
+            self.name.fill(people.name(project))
+        members = [one for one in people.members(project) if writable or not one.is_me or one.role]
+        self._listed = [*members, *people.open_invitations(project)]
+        self.table.show_rows([_row(one) for one in self._listed])
+        for place, one in enumerate(self._listed):
+            if chosen and one[0] == chosen[0]:
+                self.table.choose(place)
+        unsaved = self._is_developer and joining.has_unsaved_recovery(project)
+        self._save_recovery.setVisible(unsaved)
+        self._get_role.setVisible(writable and not role)
+        self._new_key.setEnabled(self._is_developer)
+        self._succeed.setEnabled(not self._is_developer)
+        if people.is_contested(project):
+            self._notice.say("Two developers removed each other. Whoever opens the recovery file decides.", "warning")
+        elif writable and not role:
+            self._notice.say("A developer can give this computer a role after it has synced.", "warning")
+        elif unsaved:
+            self._notice.say("If this computer is lost, only the recovery file can give you your role back.", "warning")
+        else:
+            self._notice.say(people.succession(project))
+        self.held.refresh(may_rule=self._is_developer)
+        self._enable()
+
+    def _chosen(self) -> Member | OpenInvitation | None:
+        place = self.table.chosen()
+        return None if place is None else self._listed[place]
+
+    def _enable(self) -> None:
+        chosen = self._chosen() if self._is_developer else None
+        other = chosen if isinstance(chosen, Member) and not chosen.is_me else None
+        self._invite.setEnabled(self._is_developer)
+        self._give_role.setEnabled(other is not None)
+        self._give_role.setText("Give a role…" if other and other.state != ACTIVE else "Change the role…")
+        self._remove.setEnabled(isinstance(chosen, OpenInvitation) or (other is not None and other.state == ACTIVE))
+
+    def _act(self, title: str, work: Callable[[Project], object], then: str = "") -> None:
+        def done(_: object) -> None:
+            self.workspace.announce()
+            if then:
+                inform(self, then)
+
+        run_task(self, title, on_own_connection(self.project, lambda own, _: work(own)), done)
+
+    def _rename(self) -> None:
+        if self.name.isModified() and self.isVisible():
+            self.name.setModified(False)
+            with explaining(self):
+                people.set_name(self.project, self.name.typed())
+            self.refresh()
+
+    def _ask_whom(self) -> None:
+        def invite(name: str, role: str) -> bool:
+            if path := recovery.choose_file(self._window, f"invitation for {name}", dialog):
+                then = f"Hand {path.name} to {name} privately: it holds the project's key. It works on one computer."
+                if not syncing.places(self.project):
+                    then += "\n\nThey can join once you have added a store, under Sync."
+                self._act("Inviting", lambda own: joining.invite(own, name, role, path), then)
+            return path is not None
+
+        advice = "An invitation is a file, good for one computer."
+        present(dialog := RoleDialog(self, "Invite", advice, "Save the invitation…", invite))
+
+    def _ask_role(self) -> None:
+        if not isinstance(member := self._chosen(), Member):
+            return
+
+        def give(name: str, role: str) -> bool:
+            self._act("Giving the role", lambda own: people.give_role(own, member.device, name, role))
+            return True
+
+        advice = f"Ask {member.name} whether their page shows computer {_code(member)}."
+        advice += " Its held changes that fit the role will count, unless you have rejected them."
+        present(dialog := RoleDialog(self, "Role", advice, "Give this role", give))
+        dialog.fill(member.name, member.role)
+
+    def _ask_to_remove(self) -> None:
+        if isinstance(chosen := self._chosen(), OpenInvitation):
+            question = f"Withdraw the invitation for {chosen.name}?\n\nIts file still holds the project's key."
+            ask(self, question, "Withdraw", lambda: self._act("Withdrawing", lambda own: people.withdraw(own, chosen)))
+        elif chosen:
+            question = (
+                f"Remove {chosen.name}'s computer?\n\nIts records that are here now stay. Any others will be held for a"
+                " developer.\n\nThis takes nothing back: it keeps its copy and the project's key. To stop it reading"
+                " new records, also choose More › Move to a new key, and change the store's password."
+            )
+            ask(self, question, "Remove", lambda: self._act("Removing", lambda own: people.remove(own, chosen.device)))
+
+
+def _code(member: Member) -> str:
+    return f"{member.device[:4]} {member.device[4:8]} {member.device[8:12]}"
+
+
+def _row(one: Member | OpenInvitation) -> list[Cell | str]:
+    if isinstance(one, OpenInvitation):
+        return [one.name, one.role.title(), Cell("Invited, not yet joined", style="muted"), ""]
+    role = Cell(one.role.title())
+    if one.state != ACTIVE:
+        role = Cell(f"Removed ({one.role})", style="muted") if one.state == REMOVED else Cell("None", style="warning")
+    contact = syncing.when(one.last_contact, dt.date.min) if one.last_contact else "Never"
+    return [one.name, role, contact, _code(one) + " (this one)" * one.is_me]
