@@ -48,21 +48,20 @@ def inspect(file: Path, progress: Progress = quietly) -> Inspection:
             with contextlib.closing(Database(part)) as scratch:
                 if damage := inspection.damage(scratch, progress, signatures=True):
                     return Inspection(damage, [])
-                progress(0, 0)
                 scratch.run("PRAGMA synchronous = OFF")
                 scratch.run("PRAGMA cache_spill = ON")
                 scratch.background = True
                 if standing.is_behind(scratch):
                     standing.settle(scratch, this_device().id)
-                return Inspection([], inspection.disagreements(scratch), journal.last(scratch))
+                return Inspection([], inspection.disagreements(scratch, progress), journal.last(scratch))
     except Damaged as damaged:
         return Inspection([str(damaged)], [])
 
 
-def rebuild(file: Path) -> str:
+def rebuild(file: Path, progress: Progress = quietly) -> str:
     """Make the derived tables again. The journal is not touched."""
     with contextlib.closing(project_file.open_file(file)) as db:
-        derive.rebuild(db)
+        derive.rebuild(db, progress)
     return "The tables and sums were made again from the journal. No record was lost."
 
 

@@ -62,7 +62,10 @@ class _Overtaken(Exception):
 
 
 def copy(db: Database, part: Path, progress: Progress = quietly) -> None:
-    """Fill `part` with one state of the file. A save waits for a step at most, and makes the copy start again."""
+    """Fill `part` with one state of the file.
+
+    A save waits for one step at most, and makes the copy start again. If saves keep coming, it is made in one go.
+    """
     restarts, before = 0, 0
 
     def stepped(status: int, remaining: int, total: int) -> None:
@@ -77,13 +80,18 @@ def copy(db: Database, part: Path, progress: Progress = quietly) -> None:
         with contextlib.suppress(OSError):
             part.chmod(db.path.stat().st_mode & 0o666 | 0o600)
     try:
+        _fill(db, part, _PAGES_A_STEP, stepped)
+    except _Overtaken:
+        os.truncate(part, 0)
+        _fill(db, part, -1, None)
+
+
+def _fill(db: Database, part: Path, pages_a_step: int, stepped: Callable[[int, int, int], None] | None) -> None:
+    try:
         with contextlib.closing(sqlite3.connect(part)) as target:
             # The source is locked while the last step is written, so the wait for the disk comes after.
             target.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF")
-            try:
-                db.connection.backup(target, pages=_PAGES_A_STEP, progress=stepped, sleep=0.02)
-            except _Overtaken:
-                db.connection.backup(target)
+            db.connection.backup(target, pages=pages_a_step, progress=stepped, sleep=0.02)
     except sqlite3.Error as error:
         is_disk = error.sqlite_errorcode & 0xFF in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR)
         raise troubles.explained(error, part if is_disk else db.path) or error from None

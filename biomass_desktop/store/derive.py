@@ -4,7 +4,7 @@ import contextlib
 import functools
 import os
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from biomass_desktop.records.deliveries import HeatingValue, Load, Sample
@@ -122,13 +122,14 @@ def deriving(db: Database) -> Iterator[Derivation]:
         derivation.finish()
 
 
-def rebuild(db: Database) -> None:
+def rebuild(db: Database, progress: Callable[[int, int], None] = lambda _done, _of: None) -> None:
     """Make every derived table again from the journal."""
     with deriving(db) as derivation:
         schema.reset_derived(db)
         _read_again(db)
         roster.write(db, Authority(db))
         for parts in slices(db, ((entry, entry.standing) for entry in journal.entries(db))):
+            progress(parts[0].seq, journal.last(db))
             derivation.follow(parts)
 
 

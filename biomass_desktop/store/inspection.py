@@ -56,13 +56,13 @@ def _is_whole(db: Database, name: str) -> bool:
     return hashlib.sha256(db.value("SELECT content FROM blobs WHERE hash = ?", name) or b"").hexdigest() == name
 
 
-def disagreements(scratch: Database) -> list[str]:
+def disagreements(scratch: Database, progress: Progress = quietly) -> list[str]:
     """The derived tables that differ from what the journal gives. It rebuilds them in `scratch` to see."""
     tables = [table for table in schema.derived_tables() if table != "stamps"]
     present = set(scratch.column("SELECT name FROM sqlite_schema"))
     for table in present.intersection(tables):
         scratch.run(f'CREATE TABLE "was {table}" AS SELECT * FROM "{table}"')
-    derive.rebuild(scratch)
+    derive.rebuild(scratch, progress)
     found = []
     for table in tables:
         pair = f'"was {table}"', f'"{table}"'

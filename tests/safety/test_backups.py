@@ -46,12 +46,12 @@ def test_a_backup_into_a_folder_gets_a_name_and_cannot_be_written_to(file, tmp_p
 
 @pytest.mark.parametrize("saves", [2, 1000])
 def test_saves_go_through_while_a_backup_is_copied(project, tmp_path, saves):
-    blobs.put(project.db, bytes(3_000_000))
+    blobs.put(project.db, bytes(7_000_000))
     project.db.run("PRAGMA busy_timeout = 0")  # a save that had to wait would fail
     saved = []
 
     def save(done, of):
-        if of > 500 and done < of and len(saved) < saves:
+        if 1000 < done < of and len(saved) < saves:
             saved.append(load(project, ticket=len(saved) + 1))
 
     out = back_up(project.path, tmp_path / "copy.biomass", save)

@@ -177,3 +177,15 @@ def test_after_any_damage_repair_gives_a_sound_file_with_all_that_was_backed_up(
         found.append(tickets(file))
     assert all(each[:3] == [1, 2, 3] for each in found)
     assert sum(len(each) > 20 for each in found) >= 4, "later records were not saved from the wreck"
+
+
+@pytest.mark.parametrize("job", ["restore", "repair", "rebuild", "inspect"])
+def test_work_that_is_cancelled_leaves_everything_as_it_was(file, tmp_path, job):
+    def cancel(_done, _of):
+        raise InterruptedError
+
+    backup = back_up(file, tmp_path)
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    with pytest.raises(InterruptedError):
+        getattr(recovering, job)(*[backup] * (job == "restore"), file, cancel)
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before

@@ -11,7 +11,7 @@ def check_file(window: MainWindow) -> None:
     file = window.workspace.project.path
 
     def rebuild() -> None:
-        replacing.with_file_closed(window, "Rebuilding", file, lambda _: recovering.rebuild(file), file)
+        replacing.with_file_closed(window, "Rebuilding", file, lambda step: recovering.rebuild(file, step), file)
 
     def done(found: recovering.Inspection) -> None:
         said = "\n".join(found.lines())

@@ -10,7 +10,7 @@ from biomass_desktop.errors import Refused
 from biomass_desktop.project import recovering
 from biomass_desktop.ui import opening
 from biomass_desktop.ui.safety.service import BackupService
-from biomass_desktop.ui.tasks import Progress, run_task
+from biomass_desktop.ui.tasks import Cancelled, Progress, run_task
 from biomass_desktop.ui.widgets.messages import complain, explaining, inform
 
 
@@ -24,6 +24,12 @@ def with_file_closed(window: QWidget, title: str, file: Path, work: Callable[[Pr
         window.show()
         old.close()
 
+    def attempt(progress: Progress) -> str:
+        try:
+            return work(progress)
+        except Cancelled:
+            raise Refused("That was cancelled, and nothing was changed.") from None
+
     def done(message: str) -> None:
         with explaining(window):
             inform(opening.show_file(window, then), message)
@@ -35,7 +41,7 @@ def with_file_closed(window: QWidget, title: str, file: Path, work: Callable[[Pr
                 parent = opening.show_file(window, file)
         complain(parent, str(refusal))
 
-    run_task(window, title, work, done, refused)
+    run_task(window, title, attempt, done, refused)
 
 
 def restore(window: QWidget, backup: Path, file: Path) -> None:
