@@ -25,8 +25,8 @@ UNUSED_MODULES = """
 
 UNUSED_FILES = re.compile(
     r"/translations/|Qt6?(Qml|Quick|VirtualKeyboard|EglFS|EglFs)|opengl32sw"
-    r"|/plugins/(egldeviceintegrations|generic|networkinformation|tls|qmltooling|wayland-graphics-[a-z-]+)/"
-    r"|q(gtk3|eglfs|linuxfb|vnc|vkkhrdisplay|minimal|minimalegl|tvirtualkeyboardplugin)\."
+    r"|/plugins/(egldeviceintegrations|generic|tls|qmltooling|wayland-graphics-[a-z-]+)/"
+    r"|q(gtk3|glib|eglfs|linuxfb|vnc|vkkhrdisplay|minimal|minimalegl|tvirtualkeyboardplugin)\."
     r"|\.dist-info/(direct_url\.json|RECORD)|\.pyi$"
 )
 # A Linux desktop has these, and its own drivers and font settings need its own versions.
@@ -67,11 +67,15 @@ else:
 folder = COLLECT(windowed, executable("biomass-desktop", console=True), files, name="biomass-desktop", upx=False)
 
 if sys.platform == "darwin":
-    document = {"CFBundleTypeName": "Biomass Desktop project", "CFBundleTypeExtensions": ["biomass"]}
+    document = {
+        "CFBundleTypeName": "Biomass Desktop file",
+        "CFBundleTypeExtensions": ["biomass", "biomass-backup", "biomass-invitation"],
+        "CFBundleTypeRole": "Editor",
+    }
     BUNDLE(
         folder,
         name="Biomass Desktop.app",
         icon=ICON,
         bundle_identifier="org.biomass-desktop.app",
-        info_plist={"LSBackgroundOnly": False, "CFBundleDocumentTypes": [{**document, "CFBundleTypeRole": "Editor"}]},
+        info_plist={"LSBackgroundOnly": False, "CFBundleDocumentTypes": [document]},
     )

@@ -35,7 +35,13 @@ SCRIPTS = {
     "drive": "drive.py",
     "kills": "kills.py",
 }
-LINTERS = ("ruff check .", "ruff format --check .", "mypy", "lint-imports")
+LINTERS = (
+    "ruff check .",
+    "ruff format --check .",
+    "mypy",
+    "mypy --platform win32 --cache-dir .mypy_cache/win32",
+    "lint-imports",
+)
 
 # What Qt's xcb, offscreen, PDF and printing parts link to, and the Debian package of each.
 QT_LIBRARIES = {

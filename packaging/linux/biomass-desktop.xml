@@ -11,4 +11,9 @@
       </match>
     </magic>
   </mime-type>
+  <mime-type type="application/x-biomass-invitation">
+    <comment>Biomass Desktop invitation</comment>
+    <icon name="biomass-desktop"/>
+    <glob pattern="*.biomass-invitation"/>
+  </mime-type>
 </mime-info>

@@ -39,7 +39,8 @@ Name: "{autodesktop}\Biomass Desktop"; Filename: "{app}\{#Window}"; Tasks: deskt
 [Registry]
 Root: HKA; Subkey: "Software\Classes\.biomass"; ValueType: string; ValueData: "BiomassDesktop.Project"; Flags: uninsdeletevalue
 Root: HKA; Subkey: "Software\Classes\.biomass-backup"; ValueType: string; ValueData: "BiomassDesktop.Project"; Flags: uninsdeletevalue
-Root: HKA; Subkey: "Software\Classes\BiomassDesktop.Project"; ValueType: string; ValueData: "Biomass Desktop project"; Flags: uninsdeletekey
+Root: HKA; Subkey: "Software\Classes\.biomass-invitation"; ValueType: string; ValueData: "BiomassDesktop.Project"; Flags: uninsdeletevalue
+Root: HKA; Subkey: "Software\Classes\BiomassDesktop.Project"; ValueType: string; ValueData: "Biomass Desktop file"; Flags: uninsdeletekey
 Root: HKA; Subkey: "Software\Classes\BiomassDesktop.Project\DefaultIcon"; ValueType: string; ValueData: "{app}\{#Window},0"
 Root: HKA; Subkey: "Software\Classes\BiomassDesktop.Project\shell\open\command"; ValueType: string; ValueData: """{app}\{#Window}"" ""%1"""
 

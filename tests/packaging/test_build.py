@@ -11,6 +11,7 @@ from xml.etree import ElementTree
 import pytest
 
 from biomass_desktop.store.project_file import BACKUP_SUFFIX, SUFFIX
+from biomass_desktop.sync import invitations
 
 PACKAGING = Path(__file__).parents[2] / "packaging"
 
@@ -38,8 +39,9 @@ def test_the_deb_has_a_command_a_menu_entry_an_icon_and_the_file_type(deb, tmp_p
     assert (root / entry["Exec"].split()[0].lstrip("/")).is_file()
     assert (root / f"usr/share/icons/hicolor/scalable/apps/{entry['Icon']}.svg").is_file()
 
-    (kind,) = ElementTree.parse(root / "usr/share/mime/packages/biomass-desktop.xml").getroot()
-    assert entry["MimeType"] == f"{kind.get('type')};"
+    kind, invitation = ElementTree.parse(root / "usr/share/mime/packages/biomass-desktop.xml").getroot()
+    assert entry["MimeType"] == f"{kind.get('type')};{invitation.get('type')};"
+    assert invitation.find("{*}glob").get("pattern") == f"*{invitations.SUFFIX}"
     assert [each.get("pattern") for each in kind.findall("{*}glob")] == [f"*{SUFFIX}", f"*{BACKUP_SUFFIX}"]
     content = project.path.read_bytes()
     marks = kind.findall(".//{*}match")

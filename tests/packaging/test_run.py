@@ -117,7 +117,7 @@ def test_lint_runs_every_check_and_fails_if_one_does(run, monkeypatch):
     ran = []
     monkeypatch.setattr(subprocess, "call", lambda words, cwd: ran.append(words[0].stem) or "check" in words)
     assert run.main(["lint"]) == 1
-    assert ran == ["ruff", "ruff", "mypy", "lint-imports"]
+    assert ran == ["ruff", "ruff", "mypy", "mypy", "lint-imports"]
 
 
 def test_an_old_python_is_told_so(run, monkeypatch):

@@ -37,9 +37,11 @@ def spoil_table(path, name):
     overwrite(path, (page - 1) * PAGE, b"\xa5" * PAGE)
 
 
-def spoil_commit(project, seq, column="body"):
-    """Flip a bit of a commit, as a failing disk would. SQLite keeps no checksum that would notice."""
-    content = project.db.value(f"SELECT {column} FROM commits WHERE seq = ?", seq)
+def spoil_commit(project, ticket, column="body"):
+    """Flip a bit of a load's commit, as a failing disk would. SQLite keeps no checksum that would notice."""
+    content = project.db.value(
+        f"SELECT {column} FROM commits JOIN revisions USING (seq) WHERE record = ?", f"load:2025:{ticket}"
+    )
     whole, piece = project.path.read_bytes(), content[-24:]
     for offset in (start for start in range(len(whole)) if whole.startswith(piece, start)):
         overwrite(project.path, offset + 8, bytes([piece[8] ^ 1]))

@@ -116,7 +116,7 @@ def test_whatever_the_clock_and_size_the_last_two_stay(times, size):
     assert len(staying) == 3 or len(staying) * size <= backups.MOST_BYTES
 
 
-@pytest.mark.parametrize("harm", [lambda p: spoil_commit(p, p.last_commit()), lambda p: spoil_table(p.path, "load")])
+@pytest.mark.parametrize("harm", [lambda p: spoil_commit(p, 1), lambda p: spoil_table(p.path, "load")])
 def test_a_damaged_file_never_becomes_a_backup(project, harm):
     good = back_up_if_due(project.path).newest
     load(project, ticket=1)

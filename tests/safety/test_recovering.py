@@ -110,7 +110,7 @@ def test_a_flipped_bit_in_the_journal_is_found_and_mended_from_the_backup(run, p
     load(project, ticket=1)
     back_up_if_due(project.path)
     load(project, ticket=2)
-    spoil_commit(project, project.last_commit() - 1, column)
+    spoil_commit(project, 1, column)
     project.close()
     assert "hash or signature: 1." in run("check-file", project.path, code=1).stdout
     run("check-file", project.path, "--repair")

@@ -70,7 +70,7 @@ def test_damage_that_a_backup_meets_is_shown_and_repaired(qtbot, project):
     backup = back_up_if_due(project.path).newest.path
     backup.rename(backup.with_stem("00001 2025-06-10 080000"))
     load(project, ticket=2)
-    spoil_commit(project, project.last_commit() - 1)
+    spoil_commit(project, 1)
     project.close()
     window = started(qtbot, project.path)
     service_of(qtbot, window).look()
