@@ -91,6 +91,8 @@ def forms(file: Path, period: Period, out: Path, key: Path | None, accept: str, 
     if out.exists() and not out.is_dir():
         raise Refused(f"{out} is a file. --out takes a folder.")
     with Project.open(file, read_only=key is None) as project:
+        if each_month:
+            closing.refuse_if_empty(project, period)
         if key:
             identity = unlock(key)
             for part in closing.worked_months(project, period) if each_month else [period]:

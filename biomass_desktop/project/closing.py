@@ -68,8 +68,6 @@ def sign(
     progress: Progress = no_progress,
 ) -> Signed:
     """`accept_all` answers every open finding. `amend` says why an amendment is made, even of unchanged records."""
-    from biomass_desktop.printing.signing.sign import sign_bytes
-
     people.require_developer(project, "sign a report")
     accept_all, amend = (Acceptance.clean({"reason": text}).get("reason", "") for text in (accept_all, amend))
     # What is saved while the PDFs are being made is not in them, and shows afterwards as a change.
@@ -77,13 +75,15 @@ def sign(
         found, standing = findings_in(project, period), signed.standing(project, period)
         stands = standing.latest if not standing.changed and not amend else None
         _refuse_unless_ready(period, found, accepting=bool(accept_all or stands))
-        if standing.unreadable:
+        if standing.unreadable and not amend:
             raise Refused(standing.unreadable)
         if stands:
             return Signed(stands, signed_pdfs(project, stands), False)
         closing = _closing(project, period, found, standing, accept_all, amend)
         read = forms.sheets(project, period)
         statement = _statement(project, read, closing)
+
+    from biomass_desktop.printing.signing.sign import sign_bytes
 
     when = dt.datetime.now().astimezone()
     pdfs = forms.printed(read, identity=identity, closing=closing, when=when)
@@ -171,11 +171,15 @@ def worked_months(project: Project, period: Period) -> list[Period]:
     return [month for month, has_records in months if has_records or month in done]
 
 
+def refuse_if_empty(project: Project, period: Period) -> None:
+    if not worked_months(project, period) and not signed.signings(project, period):
+        raise Refused(f"{period.name} has no records and no signed report.")
+
+
 def export(project: Project, period: Period, folder: Path, progress: Progress = no_progress) -> list[Path]:
     """Every signed report within the period, and drafts of the months that are unsigned or have changed."""
+    refuse_if_empty(project, period)
     months, reports = worked_months(project, period), signed.signings(project, period)
-    if not months and not reports:
-        raise Refused(f"{period.name} has no records and no signed report.")
     written = save(folder, [pdf for one in reports for pdf in signed_pdfs(project, one.record)])
     for done, month in enumerate(months):
         progress(done, len(months))

@@ -12,15 +12,12 @@ from biomass_desktop.project.change import Change
 from biomass_desktop.project.lines import meter_lines
 from biomass_desktop.project.project import Project
 from biomass_desktop.project.signed import bears_on_forms
-from biomass_desktop.records import assumptions
 from biomass_desktop.records.attachments import Attachment
 from biomass_desktop.records.closing import CRITERIA, Acceptance, Eligibility, Signing
 from biomass_desktop.records.definition import Definition
 from biomass_desktop.records.deliveries import HeatingValue, Load, Sample, scale_ticket
 from biomass_desktop.records.fleet import Hours, MeterEntry, Mileage
 from biomass_desktop.records.kind import Record, Saved
-from biomass_desktop.records.kinds import kind_of
-from biomass_desktop.records.people import Held
 from biomass_desktop.records.period import Period, add_months
 from biomass_desktop.review.facts import Answer, Delivery, Entries, MonthFacts, PeriodFacts, Specimen
 from biomass_desktop.review.finding import Finding
@@ -60,7 +57,7 @@ def findings_in(
         today,
         answers(project),
         _conflicts(project, report),
-        [each for each in people.held(project, period) if not _is_aside(each)],
+        people.held(project, period),
         [] if project.recall("pack") else people.members(project),  # a pack does not say who synced when
         people.wrong_clocks(project),
     )
@@ -119,11 +116,6 @@ def _delivery(row: Delivery) -> Delivery:
     if isinstance(tare, str):  # it was entered in another unit
         return row._replace(tare=float(str(Load.fields()["tare_lb"].type.read(tare))))
     return row
-
-
-def _is_aside(held: Held) -> bool:
-    """Assumptions of the other methods never reach a form."""
-    return bool(held.records) and all(kind_of(record) in assumptions.KINDS for record in held.records)
 
 
 def _conflicts(project: Project, report: Report) -> list[Saved[Record]]:

@@ -38,7 +38,7 @@ class Standing:
     latest: Signing | None = None
     differences: tuple[Difference, ...] = ()
     causes: tuple[Cause, ...] = ()
-    unreadable: str = ""  # why the report's files cannot be used on this computer
+    unreadable: str = ""  # why this computer cannot tell what was signed
 
     @property
     def changed(self) -> bool:
@@ -80,11 +80,19 @@ def latest_signings(project: Project, within: Period | None = None) -> dict[Peri
 def stored(project: Project, signing: Signing, name: str) -> bytes:
     """One of a signed report's four files."""
     if (content := blobs.get(project.db, name)) is None:
-        raise Refused(
-            f"{signing.label} was signed on another computer, and its files have not arrived yet."
-            " Sync that computer, and then this one."
-        )
+        raise _on_its_way(signing, "its files")
     return content
+
+
+def _on_its_way(signing: Signing, what: str) -> Refused:
+    way_out = "Sync that computer, and then this one."
+    return Refused(f"{signing.label} was signed on another computer, and {what} have not arrived yet. {way_out}")
+
+
+def lacking(project: Project, statement: Statement) -> set[str]:
+    """The commits that the signer had and this journal has not."""
+    needed = set(statement.seen).union(*statement.revisions.values())
+    return needed - basis.places(project.db, needed).keys()
 
 
 def standing(project: Project, period: Period) -> Standing:
@@ -94,6 +102,8 @@ def standing(project: Project, period: Period) -> Standing:
         report = project.report(period)
         try:
             statement = Statement.read(stored(project, latest, latest.statement))
+            if lacking(project, statement):
+                raise _on_its_way(latest, "some of the changes that it was signed on")
         except Refused as refusal:
             moved = not same(latest.net, known(report["GHG_NET"]))
             return Standing(latest, differences({"GHG_NET": latest.net}, report) * moved, (), str(refusal))
@@ -127,8 +137,10 @@ def _causes(project: Project, statement: Statement, report: Report) -> Iterator[
     own = now.own.union(statement.own)
     watched = now.all.union(signed) if moved else own
     revised = basis.revisions(db, watched)
-    joined = now.own.difference(statement.own)
-    suspects = {record for record in watched if revised.get(record) != set(signed.get(record, ()))} | joined
+    # A sample can change months without being revised, when its ticket number finds a nearer load.
+    passed = dict.fromkeys(now.own.difference(statement.own), "now counts in this period")
+    passed |= dict.fromkeys(statement.own.keys() - now.own if moved else (), "no longer counts in this period")
+    suspects = {record for record in watched if revised.get(record) != set(signed.get(record, ()))} | passed.keys()
     then = basis.as_revised(db, {record: signed[record] for record in suspects if record in signed})
     histories = journal.histories(db, suspects)
     seen = _seen(project, statement, {version.commit for history in histories.values() for version in history})
@@ -136,7 +148,7 @@ def _causes(project: Project, statement: Statement, report: Report) -> Iterator[
     for record in suspects:
         history = histories.get(record, [])
         before = then.get(record) or merge(kind_of(record), [one for one in history if one.commit in seen])
-        if text := _change(project, record, before, history, seen, record in joined):
+        if text := _change(project, record, before, history, seen, passed.get(record, "")):
             causes.append(Cause(text, record))
     yield from sorted(causes) or [Cause(_UNEXPLAINED)] * moved
 
@@ -148,7 +160,7 @@ def _seen(project: Project, statement: Statement, commits: Collection[str]) -> s
 
 
 def _change(
-    project: Project, record: str, before: Merged | None, history: list[Version], seen: set[str], joined: bool
+    project: Project, record: str, before: Merged | None, history: list[Version], seen: set[str], otherwise: str
 ) -> str:
     kind, setup = kind_of(record), project.setup
     after = merge(kind, history)
@@ -166,7 +178,7 @@ def _change(
         changes = [
             change_text(each, before.values, after.values, setup) for each in fields if bears_on_forms(kind, each.name)
         ]
-        what = "; ".join(changes) or ("now counts in this period" if joined else "")
+        what = "; ".join(changes) or otherwise
     if not what:
         return ""
     text = f"{describe(Saved(record, new, shown_as.values), setup)}. {what[0].upper()}{what[1:]}"

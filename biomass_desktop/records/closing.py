@@ -43,7 +43,7 @@ class Acceptance(Record):
     KIND, TITLE = "acceptance", "accepted finding"
 
     finding: str = entry(Text(60), "Finding", required=True)
-    month: str = entry(Month(), "Month")  # blank for a finding about the whole project
+    month: str = entry(Month(), "Month")  # blank if it holds for every month
     marks: str = entry(Codes(), "Covers", required=True)
     reason: str = entry(Text(2000), "Reason", required=True)
 

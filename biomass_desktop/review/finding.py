@@ -13,7 +13,7 @@ class Case(NamedTuple):
     records: tuple[str, ...] = ()
     about: str = ""  # what, besides its records, makes it this case: an acceptance lapses when that changes
     page: str = ""  # where it is mended, if that is not the rule's page
-    month: str = ""  # blank if it is about the whole project
+    month: str = ""  # blank for a lasting rule
     reason: str = ""  # why it was accepted; blank while it is open
 
 
@@ -26,6 +26,7 @@ class Rule(Generic[F]):
     cases: Callable[[F], Iterable[Case]]
     page: str = ""  # where it is mended, if that is not the list of its records
     blocks: bool = False
+    lasting: bool = False  # it can never be mended, so one acceptance holds for every period
 
     def marks(self, case: Case) -> list[str]:
         """Short names for what an acceptance of this case covers."""

@@ -13,7 +13,10 @@ RULES: tuple[Rule[Any], ...] = (*whole.FIRST, *_MONTHLY, *whole.LAST)
 
 def findings(period: PeriodFacts, months: Iterable[MonthFacts], reasons: Mapping[str, str]) -> list[Finding]:
     """Blockers first, and accepted ones last. `reasons` gives the reason for each accepted mark."""
-    cases = {rule.code: list(rule.cases(period)) for rule in (*whole.FIRST, *whole.LAST)}
+    cases = {}
+    for rule in (*whole.FIRST, *whole.LAST):
+        month = "" if rule.lasting else period.report.period.last
+        cases[rule.code] = [case._replace(month=month) for case in rule.cases(period)]
     for facts in months:
         for monthly in _MONTHLY:
             cases.setdefault(monthly.code, []).extend(case._replace(month=facts.month) for case in monthly.cases(facts))

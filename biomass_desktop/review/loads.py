@@ -32,7 +32,13 @@ def grouped(items: Iterable[T], key: Callable[[T], Hashable]) -> list[list[T]]:
     return list(groups.values())
 
 
-@rule("no-sample", "5.1.1", "load(s) with no moisture sample", "Their dry tons are estimated. Enter each sample.")
+@rule(
+    "no-sample",
+    "5.1.1",
+    "load(s) with no moisture sample",
+    "Their dry tons are estimated. Enter each sample.",
+    page="bench",
+)
 def no_sample(facts: MonthFacts) -> Iterator[Case]:
     in_oven = {each.load for each in (*facts.own.samples, *facts.after.samples) if each.moisture is None}
     for load in facts.loads:

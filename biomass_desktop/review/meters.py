@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from biomass_desktop.accounting.amounts import ZERO, shown
 from biomass_desktop.accounting.lines import MeterLine
-from biomass_desktop.accounting.meters import FILL, FROM_RATE, MEASURED
+from biomass_desktop.accounting.meters import FILL, FROM_RATE, MEASURED, booking_order
 from biomass_desktop.records.period import month_name
 from biomass_desktop.review.facts import MonthFacts
 from biomass_desktop.review.finding import Case, rule
@@ -141,6 +141,28 @@ def meter_overlap(facts: MonthFacts) -> Iterator[Case]:
             yield Case(f"{_label(facts, line)} {readings}", (line.saved.id,), readings)
 
 
+@rule(
+    "reading-repeats-work",
+    "5.1.4",
+    "end reading(s) that may count typed hours or miles again",
+    "With no start, a reading counts from the last end. Give it its start, or void what was typed between them.",
+)
+def reading_repeats_work(facts: MonthFacts) -> Iterator[Case]:
+    every = (*facts.before.hours, *facts.before.mileage, *facts.own.hours, *facts.own.mileage)
+    for lines in grouped(every, lambda line: line.saved.record.unit):
+        between: list[MeterLine] = []
+        for line in sorted(lines, key=lambda line: booking_order(line.saved.record)):
+            entry = line.saved.record
+            if not entry.given("start", "end"):
+                between += [line] if entry.amount else []
+                continue
+            if between and entry.start is None and entry.amount is None and _date(line).startswith(facts.month):
+                typed = f"{shown(sum((each.booking.worked or ZERO for each in between), ZERO), 1)} {entry.AMOUNT}"
+                detail = f"{_label(facts, line)}, after {typed} typed since the reading before"
+                yield Case(detail, tuple(each.saved.id for each in (line, *between)))
+            between = []
+
+
 @rule("duplicate-entry", "5.1.4", "log line(s) that may be recorded twice", "Compare them, and void the copy.")
 def duplicate_entry(facts: MonthFacts) -> Iterator[Case]:
     def content(line: MeterLine) -> tuple[object, ...]:
@@ -210,6 +232,7 @@ RULES = (
     fuel_not_logged,
     grinding_not_logged,
     meter_overlap,
+    reading_repeats_work,
     duplicate_entry,
     haul_not_logged,
     haul_logged_and_estimated,

@@ -56,14 +56,14 @@ def held(facts: PeriodFacts) -> Iterator[Case]:
 def period_not_over(facts: PeriodFacts) -> Iterator[Case]:
     period = facts.report.period
     if facts.today <= period.last_day:
-        yield Case(f"it ends on {period.last_day}", month=period.last)
+        yield Case(f"it ends on {period.last_day}")
 
 
 @rule("no-records", "7.3", "The period has no records", "Check the period, or sign it as one with no work.")
 def no_records(facts: PeriodFacts) -> Iterator[Case]:
     period = facts.report.period
     if not any(month.has_records for month in facts.report.months):
-        yield Case(f"no loads, hours or miles in {period.name}", about=str(period), month=period.last)
+        yield Case(f"no loads, hours or miles in {period.name}", about=str(period))
 
 
 @rule(
@@ -80,10 +80,17 @@ def not_synced(facts: PeriodFacts) -> Iterator[Case]:
         writes = member.state == ACTIVE and member.role != VERIFIER and not member.is_me
         if writes and (heard is None or heard <= period.last_day):
             last = f"last on {heard}" if heard else "never"
-            yield Case(f"{member.name} ({member.role}), {last}", about=member.device, month=period.last)
+            yield Case(f"{member.name} ({member.role}), {last}", about=member.device)
 
 
-@rule("wrong-clock", "7.2", "computer(s) with a wrong clock", "Set it, and check the dates typed there.", page="people")
+@rule(
+    "wrong-clock",
+    "7.2",
+    "computer(s) with a wrong clock",
+    "Set it, and check the dates typed there.",
+    page="people",
+    lasting=True,
+)
 def wrong_clock(facts: PeriodFacts) -> Iterator[Case]:
     return (Case(f"{each.name}. {each.cause}", about=f"{each.device} {each.commits}") for each in facts.wrong_clocks)
 

@@ -11,7 +11,7 @@ from biomass_desktop.printing.forms.layout import layout
 
 _TABLE = "Parameter Description Data unit"
 _VALUE = re.compile(r"(?:^|\s)(−?\d[\d,]*(?:\.\d+)?|—|incomplete)$")
-_HEADLINE = re.compile(r"Net reduction (?:est\.\s)?(\S+)")
+_HEADLINE = re.compile(r"Net reduction (?:est\.\s)?(incomplete$|\S+(?= tons CO2e))")
 
 
 def printed_figures(form: str, pdf: bytes) -> list[tuple[str, str]]:

@@ -58,21 +58,25 @@ class _Check:
         self._period = verdict.period = Period.parse(self._manifest.period)
         self._signer: Signer | None = None  # of the manifest
         self._hashes: dict[str, str] = {}
+        self._changed: list[str] = []
         self._reports: list[CheckedReport] = []
 
     def run(self, copy: Path) -> None:
         altered = self._verdict.altered
         altered.extend(self._files())
         altered.extend(self._signatures())
+        # The records are looked at even so, if that can say which ticket was touched.
+        if altered and not any(name.endswith((".csv", JOURNAL)) for name in self._changed):
+            return
         replica.build(copy, self._manifest.project, self._pack.commits(JOURNAL))
         with Project.open(copy) as project:
             contents = Contents(project, self._period)
             altered.extend(self._stored(project, contents))
-            altered.extend(self._derived(project, contents))
-            for signing in contents.reports:
+            for signing in () if altered else contents.reports:
                 self._progress(len(self._reports), len(contents.reports))
                 self._reports.append(CheckedReport(project, self._pack, signing))
                 altered.extend(self._reports[-1].problems)
+            altered.extend(self._derived(project, contents))
             if not altered:
                 latest = {each.signing.period: each for each in self._reports}
                 standings = {each: signed.standing(project, part) for part, each in latest.items()}
@@ -91,6 +95,7 @@ class _Check:
                 continue
             self._hashes[name] = pack.hash_of(name)
             if self._hashes[name] != named[name]:
+                self._changed.append(name)
                 yield f"{name} was changed."
 
     def _signatures(self) -> Iterator[str]:

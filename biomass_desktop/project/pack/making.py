@@ -52,8 +52,7 @@ def make_pack(
     """Returns what its maker should know, as sentences."""
     if out.exists() and not (out.is_file() and (zipfile.is_zipfile(out) or not out.stat().st_size)):
         raise Refused(f"{out} exists and is not a zip, so it was left as it is. Choose another name.")
-    if not closing.worked_months(project, period) and not signed.signings(project, period):
-        raise Refused(f"{period.name} has no records and no signed report, so there is nothing to verify.")
+    closing.refuse_if_empty(project, period)
     out.parent.mkdir(parents=True, exist_ok=True)
     last = journal.last(project.db)
 
@@ -115,6 +114,8 @@ def _remarks(copy: Project, period: Period, identity: Identity | None) -> Iterat
     if unsigned := months_outside(copy, period, periods):
         yield f"Not signed: {', '.join(month.name for month in unsigned)}. Sign before the pack goes to the verifier."
     for part in periods:
-        if signed.standing(copy, part).changed:
+        if (standing := signed.standing(copy, part)).unreadable:
+            raise Refused(standing.unreadable)
+        if standing.changed:
             yield f"{part.name} has changed since it was signed. Sign its amendment before the pack goes out."
     yield f"Keep the records until {keep_until(copy, period)}."

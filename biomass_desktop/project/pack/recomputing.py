@@ -11,10 +11,12 @@ from biomass_desktop.accounting.report import Report
 from biomass_desktop.errors import Refused
 from biomass_desktop.printing.forms.reading import printed_figures
 from biomass_desktop.printing.signing.verify import Verdict, verify_bytes, verify_pdf
+from biomass_desktop.project import signed
 from biomass_desktop.project.pack.archive import Reader
 from biomass_desktop.project.pack.contents import report_files
 from biomass_desktop.project.project import Project
 from biomass_desktop.records.closing import Signing
+from biomass_desktop.records.period import Period
 from biomass_desktop.review.statement import Statement, same
 from biomass_desktop.store import basis, project_file
 from biomass_desktop.store.derive import deriving
@@ -34,7 +36,7 @@ class CheckedReport:
         self.signer = verdicts[-1].signer
         self.problems = [*self._signatures(verdicts), *self._belonging(project)]
         if not self.problems:
-            report = _report_of(basis.as_revised(project.db, self.statement.revisions), signing)
+            report = report_of(basis.as_revised(project.db, self.statement.revisions), signing.period)
             self.problems += self._figures(report)
             for form, name, pdf in zip("bc", self._names, (form_b, form_c), strict=False):
                 self.problems += misprinted(form, name, pdf, report)
@@ -53,9 +55,8 @@ class CheckedReport:
             yield f"The forms of {signing.label} are not those that were signed together with its records."
         if not same(signing.net, statement.values.get("GHG_NET")):
             yield f"The net on record for {signing.label} is not the one that was signed."
-        revisions = statement.revisions
-        needed = set(statement.seen).union(*revisions.values())
-        if lacking := needed - basis.places(project.db, needed).keys():
+        if lacking := signed.lacking(project, statement):
+            revisions = statement.revisions
             records = sorted(record for record, commits in revisions.items() if not lacking.isdisjoint(commits))
             among = f", among them those of {', '.join(records[:3])}" if records else ""
             yield f"The journal lacks {len(lacking):,} of the commits that {signing.label} was signed on{among}."
@@ -76,13 +77,13 @@ def misprinted(form: str, name: str, pdf: bytes, report: Report) -> Iterator[str
             yield f"{name} prints {key} as {text or 'nothing'}, but the records give {right}."
 
 
-def _report_of(records: Mapping[str, Merged | None], signing: Signing) -> Report:
+def report_of(records: Mapping[str, Merged | None], period: Period) -> Report:
     """The period's report in a project that has these records and no others."""
     if None in records.values():
-        raise Refused(f"{signing.label} names revisions that make no record.")
+        raise Refused(f"The report of {period.name} names revisions that make no record.")
     with contextlib.ExitStack() as stack:
         folder = stack.enter_context(tempfile.TemporaryDirectory())
         db = stack.enter_context(project_file.creating(Path(folder) / "signed.biomass", ""))
         with deriving(db) as derivation:
             derivation.put(records)
-        return Accounts(db).report(signing.period)
+        return Accounts(db).report(period)

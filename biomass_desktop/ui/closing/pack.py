@@ -75,10 +75,10 @@ class PackDialog(QDialog):
         self.fingerprint.setPlaceholderText("As the signer gave it to you, apart from the pack")
         again = button("Check the signer", self.check)
         again.setDefault(True)
-        self._open = button("Open for reading", self._show, primary=True)
-        self._open.setEnabled(False)
+        self.open_button = button("Open for reading", self._show, primary=True)
+        self.open_button.setEnabled(False)
         asked = captioned("Expected fingerprint", self.fingerprint, again)
-        buttons = row(None, button("Close", self.reject), self._open)
+        buttons = row(None, button("Close", self.reject), self.open_button)
         self.setLayout(
             column(label(path.name, "heading"), self.notice, (self.findings, 1), asked, buttons, margin=MARGIN)
         )
@@ -109,7 +109,7 @@ class PackDialog(QDialog):
         self._checked, verdict = checked, checked[1]
         self.notice.say(*summary(verdict))
         self.findings.setPlainText("\n".join(verdict.lines()))
-        self._open.setEnabled(not verdict.altered)
+        self.open_button.setEnabled(not verdict.altered)
 
     def _discard(self) -> None:
         if self._checked:

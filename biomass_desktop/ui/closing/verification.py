@@ -34,6 +34,7 @@ _OPINIONS = (
     *map(Heading, ("Period", "Verified on", "Verifier", "Opinion")),
     Heading("Tons CO2e", True),
     Heading("Since"),
+    Heading("On record as"),
 )
 
 
@@ -54,7 +55,7 @@ class VerificationPage(Page):
 
         self.seed, self.how_many, self.notice = LineEditor(), LineEditor(number=True), Notice()
         self.seed.setText(str(random.randrange(100_000, 1_000_000)))
-        for editor, name, width in ((self.seed, "Seed", 110), (self.how_many, "Tickets to draw", 70)):
+        for editor, name, width in ((self.seed, "Seed", 110), (self.how_many, "Size of the sample", 70)):
             editor.setAccessibleName(name)
             editor.setFixedWidth(width)
             editor.returnPressed.connect(self._draw)
@@ -62,7 +63,7 @@ class VerificationPage(Page):
         self.sample = Table("Sample of tickets", _SAMPLE, empty)
         self.sample.activated.connect(self._trace)
         self._of = label(role="muted")
-        choices = label("Seed"), self.seed, label("Draw"), self.how_many, self._of, button("Draw", self._draw)
+        choices = label("Seed"), self.seed, label("Size"), self.how_many, self._of, button("Draw", self._draw)
         drawing = row(label("Tickets to trace", "heading"), None, *choices, button("Trace…", self._trace))
 
         self.opinions = Table("Verifications", _OPINIONS, "No verification is on record.")
@@ -91,7 +92,7 @@ class VerificationPage(Page):
             self.how_many.setText(str(usual_size(count)))
         self._show_sample()
         self._opinions = verification.verifications(project)
-        self.opinions.show_rows([self._opinion_cells(one.record) for one in self._opinions])
+        self.opinions.show_rows([self._opinion_cells(one) for one in self._opinions])
 
     def focus_first(self) -> None:
         self.seed.setFocus()
@@ -130,12 +131,14 @@ class VerificationPage(Page):
             ", ".join(on_record),
         ]
 
-    def _opinion_cells(self, one: Verification) -> list[Cell | str]:
+    def _opinion_cells(self, saved: Saved[Verification]) -> list[Cell | str]:
+        one, author = saved.record, self.project.history(saved.id)[0].header.author
+        how = f"Statement signed by key {one.fingerprint[:8]}" if one.fingerprint else f"Typed by {author}"
         same = verification.is_current(self.project, one)
         since = Cell("Unchanged", style="muted") if same else Cell("Its reports have changed", style="warning")
         opinion = Cell(one.opinion.capitalize(), style="error" if one.opinion == "not verified" else "good")
         who = ", ".join(filter(None, [one.verifier, one.firm]))
-        return [one.period.name, str(one.date), who, opinion, figure(one.net_tons), since]
+        return [one.period.name, str(one.date), who, opinion, figure(one.net_tons), since, how]
 
     def _trace(self) -> None:
         if (place := self.sample.chosen()) is not None:
@@ -143,7 +146,12 @@ class VerificationPage(Page):
 
     def _open(self) -> None:
         if (place := self.opinions.chosen()) is not None:
-            present(RecordDialog(self, self.workspace, self._opinions[place], FIELDS))
+            one = self._opinions[place]
+            present(dialog := RecordDialog(self, self.workspace, one, FIELDS))
+            # An opinion is corrected only by whoever typed it.
+            if one.record.fingerprint or self.project.history(one.id)[0].header.device != self.project.device.id:
+                for each in (dialog.form, dialog.reason, dialog.save_button):
+                    each.setEnabled(False)
 
     def _give_opinion(self) -> None:
         period = self.workspace.period

@@ -1,0 +1,1 @@
+from tests.review.conftest import ana, impostor, keys, office  # noqa: F401

@@ -1,0 +1,166 @@
+import pytest
+from PySide6.QtWidgets import QMessageBox
+
+from biomass_desktop.printing.signing.verify import verify_pdf
+from biomass_desktop.project import attachments, closing, signed
+from biomass_desktop.records.closing import Acceptance
+from biomass_desktop.records.fleet import Hours
+from biomass_desktop.records.period import Period
+from biomass_desktop.records.sources import Source
+from biomass_desktop.ui.closing import close
+from biomass_desktop.ui.closing.changes import ChangesDialog
+from biomass_desktop.ui.closing.finding_list import CasesDialog
+from biomass_desktop.ui.closing.forms import ExportDialog
+from biomass_desktop.ui.records.dialogs import ReasonDialog
+from biomass_desktop.ui.widgets.pdf_preview import PreviewDialog
+from tests.ledgers import load
+from tests.ui.closing.signing import pdf_text, previewed, sign_with
+from tests.ui.driving import fill_in, press, shown_dialog, table_text, type_into, visible_text
+
+JUNE = Period.parse("2025-06")
+
+
+@pytest.fixture
+def page(project, open_window):
+    load(project, ticket=1, truck="Van 1")
+    project.add(Hours, {"date": "2025-06-10", "machine": "Grinder", "hours": 11.8, "gallons": 0})
+    project.add(Hours, {"date": "2025-06-11", "machine": "Grinder", "hours": 5})
+    return open_window(project).show_page("close")
+
+
+def entry(qtbot, page, code):
+    (found,) = [each for each in page.entries if each.finding.rule.code == code]
+    qtbot.waitUntil(found.isVisible)
+    return found
+
+
+def test_a_finding_is_one_click_from_its_records_and_goes_once_they_are_mended(qtbot, page):
+    window = page.window()
+    assert "11.8 hours on no fuel" in visible_text(entry(qtbot, page, "no-fuel"))
+    press(entry(qtbot, page, "no-fuel"), "Fix")
+    assert window.entry.name == "hours"
+    listed = window.show_page("hours").grid
+    assert [row["Date"] for row in table_text(listed)] == ["2025-06-10"]
+    with page.workspace.changing() as change:
+        change.correct(listed.chosen().id, {"gallons": 350}, "From the fuel slip")
+    window.show_page("close")
+    assert "no-fuel" not in [each.finding.rule.code for each in page.entries]
+
+    for code, name in (("no-sample", "bench"), ("no-heating-value", "heating-values"), ("form-a-dates", "form-a")):
+        press(entry(qtbot, window.show_page("close"), code), "Fix")
+        assert window.entry.name == name
+    press(entry(qtbot, window.show_page("close"), "eligibility-open"), "List…")
+    cases = shown_dialog(qtbot, CasesDialog)
+    assert len(table_text(cases.table)) == 7
+    press(cases, "Go to it")
+    assert window.entry.name == "eligibility"
+
+
+def test_an_accepted_reason_shows_and_is_printed_on_the_draft(qtbot, page):
+    press(entry(qtbot, page, "no-fuel"), "Accept…")
+    dialog = shown_dialog(qtbot, ReasonDialog)
+    press(dialog, "Accept")
+    assert "needed" in visible_text(dialog)
+    type_into(dialog.reason, "Filled <b>next</b> day")
+    press(dialog, "Accept")
+    assert "Reason: Filled <b>next</b> day" in visible_text(entry(qtbot, page, "no-fuel"))
+    press(page, "Preview…")
+    assert "Filled <b>next</b> day" in pdf_text(previewed(qtbot)["form-b-2025-06-draft.pdf"])
+
+    press(entry(qtbot, page, "no-fuel"), "Reopen…")
+    type_into((dialog := shown_dialog(qtbot, ReasonDialog)).reason, "The slip turned up")
+    press(dialog, "Reopen")
+    assert entry(qtbot, page, "no-fuel").finding.state == "open"
+
+
+def test_a_blocker_cannot_be_accepted_or_signed_over(qtbot, page):
+    load(page.project, source=page.project.add(Source, {"name": "New landing"}))
+    page.workspace.announce()
+    blocker = entry(qtbot, page, "missing-input")
+    assert blocker is page.entries[0] and "Blocks signing" in visible_text(blocker)
+    assert not page.sign_button.isEnabled() and "incomplete" in visible_text(page)
+    press(blocker, "Fix")
+    assert page.window().entry.name == "sources"
+
+
+def test_a_wrong_passphrase_stores_nothing_and_a_reason_covers_only_what_was_in_view(qtbot, page, keys, ana):
+    press(page, "Sign…")
+    dialog = sign_with(qtbot, keys / "ana.p12", "Checked", passphrase="wrong")
+    qtbot.waitUntil(lambda: "Wrong passphrase" in dialog.notice.text(), timeout=20_000)
+    assert not page.project.find(Acceptance).count() and dialog.answers[0].text() == "Checked"
+    load(page.project, ticket=2, gross_lb=79000)
+    sign_with(qtbot, keys / "ana.p12", "Checked")
+    qtbot.waitUntil(lambda: "ticket 2 on 2025-06-10" in dialog.notice.text(), timeout=20_000)
+    assert not signed.signings(page.project)
+
+
+def test_a_changed_month_shows_its_difference_and_is_amended(qtbot, page, keys, ana, choose_file, tmp_path):
+    first = closing.sign(page.project, JUNE, ana, accept_all="Checked")
+    page.workspace.announce()
+    assert "has not changed since" in page.state.text() and not page.sign_button.isVisible()
+    with page.workspace.changing() as change:
+        change.correct("load:2025:1", {"gross_lb": 78000}, "Misread")
+    assert [row["Report"] for row in table_text(page.months)] == ["Changed since signed", "Not signed"]
+    press(page, "What changed…")
+    changes = shown_dialog(qtbot, ChangesDialog)
+    green = {"Figure": "Green tons delivered (green tons)", "As signed": "25.00", "Now": "24.00", "Difference": "−1.00"}
+    assert green in table_text(changes.differences) and "80,000 → 78,000" in changes.causes.item(0).text()
+    press(changes, "Close")
+
+    press(page, "Sign amendment 1…")
+    sign_with(qtbot, keys / "ana.p12", "The ticket was misread")
+    assert "The ticket was misread" in pdf_text(previewed(qtbot)["form-c-2025-06-amendment-1.pdf"])
+    assert table_text(page.months)[0]["Report"] == "Signed, amendment 1"
+    press(page, "Signed forms…")
+    every = previewed(qtbot)
+    assert len(every) == 4 and dict(first.pdfs).items() < every.items()
+
+    choose_file(tmp_path / "out")
+    press(page, "Export PDFs…")
+    press(shown_dialog(qtbot, ExportDialog), "Choose a folder and export…")
+    qtbot.waitUntil(lambda: "4 PDFs" in page.window().message.text(), timeout=20_000)
+    assert {each.name: each.read_bytes() for each in (tmp_path / "out").iterdir()} == every
+
+
+def test_a_long_period_is_looked_through_on_request(qtbot, page, monkeypatch):
+    monkeypatch.setattr(close, "_MOST_LOADS_AT_ONCE", 0)
+    page.workspace.set_period(Period.parse("2025"))
+    assert not page.entries and not page.sign_button.isEnabled()
+    qtbot.waitUntil(lambda: "Look for findings" in visible_text(page))
+    press(page, "Look for findings")
+    qtbot.waitUntil(page.sign_button.isEnabled)
+    assert entry(qtbot, page, "no-fuel")
+
+
+def test_a_clerk_sees_the_findings_but_cannot_sign(office, open_window):
+    load(office.project)
+    page = open_window(office.invite("Sam", "clerk").project).show_page("close")
+    assert page.entries and not page.sign_button.isEnabled() and "Only a developer" in visible_text(page)
+
+
+def test_form_a_is_previewed_signed_and_kept(qtbot, project, open_window, keys, ana):
+    press(open_window(project).show_page("form-a"), "Preview and print…")
+    press(shown_dialog(qtbot, PreviewDialog), "Sign…")
+    sign_with(qtbot, keys / "ana.p12")
+    pdf = previewed(qtbot)["form-a.pdf"]
+    (kept,) = attachments.attachments_of(project, "definition:project")
+    assert verify_pdf(pdf, ana.signer.fingerprint).passed and attachments.content_of(project, kept.record) == pdf
+
+
+def test_the_checklist_takes_an_answer_and_then_its_evidence(qtbot, foresthill, open_window, choose_file, tmp_path):
+    page = open_window(foresthill).show_page("eligibility")
+    page.table.selectRow(5)
+    panel = page.panels[5]
+    assert "must qualify as an early action" in visible_text(panel)
+    fill_in(panel.form, answer="met", basis="The district's letter")
+    page.table.selectRow(0)
+    page.table.selectRow(5)
+    press(panel, "Save")
+    assert table_text(page.table)[5]["Standing"] == "No evidence"
+    (letter := tmp_path / "letter.txt").write_text("It qualifies.", "utf-8")
+    choose_file(letter)
+    press(panel, "Attach…")
+    qtbot.waitUntil(lambda: table_text(page.table)[5]["Standing"] == "In doubt", timeout=20_000)
+    panel.form.editors["early_action"].click()
+    press(panel, "Save")
+    assert "1 of 7 criteria shown" in visible_text(page) and not page.findChildren(QMessageBox)

@@ -1,0 +1,94 @@
+import zipfile
+
+import pytest
+from PySide6.QtWidgets import QMessageBox
+
+from biomass_desktop.project import closing
+from biomass_desktop.records.period import Period
+from biomass_desktop.review.sampling import draw
+from biomass_desktop.ui.closing.opinion import OpinionDialog
+from biomass_desktop.ui.closing.pack import PackDialog, open_pack
+from biomass_desktop.ui.records.dialogs import RecordDialog
+from biomass_desktop.ui.widgets.pdf_preview import PreviewDialog
+from biomass_desktop.ui.window import MainWindow
+from tests.ledgers import load
+from tests.ui.closing.signing import pdf_text, sign_with
+from tests.ui.driving import fill_in, press, shown_dialog, table_text, type_into, visible_text
+
+
+@pytest.fixture
+def loads(project, ana):
+    with project.db.transaction():
+        ids = [load(project, ticket=number, gross_lb=78000 + number) for number in range(1, 13)]
+    closing.sign(project, Period.parse("2025-06"), ana, accept_all="Checked")
+    return ids
+
+
+def checked(qtbot, words):
+    dialog = shown_dialog(qtbot, PackDialog)
+    qtbot.waitUntil(lambda: words in dialog.notice.text(), timeout=30_000)
+    return dialog
+
+
+def test_from_the_pack_to_a_recorded_verification(
+    qtbot, project, loads, open_window, choose_file, tmp_path, keys, ana, impostor
+):
+    window = open_window(project)
+    choose_file(pack := tmp_path / "pack.zip")
+    press(window.show_page("verification"), "Make the pack…")
+    (box := shown_dialog(qtbot, QMessageBox)).accept()
+    assert "Keep the records until" in box.text()
+
+    open_pack(window)
+    dialog = checked(qtbot, "unconfirmed")
+    type_into(dialog.fingerprint, ana.signer.fingerprint)
+    press(dialog, "Check the signer")
+    press(checked(qtbot, "vouches for all of it"), "Open for reading")
+    reading = shown_dialog(qtbot, MainWindow)
+    page = reading.show_page("verification")
+    assert reading.workspace.read_only and "vouches for all of it" in visible_text(page)
+
+    type_into(page.seed, "audit")
+    type_into(page.how_many, "3")
+    press(page, "Draw")
+    assert [f"load:2025:{row['Ticket']}" for row in table_text(page.sample)] == draw(loads, 3, "audit")
+    press(page, "Trace…")
+    record = shown_dialog(qtbot, RecordDialog)
+    assert not record.save_button.isEnabled()
+    record.reject()
+
+    press(page, "Record the verification…")
+    opinion = shown_dialog(qtbot, OpinionDialog)
+    fill_in(opinion.form, verifier="Vic")
+    press(opinion, "Sign the statement…")
+    assert "Opinion: this is needed" in visible_text(opinion)
+    fill_in(opinion.form, opinion="verified", date="2040-01-15")
+    press(opinion, "Sign the statement…")
+    sign_with(qtbot, keys / "impostor.p12")
+    choose_file(statement := tmp_path / "statement.pdf")
+    press(shown_dialog(qtbot, PreviewDialog), "Save…")
+    assert "Seed of the sample audit" in pdf_text(statement.read_bytes())
+    reading.close()
+
+    page = open_window(project).show_page("verification")
+    press(page, "Add a verifier's statement…")
+    press(shown_dialog(qtbot, QMessageBox), "Record it")
+    (row,) = table_text(page.opinions)
+    assert (row["Verifier"], row["Opinion"], row["Since"]) == ("Vic", "Verified", "Unchanged")
+    assert "until 2047-01-15" in page.keep.text()
+
+    with zipfile.ZipFile(pack, "a") as zipped:
+        zipped.writestr("extra.txt", "More")
+    choose_file(pack)
+    open_pack(page.window())
+    dialog = checked(qtbot, "was altered")
+    assert "extra.txt was added" in dialog.findings.toPlainText() and not dialog.open_button.isEnabled()
+
+
+def test_an_invited_verifier_records_it_in_the_project(qtbot, office, loads, open_window):
+    page = open_window(office.invite("Vic", "verifier").project).show_page("verification")
+    press(page, "Record the verification…")
+    opinion = shown_dialog(qtbot, OpinionDialog)
+    fill_in(opinion.form, verifier="Vic", opinion="not verified", remarks="No samples were taken")
+    press(opinion, "Save")
+    assert [row["Opinion"] for row in table_text(page.opinions)] == ["Not verified"]
