@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from biomass_desktop.errors import FieldError
 from biomass_desktop.project import ticket_numbers
+from biomass_desktop.project.bench import loads_numbered
 from biomass_desktop.project.change import Change
 from biomass_desktop.project.project import Project
 from biomass_desktop.records.deliveries import Load
@@ -17,7 +18,6 @@ from biomass_desktop.records.fleet import Vehicle
 from biomass_desktop.records.kind import LIVE, Named, Values
 from biomass_desktop.records.scale_house import TicketSettings
 from biomass_desktop.records.sources import Source
-from biomass_desktop.records.typed import ticket_key
 
 SETTINGS_ID = "ticket_settings:project"
 
@@ -99,7 +99,7 @@ def issue(project: Project, change: Change, typed: Mapping[str, str]) -> str:
 
 
 def is_issued(project: Project, ticket: str, truck: str) -> bool:
-    return bool(project.find(Load, where={"number": ticket_key(ticket), "truck": truck}).first()) if ticket else False
+    return bool(ticket) and any(one.record.truck == truck for one in loads_numbered(project, ticket))
 
 
 def yard(project: Project) -> dict[str, Values]:

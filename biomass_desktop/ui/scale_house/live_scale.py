@@ -1,14 +1,16 @@
 """The indicator's reading, with a light that says whether it may be taken."""
 
 from decimal import Decimal
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from biomass_desktop.errors import Refused
-from biomass_desktop.scale import Monitor, Settings
-from biomass_desktop.scale.reading import Reading
 from biomass_desktop.ui.widgets.layout import label, row, set_tone, tooltip
+
+if TYPE_CHECKING:
+    from biomass_desktop.scale import Monitor, Reading, Settings
 
 _LOOK_MS = 100
 
@@ -33,7 +35,9 @@ class LiveScale(QWidget):
     def is_set_up(self) -> bool:
         return self._monitor is not None
 
-    def follow(self, settings: Settings | None) -> None:
+    def follow(self, settings: "Settings | None") -> None:
+        from biomass_desktop.scale import Monitor
+
         self._timer.stop()
         if self._monitor:
             self._monitor.stop()
@@ -47,7 +51,7 @@ class LiveScale(QWidget):
         """In full, what the status says in short."""
         return self._monitor.latest().message if self._monitor else "No scale is set up."
 
-    def reading(self) -> Reading | None:
+    def reading(self) -> "Reading | None":
         return self._monitor.latest().reading if self._monitor else None
 
     def capture(self) -> Decimal:

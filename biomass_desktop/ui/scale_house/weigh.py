@@ -13,7 +13,6 @@ from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.kind import MOVED, Record, Saved
 from biomass_desktop.records.selection import Selection
 from biomass_desktop.records.setup import Setup
-from biomass_desktop.scale import settings
 from biomass_desktop.ui import desks
 from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.records.grid import RecordGrid
@@ -42,7 +41,7 @@ class WeighPage(Page):
         self.form = form = WeighForm(workspace, self.scale)
         self.totals = RunningTotals(self.project)
         self.yard = Yard(workspace)
-        self.tickets = RecordGrid(self.project, Load, "The day's tickets", "No tickets yet. Type a truck.", _COLUMNS)
+        self.tickets = RecordGrid(self.project, Load, "The day's tickets", columns=_COLUMNS)
         self._heading = label(role="heading")
         self._heading.setMinimumWidth(1)  # on a small screen, the buttons matter more
         self._lay_out()
@@ -58,10 +57,10 @@ class WeighPage(Page):
         self.yard.left.connect(self._left_yard)
         self.tickets.opened.connect(self._correct)
         self._add_keys()
-        restored = not workspace.read_only and form.restore_draft()
-        self.follow_scale()
-        if restored:
-            form.say("This was being typed last time. Go on with it, or press Esc to clear it.")
+        if not workspace.read_only and form.restore_draft():
+            form.say("This was being typed last time. Go on with it, or press Esc to clear it.", "good")
+        else:
+            form.say(form.hint())
 
     def _timer(self, interval: int, action: Callable[[], object]) -> QTimer:
         timer = QTimer(self, singleShot=True, interval=interval)
@@ -77,6 +76,8 @@ class WeighPage(Page):
         self._set_up.setEnabled(not self.workspace.read_only)
         keys = label("Esc clears the form · F6 goes to the lists · Ctrl+P prints", "caption", wrap=True)
         entry = card("", self._scale_row, self.form, None, row(self._set_up, None), keys)
+        self._scale_row.hide()
+        self._set_up.hide()
         entry.setMinimumWidth(340)
         entry.setMaximumWidth(430)
         sheet = button("Sheet…", self._delivery_sheet)
@@ -91,7 +92,7 @@ class WeighPage(Page):
         )
         lists = column(self.totals, self.yard, actions, (self.tickets, 1), gap=6)
         self.setLayout(box := row((entry, 4), (lists, 7), gap=12))
-        box.setContentsMargins(MARGIN, 8, MARGIN, 8)
+        box.setContentsMargins(MARGIN, 6, MARGIN, 6)
 
     def _add_keys(self) -> None:
         form = self.form
@@ -109,9 +110,10 @@ class WeighPage(Page):
 
     def follow_scale(self) -> None:
         """Connect to this computer's scale, as it is now set up."""
+        from biomass_desktop.scale import settings
+
         try:
             self.scale.follow(None if self.workspace.read_only else settings.load())
-            self.form.say(self.form.hint())
         except Refused as refusal:
             self.form.say(str(refusal), "error")
         self._scale_row.setVisible(self.scale.is_set_up)
@@ -124,12 +126,13 @@ class WeighPage(Page):
         set_tone(self._heading, "" if day == dt.date.today() else "warning")
         if self._totalled is self.project.setup:
             self.totals.show_project(other_months_changed=not saving)
-        if not saving:
+        if self._painted and not saving:
             self._show_lists()
         if self._painted and (saving or self._totalled is not self.project.setup):
             self._soon.start()
 
     def _show_lists(self) -> None:
+        self.tickets.empty = "No tickets yet. Type a truck."
         self.tickets.select(Selection(Load, days=(self.form.day, self.form.day), with_void=True, descending=True))
         self.yard.refresh()
 
@@ -142,8 +145,10 @@ class WeighPage(Page):
     def _catch_up(self) -> None:
         """What is too slow to keep a clerk waiting for, at the start and after a save.
 
-        That is this computer's key, which numbers the ticket; every month's account; and drawing the lists.
+        That is the scale; this computer's key, which numbers the ticket; every month's account; and drawing the lists.
         """
+        if self._totalled is None:
+            self.follow_scale()
         with explaining(self):
             self.form.offer_ticket()
             self._show_lists()

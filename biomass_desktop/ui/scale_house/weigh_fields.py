@@ -82,7 +82,7 @@ class WeighFields(KeyForm):
                 self.confirm_button,
                 row((field("ticket"), 5), (field("date"), 5), (field("time"), 3)),
                 row((field("moisture_pct"), 5), (field("note"), 8)),
-                gap=6,
+                gap=4,
             )
         )
 

@@ -35,6 +35,7 @@ class Yard(QWidget):
         actions = row((self._heading, 1), button("Weigh out", self._weigh_out), button("Remove…", self._remove), gap=4)
         self.setLayout(column(actions, self.table, gap=6))
         self.setEnabled(not workspace.read_only)
+        self.hide()
 
     def refresh(self) -> None:
         waiting = weighing.yard(self._workspace.project)

@@ -7,13 +7,13 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from biomass_desktop.project import ticket_numbers
+from biomass_desktop.project import Project, ticket_numbers
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.fleet import Vehicle
 from biomass_desktop.records.scale_house import TicketSettings
 from tests.ledgers import load
 from tests.ui.driving import fill_in, visible_text
-from tests.ui.scale_house.clerk import TARES
+from tests.ui.scale_house.clerk import TARES, Clerk
 
 TODAY = dt.date.today()
 YESTERDAY = TODAY - dt.timedelta(days=1)
@@ -254,6 +254,12 @@ def test_a_load_saved_elsewhere_moves_the_totals_and_leaves_the_typing_alone(cle
     load(clerk.project, date=TODAY)
     clerk.window.workspace.changed.emit()
     assert (clerk.total("day", "BM_T_W"), clerk.form.typed()["gross_lb"]) == ("25.00", "782")
+
+
+def test_a_project_open_for_reading_shows_its_totals_and_takes_no_typing(regulars, open_window, qtbot):
+    with Project.open(regulars.path, read_only=True) as read_only:
+        reader = Clerk(qtbot, open_window(read_only))
+    assert (reader.form.isEnabled(), reader.total("project", "loads")) == (False, "4")
 
 
 def test_the_page_fits_a_small_screen(scale_clerk):
