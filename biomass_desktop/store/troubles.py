@@ -11,6 +11,10 @@ _REFUSALS = {
     sqlite3.SQLITE_FULL: "The disk that holds {} is full. Nothing was changed; free some space and try again.",
     sqlite3.SQLITE_READONLY: _READ_ONLY,
     sqlite3.SQLITE_READONLY_DBMOVED: "{} was moved, replaced or deleted while it was open. Open it again.",
+    sqlite3.SQLITE_READONLY_ROLLBACK: (
+        "A save to {0} was cut short, and cannot be undone in a read-only folder. Copy both it and {0}-journal to a"
+        " folder of your own."
+    ),
     sqlite3.SQLITE_PERM: _READ_ONLY,
     sqlite3.SQLITE_CANTOPEN: "{} cannot be opened. Check that its folder exists, is not read-only, and has room.",
     sqlite3.SQLITE_IOERR: "{} could not be read or written: its disk may be full or unplugged. Nothing was changed.",

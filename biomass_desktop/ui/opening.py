@@ -16,6 +16,7 @@ from biomass_desktop.store.lock import InUse, Lock
 from biomass_desktop.store.project_file import BACKUP_SUFFIX, SUFFIX
 from biomass_desktop.sync.invitations import SUFFIX as INVITATION_SUFFIX
 from biomass_desktop.ui import desks, theme
+from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.preferences import prefer
 from biomass_desktop.ui.safety.banner import Banner
 from biomass_desktop.ui.widgets.layout import button, card, column, label, row
@@ -70,9 +71,16 @@ class Welcome(QWidget):
 
 def show_project(instead_of: QWidget, project: Project) -> MainWindow:
     """A window for the project takes the place of the one that asked for it."""
+    before = QApplication.topLevelWidgets()
     try:
         window = MainWindow(project)
     except BaseException:
+        for half_made in set(QApplication.topLevelWidgets()) - set(before):
+            if isinstance(half_made, MainWindow):  # its timers would go on to start the services
+                half_made.closing.emit()
+                for page in half_made.findChildren(Page):
+                    page.shut()
+                half_made.deleteLater()
         project.close()
         raise
     _keep(window)

@@ -3,7 +3,7 @@ import sys
 import threading
 
 import pytest
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from biomass_desktop.project import Project, recovering, syncing
@@ -20,7 +20,7 @@ from biomass_desktop.ui.safety.service import BackupService
 from biomass_desktop.ui.widgets.messages import present
 from biomass_desktop.ui.window import MainWindow
 from tests.ledgers import load, new_project
-from tests.safety.harm import spoil_commit, sql, tickets
+from tests.safety.harm import spoil_commit, spoil_table, sql, tickets
 from tests.ui.driving import fill_in, press, shown_dialog, table_text, visible_text
 
 pytestmark = pytest.mark.usefixtures("open_window")  # it closes every window afterwards
@@ -227,3 +227,19 @@ def test_a_full_disk_keeps_the_form(qtbot, open_window, project):
     db.run("PRAGMA max_page_count = 1000000")
     press(dialog, "Save")
     assert tickets(project.path) == [7]
+
+
+@pytest.mark.qt_no_exception_capture
+def test_damage_met_while_the_window_is_built_leaves_no_half_window(qtbot, file, reporter, home):
+    first = started(qtbot, file)
+    first.show_page("loads")
+    first.close()
+    spoil_table(file, "load")
+    app.start(file)
+    dialog = shown_dialog(qtbot, RescueDialog)
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    assert not [each for each in QApplication.topLevelWidgets() if isinstance(each, MainWindow)]
+    press(dialog, "Repair")
+    message(qtbot, "was made again")
+    assert tickets(file) == [1, 2]
+    assert not (home / "logs" / "errors.log").exists()
