@@ -21,12 +21,17 @@ def damage(db: Database, progress: Progress = quietly, *, signatures: bool = Fal
         altered = sum(not sound for sound in _commits(db, progress, signatures))
         lost = journal.last(db) - db.value("SELECT count(*) FROM commits")
         spoiled = sum(not _is_whole(db, name) for name in db.column("SELECT hash FROM blobs"))
+        garbled = db.value(
+            "SELECT count(*) FROM meta WHERE NOT json_valid(value) OR (key = 'project'"
+            " AND NOT EXISTS (SELECT 1 FROM commits WHERE json_quote(project) = value))"
+        )
     except Damaged:
         return ["Part of the file cannot be read."]
     counts = (
         (altered, "Commits that do not match their hash or signature"),
         (lost, "Commits missing from the journal"),
         (spoiled, "Attachments that do not match their hash"),
+        (garbled, "Settings that cannot be read"),
     )
     return [f"{what}: {count:,}." for count, what in counts if count]
 

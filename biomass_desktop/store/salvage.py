@@ -14,7 +14,7 @@ from biomass_desktop.store import blobs, journal, meta, project_file, standing
 from biomass_desktop.store.authority import Authority
 from biomass_desktop.store.commits import Signed
 from biomass_desktop.store.copies import Progress
-from biomass_desktop.store.database import address
+from biomass_desktop.store.database import Database, address
 from biomass_desktop.store.receiving import receive
 
 _LONGEST_GAP = 20_000  # rows in a run that cannot be read, after which no more are looked for
@@ -24,10 +24,7 @@ def salvage(part: Path, sources: Sequence[Path], me: str, progress: Progress) ->
     """Fill `part` with every authentic commit of the sources. Where their settings differ, the last one's hold."""
     with project_file.filling(part, "") as db:
         for source in sources:
-            for key, text in _rows(source, "meta", "key, value"):
-                with contextlib.suppress(ValueError, TypeError, AttributeError):
-                    if not key.startswith("store."):  # what the stores hold is found out again
-                        meta.put(db, key, json.loads(text))
+            _take_settings(db, source)
             with db.transaction():
                 receive(db, _commits(source, progress))
             for name, content in _rows(source, "blobs", "hash, content"):
@@ -35,15 +32,28 @@ def salvage(part: Path, sources: Sequence[Path], me: str, progress: Progress) ->
                     blobs.put(db, content)
         if not journal.last(db) or not Authority(db).foundings:
             raise Refused(
-                f"Too little of {sources[-1].name} can be read to repair it, and this computer has no backup of it."
+                f"Too little of {sources[-1].name} can be read to repair it, and no sound backup of it was found."
                 " Restore a backup from elsewhere, or join the project again."
             )
         standing.settle(db, me, progress)
 
 
+def _take_settings(db: Database, source: Path) -> None:
+    """Settings have no hash to go by. Those that must not be wrong are taken only if they are plausible."""
+    for key, text in _rows(source, "meta", "key, value"):
+        with contextlib.suppress(ValueError, TypeError, AttributeError, LookupError):
+            value, before = json.loads(text), meta.get(db, key)
+            is_doubtful = before and (
+                (key == "project" and not project_id(source)) or (key == "key" and value[1] == before[1])
+            )
+            if not is_doubtful and not key.startswith("store."):  # what the stores hold is found out again
+                meta.put(db, key, value)
+
+
 def project_id(path: Path) -> str:
-    """The id of a file's project, or "" if that cannot be read."""
-    return next((str(text).strip('"') for key, text in _rows(path, "meta", "key, value") if key == "project"), "")
+    """The id of a file's project; or "" if that cannot be read, or no commit bears it out."""
+    said = next((str(text).strip('"') for key, text in _rows(path, "meta", "key, value") if key == "project"), "")
+    return said if said and any(said == project for (project,) in _rows(path, "commits", "project")) else ""
 
 
 def _commits(source: Path, progress: Progress) -> Iterator[Signed]:

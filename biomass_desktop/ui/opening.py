@@ -9,7 +9,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QLayout, QWidget
 
 from biomass_desktop.errors import Damaged, Refused
-from biomass_desktop.files import explain
 from biomass_desktop.project import Project
 from biomass_desktop.store import places
 from biomass_desktop.store.lock import InUse, Lock
@@ -20,7 +19,7 @@ from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.preferences import prefer
 from biomass_desktop.ui.safety.banner import Banner
 from biomass_desktop.ui.widgets.layout import button, card, column, label, row
-from biomass_desktop.ui.widgets.messages import ask, complain, explaining, file_to_open, present
+from biomass_desktop.ui.widgets.messages import ask, complain, explaining, file_to_open, message_of, present
 from biomass_desktop.ui.window import MainWindow
 
 PROJECT_FILES = f"Biomass Desktop projects (*{SUFFIX});;Backups (*{BACKUP_SUFFIX});;All files (*)"
@@ -74,9 +73,11 @@ def show_project(instead_of: QWidget, project: Project) -> MainWindow:
     before = QApplication.topLevelWidgets()
     try:
         window = MainWindow(project)
+        window.show()
     except BaseException:
         for half_made in set(QApplication.topLevelWidgets()) - set(before):
             if isinstance(half_made, MainWindow):  # its timers would go on to start the services
+                half_made.hide()
                 half_made.closing.emit()
                 for page in half_made.findChildren(Page):
                     page.shut()
@@ -84,7 +85,6 @@ def show_project(instead_of: QWidget, project: Project) -> MainWindow:
         project.close()
         raise
     _keep(window)
-    window.show()
     instead_of.close()
     return window
 
@@ -139,11 +139,11 @@ def try_file(window: QWidget, path: Path, *, asked_for: bool = True) -> MainWind
         window.show()
         ask(window, str(refusal), "Open for reading only", read)
     except Damaged as damage:
-        rescue(str(damage))
+        rescue(message_of(damage))
     except (Refused, OSError) as error:
         from biomass_desktop.project.recovering import backups_of
 
-        message = explain(error) if isinstance(error, OSError) else str(error)
+        message = message_of(error)
         is_gone = not os.path.exists(path)  # noqa: PTH110 (Path.exists raises in a folder that cannot be read)
         if is_gone and backups_of(path):
             rescue(f"{message} If it was moved, choose Open. If it was deleted, restore a backup.")

@@ -145,6 +145,17 @@ def test_repair_needs_no_backup_while_the_journal_can_be_read(file, tmp_path):
         assert not syncing.sync(project)[0].trouble
 
 
+@pytest.mark.parametrize("garbled", ['"0123abcd"', '"0123'])
+def test_a_garbled_id_and_key_are_mended_from_the_backup(run, file, tmp_path, garbled):
+    run("sync", file, "--store", tmp_path / "store")
+    add(file, 4)
+    sql(file, f"UPDATE meta SET value = '{garbled}' WHERE key = 'project'")
+    sql(file, f"UPDATE meta SET value = json_set(value, '$[0]', '{'0' * 64}') WHERE key = 'key'")
+    assert "Settings that cannot be read: 1." in run("check-file", file, "--repair").stdout
+    run("sync", file)
+    assert tickets(file) == [1, 2, 3, 4]
+
+
 def test_repair_passes_over_a_damaged_backup(file):
     good = back_up_if_due(file).newest.path
     spoil_table(shutil.copy(good, good.with_stem("00002 2030-01-01 000000")), "commits")

@@ -11,11 +11,10 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from biomass_desktop.errors import Damaged, Refused
-from biomass_desktop.files import explain
 from biomass_desktop.store import faults
 from biomass_desktop.ui import desks
 from biomass_desktop.ui.drafts import Draft
-from biomass_desktop.ui.widgets.messages import present
+from biomass_desktop.ui.widgets.messages import message_of, present
 from biomass_desktop.ui.window import MainWindow
 
 _REPEAT_S = 2  # an error in a timer or in painting comes again and again
@@ -49,7 +48,7 @@ class FaultReporter(QObject):
         if is_repeat:
             return
         if isinstance(error, Refused | OSError | KeyboardInterrupt):
-            self._caught.emit(explain(error) if isinstance(error, OSError) else str(error), error)
+            self._caught.emit(message_of(error), error)
         else:
             self._caught.emit(f"{faults.record(error)}\n\nWhat you were typing is still in its form.", error)
 

@@ -7,11 +7,11 @@ import threading
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from biomass_desktop.errors import Damaged, Refused
-from biomass_desktop.files import explain
 from biomass_desktop.store import places
 from biomass_desktop.ui import desks
 from biomass_desktop.ui.safety.banner import Banner
 from biomass_desktop.ui.tasks import Cancelled
+from biomass_desktop.ui.widgets.messages import message_of
 from biomass_desktop.ui.window import MainWindow
 
 _FIRST_LOOK_MS = 30_000  # well clear of the start
@@ -89,7 +89,7 @@ class BackupService(QObject):
         except Damaged as damage:
             trouble, is_damaged = f"{damage} Its earlier backups are safe.", True
         except (Refused, OSError) as error:
-            trouble = f"No backup could be made. {explain(error) if isinstance(error, OSError) else error}"
+            trouble = f"No backup could be made. {message_of(error)}"
         with contextlib.suppress(RuntimeError):  # the window may be gone
             self.finished.emit(trouble, is_damaged)
 

@@ -1,6 +1,7 @@
 """Messages, questions and file choosers. None but the choosers blocks its caller."""
 
 import contextlib
+import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -45,10 +46,14 @@ def explaining(parent: QWidget) -> Iterator[None]:
     """Show a refusal, or a file's trouble, that ends the block."""
     try:
         yield
-    except Refused as refusal:
-        complain(parent, str(refusal))
-    except OSError as error:
-        complain(parent, explain(error))
+    except (Refused, OSError) as error:
+        complain(parent, message_of(error))
+
+
+def message_of(error: BaseException) -> str:
+    # PySide puts words of its own before a refusal that has passed through Qt.
+    text = explain(error) if isinstance(error, OSError) else str(error)
+    return re.sub(r"^(Error calling Python override of [\w:]+\(\): )+", "", text)
 
 
 def _last_folder() -> Path:

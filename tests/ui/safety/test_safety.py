@@ -234,11 +234,13 @@ def test_damage_met_while_the_window_is_built_leaves_no_half_window(qtbot, file,
     first = started(qtbot, file)
     first.show_page("loads")
     first.close()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     spoil_table(file, "load")
     app.start(file)
     dialog = shown_dialog(qtbot, RescueDialog)
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     assert not [each for each in QApplication.topLevelWidgets() if isinstance(each, MainWindow)]
+    assert visible_text(dialog).startswith("small.biomass is damaged")
     press(dialog, "Repair")
     message(qtbot, "was made again")
     assert tickets(file) == [1, 2]
