@@ -20,9 +20,12 @@ def wet_tons(load: Load) -> Decimal:
 
 def measured_dry_tons(load: Load, sampled_pct: Sequence[Decimal]) -> Decimal | None:
     """None if neither the load's moisture nor its dry tons were measured."""
-    samples = [*sorted(sampled_pct), *([] if load.moisture_pct is None else [load.moisture_pct])]
-    if samples:
-        return (load.wet_tons * (1 - sum(samples, Decimal(0)) / len(samples) / 100)).quantize(_CARRIED)
+    mean = load.moisture_pct
+    if sampled_pct:
+        samples = [*sorted(sampled_pct), *([] if mean is None else [mean])]
+        mean = sum(samples, Decimal(0)) / len(samples)
+    if mean is not None:
+        return (load.wet_tons * (1 - mean / 100)).quantize(_CARRIED)
     return None if load.dry_tons is None else load.dry_tons.quantize(_CARRIED)
 
 

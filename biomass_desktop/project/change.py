@@ -9,7 +9,7 @@ from biomass_desktop.records.attachments import Attachment
 from biomass_desktop.records.closing import Signing
 from biomass_desktop.records.definition import Definition
 from biomass_desktop.records.deliveries import Load, Sample
-from biomass_desktop.records.kind import LIVE, MOVED, VOID, Named, Record, Saved, Values
+from biomass_desktop.records.kind import LIVE, MOVED, VOID, WITHDRAWN, Named, Record, Saved, Values
 from biomass_desktop.records.kinds import kind_of
 from biomass_desktop.records.setup import Setup
 from biomass_desktop.records.typed import name_key, parse_text, quoted
@@ -75,6 +75,10 @@ class Change:
     def put_new(self, record_id: str, values: Values) -> None:
         """Like `put`, for an import that has looked up many ids at once and found this one unused."""
         self._write(Revision(record_id, values))
+
+    def withdraw_untouched(self, record_id: str, commit: str, reason: str) -> None:
+        """Like `void`, for an import's record whose one revision is known to be in that commit."""
+        self._write(Revision(record_id, {}, (commit,), WITHDRAWN, _reason(reason)))
 
     def name_batch(self, name: str) -> None:
         """Give this change's commits a name to be found by. Call it before anything is written."""

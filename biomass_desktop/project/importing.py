@@ -1,5 +1,8 @@
 """Bringing a table of records into a project: all of it, or nothing."""
 
+import contextlib
+import gc
+from collections.abc import Iterator
 from pathlib import Path
 
 from biomass_desktop.errors import Refused
@@ -31,6 +34,18 @@ def import_file(project: Project, kind: str, path: Path) -> Outcome:
     return outcome
 
 
+@contextlib.contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """Rows make hardly any cycles, and looking for some after every few rows takes a tenth of the time."""
+    usual = gc.get_threshold()
+    gc.set_threshold(200_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
+@_seldom_collecting()
 def import_table(
     project: Project,
     kind: type[Record],

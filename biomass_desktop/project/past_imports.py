@@ -102,6 +102,9 @@ def withdraw(
 
 def _take_back(change: Change, id_: str, history: list[Version], batch: str, reason: str) -> str:
     """Returns the field of `Withdrawal` that counts this record, if any does."""
+    if len(history) == 1:
+        change.withdraw_untouched(id_, history[0].commit, reason)
+        return "withdrawn"
     history = [version for version in history if version.standing in COUNTED]
     place = next(place for place, version in enumerate(history) if version.header.batch == batch)
     later = history[place + 1 :]

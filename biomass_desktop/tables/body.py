@@ -60,6 +60,7 @@ class Body:
         while block := list(itertools.islice(rows, _CHUNK)):
             progress(min(block[0][0] / max(self._layout.sheet.height, 1), 1))
             text = "\t".join(["\t".join(row) for _, row in block]).lower()
+            # Most rows need no closer look than this.
             usual = date is not None and not self._leave_out and not self._void and "total" not in text
             kept = [
                 (number, row)

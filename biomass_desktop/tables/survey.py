@@ -189,9 +189,9 @@ class Survey:
         for column, seen in zip(self._columns.all, self._seen, strict=True):
             if column.is_read or column.chosen or "any" not in seen.signs:
                 continue
-            if "figure" not in seen.signs:
+            if "figure" not in seen.signs or self._exact:
                 unread.append(column.name)
-            elif not self._exact and (question := self._columns.doubt(column)):
+            elif question := self._columns.doubt(column):
                 self._ask(question)
             else:
                 self.notes.append(f"Not imported, though it has figures: {column.name}.")

@@ -36,6 +36,7 @@ class User:
         return self.menu("Import from the clipboard", ImportDialog)
 
     def choose(self, asked, answer):
+        QApplication.processEvents()  # new controls are shown by an event
         (box,) = [
             each for each in self.dialog.findChildren(QComboBox) if each.isVisible() and asked in each.accessibleName()
         ]
