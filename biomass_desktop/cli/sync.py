@@ -38,7 +38,7 @@ def _login(store: str, user: str) -> Login | None:
         return None
     if password := os.environ.get(PASSWORD) or in_address.password:
         return Login(user, password)
-    if not sys.stdin.isatty():
+    if not sys.stdin or not sys.stdin.isatty():
         raise Refused(f"The store's password is needed. Put it in {PASSWORD}.")
     return Login(user, click.prompt(f"Password of {user}", hide_input=True, err=True))
 

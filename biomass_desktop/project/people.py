@@ -32,7 +32,7 @@ class OpenInvitation(NamedTuple):
 class Attention(NamedTuple):
     """What sync has left for a person to see to."""
 
-    conflicts: int
+    conflicts: int  # that this computer may settle
     held: int
     newer: int
     has_role: bool
@@ -49,7 +49,8 @@ class Attention(NamedTuple):
 
 def attention(project: Project) -> Attention:
     counts = undecided.counts(project.db)
-    return Attention(len(project.conflicts()), counts[HELD], counts[NEWER], bool(role(project)))
+    conflicts = sum(may_write(project, type(one.record)) for one in project.conflicts())
+    return Attention(conflicts, counts[HELD], counts[NEWER], bool(role(project)))
 
 
 def role(project: Project) -> str:

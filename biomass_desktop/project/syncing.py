@@ -10,7 +10,7 @@ from biomass_desktop.errors import Refused
 from biomass_desktop.files import file_name
 from biomass_desktop.project import people
 from biomass_desktop.project.project import Project
-from biomass_desktop.store import founding, journal, meta, standing
+from biomass_desktop.store import founding, journal, meta, roster, standing
 from biomass_desktop.sync import attached, memory, passwords
 from biomass_desktop.sync.exchange import Outcome, exchange
 from biomass_desktop.sync.memory import Memory
@@ -27,7 +27,7 @@ def places(project: Project) -> list[Place]:
 
 def last_sync(project: Project, place: Place) -> dt.datetime | None:
     time = Memory(project.db, place).state.synced
-    return dt.datetime.fromtimestamp(time, dt.UTC).astimezone() if time else None
+    return roster.local_time(time) if time else None
 
 
 def connect(place: Place, login: Login | None = None) -> Store:

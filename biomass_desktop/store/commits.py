@@ -3,6 +3,7 @@
 import datetime as dt
 import hashlib
 import json
+import operator
 import re
 from dataclasses import dataclass
 from typing import NamedTuple, Self
@@ -14,6 +15,7 @@ FORMAT = 1
 MOST_REVISIONS = 1000
 
 _SIGNED_AS = b"biomass-desktop commit "
+_DEVICE = re.compile(r"[0-9a-f]{64}")
 
 Signed = tuple[bytes, bytes]  # a commit as it travels: its body and its signature
 
@@ -46,6 +48,9 @@ class Header(NamedTuple):
     format: int = FORMAT
 
 
+_header_fields = operator.itemgetter(*Header._fields)
+
+
 @dataclass(frozen=True)
 class Commit:
     hash: str
@@ -66,7 +71,7 @@ class Commit:
         """A commit of a newer format has its header read, and no revisions."""
         try:
             content = json.loads(body.decode())
-            header = Header(**{name: content[name] for name in Header._fields})
+            header = Header._make(_header_fields(content))
             rows = content["revisions"] if header.format <= FORMAT else ()
             revisions = tuple(Revision(id_, values, tuple(replaces), *rest) for id_, values, replaces, *rest in rows)
         except (KeyError, TypeError, RecursionError) as error:
@@ -87,7 +92,7 @@ class Commit:
         try:
             "".join(texts).encode()
             return (
-                re.fullmatch(r"[0-9a-f]{64}", header.device) is not None
+                _DEVICE.fullmatch(header.device) is not None
                 and (type(header.part), type(header.more)) == (int, bool)
                 and all(type(link) in (str, type(None)) for link in (header.previous, header.batch))
                 and 0 <= header.part < 2**31

@@ -24,7 +24,7 @@ from biomass_desktop.store.meter_tables import MeterTables
 
 EVERY_MONTH = "*"  # the stamp of whatever bears on all months: the setup and the heating values
 
-_SLICE = 200  # revisions
+_SLICE = 100  # revisions
 
 
 class Part(NamedTuple):

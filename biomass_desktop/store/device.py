@@ -2,6 +2,7 @@
 
 import functools
 import os
+from collections.abc import Callable
 from pathlib import Path
 
 from biomass_desktop.errors import Refused
@@ -22,14 +23,27 @@ class Device:
 
 
 def is_signed_by(device_id: str, message: bytes, signature: bytes) -> bool:
+    return _checker(device_id)(signature, message)
+
+
+@functools.lru_cache(maxsize=64)
+def _checker(device_id: str) -> Callable[[bytes, bytes], bool]:
     from cryptography.exceptions import InvalidSignature
     from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 
     try:
-        Ed25519PublicKey.from_public_bytes(bytes.fromhex(device_id)).verify(signature, message)
-    except (InvalidSignature, ValueError):
-        return False
-    return True
+        key = Ed25519PublicKey.from_public_bytes(bytes.fromhex(device_id))
+    except ValueError:
+        return lambda *_: False
+
+    def check(signature: bytes, message: bytes) -> bool:
+        try:
+            key.verify(signature, message)
+        except InvalidSignature:
+            return False
+        return True
+
+    return check
 
 
 def this_device() -> Device:

@@ -1,12 +1,14 @@
 """What a commit needs in order to count. It depends on the commit alone, so it is worked out once."""
 
 import functools
+import itertools
 
 from biomass_desktop.errors import Refused
 from biomass_desktop.records.attachments import Attachment
 from biomass_desktop.records.kind import DEVELOPER, ROLES, STATES, Named, Record
 from biomass_desktop.records.kinds import kind_of
 from biomass_desktop.records.people import Act
+from biomass_desktop.store import turns
 from biomass_desktop.store.commits import FORMAT, MOST_REVISIONS, Commit, Revision
 
 # In place of a list of roles.
@@ -56,7 +58,8 @@ def _is_sound(revision: Revision, alone: bool) -> bool:
     kind, values = kind_of(revision.record), revision.values
     if revision.state not in STATES or (issubclass(kind, Act) and (revision.replaces or not alone)):
         return False
-    if not all(_is_clean(kind, name, text) for name, text in values.items()):
+    turns.give_way()
+    if not all(map(_is_clean, itertools.repeat(kind), values, values.values())):
         return False
     if kind is Attachment and "record" in values and not revision.record.endswith(f":{values['record']}"):
         return False

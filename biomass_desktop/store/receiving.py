@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from biomass_desktop.store import journal, turns
+from biomass_desktop.store import journal
 from biomass_desktop.store.commits import Commit, Signed, name_of
 from biomass_desktop.store.database import EACH, Database, each
 from biomass_desktop.store.examine import examine
@@ -32,7 +32,6 @@ def _receive(db: Database, group: Sequence[Signed]) -> list[int | None]:
     def numbers() -> dict[str, int]:
         return dict(map(tuple, db.rows(f"SELECT hash, seq FROM commits WHERE hash IN {EACH}", each(names))))
 
-    turns.give_way()
     names = [name_of(body) for body, _ in group]
     known = numbers()
     new = (_authentic(*one) for name, one in zip(names, group, strict=True) if name not in known)

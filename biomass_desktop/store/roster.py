@@ -53,6 +53,11 @@ def contacts(db: Database) -> dict[str, int]:
     return dict(meta.get(db, "contacts", {}))
 
 
+def local_time(seconds: int) -> dt.datetime:
+    """Windows cannot place a time that a very wrong clock gave, so that is brought within its range."""
+    return dt.datetime.fromtimestamp(min(max(seconds, 3 * 86_400), 32_000_000_000), dt.UTC).astimezone()
+
+
 def note_contacts(db: Database, heard: Mapping[str, int], now: int) -> None:
     """A clock that runs ahead must not make a computer look in touch for years."""
     before = contacts(db)
@@ -75,6 +80,6 @@ def members(db: Database, me: str) -> list[Member]:
             name = author(db, me)
         elif not name and (seq := db.value("SELECT max(seq) FROM commits WHERE device = ?", device)):
             name = journal.commit_at(db, seq).header.author
-        contact = dt.datetime.fromtimestamp(heard[device], dt.UTC).astimezone() if device in heard else None
+        contact = local_time(heard[device]) if device in heard else None
         found.append(Member(device, name, role_list.partition(" ")[0], state, contact, device == me))
     return sorted(found, key=lambda one: (not one.is_me, one.state, one.name.casefold(), one.device))

@@ -13,6 +13,7 @@ from biomass_desktop.store.journal import ACCEPTED, HELD, NEWER, PROVISIONAL, RE
 Progress = Callable[[int, int], None]  # records done, and records in all
 
 _LONGEST_TRANSACTION = 0.03  # seconds
+_UNACCEPTED = f"standing != '{ACCEPTED}'"  # lets a query use the index of the few that are not
 _BEST_FIRST = (ACCEPTED, HELD, NEWER, REJECTED, WAITING)
 
 
@@ -32,8 +33,13 @@ def settle(db: Database, me: str | None, progress: Progress | None = None) -> in
 
 
 def _changes(db: Database, me: str | None) -> dict[Entry, str]:
-    entries = list(journal.entries(db, f"standing != '{ACCEPTED}' AND standing = '{WAITING}'"))
+    entries = list(journal.entries(db, f"{_UNACCEPTED} AND standing = '{WAITING}'"))
     unfinished = set(db.column("SELECT seq FROM behind"))
+    # A file that came from another computer has that one's work as provisional, and may have ours as held.
+    strayed = f"standing = '{PROVISIONAL}' AND device IS NOT ?1 OR standing = '{HELD}' AND device IS ?1"
+    unfinished.update(
+        db.column(f"SELECT seq FROM commits WHERE {_UNACCEPTED} AND needs != '{ACT}' AND ({strayed})", me)
+    )
     if not entries and not unfinished:
         return {}
     authority = Authority(db)

@@ -5,7 +5,8 @@ import threading
 import time
 from collections.abc import Iterator
 
-_QUIET = 0.05  # seconds after a save in which the window redraws undisturbed
+_QUIET = 0.03  # seconds after a save in which the window redraws undisturbed
+_SHARE = 0.008
 _GAP = 0.02  # between two transactions of a sync: long enough for another program's retry to land in
 
 _changed = threading.Condition()
@@ -13,6 +14,7 @@ _saving: list[int] = []  # the threads that save or wait to
 _writing: list[int] = []  # those of them whose turn has come
 _syncing: list[int] = []
 _last_save = 0, 0.0  # its thread, and when it ended
+_gave_way = 0.0
 
 
 def _others(threads: list[int]) -> bool:
@@ -58,9 +60,13 @@ def is_wanted() -> bool:
 
 def give_way() -> None:
     """A busy thread slows every query of the others, so a sync calls this between its steps."""
-    thread, ended = _last_save
-    if is_wanted() or (thread != threading.get_ident() and time.monotonic() < ended + _QUIET):
+    global _gave_way
+    now, (thread, ended) = time.monotonic(), _last_save
+    is_busy = (_saving and is_wanted()) or (now < ended + _QUIET and thread != threading.get_ident())
+    # It still gets a share of the time, or a long import would stop it altogether.
+    if is_busy and now > _gave_way + _SHARE:
         time.sleep(_QUIET)
+        _gave_way = time.monotonic()
 
 
 def leave_gap() -> None:

@@ -18,6 +18,7 @@ from biomass_desktop.store.examine import ACT, UNREADABLE
 from biomass_desktop.store.journal import NEWER, REJECTED, WAITING, Entry
 
 _DAY = 86_400  # seconds; a clock that is set to the wrong zone is out by less
+_CLOCKS_LOOK_BACK = 3000  # commits: about a month of a busy scale house
 
 
 def counts(db: Database) -> Counter[str]:
@@ -111,30 +112,36 @@ def _months(db: Database, revision: Revision) -> Iterator[tuple[str, str]]:
             month = (db.value(nearest, number, values.get("load"), values.get("date")) or month)[:7]
             yield month, month
         elif issubclass(kind, MeterEntry):
-            # A reading is the next entry's start, and a fill-up is shared out over the entries around it.
-            later = f"SELECT min(date) FROM {kind.KIND} WHERE {kind.UNIT} = ? AND date > ? AND state = 'live'"
-            carries = values.get("end") or values.get("filled_gallons")
-            following = db.value(later, values.get(kind.UNIT), values.get("date")) if carries else None
-            yield month, (following or month)[:7]
+            # The next fill-up books what this entry did not, and the next reading starts from this one's.
+            later = f"SELECT date FROM {kind.KIND} WHERE {kind.UNIT} = ? AND date > ? AND state = 'live'"
+            place = values.get(kind.UNIT), values.get("date")
+            days = [
+                db.value(f'{later} AND "{name}" IS NOT NULL ORDER BY date LIMIT 1', *place)
+                for name in ("filled_gallons", *["end"] * bool(values.get("end")))
+            ]
+            yield month, max([month, *(day[:7] for day in days if day)])
 
 
 def wrong_clocks(db: Database, now: dt.datetime) -> list[WrongClock]:
-    """Commits that are dated in the future, or before one that the same computer made earlier."""
-    ahead = "SELECT device, count(*), seq, max(time) FROM commits WHERE time > ? GROUP BY device"
-    back = """SELECT one.device, count(*), one.seq, min(one.time) FROM commits AS one JOIN commits AS before
-        ON before.hash = one.previous WHERE one.time < before.time - ? AND before.time <= ? GROUP BY one.device"""
-    early = """SELECT device, count(*), seq, min(time) FROM commits WHERE time < (SELECT min(time) - ? FROM commits
-        WHERE needs = 'act' AND previous IS NULL AND seq = 1 AND time <= ?) GROUP BY device"""
+    """Of each computer's latest commits, those whose dates cannot be right."""
     latest = int(now.timestamp()) + _DAY
-    found = {}
-    for rows, cause in (
-        (db.rows(early, _DAY, latest), "before the project was made"),
-        (db.rows(back, _DAY, latest), "before a change that it made earlier"),
-        (db.rows(ahead, latest), "which is in the future"),
-    ):
-        for device, count, seq, _ in rows:
-            commit = journal.commit_at(db, seq)
+    founded = db.value("SELECT time FROM commits WHERE seq = 1 AND time <= ?", latest) or 0
+    found = []
+    for device in db.column("SELECT DISTINCT device FROM commits ORDER BY device"):
+        recent = "SELECT seq, hash, previous, time FROM commits WHERE device = ? ORDER BY seq DESC LIMIT ?"
+        rows = db.rows(recent, device, _CLOCKS_LOOK_BACK)
+        times = {name: time for _, name, _, time in rows if time <= latest}
+        wrong = []
+        for seq, _, previous, time in rows:
+            if time > latest:
+                wrong.append((seq, "which is in the future"))
+            elif time < times.get(previous, time) - _DAY:
+                wrong.append((seq, "before a change that it made earlier"))
+            elif time < founded - _DAY:
+                wrong.append((seq, "before the project was made"))
+        if wrong:
+            commit = journal.commit_at(db, wrong[0][0])
             name, time = commit.header.author, commit.time
-            sentence = f"{name}'s computer dated a change {time:%Y-%m-%d}, {cause}."
-            found[device] = WrongClock(device, name, count, time, sentence)
-    return sorted(found.values())
+            cause = f"{name}'s computer dated a change {time:%Y-%m-%d}, {wrong[0][1]}."
+            found.append(WrongClock(device, name, len(wrong), time, cause))
+    return found

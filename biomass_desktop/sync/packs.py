@@ -29,7 +29,8 @@ class Pack(NamedTuple):
 
 
 def packed(pack: Pack) -> bytes:
-    header = json.dumps({"follows": pack.follows, "contacts": dict(pack.contacts), "asks": pack.asks}).encode()
+    facts = {"follows": pack.follows, "contacts": dict(pack.contacts), "asks": pack.asks}
+    header = json.dumps(facts, separators=(",", ":")).encode()
     frames = (_FRAME.pack(len(body), signature) + body for body, signature in pack.commits)
     return zlib.compress(b"".join((header, b"\n", *frames)))
 

@@ -19,8 +19,8 @@ if TYPE_CHECKING:
 RETRIES = 1  # of one request; the sync as a whole is tried again later
 
 _FULL = r"status code: (507|413)|No space left|os error (28|112|122)\b|quota|StorageFull|InsufficientStorage"
-_LOGIN = r"status code: 40[13]|InvalidAccessKeyId|SignatureDoesNotMatch|AccessDenied|InvalidAccessKeyID"
-_UNREACHED = r"error sending request|HTTP error|timed out|response body|status code: (408|429|50[234])"
+_LOGIN = r"status code: 40[13]|InvalidAccessKeyId|SignatureDoesNotMatch|AccessDenied"
+_UNREACHED = r"- HTTP error|error: HTTP error|timed out|response body|status code: (408|429|50[234])"
 
 
 class Listing(NamedTuple):
@@ -119,7 +119,8 @@ class Store:
         if says(_UNREACHED):
             return Offline(f"The store {where} cannot be reached.")
         status = re.search(r"status code: (\d{3}[\w ]*)", text)
-        return Trouble(f"{where} does not answer as a store should{f' ({status[1]})' if status else ''}. Check it.")
+        answer = f" ({status[1]})" if status else ""
+        return Trouble(f"{where} does not answer as a store should{answer}. Check the address.")
 
 
 class _Absent(Exception):
@@ -140,7 +141,7 @@ def _connect(place: Place, login: Login | None) -> "ObjectStore":
         "connect_timeout": "10s",
         "read_timeout": "60s",
         "timeout": "30min",  # an attachment over one bar of signal
-        "user_agent": "biomass-desktop",
+        "user_agent": "biomass",
     }
     retry: RetryConfig = {"max_retries": RETRIES, "retry_timeout": dt.timedelta(seconds=20)}
     if place.kind == WEBDAV:

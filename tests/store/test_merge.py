@@ -132,6 +132,8 @@ class Copies:
     def __init__(self, project, folder, count=2):
         paths = [shutil.copy(project.path, folder / f"copy {number}.biomass") for number in range(count)]
         self.all = [Project.open(path) for path in paths]
+        for one in self.all:
+            one.db.run("PRAGMA synchronous = OFF")
 
     def __enter__(self):
         return self

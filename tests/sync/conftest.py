@@ -1,10 +1,13 @@
+import os
+
 import pytest
 
 from tests.sync import fleet
 
 
 @pytest.fixture(autouse=True)
-def _close_projects():
+def _close_projects(monkeypatch):
+    monkeypatch.setattr(os, "fsync", lambda _: None)
     yield
     while fleet.opened:
         fleet.opened.pop().project.close()

@@ -30,6 +30,7 @@ class Computer:
     def __init__(self, project, folder, store=None, login=None):
         self.project, self.folder, self.login = project, folder, login
         self.store = store or parse_place(str(folder / "store"))
+        project.db.run("PRAGMA synchronous = OFF")  # no test here cuts the power
         opened.append(self)
 
     @classmethod

@@ -19,7 +19,7 @@ LOGIN = Login("dana", "s3cret-Pa55")
 @contextlib.contextmanager
 def rclone(protocol, folder):
     """Yields the server's port. An S3 server has one bucket, named "bucket"."""
-    (folder / "bucket").mkdir(parents=True)
+    (folder / "bucket").mkdir(parents=True, exist_ok=True)
     program = shutil.which("rclone", path=sysconfig.get_path("scripts")) or "rclone"
     login = ["--auth-key", ",".join(LOGIN)] if protocol == "s3" else ["--user", LOGIN.user, "--pass", LOGIN.password]
     command = [program, "serve", protocol, folder, "--addr", "127.0.0.1:0", "--config", os.devnull, *login]

@@ -308,4 +308,4 @@ def test_a_waiting_save_ends_the_transaction_of_a_sync(office, clerk, monkeypatc
     (saver := threading.Thread(target=save)).start()
     office.sync()
     saver.join()
-    assert (seen, office.tons()) == ([200], 905)
+    assert (seen, office.tons()) == ([100], 905)

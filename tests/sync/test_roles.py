@@ -99,6 +99,15 @@ def test_a_commit_outside_its_role_is_held_until_a_developer_rules(office):
     assert (office.tons(), [one.commits for one in people.rejected(office.project)]) == (0, [held.commits])
 
 
+def test_held_hours_bear_on_the_month_of_the_next_fill_up(office):
+    office.project.add(Hours, {**HOURS, "date": "2025-08-01", "filled_gallons": 400})
+    stranger = office.copy("Stranger")
+    stranger.project.add(Hours, HOURS)
+    office.receive(stranger.signed())
+    months = [f"2025-0{month}" for month in range(5, 10)]
+    assert [len(people.held(office.project, Period.month(month))) for month in months] == [0, 1, 1, 1, 0]
+
+
 def test_a_clerk_cannot_promote_themselves(office, clerk):
     for act in (
         Revision("admission:1", {"device": clerk.id, "name": "Sam", "role": "developer"}),
@@ -188,6 +197,14 @@ def test_a_copied_file_on_another_computer_is_provisional_until_it_gets_a_role(o
     assert (office.tons(), people.role(stranger.project)) == (25, "clerk")
     assert not stranger.project.get(Load, id_).provisional
     assert_alike(office, stranger)
+
+
+def test_provisional_work_is_provisional_only_on_the_computer_that_made_it(office):
+    stranger = office.copy("Stranger")
+    load(stranger.project, ticket="5")
+    passed_on = stranger.copy("Dana")
+    passed_on.sync()
+    assert (passed_on.tons(), standings(passed_on)) == (0, ["held"])
 
 
 def test_the_recovery_file_restores_a_developer_from_a_backup_alone(office, tmp_path):

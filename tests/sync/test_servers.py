@@ -16,7 +16,7 @@ from biomass_desktop.records.attachments import Attachment
 from biomass_desktop.store import blobs
 from biomass_desktop.sync import passwords, stores
 from biomass_desktop.sync.places import Login, Place, parse_place
-from biomass_desktop.sync.troubles import Full, Offline, OtherProject, WrongPassword
+from biomass_desktop.sync.troubles import Full, Offline, OtherProject, Trouble, WrongPassword
 from tests.ledgers import load
 from tests.sync.fleet import Computer, assert_alike, device, exchange
 from tests.sync.servers import LOGIN, Line, place_at, rclone
@@ -133,21 +133,30 @@ def test_the_commands_take_a_login_from_the_environment(server, run, tmp_path, m
     assert "Sent 0 records" in run("sync", tmp_path / "sam.biomass").output
 
 
-def test_a_full_store_gets_its_own_message(tmp_path):
-    class NoRoom(http.server.BaseHTTPRequestHandler):
+@pytest.mark.parametrize(
+    ("statuses", "kind", "cause"),
+    [
+        ({"PUT": 507, "PROPFIND": 404}, Full, "is full"),
+        ({"PROPFIND": 405}, Trouble, "does not answer as a store should (405"),
+        ({"PROPFIND": 200}, Trouble, "does not answer as a store should"),
+        ({"PROPFIND": 503}, Offline, "cannot be reached"),
+    ],
+)
+def test_a_full_store_and_a_mere_web_site_each_get_their_own_message(tmp_path, statuses, kind, cause):
+    class Answering(http.server.BaseHTTPRequestHandler):
         def answer(self):
             self.rfile.read(int(self.headers.get("Content-Length", 0)))
-            self.send_error(507 if self.command == "PUT" else 404)
+            self.send_error(statuses[self.command])
 
-        do_PUT = do_PROPFIND = do_GET = answer
+        do_PUT = do_PROPFIND = answer
 
-    with http.server.HTTPServer(("127.0.0.1", 0), NoRoom) as full:
+    with http.server.HTTPServer(("127.0.0.1", 0), Answering) as full:
         threading.Thread(target=full.serve_forever, args=[0.01], daemon=True).start()
         office = Computer.founding(tmp_path, parse_place(f"http://127.0.0.1:{full.server_port}/dav"))
         trouble = office.try_sync().trouble
         full.shutdown()
-    assert isinstance(trouble, Full)
-    assert syncing.status(office.project).unsent_records == 9
+    assert (type(trouble), cause in str(trouble)) == (kind, True)
+    assert syncing.status(office.project).last_sync is None
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,7 @@
 """Banners for what sync has left for a person to see to. Being offline is not among them."""
 
+import functools
+
 from PySide6.QtCore import QObject, QTimer
 
 from biomass_desktop.project import people
@@ -28,14 +30,18 @@ class Alerts(QObject):
         attention = people.attention(project)
         conflicts = f"Two people changed {counted(attention.conflicts, 'record')} at once. Choose which version stands."
         held = f"The totals leave out {counted(attention.held, 'held change')}, for you to accept or reject."
-        self._say("sync", "Open Sync", self._trouble)
-        self._say("conflicts", "Settle…", conflicts if attention.conflicts else "")
-        self._say("people", "Get a role…", "" if attention.has_role else people.NO_ROLE)
-        self._say("people", "Show them", people.UPDATE if attention.newer else "")
-        self._say("people", "Review…", held if attention.held and people.role(project) == DEVELOPER else "")
-
-    def _say(self, page: str, verb: str, text: str) -> None:
-        if text and verb not in self._banners:
-            self._banners[verb] = Banner(self._window, verb, lambda window: window.show_page(page))
-        if verb in self._banners:
-            self._banners[verb].say(text)
+        # Only the most pressing, as each takes room from the desk.
+        pressing = [
+            ("sync", "Open Sync", self._trouble),
+            ("people", "Get a role…", "" if attention.has_role else people.NO_ROLE),
+            ("people", "Show them", people.UPDATE if attention.newer else ""),
+            ("conflicts", "Settle…", conflicts if attention.conflicts else ""),
+            ("people", "Review…", held if attention.held and people.role(project) == DEVELOPER else ""),
+        ]
+        is_taken = False
+        for page, verb, text in pressing:
+            if text and verb not in self._banners:
+                self._banners[verb] = Banner(self._window, verb, functools.partial(MainWindow.show_page, name=page))
+            if banner := self._banners.get(verb):
+                banner.say("" if is_taken else text)
+                is_taken = is_taken or not banner.isHidden()

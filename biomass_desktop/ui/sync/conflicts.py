@@ -8,6 +8,7 @@ from biomass_desktop.project import people
 from biomass_desktop.records.kind import LIVE, MOVED, Record, Saved
 from biomass_desktop.records.kinds import kind_of
 from biomass_desktop.records.selection import Selection
+from biomass_desktop.records.types import Blob
 from biomass_desktop.records.wording import STATE_WORDS, describe, value_text
 from biomass_desktop.store.merge import STATE, Merged, Side
 from biomass_desktop.ui.page import Page
@@ -17,7 +18,7 @@ from biomass_desktop.ui.widgets.messages import explaining
 from biomass_desktop.ui.widgets.table import Heading, Table
 from biomass_desktop.ui.workspace import Workspace
 
-_MOST_AGREED = 5  # fields that are shown only to recognise the record by
+_MOST_AGREED = 3  # fields that are shown only to recognise the record by
 
 
 class ConflictsPage(Page):
@@ -58,7 +59,8 @@ class ConflictsPage(Page):
             return
         self._shown, detail = now, QWidget()
         if saved and now[1]:
-            history = card("History", (History(self.project, saved.id), 1))
+            history = History(self.project, saved.id)
+            history.setMinimumHeight(90)
             detail.setLayout(column(self._comparison(saved, now[1]), (history, 1)))
         self._row.replaceWidget(self._detail, detail)
         self._detail.hide()
@@ -69,9 +71,11 @@ class ConflictsPage(Page):
     def _comparison(self, saved: Saved[Record], merged: Merged) -> QFrame:
         fields, setup, grid = saved.record.fields(), self.project.setup, QGridLayout()
         grid.setHorizontalSpacing(18)
-        differing = [name for name in fields if len({side.values.get(name) for side in merged.sides}) > 1]
-        agreed = [name for name in fields if name in merged.values and name not in differing][:_MOST_AGREED]
-        names = [name for name in fields if name in differing or name in agreed]
+        agreed = [name for name in fields if name in merged.values and name not in merged.disputed][:_MOST_AGREED]
+        if STATE in merged.disputed:  # then what one side changed is at stake, though nobody else changed it
+            agreed += [name for name in fields if len({side.values.get(name) for side in merged.sides}) > 1]
+        names = [name for name in fields if name in merged.disputed or name in agreed]
+        names = [name for name in names if not isinstance(fields[name].type, Blob)]  # a file's hash says nothing
         titles = ["When", "Reason", *["State"] * (STATE in merged.disputed), *(fields[name].label for name in names)]
         for line, title in enumerate(titles, 1):
             grid.addWidget(label(title, "muted"), line, 0)
@@ -81,12 +85,14 @@ class ConflictsPage(Page):
             texts = [(header.time[:16].replace("T", " "), False), (revision.reason or header.note or "Entered", False)]
             texts += [(_state(side), True)] * (STATE in merged.disputed)
             for name in names:
-                text = value_text(fields[name], side.values.get(name, ""), setup)
+                values = side.values if {name, STATE}.intersection(merged.disputed) else merged.values
+                text = value_text(fields[name], values.get(name, ""), setup)
                 unit = fields[name].unit if text and " " not in text else ""
                 texts.append((f"{text} {unit}".strip() or "Blank", name in merged.disputed))
             grid.addWidget(label(header.author, "heading", wrap=True), 0, place)
             for line, (text, is_disputed) in enumerate(texts, 1):
                 grid.addWidget(cell := label(text[:300], "strong" if is_disputed else "", wrap=True), line, place)
+                cell.setMinimumWidth(80)  # a long word must not widen the page
                 set_tone(cell, "warning" if is_disputed else "")
             keep = button("Keep this version", functools.partial(self._keep, saved.id, side), primary=True)
             keep.setAccessibleName(f"Keep the version by {header.author}")

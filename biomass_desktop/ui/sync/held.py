@@ -25,14 +25,14 @@ class HeldChanges(QWidget):
         self.table.selectionModel().selectionChanged.connect(self._show_chosen)
         self.contents = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self.contents.setAccessibleName("What the chosen changes hold")
-        self.contents.setFixedHeight(3 * self.fontMetrics().height() + 18)
+        self.contents.setMinimumHeight(80)
         self._rejected = QCheckBox("Show the rejected instead")
         self._rejected.toggled.connect(lambda: self.refresh(may_rule=self._may_rule))
         self._all = button("Choose all", self.table.selectAll)
         self._accept = button("Accept", lambda: self._rule(accept=True))
         self._reject = button("Reject", lambda: self._rule(accept=False))
         actions = row(self._accept, self._reject, self._all, None, self._rejected)
-        self.setLayout(column((self.table, 1), self.contents, actions))
+        self.setLayout(column((row((self.table, 3), (self.contents, 2)), 1), actions))
 
     def refresh(self, *, may_rule: bool) -> None:
         changes = (people.rejected if self._rejected.isChecked() else people.held)(self._project)

@@ -55,13 +55,12 @@ class PeoplePage(Page):
         self._remove = button("Remove…", self._ask_to_remove)
         self.held = HeldChanges(self.project, self._act)
 
-        own = row(label("Your name"), (self.name, 1), None, more)
-        actions = row(self._invite, self._give_role, self._remove, None)
+        actions = row(self._invite, self._give_role, self._remove, more, None, label("Your name"), (self.name, 1))
         self.setLayout(
             column(
                 row((self._notice, 1), self._save_recovery, self._get_role),
-                (card("People and their computers", own, (self.table, 1), actions), 1),
-                (card("Held changes", (self.held, 1)), 1),
+                (card("People and their computers", (self.table, 1), actions), 5),
+                (card("Held changes", (self.held, 1)), 4),
                 margin=MARGIN,
             )
         )

@@ -45,7 +45,7 @@ class StoreForm(QWidget):
         self._service.setLayout(row(captioned("Endpoint", endpoint), captioned("Region", region)))
         self._advice, self.notice = label(role="muted", wrap=True), Notice()
         where = row(captioned("Kind", self.kind), (captioned("Where", address, self._browse), 1))
-        self.setLayout(column(where, self._login, self._service, self._advice, self.notice))
+        self.setLayout(column(where, row(self._login, self._service), self._advice, self.notice))
         self.kind.currentIndexChanged.connect(self._show_kind)
         address.textEdited.connect(self._follow_address)
         self._show_kind()
