@@ -38,7 +38,11 @@ class Text(Type):
     def clean(self, text: str) -> str:
         if len(text) > self.longest:
             raise Refused(f"{len(text):,} characters is over the limit of {self.longest:,}.")
-        return self._tidy(text)
+        text = self._tidy(text)
+        for suggestion in self.suggestions:
+            if typed.name_key(text).rstrip(".") == typed.name_key(suggestion):
+                return suggestion
+        return text
 
     def _tidy(self, text: str) -> str:
         return typed.parse_text(text)

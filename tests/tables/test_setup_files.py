@@ -8,6 +8,7 @@ FORMS = {
     "byte-order mark": TEXT.encode("utf-8-sig"),
     "UTF-16": TEXT.encode("utf-16"),
     "old Mac line ends": TEXT.replace("\n", "\r").encode(),
+    "fuels spelled freely": TEXT.replace('"diesel"', '"Diesel."').replace('"gasoline"', '"ｇａｓｏｌｉｎｅ"').encode(),
     "copied from a web page": TEXT.replace(" = ", "\xa0=\xa0").encode(),
 }
 
