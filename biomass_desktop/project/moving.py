@@ -31,11 +31,16 @@ def move_out(file: Path, new: Path, progress: Progress = quietly) -> str:
     with Lock(file):
         said = copy_out(file, new, progress)
         # Under a backup's name it can still be read, but nobody goes on entering in it.
-        aside = copies.set_aside(file, "moved", project_file.BACKUP_SUFFIX)
+        try:
+            aside = copies.set_aside(file, "moved", project_file.BACKUP_SUFFIX)
+        except OSError:  # someone else has it open, and two live copies are what the move is to prevent
+            new.unlink()
+            raise
     try:
-        store.mkdir(exist_ok=True)
         with Project.open(new) as project:
-            syncing.sync(project, str(store))
+            trouble: Exception | None = syncing.sync(project, str(store))[0].trouble
     except (Refused, OSError) as error:
-        return f"{said} Its sync through {store} could not be set up; do that under Setup, Sync. {error}"
+        trouble = error
+    if trouble:
+        return f"{said} It could not sync through {store}; see Setup, Sync. {trouble}"
     return f"{said} It syncs through {store}. The old file is kept as {aside.name}."

@@ -60,6 +60,12 @@ def test_a_file_in_dropbox_gets_a_warning_and_can_sync_through_it_instead(run, t
         assert syncing.status(project).unsent_records == 0
 
 
+def test_a_move_whose_sync_fails_says_so(file, tmp_path):
+    moving.store_beside(file).touch()
+    assert "could not sync" in moving.move_out(file, new := tmp_path / "new.biomass")
+    assert tickets(new) == [1, 2, 3]
+
+
 def test_windows_paths_become_addresses_that_sqlite_takes():
     assert address(PureWindowsPath(r"C:\My files\a#1?.biomass"), "x") == "file:///C:/My%20files/a%231%3F.biomass?x"
     assert address(PureWindowsPath(r"\\server\plant\a.biomass"), "x") == "file:////server/plant/a.biomass?x"
