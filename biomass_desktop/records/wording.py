@@ -3,12 +3,14 @@
 from decimal import Decimal
 
 from biomass_desktop.records import types
+from biomass_desktop.records.closing import Exact
 from biomass_desktop.records.kind import LIVE, MOVED, VOID, WITHDRAWN, Field, Record, Saved, Values
+from biomass_desktop.records.people import Codes
 from biomass_desktop.records.setup import Setup
 
 STATE_WORDS = {LIVE: "", VOID: "Void", MOVED: "Replaced", WITHDRAWN: "Withdrawn"}
 
-_TELLING = ("ticket", "name", "machine", "vehicle", "source", "date", "month", "period")
+_TELLING = ("ticket", "name", "machine", "vehicle", "source", "period", "date", "month")
 
 
 def value_text(field: Field, text: str, setup: Setup) -> str:
@@ -17,6 +19,10 @@ def value_text(field: Field, text: str, setup: Setup) -> str:
     if isinstance(field.type, types.Number) and text:
         digits, _, unit = text.partition(" ")
         return f"{Decimal(digits):,f} {unit}".strip()
+    if isinstance(field.type, Exact) and text:
+        return f"{Decimal(text):,.2f}"
+    if isinstance(field.type, Codes) and text:
+        return f"{text[:16]}…"
     return " ".join(text.splitlines())
 
 

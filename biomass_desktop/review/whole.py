@@ -92,7 +92,10 @@ def not_synced(facts: PeriodFacts) -> Iterator[Case]:
     lasting=True,
 )
 def wrong_clock(facts: PeriodFacts) -> Iterator[Case]:
-    return (Case(f"{each.name}. {each.cause}", about=f"{each.device} {each.commits}") for each in facts.wrong_clocks)
+    return (
+        Case(f"{each.name}. {each.cause}", about=f"{each.device} {each.time.timestamp()}")
+        for each in facts.wrong_clocks
+    )
 
 
 @rule("form-a-dates", "7.1", "Form A lacks a date", "Form A must be approved before work starts.", page="form-a")

@@ -266,6 +266,9 @@ def test_damaged_foreign_and_oversized_zips_get_a_message(honest, check, tmp_pat
     for content in (b"", whole[: len(whole) // 2], whole[:300] + bytes(50) + whole[350:]):
         path.write_bytes(content)
         assert "cannot be read" in check(path)[1]
+    for content in (whole + whole, whole + b"\n"):
+        path.write_bytes(content)
+        assert "added before or after the zip" in check(path)[1]
     assert "not a verifier's pack" in check({"holiday.jpg": b"Sun"})[1]
     for written in (b"[]", b"[" * 100_000, json.dumps({**json.loads(honest.files["manifest.json"]), "files": 5})):
         assert "manifest.json was altered" in check({**honest.files, "manifest.json": written})[1]

@@ -24,6 +24,7 @@ MOST_SHRINKING = 200  # times; records shrink about ten times
 
 _SMALL = 20 * MB
 _BLOCK = MB
+_END, _END_LENGTH = b"PK\x05\x06", 22  # the record that ends a zip
 
 
 class Writer:
@@ -80,12 +81,20 @@ class Reader:
             self._zip = zipfile.ZipFile(path)
         files = [each for each in self._zip.infolist() if each.file_size or not each.is_dir()]
         self.names = Counter(each.filename for each in files)
+        if objection := self._objection(files):
+            self.close()
+            raise Refused(objection)
+
+    def _objection(self, files: list[zipfile.ZipInfo]) -> str:
         if excess := _excess(files):
-            self.close()
-            raise Refused(f"The pack is too large to check: {excess}.")
+            return f"The pack is too large to check: {excess}."
         if any(each.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for each in files):
-            self.close()
-            raise Refused("The zip was packed again, by a method that is not read here. Ask for the original.")
+            return "The zip was packed again, by a method that is not read here. Ask for the original."
+        # Of two zips in one file, another program might show the one that was not checked.
+        file, start = self._zip.fp, min((each.header_offset for each in self._zip.infolist()), default=0)
+        assert file
+        file.seek(-_END_LENGTH, os.SEEK_END)
+        return "Something was added before or after the zip." if start or file.read(4) != _END else ""
 
     def close(self) -> None:
         self._zip.close()

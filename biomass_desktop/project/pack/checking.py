@@ -33,6 +33,7 @@ from biomass_desktop.project.verification import keep_until
 from biomass_desktop.records.kind import DEVELOPER
 from biomass_desktop.records.period import Period
 from biomass_desktop.store import blobs, replica, roster
+from biomass_desktop.store.commits import Signed
 
 _FOLDERS_OF_STORED = ("forms/", "signed/", "attachments/")
 
@@ -68,7 +69,7 @@ class _Check:
         # The records are looked at even so, if that can say which ticket was touched.
         if altered and not any(name.endswith((".csv", JOURNAL)) for name in self._changed):
             return
-        replica.build(copy, self._manifest.project, self._pack.commits(JOURNAL))
+        replica.build(copy, self._manifest.project, self._commits())
         with Project.open(copy) as project:
             contents = Contents(project, self._period)
             altered.extend(self._stored(project, contents))
@@ -82,6 +83,11 @@ class _Check:
                 standings = {each: signed.standing(project, part) for part, each in latest.items()}
                 self._verdict.remarks.extend(self._remarks(project, standings))
                 self._verdict.unbound.extend(self._unbound(project, standings) if self._verdict.expected else ())
+
+    def _commits(self) -> Iterator[Signed]:
+        for commit in self._pack.commits(JOURNAL):
+            self._progress(0, 0)
+            yield commit
 
     def _files(self) -> Iterator[str]:
         pack, named = self._pack, self._manifest.files

@@ -69,7 +69,10 @@ def make_pack(
             for name, content in _files(project, copy, period):
                 progress(0, 0)
                 pack.add(name, content)
-            remarks = list(_remarks(copy, period, identity))
+            found = findings_in(project, period)
+            listed = [line for finding in found for line in finding.lines()] or ["No findings."]
+            pack.add(manifest.FINDINGS, "\n".join([*listed, ""]).encode())
+            remarks = [*_remarks(copy, period, identity), *(f"Blocking: {f.line}" for f in found if f.rule.blocks)]
         _seal(pack, project, period, identity)
     return [f"Wrote {out}: {len(pack.hashes):,} files.", *remarks]
 
@@ -85,8 +88,6 @@ def _files(project: Project, copy: Project, period: Period) -> Iterator[tuple[st
     yield from contents.derived()
     drafts = [] if signed.standing(copy, period).state == "signed" else closing.drafts(copy, period)
     yield from ((f"forms/{pdf.name}", pdf.content) for pdf in (closing.form_a(copy), *drafts))
-    found = [line for finding in findings_in(project, period) for line in finding.lines()]
-    yield manifest.FINDINGS, "\n".join([*(found or ["No findings."]), ""]).encode()
     facts = {"title": copy.setup.definition.title, "period": period.name, "keep_until": keep_until(copy, period)}
     yield manifest.README, _README.format(made=dt.date.today(), version=__version__, **facts).encode()
 

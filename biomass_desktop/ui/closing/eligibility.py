@@ -15,7 +15,7 @@ from biomass_desktop.ui.widgets.record_form import RecordForm
 from biomass_desktop.ui.widgets.table import Cell, Heading, Table
 from biomass_desktop.ui.workspace import Workspace
 
-_HEADINGS = (Heading("Section"), Heading("Criterion"), Heading("Standing"))
+_HEADINGS = (Heading("Criterion"), Heading("Standing"))
 _STYLES = {MET: "good", NOT_MET: "error"}
 
 
@@ -45,9 +45,7 @@ class EligibilityPage(Page):
         for panel, state in zip(self.panels, states, strict=True):
             criterion = panel.criterion
             panel.show_answer(given[criterion.key], problem if criterion.key == "start" else "")
-            rows.append(
-                [criterion.section, criterion.title, Cell(state.capitalize(), style=_STYLES.get(state, "warning"))]
-            )
+            rows.append([criterion.title, Cell(state.capitalize(), style=_STYLES.get(state, "warning"))])
         self.table.show_rows(rows)
         self.table.selectRow(self._place)
 
@@ -80,7 +78,7 @@ class _Panel(QWidget):
         claim = label(criterion.claim, wrap=True)
         evidence = column(label("Evidence", "heading"), self._wanted, (self.evidence, 1), gap=0)
         parts = claim, self._problem, self.form, row(None, self._save_button), (evidence, 1)
-        self.setLayout(column(card(criterion.title, *parts)))
+        self.setLayout(column(card(f"{criterion.title} (section {criterion.section})", *parts)))
 
     def show_answer(self, answer: Answer, problem: str) -> None:
         edited = self._changes()

@@ -36,7 +36,8 @@ def preview_form_a(parent: QWidget, workspace: Workspace) -> None:
                 dialog.accept()
                 _sign_form_a(parent, workspace)
 
-            dialog.buttons.insertWidget(0, button("Sign…", go_on))
+            dialog.buttons.insertWidget(0, sign_button := button("Sign…", go_on))
+            sign_button.show()
 
     run_task(parent, "Making Form A", on_own_connection(workspace.project, lambda own, _: closing.form_a(own)), show)
 

@@ -116,6 +116,7 @@ class SignDialog(QDialog):
                 margin=MARGIN,
             )
         )
+        self.resize(560, self.heightForWidth(560))
         next(iter(self.answers), self.passphrase if self.key.text() else new).setFocus()
 
     def _choose(self) -> None:

@@ -61,6 +61,7 @@ class VerificationPage(Page):
             editor.returnPressed.connect(self._draw)
         empty = "Choose Draw. The same seed and records give the same tickets on any computer."
         self.sample = Table("Sample of tickets", _SAMPLE, empty)
+        self.sample.setMinimumHeight(170)
         self.sample.activated.connect(self._trace)
         self._of = label(role="muted")
         choices = label("Seed"), self.seed, label("Size"), self.how_many, self._of, button("Draw", self._draw)

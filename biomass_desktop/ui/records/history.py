@@ -4,7 +4,6 @@ from biomass_desktop.project import Project
 from biomass_desktop.records.kind import LIVE
 from biomass_desktop.records.kinds import kind_of
 from biomass_desktop.records.wording import STATE_WORDS, value_text
-from biomass_desktop.records.wording import describe as describe
 from biomass_desktop.ui.widgets.table import Cell, Heading, Table
 
 
