@@ -105,7 +105,8 @@ def slices(db: Database, standings: Iterable[tuple[journal.Entry, str]]) -> Iter
         revisions = () if unread else journal.commit_at(db, entry.seq).revisions
         for start in range(0, len(revisions) or 1, _SLICE):
             parts.append(Part(entry.seq, standing, start, revisions[start : start + _SLICE]))
-            room -= len(parts[-1].revisions) or 1
+            # A correction means reading the commit that it corrects, which may be a large one.
+            room -= sum(10 if each.replaces else 1 for each in parts[-1].revisions) or 1
             if room <= 0:
                 yield parts
                 parts, room = [], _SLICE

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from biomass_desktop.errors import Refused
+from biomass_desktop.store import turns
 from biomass_desktop.store.commits import Commit, Header, Revision, Signed, name_of
 from biomass_desktop.store.database import EACH, Database, each
 from biomass_desktop.store.examine import ACT
@@ -23,7 +24,7 @@ COUNTED = (ACCEPTED, PROVISIONAL)
 UNDECIDED = f"standing != '{ACCEPTED}' AND standing != '{REJECTED}'"
 APPEND = f"INSERT OR IGNORE INTO commits VALUES (NULL{', ?' * 13})"
 
-_PAGE = 5000
+_PAGE = 2000
 
 
 class Version(NamedTuple):
@@ -63,6 +64,8 @@ def entries(db: Database, condition: str = "TRUE") -> Iterator[Entry]:
     query = f"SELECT {', '.join(Entry._fields)} FROM commits WHERE seq IN {EACH}"
     numbers = sorted(db.column(f"SELECT seq FROM commits WHERE {condition}"))
     for start in range(0, len(numbers), _PAGE):
+        if db.background:
+            turns.give_way()
         yield from map(Entry._make, db.rows(query, each(numbers[start : start + _PAGE])))
 
 

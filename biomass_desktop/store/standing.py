@@ -62,6 +62,7 @@ def _standings(authority: Authority, entries: Mapping[str, Entry]) -> dict[str, 
     """The commits of a batch share the worst standing among them, and have none until all are here."""
     standings = {name: REJECTED for name in entries if authority.verdicts.get(name) == REJECTED}
     for last in entries.values():
+        turns.give_way()
         if not last.part and not last.more:
             standings[last.hash] = authority.standing(last)
         elif not last.more and (batch := _batch(last, entries)):
