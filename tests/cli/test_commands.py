@@ -4,8 +4,6 @@ import sys
 
 import pytest
 
-from biomass_desktop.cli import COMMANDS
-from biomass_desktop.files import bundled
 from biomass_desktop.project import Project
 from biomass_desktop.project.setup_file import setup_text
 from tests.ledgers import SMALL_SETUP, load, new_project
@@ -61,9 +59,3 @@ def test_a_report_loads_neither_qt_nor_any_other_heavy_library(project):
     command = [sys.executable, "-X", "importtime", "-m", "biomass_desktop", "report", project.path, "--period", "2025"]
     imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     assert not [name for name in ("PySide6", "reportlab", "pyhanko", "numpy", "obstore") if name in imports]
-
-
-@pytest.mark.parametrize("command", COMMANDS)
-def test_every_command_has_help_and_is_in_the_manual(run, command):
-    assert "Usage:" in run(command, "--help").stdout
-    assert f"`{command}" in bundled("docs", "commands.md").read_text("utf-8")

@@ -12,6 +12,7 @@ from biomass_desktop.errors import Refused
 from biomass_desktop.project import Project
 from biomass_desktop.records.deliveries import Load, Sample
 from biomass_desktop.records.fleet import Hours
+from biomass_desktop.records.kinds import KINDS
 from biomass_desktop.store import derive, journal, schema
 from biomass_desktop.store.commits import MOST_REVISIONS, Commit
 from tests.ledgers import load
@@ -107,9 +108,8 @@ def test_tables_kept_step_by_step_equal_tables_made_from_final_records(project, 
                     project.void(live[pick % len(live)].id, "Voided")
         kept, values = derived(project), project.report("2025..2026").values
         with derive.deriving(project.db) as derivation:
-            schema.reset_derived(project.db)
-            for seq, commit, _ in journal.commits(project.db):
-                journal.index(project.db, seq, commit)
+            for table in (*KINDS, "source_sums", "trip_sums", "meter_sums"):
+                project.db.run(f'DELETE FROM "{table}"')
             derivation.refresh(project.db.column("SELECT DISTINCT record FROM revisions"))
         assert (derived(project), project.report("2025..2026").values) == (kept, values)
         raise Undo
