@@ -18,3 +18,4 @@ def new(file: Path, setup: Path) -> None:
     with Project.creating(file) as project:
         apply_setup(project, content)
     click.echo(f"Made {file}.")
+    click.echo(f'To save its recovery file: biomass-desktop invite "{file}" --recovery --out FILE')

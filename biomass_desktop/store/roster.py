@@ -11,6 +11,8 @@ from biomass_desktop.store import journal, meta
 from biomass_desktop.store.authority import Authority, Grant
 from biomass_desktop.store.database import Database
 
+_LATELY = 14 * 86_400  # seconds
+
 
 def write(db: Database, authority: Authority) -> None:
     by_device: dict[str, list[Grant]] = defaultdict(list)
@@ -73,6 +75,8 @@ def members(db: Database, me: str) -> list[Member]:
         meta.get(db, "project"),
     )
     heard = contacts(db)
+    # A backup on a new computer can be given its role before it has entered anything.
+    strangers += [device for device, time in heard.items() if time > heard.get(me, 0) - _LATELY]
     found = []
     for device in {me, *rows, *strangers}:
         name, role_list, state = rows.get(device, ("", "", UNKNOWN))
@@ -81,5 +85,5 @@ def members(db: Database, me: str) -> list[Member]:
         elif not name and (seq := db.value("SELECT max(seq) FROM commits WHERE device = ?", device)):
             name = journal.commit_at(db, seq).header.author
         contact = local_time(heard[device]) if device in heard else None
-        found.append(Member(device, name, role_list.partition(" ")[0], state, contact, device == me))
+        found.append(Member(device, name or "Unnamed", role_list.partition(" ")[0], state, contact, device == me))
     return sorted(found, key=lambda one: (not one.is_me, one.state, one.name.casefold(), one.device))

@@ -199,6 +199,12 @@ def test_a_copied_file_on_another_computer_is_provisional_until_it_gets_a_role(o
     assert_alike(office, stranger)
 
 
+def test_a_backup_on_a_new_computer_shows_to_a_developer_before_it_has_entered_anything(office):
+    restored = office.copy("New laptop")
+    exchange(restored, office)
+    assert [one.device for one in people.members(office.project) if one.state == "unknown"] == [restored.id]
+
+
 def test_provisional_work_is_provisional_only_on_the_computer_that_made_it(office):
     stranger = office.copy("Stranger")
     load(stranger.project, ticket="5")

@@ -27,7 +27,7 @@ class ConflictsPage(Page):
         self._conflicts: list[Saved[Record]] = []
         self._shown: tuple[str, Merged | None] = "", None
         empty = "No conflicts. If two people change the same thing before they sync, both versions wait here."
-        self.table = Table("Conflicts", [Heading("Changed by two people at once")], empty)
+        self.table = Table("Conflicts", [Heading("In conflict")], empty)
         self.table.selectionModel().selectionChanged.connect(self._show_chosen)
         self._detail = QWidget()
         self._row = row((self.table, 2), (self._detail, 5), margin=MARGIN)
