@@ -12,7 +12,7 @@ from biomass_desktop.store.journal import ACCEPTED, HELD, NEWER, PROVISIONAL, RE
 
 Progress = Callable[[int, int], None]  # records done, and records in all
 
-_LONGEST_TRANSACTION = 0.03  # seconds
+_LONGEST_TRANSACTION = 0.015  # seconds
 _UNACCEPTED = f"standing != '{ACCEPTED}'"  # lets a query use the index of the few that are not
 _BEST_FIRST = (ACCEPTED, HELD, NEWER, REJECTED, WAITING)
 
@@ -90,7 +90,7 @@ def _follow(db: Database, changes: Mapping[Entry, str], last_act: int, progress:
         with deriving(db) as derivation:
             if journal.last_act(db) != last_act:
                 return False
-            until = time.monotonic() + _LONGEST_TRANSACTION * (1 if db.background else 10)
+            until = time.monotonic() + _LONGEST_TRANSACTION * (1 if db.background else 20)
             while parts:
                 db.run_many(
                     "UPDATE commits SET standing = ?1 WHERE seq = ?2 AND standing != ?1",
