@@ -38,7 +38,7 @@ def test_the_journal_is_append_only(project, sql):
 
 
 def test_a_large_change_is_several_commits_of_one_batch(project):
-    before = project.last_commit()
+    before = journal.last(project.db)
     with project.changing() as change:
         for _ in range(MOST_REVISIONS + 1):
             change.add(Load, {"date": "2025-06-10", "source": "Ridge", "net_lb": 2000})
