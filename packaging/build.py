@@ -31,11 +31,12 @@ def make_icons(work: Path) -> None:
 
 
 def freeze(work: Path, out: Path) -> Path:
-    options: list[str | Path] = ["--noconfirm", "--log-level", "WARN", "--workpath", work, "--distpath", out]
+    options: list[str | Path] = ["--noconfirm", "--log-level", "ERROR", "--workpath", work, "--distpath", out]
     subprocess.run([sys.executable, "-m", "PyInstaller", *options, ROOT / "packaging" / "frozen.spec"], check=True)
     built = out / "biomass-desktop"
     if sys.platform == "linux":
         libraries.strip(built)
+        (built / "biomass-desktop-window").symlink_to("biomass-desktop")
     shutil.copyfile(ROOT / "LICENSE", built / "LICENSE.txt")
     return built
 

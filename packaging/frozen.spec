@@ -60,7 +60,7 @@ if sys.platform == "linux":
     from libraries import without_orphans
 
     files = without_orphans(files)
-    windowed = [("biomass-desktop-window", "biomass-desktop", "SYMLINK")]  # Linux knows no difference
+    windowed = []  # Linux knows no difference, so build.py makes it a link
 else:
     windowed = executable("biomass-desktop-window", console=False)
 
