@@ -185,6 +185,8 @@ def prepare(extras: set[str]) -> None:
             if usable:  # Most likely offline: what worked before must go on working.
                 stamp.write_text(json.dumps(had), encoding="utf-8")
             sys.exit("The libraries could not be installed. See above, and check the internet connection.")
+        # An editable install compiles nothing, and Python may be set not to; each start would then do it again.
+        step(tool("python"), "-m", "compileall", "-q", ROOT / "biomass_desktop")
         had = {"root": str(ROOT), "pins": pins, "extras": sorted(extras)}
         stamp.write_text(json.dumps(had), encoding="utf-8")
 

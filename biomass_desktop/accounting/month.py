@@ -24,12 +24,6 @@ class SourceSum(NamedTuple):
     measured_dry: Decimal
 
 
-class Trips(NamedTuple):
-    truck: str  # empty for loads that name none
-    source: str
-    loads: int
-
-
 class MeterSum(NamedTuple):
     unit: str
     worked: Decimal
@@ -44,7 +38,7 @@ class MonthSums:
     """All that the account needs to know of a month's records."""
 
     sources: Sequence[SourceSum] = ()
-    trips: Sequence[Trips] = ()
+    trips: Sequence[tuple[str, str, int]] = ()  # a truck, which may be blank; a source; and its loads
     machines: Sequence[MeterSum] = ()
     vehicles: Sequence[MeterSum] = ()
 
@@ -218,12 +212,14 @@ def _logged(sums: MeterSum, setup: Setup, factors: Factors) -> UnitLine:
 def _hauls(sums: MonthSums, setup: Setup, factors: Factors) -> Iterator[UnitLine]:
     logged = {each.unit for each in sums.vehicles}
     miles: dict[str, Amount] = {}
-    for trips in sums.trips:
-        if trips.truck not in logged and setup.is_eligible(trips.source):
-            source = setup.sources.get(trips.source)
-            trip = source.round_trip_miles if source else None
-            round_trip = needed(trip, f"{setup.name(trips.source)} has no round trip.")
-            miles[trips.truck] = miles.get(trips.truck, ZERO) + round_trip * trips.loads
+    round_trips: dict[str, Amount] = {}
+    for each in sums.sources:
+        if setup.is_eligible(each.source):
+            source, cause = setup.sources.get(each.source), f"{setup.name(each.source)} has no round trip."
+            round_trips[each.source] = needed(source.round_trip_miles if source else None, cause)
+    for truck, source_id, loads in sums.trips:
+        if truck not in logged and source_id in round_trips:
+            miles[truck] = miles.get(truck, ZERO) + round_trips[source_id] * loads
     for truck, driven in miles.items():
         vehicle = setup.vehicles.get(truck)
         fuel, factor = _fuel(truck, setup, factors)

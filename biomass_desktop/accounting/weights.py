@@ -18,15 +18,17 @@ def wet_tons(load: Load) -> Decimal:
     return load.wet_tons.quantize(_CARRIED)
 
 
-def measured_dry_tons(load: Load, sampled_pct: Sequence[Decimal]) -> Decimal | None:
-    """None if neither the load's moisture nor its dry tons were measured."""
-    mean = load.moisture_pct
-    if sampled_pct:
-        samples = [*sorted(sampled_pct), *([] if mean is None else [mean])]
-        mean = sum(samples, Decimal(0)) / len(samples)
-    if mean is not None:
-        return (load.wet_tons * (1 - mean / 100)).quantize(_CARRIED)
-    return None if load.dry_tons is None else load.dry_tons.quantize(_CARRIED)
+def dry_tons(wet: Decimal, samples_pct: Sequence[Decimal], given: Decimal | None) -> Decimal | None:
+    """By the samples' mean, or else as given. None if there is neither."""
+    if samples_pct:
+        mean = sum(sorted(samples_pct), Decimal(0)) / len(samples_pct)
+        return (wet * (1 - mean / 100)).quantize(_CARRIED)
+    return None if given is None else given.quantize(_CARRIED)
+
+
+def own_dry_tons(load: Load, wet: Decimal) -> Decimal | None:
+    """From what is written on the load itself, before any sample."""
+    return dry_tons(wet, () if load.moisture_pct is None else (load.moisture_pct,), load.dry_tons)
 
 
 def load_sampled(day: dt.date, loads: Iterable[tuple[dt.date, str]]) -> str | None:

@@ -197,7 +197,7 @@ class Intake:
     def _note_early_samples(self, new: list[Entry]) -> None:
         samples = [(entry.row, entry.record) for entry in new if isinstance(entry.record, Sample)]
         if numbers := {row: scale_ticket(one.scale, one.ticket) for row, one in samples if not one.load}:
-            loads = current.where(self._project.db, Load, f"number IN {EACH}", each(numbers.values()))
-            arrived = {one.derived["number"] for one in loads if one.state == LIVE}
+            recorded = f"SELECT number FROM load WHERE number IN {EACH} AND state = 'live'"
+            arrived = set(self._project.db.column(recorded, each(numbers.values())))
             for row in (row for row, number in numbers.items() if number not in arrived):
                 self._out.remark("Samples that will count once their ticket is recorded", row)

@@ -1,7 +1,8 @@
 """The types of a record's fields.
 
 Every value is stored as text. `clean` turns what was typed into that text or refuses it. `read` turns
-stored text into a value and applies no limits, so that a limit tightened later never locks out a record.
+stored text into a value. A released limit may be loosened but never tightened, as sync takes a value that
+`clean` refuses for one of a newer format.
 """
 
 import datetime as dt

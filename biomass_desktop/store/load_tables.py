@@ -13,6 +13,8 @@ from biomass_desktop.store import current
 from biomass_desktop.store.database import EACH, Database, each
 from biomass_desktop.store.merge import Merged
 
+_DRY_TONS = Load.fields()["dry_tons"].type
+
 
 class LoadTables:
     """The upkeep of one transaction. `finish` writes the sums, and returns the months that moved."""
@@ -30,7 +32,8 @@ class LoadTables:
             if now:
                 load = Load.read(now.values)
                 number = scale_ticket(load.scale, load.ticket) or None
-                wet, dry = weights.wet_tons(load), weights.measured_dry_tons(load, ())
+                wet = weights.wet_tons(load)
+                dry = weights.own_dry_tons(load, wet)
                 derived[id_] = number, plain(wet), None if dry is None else plain(dry)
                 if number:
                     numbers.add(number)
@@ -46,7 +49,7 @@ class LoadTables:
         for id_, now in records.items():
             if now:
                 sample = Sample.read(now.values)
-                moisture = None if sample.moisture is None else plain(sample.moisture)
+                moisture = None if (pct := sample.moisture) is None else plain(pct)
                 derived[id_] = scale_ticket(sample.scale, sample.ticket) or None, moisture, None
         current.put(self._db, Sample, records, derived)
         self._weigh_again({*filter(None, before), *self._link(f"id IN {EACH}", each(records))})
@@ -107,13 +110,17 @@ class LoadTables:
         ):
             sampled[load_id].append(Decimal(moisture))
         changes = []
-        for one in current.where(self._db, Load, f"state = 'live' AND id IN {EACH}", each(ids)):
-            load, before = one.record, one.number("dry")
-            dry = weights.measured_dry_tons(load, sampled[one.id])
+        for id_, date, source, wet_text, dry_text, own_pct, given in self._db.rows(
+            f"SELECT id, date, source, wet, dry, moisture_pct, dry_tons FROM load WHERE state = 'live' AND id IN {EACH}",
+            each(ids),
+        ):
+            wet, before = Decimal(wet_text), dry_text and Decimal(dry_text)
+            samples = sampled[id_] + ([Decimal(own_pct)] if own_pct else [])
+            dry = weights.dry_tons(wet, samples, given and _DRY_TONS.read(given))
             if dry != before:
-                for tons, sign in ((before, -1), (dry, 1)):
-                    self._count(one.values["date"], load.source, load.truck, 0, weights.wet_tons(load), tons, sign)
-                changes.append((None if dry is None else plain(dry), one.id))
+                self._count(date, source, "", 0, wet, before, -1)
+                self._count(date, source, "", 0, wet, dry, 1)
+                changes.append((None if dry is None else plain(dry), id_))
         self._db.run_many("UPDATE load SET dry = ? WHERE id = ?", changes)
 
     def finish(self) -> set[str]:

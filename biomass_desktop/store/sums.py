@@ -1,8 +1,9 @@
 """Each month's account, read from the monthly sums and kept until its stamp changes."""
 
+import sqlite3
 from decimal import Decimal
 
-from biomass_desktop.accounting.month import MeterSum, MonthAccount, MonthSums, SourceSum, Trips, account
+from biomass_desktop.accounting.month import MeterSum, MonthAccount, MonthSums, SourceSum, account
 from biomass_desktop.accounting.report import Report
 from biomass_desktop.records.deliveries import HeatingValue
 from biomass_desktop.records.period import Period
@@ -50,17 +51,16 @@ class Accounts:
         return Period(min(months), max(months)) if months else None
 
     def _sums(self, month: str) -> MonthSums:
-        def rows(table: str, order: str) -> list[list[str]]:
-            found = self._db.rows(f"SELECT * FROM {table} WHERE month = ? ORDER BY {order}", month)
-            return [list(row)[1:] for row in found]
+        def rows(table: str, order: str) -> list[sqlite3.Row]:
+            return self._db.rows(f"SELECT * FROM {table} WHERE month = ? ORDER BY {order}", month)
 
         meters = [
-            MeterSum(unit, Decimal(worked), Decimal(burned), Decimal(estimated), int(no_start), int(no_rate))
-            for unit, worked, burned, estimated, no_start, no_rate in rows("meter_sums", "unit")
+            MeterSum(unit, Decimal(worked), Decimal(burned), Decimal(estimated), no_start, no_rate)
+            for _, unit, worked, burned, estimated, no_start, no_rate in rows("meter_sums", "unit")
         ]
         return MonthSums(
-            [SourceSum(id_, int(n), *map(Decimal, tons)) for id_, n, *tons in rows("source_sums", "source")],
-            [Trips(truck, source, int(n)) for truck, source, n in rows("trip_sums", "truck, source")],
+            [SourceSum(id_, n, *map(Decimal, tons)) for _, id_, n, *tons in rows("source_sums", "source")],
+            [row[1:] for row in rows("trip_sums", "truck, source")],
             [each for each in meters if each.unit.startswith("machine:")],
             [each for each in meters if each.unit.startswith("vehicle:")],
         )

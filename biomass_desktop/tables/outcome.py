@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from biomass_desktop.accounting.amounts import ZERO, shown
-from biomass_desktop.accounting.weights import measured_dry_tons
+from biomass_desktop.accounting.weights import own_dry_tons
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.fleet import Hours, MeterEntry
 from biomass_desktop.records.kind import Record
@@ -46,7 +46,7 @@ class Totals:
             if isinstance(record, Load):
                 self.loads += record.vans
                 self.green_tons += record.wet_tons
-                self.dry_tons += measured_dry_tons(record, ()) or 0
+                self.dry_tons += own_dry_tons(record, record.wet_tons) or 0
             elif isinstance(record, MeterEntry):
                 readings = record.start is not None and record.end is not None
                 worked = (record.end or 0) - (record.start or ZERO) if readings else record.amount or ZERO

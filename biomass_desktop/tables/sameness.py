@@ -20,6 +20,8 @@ class Difference(NamedTuple):
 
 def _meant(record: Record, name: str) -> str:
     value = getattr(record, name)
+    if value is None or value == "":
+        return ""
     if isinstance(value, Decimal):
         return plain(round(value, 6))
     if isinstance(value, str) and name not in record.references():

@@ -2,6 +2,7 @@
 
 import contextlib
 import datetime as dt
+import gc
 from collections.abc import Callable
 
 from PySide6.QtCore import QByteArray, QSize, Qt, QTimer, Signal
@@ -122,6 +123,8 @@ class MainWindow(QMainWindow):
     def _start_services(self) -> None:
         for service in SERVICES:
             desks.load(service)(self)
+        # What has been made so far stays for good. Left among the rest, it makes each collection a felt pause.
+        gc.freeze()
 
     @property
     def desk(self) -> desks.Desk:

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QWidget
 from biomass_desktop.errors import Refused
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.kind import MOVED, Record, Saved
+from biomass_desktop.records.period import Period
 from biomass_desktop.records.selection import Selection
 from biomass_desktop.records.setup import Setup
 from biomass_desktop.ui import desks
@@ -28,6 +29,7 @@ from biomass_desktop.ui.workspace import Workspace
 
 _CLOCK_MS = 10_000
 _NEXT_FRAME_MS = 33
+_MONTHS_AT_ONCE = 12
 _COLUMNS = "ticket time truck net gross_lb tare_lb source status"
 
 
@@ -47,6 +49,8 @@ class WeighPage(Page):
         self._lay_out()
 
         self._soon = self._timer(_NEXT_FRAME_MS, self._catch_up)
+        self._months_left: list[str] = []
+        self._more_months = self._timer(1, lambda: self._total_up(self._months_left))
         self._print_soon = self._timer(_NEXT_FRAME_MS, self._print_issued)
         self._clock = self._timer(_CLOCK_MS, form.look_at_day)
         self._clock.setSingleShot(False)
@@ -147,23 +151,33 @@ class WeighPage(Page):
 
         That is the scale; this computer's key, which numbers the ticket; every month's account; and drawing the lists.
         """
-        if self._totalled is None:
+        if self._totalled is None and not self._months_left:
             self.follow_scale()
         with explaining(self):
             self.form.offer_ticket()
             self._show_lists()
-            self.totals.show_project()
-            self._totalled = self.project.setup
+            self._total_up(self.project.span().months if self._totalled is not self.project.setup else [])
+
+    def _total_up(self, months: list[str]) -> None:
+        """Works out a few months' accounts between keystrokes, until the project's total can be shown."""
+        self._months_left = months[_MONTHS_AT_ONCE:]
+        with explaining(self):
+            if self._months_left:
+                self.project.report(Period(months[0], months[_MONTHS_AT_ONCE - 1]))
+                self._more_months.start()
+            else:
+                self.totals.show_project()
+                self._totalled = self.project.setup
 
     @property
     def is_up_to_date(self) -> bool:
-        return self._painted and not self._soon.isActive()
+        return self._painted and not self._soon.isActive() and not self._more_months.isActive()
 
     def focus_first(self) -> None:
         self.form.focus("truck")
 
     def shut(self) -> None:
-        for timer in (self._soon, self._print_soon, self._clock):
+        for timer in (self._soon, self._more_months, self._print_soon, self._clock):
             timer.stop()
         self.form.draft.flush()
         self.scale.follow(None)

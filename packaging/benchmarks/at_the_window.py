@@ -1,0 +1,137 @@
+"""Works the real window in a process of its own, and prints what it measured as JSON.
+
+at_the_window.py JOB STARTED [FILE [LOADS]], where STARTED is the clock time at which the process was launched.
+"""
+
+import json
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QEvent, QEventLoop, Qt, QTimer
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow, QWidget
+
+SAVES = 300  # a very busy day
+_BETWEEN_SAVES_MS = 50
+
+
+def _press(text: str) -> None:
+    for character in text:
+        key = Qt.Key.Key_Return if character == "\r" else Qt.Key(ord(character.upper()))
+        focused = QApplication.focusWidget()
+        assert focused
+        QApplication.sendEvent(focused, QKeyEvent(QEvent.Type.KeyPress, key, Qt.KeyboardModifier.NoModifier, character))
+
+
+def _idle(milliseconds: int) -> None:
+    loop = QEventLoop()
+    QTimer.singleShot(milliseconds, loop.quit)
+    loop.exec()
+
+
+def _until_a_key_shows(window: QWidget) -> None:
+    while not (window.windowHandle().isExposed() and QApplication.focusWidget()):
+        window.activateWindow()
+        QApplication.processEvents()
+    _press("1")
+    QApplication.processEvents()
+    field = QApplication.focusWidget()
+    assert isinstance(field, QLineEdit) and field.text() == "1"
+    field.clear()
+
+
+def _peak_megabytes() -> float | None:
+    status = Path("/proc/self/status")
+    lines = status.read_text().splitlines() if status.exists() else []
+    return next((int(line.split()[1]) * 1024 / 1e6 for line in lines if line.startswith("VmHWM")), None)
+
+
+def _empty_window() -> QWidget:
+    QApplication([])
+    window = QMainWindow()
+    window.setCentralWidget(QLineEdit())
+    window.resize(1366, 730)
+    window.show()
+    return window
+
+
+def _our_window(file: str) -> Any:
+    import biomass_desktop.cli.window  # noqa: F401  A real start comes through the command line.
+    from biomass_desktop.ui import app
+
+    app.application()
+    app.start(Path(file))
+    return next(each for each in QApplication.topLevelWidgets() if each.isVisible())
+
+
+def _save(window: Any, number: int) -> float:
+    """From Enter until the new totals have been painted."""
+    page = window.show_page("weigh")
+    before = page.form.editors["ticket"].typed()
+    _press(f"{10 + number % 20}\r{76_000 + 20 * (number % 150)}")
+    _idle(_BETWEEN_SAVES_MS)
+    began = time.perf_counter()
+    _press("\r")
+    QApplication.processEvents()
+    seconds = time.perf_counter() - began
+    assert page.form.editors["ticket"].typed() != before, page.form.notice.text()
+    return seconds
+
+
+def _search(window: Any) -> float:
+    """The slowest of a search by ticket, truck, source and day."""
+    page, times = window.show_page("loads"), []
+    for text in ("4242", "Van 17", "Unit C", str(window.workspace.project.span().first_day)):
+        page.focus_first()
+        _press(text)
+        QApplication.processEvents()
+        began = time.perf_counter()
+        _press("\r")
+        QApplication.processEvents()
+        times.append(time.perf_counter() - began)
+        assert page.grid.records.size, text
+    return max(times)
+
+
+def _percentile(times: list[float], share: float) -> float:
+    return sorted(times)[int(share * (len(times) - 1) + 0.5)]
+
+
+def _work(window: Any) -> dict[str, object]:
+    _idle(1000)
+    times = [_save(window, number) for number in range(SAVES)]
+    search = _search(window)
+    window.show_page("totals")
+    _idle(300)
+    window.show_page("weigh")  # where the next start opens
+    return {"save_median": _percentile(times, 0.5), "save": _percentile(times, 0.99), "search": search}
+
+
+def _work_during_sync(window: Any, last_ticket: str) -> dict[str, object]:
+    """Saves one load after another until the window's own sync has brought that ticket."""
+    from biomass_desktop.records.deliveries import Load
+
+    _idle(1000)
+    times: list[float] = []
+    while not window.workspace.project.find(Load, where={"number": last_ticket}).count():
+        times.append(_save(window, len(times)))
+        assert len(times) < 20_000, "the sync never ended"
+    return {"save": _percentile(times, 0.99), "saves": len(times)}
+
+
+def main(job: str, started: str, file: str = "", last_ticket: str = "") -> None:
+    window = _empty_window() if job == "empty" else _our_window(file)
+    _until_a_key_shows(window)
+    results: dict[str, object] = {"start": time.time() - float(started)}
+    if job == "work":
+        results.update(_work(window))
+    elif job == "sync":
+        results.update(_work_during_sync(window, last_ticket))
+    print(json.dumps({**results, "memory": _peak_megabytes()}))
+    window.close()
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
