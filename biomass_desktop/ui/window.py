@@ -35,6 +35,7 @@ from biomass_desktop.ui.workspace import Workspace
 SERVICES = ("sync.controller:start", "safety.service:start")
 
 _OUTSIDE_CHANGE_MS = 1500
+_SERVICES_MS = 400
 _MESSAGE_MS = 9000
 _TITLE_BAR = 32
 
@@ -81,9 +82,9 @@ class MainWindow(QMainWindow):
         workspace.told.connect(self._tell)
         self._project_changed()
         self._timer(_OUTSIDE_CHANGE_MS, self._look_for_outside_change).start()
-        if services and not workspace.read_only:
-            self._timer(150, self._start_services, once=True).start()
         self._restore_place()
+        if services and not workspace.read_only:
+            self._timer(_SERVICES_MS, self._start_services, once=True).start()
 
     def _timer(self, interval: int, action: Callable[[], object], *, once: bool = False) -> QTimer:
         timer = QTimer(self, interval=interval, singleShot=once)
