@@ -17,7 +17,7 @@ from benchmarks.timing import best_of, program, run, timed
 
 import biomass_desktop
 from biomass_desktop.project import Project
-from biomass_desktop.project.importing import TABLE_KINDS
+from biomass_desktop.project.spreadsheets.importing import TABLE_KINDS
 
 Figures = dict[str, float]
 

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from biomass_desktop.cli import program
 from biomass_desktop.printing.signing.verify import verify_pdf
-from biomass_desktop.project import Project, backing_up, recovering
+from biomass_desktop.project import Project
+from biomass_desktop.project.safety import backing_up, recovering
 from biomass_desktop.records.deliveries import Load, Sample
 from biomass_desktop.records.fleet import Hours
 from biomass_desktop.store import blobs, project_file

@@ -5,8 +5,8 @@ from decimal import Decimal
 from pathlib import Path
 
 from biomass_desktop.project import Project
-from biomass_desktop.project.importing import import_file
 from biomass_desktop.project.setup_file import apply_setup
+from biomass_desktop.project.spreadsheets.importing import import_file
 from biomass_desktop.records.deliveries import Load
 
 CASES = Path(__file__).parent / "cases"

@@ -72,7 +72,7 @@ class _Commands(click.Group):
         except OSError as error:
             raise click.ClickException(explain(error)) from error
         except Exception as error:
-            from biomass_desktop.store import faults
+            from biomass_desktop.store.safety import faults
 
             raise _Fault(faults.record(error)) from error
 

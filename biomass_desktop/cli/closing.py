@@ -10,8 +10,9 @@ from biomass_desktop.accounting.amounts import shown
 from biomass_desktop.cli import options
 from biomass_desktop.cli.signer import unlock
 from biomass_desktop.errors import Refused
-from biomass_desktop.project import Project, closing, signed
-from biomass_desktop.project.findings import findings_in
+from biomass_desktop.project import Project
+from biomass_desktop.project.month_end import closing, signed
+from biomass_desktop.project.month_end.findings import findings_in
 from biomass_desktop.records.period import Period
 from biomass_desktop.review.finding import Finding, records_of
 
@@ -126,7 +127,7 @@ def _say_signed(result: closing.Signed) -> None:
 @_key
 def pack(file: Path, period: Period, out: Path, key: Path | None) -> None:
     """Write the verifier's pack. This computer's key signs its manifest, and with --sign your identity does too."""
-    from biomass_desktop.project.pack.making import make_pack
+    from biomass_desktop.project.month_end.pack.making import make_pack
 
     with Project.open(file, read_only=True) as project:
         click.echo("\n".join(make_pack(project, period, out, unlock(key) if key else None)))
@@ -138,8 +139,8 @@ def pack(file: Path, period: Period, out: Path, key: Path | None) -> None:
 def verify(path: Path, expect: str | None) -> None:
     """Check a signed PDF or a verifier's pack. Exits with 1 if it was altered, or has another signer than expected."""
     from biomass_desktop.printing.signing.verify import Verdict, verify_pdf
-    from biomass_desktop.project.pack.checking import check_pack
-    from biomass_desktop.project.pack.verdict import PackVerdict
+    from biomass_desktop.project.month_end.pack.checking import check_pack
+    from biomass_desktop.project.month_end.pack.verdict import PackVerdict
 
     if not path.is_file():
         raise Refused(f"There is no file at {path}. Give a signed PDF or a verifier's pack.")

@@ -11,8 +11,9 @@ import click
 from biomass_desktop.cli import options
 from biomass_desktop.errors import Refused
 from biomass_desktop.files import explain
-from biomass_desktop.project import backing_up, recovering
-from biomass_desktop.store import backups, places, project_file
+from biomass_desktop.project.safety import backing_up, recovering
+from biomass_desktop.store import project_file
+from biomass_desktop.store.safety import backups, places
 
 
 @click.command()

@@ -10,7 +10,8 @@ import click
 
 from biomass_desktop.cli import options
 from biomass_desktop.errors import Refused
-from biomass_desktop.project import Project, joining, people, syncing
+from biomass_desktop.project import Project
+from biomass_desktop.project.sharing import joining, people, syncing
 from biomass_desktop.records.kind import ROLES
 from biomass_desktop.sync import invitations
 from biomass_desktop.sync.exchange import Outcome

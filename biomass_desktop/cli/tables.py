@@ -11,8 +11,9 @@ import click
 
 from biomass_desktop.cli import options
 from biomass_desktop.errors import Refused
-from biomass_desktop.project import Project, importing
-from biomass_desktop.project.past_imports import past_imports, withdraw
+from biomass_desktop.project import Project
+from biomass_desktop.project.spreadsheets import importing
+from biomass_desktop.project.spreadsheets.past_imports import past_imports, withdraw
 from biomass_desktop.records.period import Period
 from biomass_desktop.records.typed import quoted
 from biomass_desktop.tables.choices import Choices
@@ -149,7 +150,7 @@ def imports(file: Path, import_id: str | None, reason: str) -> None:
 @click.option("--templates", is_flag=True, help="Write blank tables to fill in, instead of the records.")
 def export(file: Path, period: str | None, out: Path, templates: bool) -> None:
     """Write a workbook with live formulas, CSV files, blank templates or the setup."""
-    from biomass_desktop.project import exporting
+    from biomass_desktop.project.spreadsheets import exporting
 
     with Project.open(file, read_only=True) as project, _progress_bar() as progress:
         if templates:

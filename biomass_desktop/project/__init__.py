@@ -1,4 +1,4 @@
-"""The one door: open a project, record, correct and report. Each further job has a module beside this."""
+"""The one door: open a project, record, correct and report. Each further job has a module or a folder here."""
 
 from biomass_desktop.project.project import Project
 

@@ -13,10 +13,11 @@ from biomass_desktop.records.kind import LIVE, MOVED, VOID, WITHDRAWN, Named, Re
 from biomass_desktop.records.kinds import kind_of
 from biomass_desktop.records.setup import Setup
 from biomass_desktop.records.typed import name_key, parse_text, quoted
-from biomass_desktop.store import current, journal
+from biomass_desktop.store import journal
 from biomass_desktop.store.commits import Revision
 from biomass_desktop.store.database import Database
-from biomass_desktop.store.merge import STATE, Merged, Side, merge
+from biomass_desktop.store.derived import current
+from biomass_desktop.store.derived.merge import STATE, Merged, Side, merge
 from biomass_desktop.store.writing import Writer
 
 Typed = Mapping[str, object]

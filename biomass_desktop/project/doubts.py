@@ -7,10 +7,10 @@ from decimal import Decimal
 
 from biomass_desktop.accounting.amounts import shown
 from biomass_desktop.errors import FieldError
-from biomass_desktop.project.bench import load_of
 from biomass_desktop.project.meter_doubts import meter_doubts
 from biomass_desktop.project.project import Project
-from biomass_desktop.project.weighing import recent_loads
+from biomass_desktop.project.scale_house.bench import load_of
+from biomass_desktop.project.scale_house.weighing import recent_loads
 from biomass_desktop.records.deliveries import Load, Sample
 from biomass_desktop.records.fleet import MeterEntry
 from biomass_desktop.records.kind import Record

@@ -9,9 +9,9 @@ from biomass_desktop.records.deliveries import Load, Sample
 from biomass_desktop.records.fleet import MeterEntry
 from biomass_desktop.records.kind import Saved
 from biomass_desktop.records.period import Period, month_of
-from biomass_desktop.store import current
 from biomass_desktop.store.database import EACH, each
-from biomass_desktop.store.meter_tables import booking_of, entry_before
+from biomass_desktop.store.derived import current
+from biomass_desktop.store.derived.meter_tables import booking_of, entry_before
 
 
 def load_lines(project: Project, loads: Iterable[Saved[Load]]) -> list[LoadLine]:

@@ -14,13 +14,15 @@ from biomass_desktop.records.kinds import KINDS, kind_of
 from biomass_desktop.records.period import Period, month_of
 from biomass_desktop.records.selection import Selection
 from biomass_desktop.records.setup import Setup
-from biomass_desktop.store import current, founding, journal, meta, project_file, standing
+from biomass_desktop.store import journal, meta, project_file
 from biomass_desktop.store.database import Database
+from biomass_desktop.store.derived import current
+from biomass_desktop.store.derived.merge import Merged, merge
+from biomass_desktop.store.derived.search import Found
+from biomass_desktop.store.derived.sums import Accounts
 from biomass_desktop.store.device import Device, this_device
 from biomass_desktop.store.journal import Version
-from biomass_desktop.store.merge import Merged, merge
-from biomass_desktop.store.search import Found
-from biomass_desktop.store.sums import Accounts
+from biomass_desktop.store.standings import founding, standing
 from biomass_desktop.store.writing import writing
 
 

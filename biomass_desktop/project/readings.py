@@ -12,7 +12,7 @@ from biomass_desktop.errors import FieldError
 from biomass_desktop.project.project import Project
 from biomass_desktop.records.fleet import MeterEntry
 from biomass_desktop.records.kind import Saved, plain
-from biomass_desktop.store.meter_tables import booking_of, entries_from, neighbouring_day
+from biomass_desktop.store.derived.meter_tables import booking_of, entries_from, neighbouring_day
 
 SLACK = Decimal("0.05")  # meters show tenths
 

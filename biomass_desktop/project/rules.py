@@ -17,9 +17,9 @@ from biomass_desktop.records.kinds import KINDS
 from biomass_desktop.records.parameters import Parameters
 from biomass_desktop.records.setup import Setup
 from biomass_desktop.records.sources import Shares, Source
-from biomass_desktop.store import current
 from biomass_desktop.store.database import EACH, Database, each
-from biomass_desktop.store.meter_tables import booking_of, entries_from, last_worked_day
+from biomass_desktop.store.derived import current
+from biomass_desktop.store.derived.meter_tables import booking_of, entries_from, last_worked_day
 
 Problem = tuple[str, FieldError]  # a record's id, and what is wrong with it
 Touched = Mapping[type[Record], Sequence[str]]

@@ -16,7 +16,7 @@ BTU_PER_LB_OF_WATER = 1030
 
 _IN_POUNDS = "The field is in pounds; for tons, write the unit: 39.1 tons."
 _WEIGHING = Number(500, 100_000_000, POUNDS, _IN_POUNDS)
-_TONS = Number("0.01", 50_000, TONS, "The field is in tons; for pounds, write the unit: 47,200 lb.")
+TONS_OF_A_LOAD = Number("0.01", 50_000, TONS, "The field is in tons; for pounds, write the unit: 47,200 lb.")
 _GRAMS = Number(0, 100_000, GRAMS)
 _HEAT = Number(1000, 15_000, BTU_PER_LB, "The field is in Btu/lb; for MJ/kg, write the unit: 20.1 MJ/kg.")
 
@@ -61,12 +61,12 @@ class Load(Record):
     )
     tare_lb: Decimal | None = entry(_WEIGHING, "Tare", "lb", names="empty,unloaded,weight out,outbound")
     net_lb: Decimal | None = entry(Number(100, 100_000_000, POUNDS, _IN_POUNDS), "Net", "lb", names="payload,weight")
-    green_tons: Decimal | None = entry(_TONS, "Green tons", "tons", names=_GREEN)
+    green_tons: Decimal | None = entry(TONS_OF_A_LOAD, "Green tons", "tons", names=_GREEN)
     loads: int | None = entry(Count(1, 500), "Loads", hint="How many vans a daily total stands for", names=_LOADS)
     moisture_pct: Decimal | None = entry(
         Percentage(), "Moisture", "%", group="Dry weight, if it is known", names=f"{_MOISTURE},{_DRY_BASIS}"
     )
-    dry_tons: Decimal | None = entry(_TONS, "Dry tons", "BDT", names=_DRY)
+    dry_tons: Decimal | None = entry(TONS_OF_A_LOAD, "Dry tons", "BDT", names=_DRY)
     scale: str = entry(Text(40), "Scale", hint="Blank for the first scale", group="Weighing", minor=True)
     gross_from: str = entry(Choice("scale", "typed"), "Gross from", minor=True)
     tare_from: str = entry(Choice("scale", "typed", "stored"), "Tare from", minor=True)

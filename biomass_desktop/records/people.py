@@ -1,6 +1,6 @@
 """Who belongs to a project: the acts that say so, and what follows from them.
 
-An act is alone in its commit and is never revised. store/authority.py decides which acts are in force.
+An act is alone in its commit and is never revised. store/standings/authority.py decides which acts are in force.
 """
 
 import datetime as dt

@@ -37,9 +37,7 @@ def serial_ports() -> list[tuple[str, str]]:
     """This computer's serial ports as (port, description), COM2 before COM10."""
     from serial.tools.list_ports import comports
 
-    return [
-        (port.device, "" if port.description == "n/a" else port.description) for port in sorted(comports())
-    ]
+    return [(port.device, "" if port.description == "n/a" else port.description) for port in sorted(comports())]
 
 
 def _cause(error: Exception) -> str:

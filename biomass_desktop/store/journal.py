@@ -10,7 +10,7 @@ from biomass_desktop.errors import Refused
 from biomass_desktop.store import turns
 from biomass_desktop.store.commits import Commit, Header, Revision, Signed, name_of
 from biomass_desktop.store.database import EACH, Database, each
-from biomass_desktop.store.examine import ACT
+from biomass_desktop.store.standings.examine import ACT
 
 # A commit's standing in this file. Only the first two count towards the totals.
 ACCEPTED = "accepted"

@@ -6,8 +6,10 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from biomass_desktop.errors import Refused
-from biomass_desktop.store import copies, derive, meta, schema, troubles
+from biomass_desktop.store import meta, schema, troubles
 from biomass_desktop.store.database import Database, address
+from biomass_desktop.store.derived import derive
+from biomass_desktop.store.safety import copies
 
 APPLICATION_ID = 0x42494F4D  # "BIOM"
 SUFFIX = ".biomass"

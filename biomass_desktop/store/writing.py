@@ -10,12 +10,13 @@ from biomass_desktop.errors import Refused
 from biomass_desktop.records.kind import Record
 from biomass_desktop.records.kinds import kind_of
 from biomass_desktop.records.people import Act
-from biomass_desktop.store import examine, journal, meta, roster
+from biomass_desktop.store import journal, meta
 from biomass_desktop.store.commits import MOST_REVISIONS, Commit, Header, Revision
 from biomass_desktop.store.database import Database
-from biomass_desktop.store.derive import Derivation, Part, deriving
+from biomass_desktop.store.derived.derive import Derivation, Part, deriving
 from biomass_desktop.store.device import Device
-from biomass_desktop.store.standing import settle
+from biomass_desktop.store.standings import examine, roster
+from biomass_desktop.store.standings.standing import settle
 
 
 class Writer:

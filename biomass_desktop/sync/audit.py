@@ -60,7 +60,8 @@ def _is_as_left(session: Session, copy: _Copy, known: Mapping[str, Known]) -> bo
 
 def _survey(session: Session) -> tuple[list[_Copy], dict[str, int]]:
     """Every pack, under whatever name a cloud folder has given it; and the size of each attached file."""
-    space, copies, files = session.vault.space, [], {}
+    space, copies = session.vault.space, []
+    files: dict[str, int] = {}
     for folder in session.store.list(space).folders:
         session.progress("Looking through the store", 0, 0)
         sizes = session.store.list(f"{space}/{folder}").sizes

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from biomass_desktop.store import acts, roster, standing
+from biomass_desktop.store.standings import acts, roster, standing
 from biomass_desktop.sync import attached
 from biomass_desktop.sync.audit import audit
 from biomass_desktop.sync.places import Place

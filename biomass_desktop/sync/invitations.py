@@ -9,7 +9,7 @@ from typing import NamedTuple
 from biomass_desktop.errors import Refused
 from biomass_desktop.files import write_whole
 from biomass_desktop.store.commits import Signed
-from biomass_desktop.store.founding import ProjectKey
+from biomass_desktop.store.standings.founding import ProjectKey
 from biomass_desktop.sync.places import Place
 
 SUFFIX = ".biomass-invitation"

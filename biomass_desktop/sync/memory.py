@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from biomass_desktop.store import journal, meta
 from biomass_desktop.store.database import Database
-from biomass_desktop.store.examine import ACT
+from biomass_desktop.store.standings.examine import ACT
 from biomass_desktop.sync.places import Place
 
 _PAGE = 2000

@@ -3,8 +3,9 @@
 import contextlib
 from collections.abc import Sequence
 
-from biomass_desktop.store import journal, roster, turns
+from biomass_desktop.store import journal, turns
 from biomass_desktop.store.commits import Signed
+from biomass_desktop.store.standings import roster
 from biomass_desktop.sync import packs
 from biomass_desktop.sync.packs import Pack
 from biomass_desktop.sync.session import Session

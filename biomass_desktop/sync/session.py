@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from biomass_desktop.store import meta, roster, writing
+from biomass_desktop.store import meta, writing
 from biomass_desktop.store.database import Database
 from biomass_desktop.store.device import Device
-from biomass_desktop.store.founding import project_key
-from biomass_desktop.store.receiving import receive
+from biomass_desktop.store.standings import roster
+from biomass_desktop.store.standings.founding import project_key
+from biomass_desktop.store.standings.receiving import receive
 from biomass_desktop.sync import packs
 from biomass_desktop.sync.memory import Known, Memory
 from biomass_desktop.sync.packs import Pack

@@ -14,7 +14,7 @@ from biomass_desktop.sync.places import FOLDER, WEBDAV, Login, Place, parse_plac
 from biomass_desktop.sync.troubles import Damaged, Full, Offline, Trouble, WrongPassword
 
 if TYPE_CHECKING:
-    from obstore.store import ClientConfig, ObjectStore, RetryConfig, S3Config
+    from obstore.store import ClientConfig, ObjectStore, RetryConfig, S3Config, S3Credential
 
 RETRIES = 1  # of one request; the sync as a whole is tried again later
 
@@ -154,6 +154,7 @@ def _connect(place: Place, login: Login | None) -> "ObjectStore":
     config: S3Config = {"region": place.region or "us-east-1", "disable_bulk_delete": True}
     if url:
         config |= {"endpoint": url, "aws_endpoint_url_s3": url}
+    credential: S3Credential = {"access_key_id": key, "secret_access_key": secret, "token": token, "expires_at": None}
     # With a provider of our own, the library never goes looking for credentials at a cloud's metadata address.
     return S3Store(
         bucket,
@@ -161,12 +162,7 @@ def _connect(place: Place, login: Login | None) -> "ObjectStore":
         config=config,
         client_options=client,
         retry_config=retry,
-        credential_provider=lambda: {
-            "access_key_id": key,
-            "secret_access_key": secret,
-            "token": token,
-            "expires_at": None,
-        },
+        credential_provider=lambda: credential,
     )
 
 

@@ -13,7 +13,7 @@ import os
 import re
 from collections.abc import Collection
 
-from biomass_desktop.store.founding import ProjectKey
+from biomass_desktop.store.standings.founding import ProjectKey
 from biomass_desktop.sync.troubles import Damaged, NewKey, OtherProject
 
 HEADS = "heads"

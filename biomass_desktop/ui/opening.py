@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QApplication, QLayout, QWidget
 
 from biomass_desktop.errors import Damaged, Refused
 from biomass_desktop.project import Project
-from biomass_desktop.store import places
-from biomass_desktop.store.lock import InUse, Lock
 from biomass_desktop.store.project_file import BACKUP_SUFFIX, SUFFIX
+from biomass_desktop.store.safety import places
+from biomass_desktop.store.safety.lock import InUse, Lock
 from biomass_desktop.sync.invitations import SUFFIX as INVITATION_SUFFIX
 from biomass_desktop.ui import desks, theme
 from biomass_desktop.ui.page import Page
@@ -141,7 +141,7 @@ def try_file(window: QWidget, path: Path, *, asked_for: bool = True) -> MainWind
     except Damaged as damage:
         rescue(message_of(damage))
     except (Refused, OSError) as error:
-        from biomass_desktop.project.recovering import backups_of
+        from biomass_desktop.project.safety.recovering import backups_of
 
         message = message_of(error)
         is_gone = not os.path.exists(path)  # noqa: PTH110 (Path.exists raises in a folder that cannot be read)

@@ -51,6 +51,7 @@ class MainWindow(QMainWindow):
         workspace.setParent(self)
         self._pages: dict[str, Page] = {}
         self._place = f"place-{project.id}"
+        self._arrived_at = ""
         self._closed = False
         with contextlib.suppress(Refused):
             workspace.period = Period.parse(preference(f"{self._place}/period"))
@@ -119,6 +120,8 @@ class MainWindow(QMainWindow):
         at_work = not self.workspace.read_only and dt.date.today() in self.workspace.period
         usual = "sources" if not self.workspace.project.setup.sources else "weigh" if at_work else "totals"
         name = preference(f"{self._place}/page")
+        # Forgotten until it has opened, so that a fault in that page cannot lock the user out at every start.
+        preferences().remove(f"{self._place}/page")
         self.show_page(name if name in desks.PAGES else usual)
 
     def _start_services(self) -> None:
@@ -165,6 +168,9 @@ class MainWindow(QMainWindow):
             assert isinstance(area, QScrollArea)
             self._pages[entry.name].setObjectName("scrolled")
             area.setWidget(self._pages[entry.name])
+        if entry.name != self._arrived_at:
+            self._arrived_at = entry.name
+            prefer(f"{self._place}/page", entry.name)
         return self._pages[entry.name]
 
     def _project_changed(self) -> None:
@@ -189,7 +195,6 @@ class MainWindow(QMainWindow):
             # Someone working in the present month expects the present month next time too.
             period = self.workspace.period
             prefer(f"{self._place}/period", "" if period == Period.month(month_of(dt.date.today())) else str(period))
-            prefer(f"{self._place}/page", self.entry.name)
             prefer("geometry", self.saveGeometry())
             for page in self._pages.values():
                 page.shut()

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from biomass_desktop.project import Project
-from biomass_desktop.project.importing import TABLE_KINDS
+from biomass_desktop.project.spreadsheets.importing import TABLE_KINDS
 from biomass_desktop.records.period import Period, add_months, month_of
 
 LAST_DAY = dt.date.today() - dt.timedelta(days=1)

@@ -8,7 +8,8 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from biomass_desktop.project import Project, joining, syncing
+from biomass_desktop.project import Project
+from biomass_desktop.project.sharing import joining, syncing
 from biomass_desktop.records.definition import Definition
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.sources import Source

@@ -12,7 +12,7 @@ from biomass_desktop.errors import Refused
 from biomass_desktop.printing.closing import Accepted, Amendment, Closing, Difference, SignedMonth
 from biomass_desktop.printing.forms.layout import layout
 from biomass_desktop.printing.signing.verify import verify_pdf
-from biomass_desktop.project.forms import form_a, period_forms
+from biomass_desktop.project.month_end.forms import form_a, period_forms
 from biomass_desktop.records.definition import Definition
 from biomass_desktop.records.deliveries import HeatingValue, Sample
 from biomass_desktop.records.fleet import Hours, Machine, Mileage

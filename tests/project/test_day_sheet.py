@@ -6,11 +6,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from biomass_desktop.errors import FieldError
-from biomass_desktop.project import Project, day_plan
-from biomass_desktop.project.day_sheet import sheet_for
-from biomass_desktop.project.day_steps import SheetRefused
+from biomass_desktop.project import Project
 from biomass_desktop.project.doubts import doubts
-from biomass_desktop.project.week import week_of
+from biomass_desktop.project.landing import day_plan
+from biomass_desktop.project.landing.day_sheet import sheet_for
+from biomass_desktop.project.landing.day_steps import SheetRefused
+from biomass_desktop.project.landing.week import week_of
 from biomass_desktop.records.fleet import Hours, Mileage, Vehicle
 from tests.ledgers import load, new_project
 

@@ -1,7 +1,8 @@
 import datetime as dt
 import shutil
 
-from biomass_desktop.project import Project, ticket_numbers, weighing
+from biomass_desktop.project import Project
+from biomass_desktop.project.scale_house import ticket_numbers, weighing
 from biomass_desktop.records.deliveries import Load
 from tests.ledgers import load
 from tests.sync.fleet import Computer, exchange

@@ -6,7 +6,7 @@ import io
 import pytest
 from pypdf import PdfReader
 
-from biomass_desktop.project.tickets import delivery_sheet, ticket_pdf
+from biomass_desktop.project.scale_house.tickets import delivery_sheet, ticket_pdf
 from biomass_desktop.records.scale_house import TicketSettings
 from biomass_desktop.records.sources import Source
 from tests.ledgers import load

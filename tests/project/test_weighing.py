@@ -3,8 +3,8 @@ import datetime as dt
 import pytest
 
 from biomass_desktop.errors import FieldError
-from biomass_desktop.project import weighing
 from biomass_desktop.project.doubts import doubts
+from biomass_desktop.project.scale_house import weighing
 from biomass_desktop.records.deliveries import Load, Sample
 from biomass_desktop.records.scale_house import TicketSettings
 from tests.ledgers import load

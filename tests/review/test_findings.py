@@ -5,8 +5,9 @@ import pytest
 
 from biomass_desktop.errors import Refused
 from biomass_desktop.files import bundled
-from biomass_desktop.project import attachments, findings
-from biomass_desktop.project.findings import findings_in
+from biomass_desktop.project import attachments
+from biomass_desktop.project.month_end import findings
+from biomass_desktop.project.month_end.findings import findings_in
 from biomass_desktop.records.closing import CRITERIA, Eligibility
 from biomass_desktop.records.deliveries import HeatingValue, Load, Sample
 from biomass_desktop.records.fleet import Hours, Mileage, Vehicle

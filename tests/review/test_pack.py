@@ -11,16 +11,19 @@ import pytest
 
 from biomass_desktop.errors import Refused
 from biomass_desktop.printing.signing.sign import sign_bytes
-from biomass_desktop.project import Project, attachments, closing, forms, people, verification
-from biomass_desktop.project.pack import archive, manifest
-from biomass_desktop.project.pack.checking import check_pack
-from biomass_desktop.project.pack.making import make_pack
+from biomass_desktop.project import Project, attachments
+from biomass_desktop.project.month_end import closing, forms, verification
+from biomass_desktop.project.month_end.pack import archive, manifest
+from biomass_desktop.project.month_end.pack.checking import check_pack
+from biomass_desktop.project.month_end.pack.making import make_pack
+from biomass_desktop.project.sharing import people
 from biomass_desktop.records.closing import Eligibility, Verification
 from biomass_desktop.records.deliveries import Sample
 from biomass_desktop.records.period import Period
 from biomass_desktop.review import sampling
 from biomass_desktop.review.statement import Statement
-from biomass_desktop.store import founding, journal
+from biomass_desktop.store import journal
+from biomass_desktop.store.standings import founding
 from tests.ledgers import load, new_project
 from tests.sync.fleet import Computer, device, exchange
 

@@ -11,15 +11,17 @@ from pypdf import PdfReader
 
 from biomass_desktop.accounting.amounts import shown
 from biomass_desktop.errors import Refused
-from biomass_desktop.project import Project, closing, signed
-from biomass_desktop.project.pack.recomputing import report_of
+from biomass_desktop.project import Project
+from biomass_desktop.project.month_end import closing, signed
+from biomass_desktop.project.month_end.pack.recomputing import report_of
 from biomass_desktop.records.closing import Acceptance, Signing
 from biomass_desktop.records.deliveries import HeatingValue, Load, Sample
 from biomass_desktop.records.fleet import Hours, Machine
 from biomass_desktop.records.parameters import Parameters
 from biomass_desktop.records.period import Period
 from biomass_desktop.records.sources import Source
-from biomass_desktop.store import basis, blobs
+from biomass_desktop.store import blobs
+from biomass_desktop.store.derived import basis
 from tests.ledgers import load, new_project
 from tests.sync.fleet import Computer, exchange
 

@@ -7,10 +7,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from biomass_desktop.errors import Damaged, Refused
-from biomass_desktop.project import Project, recovering
-from biomass_desktop.project.backing_up import AT_ONCE, back_up, back_up_if_due
-from biomass_desktop.store import backups, blobs
-from biomass_desktop.store.backups import Backup
+from biomass_desktop.project import Project
+from biomass_desktop.project.safety import recovering
+from biomass_desktop.project.safety.backing_up import AT_ONCE, back_up, back_up_if_due
+from biomass_desktop.store import blobs
+from biomass_desktop.store.safety import backups
+from biomass_desktop.store.safety.backups import Backup
 from tests.ledgers import load, new_project
 from tests.safety.harm import spoil_commit, spoil_table, tickets
 

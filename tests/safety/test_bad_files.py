@@ -12,11 +12,12 @@ from pathlib import Path
 import pytest
 
 from biomass_desktop.errors import Refused
-from biomass_desktop.project import Project, recovering
-from biomass_desktop.project.backing_up import back_up
+from biomass_desktop.project import Project
+from biomass_desktop.project.safety import recovering
+from biomass_desktop.project.safety.backing_up import back_up
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.store import blobs
-from biomass_desktop.store.lock import InUse, Lock
+from biomass_desktop.store.safety.lock import InUse, Lock
 from tests.ledgers import load
 from tests.safety.harm import crash_in_a_save, overwrite, python, spoil_table, sql, tickets
 
@@ -108,7 +109,7 @@ CONFINED = """if True:
     import os, resource, sys, encodings.utf_8_sig, encodings.ascii, encodings.cp1252, _strptime
     from click.testing import CliRunner
     from biomass_desktop.cli import program
-    from biomass_desktop.store import places
+    from biomass_desktop.store.safety import places
     from pathlib import Path
     limit, *commands = sys.argv[1:]
     def run(command):
@@ -179,7 +180,7 @@ def test_commands_on_a_disk_that_fills_up_change_nothing(confined, room):
 
 def test_a_second_program_is_refused_until_the_first_ends_even_by_a_crash(run, file, tmp_path):
     backup = back_up(file, tmp_path)
-    hold = "import sys, pathlib; from biomass_desktop.store.lock import Lock; lock = Lock(pathlib.Path(sys.argv[1]))"
+    hold = f"import sys, pathlib; from {Lock.__module__} import Lock; lock = Lock(pathlib.Path(sys.argv[1]))"
     with python(f"{hold}; print(flush=True); input()", file, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as first:
         first.stdout.readline()
         with pytest.raises(InUse):

@@ -3,8 +3,9 @@ import contextlib
 import pytest
 
 from biomass_desktop.errors import Refused
-from biomass_desktop.project import Project, recovering
-from biomass_desktop.project.backing_up import back_up
+from biomass_desktop.project import Project
+from biomass_desktop.project.safety import recovering
+from biomass_desktop.project.safety.backing_up import back_up
 from biomass_desktop.store import project_file
 from tests.safety.harm import tickets
 

@@ -4,9 +4,11 @@ import pytest
 
 from biomass_desktop import files
 from biomass_desktop.errors import Refused
-from biomass_desktop.project import Project, moving, syncing
-from biomass_desktop.store import places
+from biomass_desktop.project import Project
+from biomass_desktop.project.safety import moving
+from biomass_desktop.project.sharing import syncing
 from biomass_desktop.store.database import address
+from biomass_desktop.store.safety import places
 from tests.ledgers import new_project
 from tests.safety.harm import tickets
 

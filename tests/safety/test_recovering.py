@@ -5,8 +5,10 @@ import shutil
 import pytest
 
 from biomass_desktop.errors import Refused
-from biomass_desktop.project import Project, people, recovering, syncing
-from biomass_desktop.project.backing_up import back_up, back_up_if_due
+from biomass_desktop.project import Project
+from biomass_desktop.project.safety import recovering
+from biomass_desktop.project.safety.backing_up import back_up, back_up_if_due
+from biomass_desktop.project.sharing import people, syncing
 from biomass_desktop.records.deliveries import Load, Sample
 from biomass_desktop.records.fleet import Hours, Mileage
 from biomass_desktop.store import blobs

@@ -87,9 +87,7 @@ def test_frames_with_no_weight(name, data, status):
 
 
 def test_only_a_stable_gross_weight_is_fit_for_a_ticket():
-    stream = (
-        toledo(78240) + toledo(78240, motion=True) + toledo(500, flags=1) + toledo(0) + toledo(20, flags=2)
-    )
+    stream = toledo(78240) + toledo(78240, motion=True) + toledo(500, flags=1) + toledo(0) + toledo(20, flags=2)
     assert [reading.unfit for reading in decode("toledo", stream)] == [
         "",
         "In motion",

@@ -13,8 +13,9 @@ from biomass_desktop.project import Project
 from biomass_desktop.records.deliveries import Load, Sample
 from biomass_desktop.records.fleet import Hours
 from biomass_desktop.records.kinds import KINDS
-from biomass_desktop.store import derive, journal, schema
+from biomass_desktop.store import journal, schema
 from biomass_desktop.store.commits import MOST_REVISIONS, Commit
+from biomass_desktop.store.derived import derive
 from tests.ledgers import load
 
 

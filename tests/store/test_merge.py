@@ -13,10 +13,12 @@ from biomass_desktop.project import Project
 from biomass_desktop.records.deliveries import Load, Sample
 from biomass_desktop.records.fleet import Vehicle
 from biomass_desktop.records.kind import LIVE, MOVED, VOID, WITHDRAWN
-from biomass_desktop.store import derive, journal, receiving, standing
+from biomass_desktop.store import journal
 from biomass_desktop.store.commits import Header, Revision
+from biomass_desktop.store.derived import derive
+from biomass_desktop.store.derived.merge import STATE, merge
 from biomass_desktop.store.journal import Version
-from biomass_desktop.store.merge import STATE, merge
+from biomass_desktop.store.standings import receiving, standing
 from tests.ledgers import load
 
 TICKET = {"date": "2025-06-10", "ticket": "7", "source": "source:ridge", "gross_lb": "80000", "tare_lb": "30000"}

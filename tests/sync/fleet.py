@@ -7,12 +7,14 @@ import shutil
 
 import pytest
 
-from biomass_desktop.project import Project, joining, people, syncing
+from biomass_desktop.project import Project
+from biomass_desktop.project.sharing import joining, people, syncing
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.kinds import KINDS
-from biomass_desktop.store import journal, receiving, standing
+from biomass_desktop.store import journal
 from biomass_desktop.store.commits import Commit, Header
 from biomass_desktop.store.device import Device
+from biomass_desktop.store.standings import receiving, standing
 from biomass_desktop.sync import invitations
 from biomass_desktop.sync.places import parse_place
 from biomass_desktop.sync.stores import Store

@@ -13,11 +13,12 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, precondition, rule
 
 from biomass_desktop.errors import Refused
-from biomass_desktop.project import people
-from biomass_desktop.project.importing import import_file
+from biomass_desktop.project.sharing import people
+from biomass_desktop.project.spreadsheets.importing import import_file
 from biomass_desktop.records.deliveries import Load, Sample
 from biomass_desktop.records.fleet import Hours, Vehicle
-from biomass_desktop.store import derive, writing
+from biomass_desktop.store import writing
+from biomass_desktop.store.derived import derive
 from biomass_desktop.sync.places import parse_place
 from biomass_desktop.sync.troubles import Offline
 from tests.ledgers import load

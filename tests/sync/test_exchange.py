@@ -10,10 +10,12 @@ from pathlib import Path
 import pytest
 
 from biomass_desktop.errors import Refused
-from biomass_desktop.project import Project, joining, people, syncing
+from biomass_desktop.project import Project
+from biomass_desktop.project.sharing import joining, people, syncing
 from biomass_desktop.records.attachments import Attachment
 from biomass_desktop.records.deliveries import Load
-from biomass_desktop.store import blobs, founding, standing, turns, writing
+from biomass_desktop.store import blobs, turns, writing
+from biomass_desktop.store.standings import founding, standing
 from biomass_desktop.sync import packs
 from biomass_desktop.sync.places import parse_place
 from biomass_desktop.sync.troubles import Offline, OtherProject

@@ -1,4 +1,4 @@
-from biomass_desktop.project.past_imports import past_imports, withdraw
+from biomass_desktop.project.spreadsheets.past_imports import past_imports, withdraw
 from tests.sync.fleet import assert_alike, exchange
 from tests.tables.sheets import CLEAN, bring
 

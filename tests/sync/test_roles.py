@@ -6,15 +6,18 @@ import random
 import pytest
 
 from biomass_desktop.errors import Refused
-from biomass_desktop.project import Project, joining, people, syncing
+from biomass_desktop.project import Project
+from biomass_desktop.project.sharing import joining, people, syncing
 from biomass_desktop.records.attachments import Attachment
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.fleet import Hours, Machine
 from biomass_desktop.records.parameters import Parameters
 from biomass_desktop.records.period import Period
 from biomass_desktop.records.sources import Source
-from biomass_desktop.store import blobs, derive, examine, founding, journal, replica, writing
+from biomass_desktop.store import blobs, journal, writing
 from biomass_desktop.store.commits import Commit, Revision
+from biomass_desktop.store.derived import derive
+from biomass_desktop.store.standings import examine, founding, replica
 from biomass_desktop.sync import invitations
 from biomass_desktop.sync.places import parse_place
 from biomass_desktop.sync.troubles import NewKey, OtherProject

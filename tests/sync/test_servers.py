@@ -11,7 +11,8 @@ import keyring
 import pytest
 
 from biomass_desktop.errors import Refused
-from biomass_desktop.project import Project, joining, syncing
+from biomass_desktop.project import Project
+from biomass_desktop.project.sharing import joining, syncing
 from biomass_desktop.records.attachments import Attachment
 from biomass_desktop.store import blobs
 from biomass_desktop.sync import passwords, stores

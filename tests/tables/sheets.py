@@ -5,7 +5,7 @@ import subprocess
 
 import xlsxwriter
 
-from biomass_desktop.project.importing import TABLE_KINDS, import_table
+from biomass_desktop.project.spreadsheets.importing import TABLE_KINDS, import_table
 from biomass_desktop.tables.choices import Choices
 from biomass_desktop.tables.formats.table_file import TableFile
 

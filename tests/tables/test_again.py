@@ -5,8 +5,8 @@ from decimal import Decimal
 import pytest
 
 from biomass_desktop.errors import Refused
-from biomass_desktop.project.importing import import_table
-from biomass_desktop.project.past_imports import past_imports, withdraw
+from biomass_desktop.project.spreadsheets.importing import import_table
+from biomass_desktop.project.spreadsheets.past_imports import past_imports, withdraw
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.tables.choices import Choices
 from biomass_desktop.tables.formats.table_file import TableFile

@@ -9,9 +9,10 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from python_calamine import CalamineWorkbook
 
-from biomass_desktop.project import Project, exporting
-from biomass_desktop.project.importing import TABLE_KINDS
+from biomass_desktop.project import Project
 from biomass_desktop.project.setup_file import setup_text
+from biomass_desktop.project.spreadsheets import exporting
+from biomass_desktop.project.spreadsheets.importing import TABLE_KINDS
 from biomass_desktop.records.deliveries import HeatingValue, Load, Sample
 from biomass_desktop.records.fleet import Hours, Mileage
 from biomass_desktop.records.period import Period

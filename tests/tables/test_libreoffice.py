@@ -10,7 +10,8 @@ import zipfile
 import pytest
 from python_calamine import CalamineWorkbook
 
-from biomass_desktop.project import Project, exporting
+from biomass_desktop.project import Project
+from biomass_desktop.project.spreadsheets import exporting
 from biomass_desktop.records.deliveries import HeatingValue, Sample
 from biomass_desktop.records.fleet import Hours, Machine, Mileage, Vehicle
 from biomass_desktop.records.parameters import Parameters

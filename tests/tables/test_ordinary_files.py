@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import pytest
 
-from biomass_desktop.project.importing import import_table
+from biomass_desktop.project.spreadsheets.importing import import_table
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.sources import Source
 from biomass_desktop.tables.choices import Choices

@@ -4,7 +4,7 @@ from decimal import Decimal
 import pytest
 
 from biomass_desktop.project import Project
-from biomass_desktop.project.importing import import_file
+from biomass_desktop.project.spreadsheets.importing import import_file
 from tests.ledgers import CASES
 from tests.tables.sheets import bring, taken
 

@@ -3,7 +3,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtPrintSupport import QPrintDialog
 from PySide6.QtTest import QTest
 
-from biomass_desktop.project.forms import period_forms
+from biomass_desktop.project.month_end.forms import period_forms
 from biomass_desktop.records.period import Period
 from biomass_desktop.records.sources import Source
 from biomass_desktop.ui.app import start

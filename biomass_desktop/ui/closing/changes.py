@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QDialog, QHeaderView, QListWidget, QWidget
 
 from biomass_desktop.accounting.quantities import QUANTITIES
 from biomass_desktop.printing.closing import Difference
-from biomass_desktop.project.signed import Standing
+from biomass_desktop.project.month_end.signed import Standing
 from biomass_desktop.records.kinds import kind_of
 from biomass_desktop.ui.records.dialogs import RecordDialog
 from biomass_desktop.ui.widgets.layout import MARGIN, button, column, label, row

@@ -4,8 +4,8 @@ from PySide6.QtWidgets import QWidget
 
 from biomass_desktop.accounting.report import Report
 from biomass_desktop.accounting.trace import trace
-from biomass_desktop.project import closing, signed
-from biomass_desktop.project.findings import findings_in
+from biomass_desktop.project.month_end import closing, signed
+from biomass_desktop.project.month_end.findings import findings_in
 from biomass_desktop.records.period import Period
 from biomass_desktop.review.finding import Finding
 from biomass_desktop.ui.closing import forms

@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from biomass_desktop.errors import Refused
-from biomass_desktop.project.findings import answers
+from biomass_desktop.project.month_end.findings import answers
 from biomass_desktop.records.closing import CRITERIA, MET, NOT_MET, Criterion, Eligibility
 from biomass_desktop.review.facts import Answer
 from biomass_desktop.review.whole import standing, start_problem

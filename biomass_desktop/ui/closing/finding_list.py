@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from PySide6.QtWidgets import QDialog, QFrame, QLabel, QPushButton, QWidget
 
-from biomass_desktop.project import findings
+from biomass_desktop.project.month_end import findings
 from biomass_desktop.records.kinds import kind_of
 from biomass_desktop.records.selection import Selection
 from biomass_desktop.review.finding import Case, Finding, examples, records_of

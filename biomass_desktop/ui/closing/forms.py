@@ -8,9 +8,11 @@ from PySide6.QtWidgets import QDialog, QWidget
 from biomass_desktop.accounting.amounts import shown
 from biomass_desktop.errors import FieldError, Refused
 from biomass_desktop.printing.signing.identity import Identity
-from biomass_desktop.project import Project, closing, people, signed
-from biomass_desktop.project.findings import accept
-from biomass_desktop.project.forms import Pdf
+from biomass_desktop.project import Project
+from biomass_desktop.project.month_end import closing, signed
+from biomass_desktop.project.month_end.findings import accept
+from biomass_desktop.project.month_end.forms import Pdf
+from biomass_desktop.project.sharing import people
 from biomass_desktop.records.kind import DEVELOPER
 from biomass_desktop.records.period import Period
 from biomass_desktop.review.finding import Finding

@@ -6,8 +6,9 @@ from PySide6.QtWidgets import QDialog, QWidget
 
 from biomass_desktop.errors import Refused
 from biomass_desktop.printing.signing.identity import Identity, grouped
-from biomass_desktop.project import Project, verification
-from biomass_desktop.project.forms import Pdf
+from biomass_desktop.project import Project
+from biomass_desktop.project.month_end import verification
+from biomass_desktop.project.month_end.forms import Pdf
 from biomass_desktop.records.closing import Verification
 from biomass_desktop.records.kind import Values
 from biomass_desktop.ui.closing.identity import SignDialog

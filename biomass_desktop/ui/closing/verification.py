@@ -5,9 +5,10 @@ import random
 from biomass_desktop.accounting.amounts import shown, total
 from biomass_desktop.accounting.lines import LoadLine
 from biomass_desktop.errors import Refused
-from biomass_desktop.project import people, signed, verification
 from biomass_desktop.project.attachments import attachments_of
 from biomass_desktop.project.lines import samples_of
+from biomass_desktop.project.month_end import signed, verification
+from biomass_desktop.project.sharing import people
 from biomass_desktop.records.closing import Verification
 from biomass_desktop.records.kind import Saved
 from biomass_desktop.records.period import Period

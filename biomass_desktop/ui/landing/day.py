@@ -8,12 +8,12 @@ from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from biomass_desktop.errors import FieldError, Refused
-from biomass_desktop.project import day_plan
-from biomass_desktop.project.day_plan import Plan
-from biomass_desktop.project.day_sheet import recent_landings, sheet_for
-from biomass_desktop.project.day_steps import Remark, SheetRefused, needs_reason
+from biomass_desktop.project.landing import day_plan
+from biomass_desktop.project.landing.day_plan import Plan
+from biomass_desktop.project.landing.day_sheet import recent_landings, sheet_for
+from biomass_desktop.project.landing.day_steps import Remark, SheetRefused, needs_reason
+from biomass_desktop.project.landing.week import day_to_show
 from biomass_desktop.project.readings import day_name
-from biomass_desktop.project.week import day_to_show
 from biomass_desktop.records.fleet import Machine, Unit, Vehicle
 from biomass_desktop.records.kinds import kind_of
 from biomass_desktop.records.selection import Selection

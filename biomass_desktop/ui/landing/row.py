@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLineEdit, QSizePolicy, 
 
 from biomass_desktop.accounting.amounts import shown
 from biomass_desktop.errors import FieldError, Refused
-from biomass_desktop.project.day_sheet import Row
+from biomass_desktop.project.landing.day_sheet import Row
 from biomass_desktop.project.readings import SLACK, day_name, figure
 from biomass_desktop.records.fleet import Hours, MeterEntry
 from biomass_desktop.records.kind import plain

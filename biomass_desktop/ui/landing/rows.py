@@ -7,8 +7,8 @@ from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QFrame, QLineEdit, QWidget
 
-from biomass_desktop.project.day_sheet import Row
-from biomass_desktop.project.day_steps import Edits, Remark
+from biomass_desktop.project.landing.day_sheet import Row
+from biomass_desktop.project.landing.day_steps import Edits, Remark
 from biomass_desktop.ui.landing.row import RowEditor, headings
 from biomass_desktop.ui.widgets.layout import column, label
 

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 from biomass_desktop.accounting.amounts import shown
 from biomass_desktop.accounting.trace import trace
 from biomass_desktop.project import Project
-from biomass_desktop.project.week import logged
+from biomass_desktop.project.landing.week import logged
 from biomass_desktop.records.fleet import Hours, Mileage
 from biomass_desktop.records.period import Period, month_of
 from biomass_desktop.ui.widgets.layout import row

@@ -9,9 +9,9 @@ from PySide6.QtCore import QModelIndex, Qt
 from PySide6.QtWidgets import QHeaderView, QWidget
 
 from biomass_desktop.accounting.amounts import known, shown
-from biomass_desktop.project.day_sheet import fleet
+from biomass_desktop.project.landing.day_sheet import fleet
+from biomass_desktop.project.landing.week import WEEK, Week, Work, day_to_show, week_of
 from biomass_desktop.project.readings import day_name
-from biomass_desktop.project.week import WEEK, Week, Work, day_to_show, week_of
 from biomass_desktop.records.fleet import Hours, Machine, MeterEntry
 from biomass_desktop.records.selection import Selection
 from biomass_desktop.ui.landing.stepper import step_buttons, within_calendar

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QDialog, QPushButton, QWidget
 
-from biomass_desktop.project import backing_up, recovering
-from biomass_desktop.store import backups
+from biomass_desktop.project.safety import backing_up, recovering
 from biomass_desktop.store.project_file import BACKUP_SUFFIX, SUFFIX
+from biomass_desktop.store.safety import backups
 from biomass_desktop.ui.safety import replacing
 from biomass_desktop.ui.tasks import run_task
 from biomass_desktop.ui.widgets.layout import MARGIN, Notice, button, column, label, row

@@ -1,6 +1,6 @@
 """Checking the project file from the window, and mending what the check finds."""
 
-from biomass_desktop.project import recovering
+from biomass_desktop.project.safety import recovering
 from biomass_desktop.ui.safety import replacing
 from biomass_desktop.ui.tasks import run_task
 from biomass_desktop.ui.widgets.messages import ask, complain, inform

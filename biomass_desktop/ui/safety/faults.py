@@ -11,7 +11,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from biomass_desktop.errors import Damaged, Refused
-from biomass_desktop.store import faults
+from biomass_desktop.store.safety import faults
 from biomass_desktop.ui import desks
 from biomass_desktop.ui.drafts import Draft
 from biomass_desktop.ui.widgets.messages import message_of, present

@@ -5,9 +5,9 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from biomass_desktop.files import file_name
-from biomass_desktop.project import moving
-from biomass_desktop.store import copies
+from biomass_desktop.project.safety import moving
 from biomass_desktop.store.project_file import SUFFIX
+from biomass_desktop.store.safety import copies
 from biomass_desktop.ui import opening
 from biomass_desktop.ui.safety.replacing import with_file_closed
 from biomass_desktop.ui.widgets.messages import ask, explaining

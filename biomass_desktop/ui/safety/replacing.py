@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from biomass_desktop.errors import Refused
-from biomass_desktop.project import recovering
+from biomass_desktop.project.safety import recovering
 from biomass_desktop.ui import opening
 from biomass_desktop.ui.safety.service import BackupService
 from biomass_desktop.ui.tasks import Cancelled, Progress, run_task

@@ -7,7 +7,7 @@ import threading
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from biomass_desktop.errors import Damaged, Refused
-from biomass_desktop.store import places
+from biomass_desktop.store.safety import places
 from biomass_desktop.ui import desks
 from biomass_desktop.ui.safety.banner import Banner
 from biomass_desktop.ui.tasks import Cancelled
@@ -75,7 +75,7 @@ class BackupService(QObject):
         return self._worker
 
     def _work(self, at_once: bool) -> None:
-        from biomass_desktop.project import backing_up
+        from biomass_desktop.project.safety import backing_up
 
         trouble, is_damaged = "", False
         try:

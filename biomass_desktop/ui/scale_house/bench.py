@@ -5,7 +5,7 @@ import datetime as dt
 from PySide6.QtGui import QKeySequence
 
 from biomass_desktop.accounting.amounts import shown
-from biomass_desktop.project import bench
+from biomass_desktop.project.scale_house import bench
 from biomass_desktop.records.deliveries import HeatingValue, Load, Sample
 from biomass_desktop.records.kind import Saved
 from biomass_desktop.records.period import Period, month_name

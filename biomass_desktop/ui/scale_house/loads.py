@@ -5,7 +5,8 @@ import datetime as dt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QWidget
 
-from biomass_desktop.project import Project, ticket_numbers
+from biomass_desktop.project import Project
+from biomass_desktop.project.scale_house import ticket_numbers
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.kind import Record, Saved
 from biomass_desktop.ui.records.dialogs import NewRecordDialog, RecordDialog
@@ -62,7 +63,7 @@ def open_load(parent: QWidget, workspace: Workspace, load: Saved[Record]) -> Non
     _lock_marks(dialog.form)
 
     def print_if_corrected(load_id: str) -> None:
-        from biomass_desktop.project.tickets import differs_in_print
+        from biomass_desktop.project.scale_house.tickets import differs_in_print
 
         now = project.get(Load, load_id)
         if now and station(project).prints_each and differs_in_print(load.values, now.values):
@@ -73,7 +74,7 @@ def open_load(parent: QWidget, workspace: Workspace, load: Saved[Record]) -> Non
 
 
 def show_delivery_sheet(parent: QWidget, project: Project, day: dt.date) -> None:
-    from biomass_desktop.project.tickets import delivery_sheet
+    from biomass_desktop.project.scale_house.tickets import delivery_sheet
     from biomass_desktop.ui.widgets.pdf_preview import preview
 
     with explaining(parent):

@@ -3,8 +3,8 @@
 import datetime as dt
 
 from biomass_desktop.accounting.amounts import shown
-from biomass_desktop.project import bench, ticket_numbers
 from biomass_desktop.project.doubts import doubts
+from biomass_desktop.project.scale_house import bench, ticket_numbers
 from biomass_desktop.records.deliveries import Load, Sample
 from biomass_desktop.records.kind import LIVE, Saved
 from biomass_desktop.ui.scale_house.key_form import KeyForm

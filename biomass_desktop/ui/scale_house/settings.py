@@ -6,8 +6,9 @@ from PySide6.QtPrintSupport import QPrinterInfo
 from PySide6.QtWidgets import QDialog, QVBoxLayout, QWidget
 
 from biomass_desktop.errors import Refused
-from biomass_desktop.project import people, ticket_numbers
-from biomass_desktop.project.weighing import SETTINGS_ID
+from biomass_desktop.project.scale_house import ticket_numbers
+from biomass_desktop.project.scale_house.weighing import SETTINGS_ID
+from biomass_desktop.project.sharing import people
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.kind import LIVE
 from biomass_desktop.records.scale_house import TicketSettings

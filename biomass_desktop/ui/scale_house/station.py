@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 from PySide6.QtWidgets import QWidget
 
-from biomass_desktop.project import Project, people
+from biomass_desktop.project import Project
+from biomass_desktop.project.sharing import people
 from biomass_desktop.records.kind import Record, Saved
 from biomass_desktop.ui.widgets.messages import explaining
 
@@ -34,7 +35,7 @@ def weigher(project: Project) -> str:
 
 def print_ticket(parent: QWidget, project: Project, load: Saved[Record]) -> None:
     """Straight to the ticket printer, if one is chosen."""
-    from biomass_desktop.project.tickets import ticket_pdf
+    from biomass_desktop.project.scale_house.tickets import ticket_pdf
     from biomass_desktop.ui.widgets.pdf_preview import preview, print_pdf
 
     with explaining(parent):

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QPushButton, QSizePolicy
 
 from biomass_desktop.accounting.amounts import shown
 from biomass_desktop.errors import Refused
-from biomass_desktop.project import ticket_numbers, weighing
+from biomass_desktop.project.scale_house import ticket_numbers, weighing
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.kind import Values
 from biomass_desktop.records.typed import parse_date

@@ -9,9 +9,9 @@ from PySide6.QtCore import Signal
 
 from biomass_desktop.accounting.amounts import shown
 from biomass_desktop.errors import FieldError, Refused
-from biomass_desktop.project import ticket_numbers, weighing
 from biomass_desktop.project.change import Change
 from biomass_desktop.project.doubts import doubts
+from biomass_desktop.project.scale_house import ticket_numbers, weighing
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.kind import plain
 from biomass_desktop.records.typed import quoted

@@ -6,7 +6,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QWidget
 
-from biomass_desktop.project import weighing
+from biomass_desktop.project.scale_house import weighing
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.kind import Values
 from biomass_desktop.ui.scale_house.keys import key_in

@@ -4,13 +4,13 @@ import functools
 
 from PySide6.QtWidgets import QFrame, QGridLayout, QWidget
 
-from biomass_desktop.project import people
+from biomass_desktop.project.sharing import people
 from biomass_desktop.records.kind import LIVE, MOVED, Record, Saved
 from biomass_desktop.records.kinds import kind_of
 from biomass_desktop.records.selection import Selection
 from biomass_desktop.records.types import Blob
 from biomass_desktop.records.wording import STATE_WORDS, describe, value_text
-from biomass_desktop.store.merge import STATE, Merged, Side
+from biomass_desktop.store.derived.merge import STATE, Merged, Side
 from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.records.history import History
 from biomass_desktop.ui.widgets.layout import MARGIN, button, card, column, label, row, set_tone

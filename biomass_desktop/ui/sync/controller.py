@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from biomass_desktop.project import syncing
+from biomass_desktop.project.sharing import syncing
 from biomass_desktop.sync.exchange import Outcome
 from biomass_desktop.sync.places import FOLDER, Place
 from biomass_desktop.sync.troubles import Offline, WrongPassword

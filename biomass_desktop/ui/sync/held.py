@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QCheckBox, QPlainTextEdit, QWidget
 
-from biomass_desktop.project import Project, people
+from biomass_desktop.project import Project
+from biomass_desktop.project.sharing import people
 from biomass_desktop.records.people import Held
 from biomass_desktop.ui.widgets.layout import button, column, row
 from biomass_desktop.ui.widgets.table import Heading, Table

@@ -6,10 +6,11 @@ from PySide6.QtWidgets import QDialog, QWidget
 
 from biomass_desktop.errors import Refused
 from biomass_desktop.files import file_name
-from biomass_desktop.project import Project, joining, people
+from biomass_desktop.project import Project
+from biomass_desktop.project.sharing import joining, people
 from biomass_desktop.records.kind import CLERK, CONTRACTOR, VERIFIER
-from biomass_desktop.store import copies
 from biomass_desktop.store.project_file import SUFFIX
+from biomass_desktop.store.safety import copies
 from biomass_desktop.sync import invitations
 from biomass_desktop.sync.invitations import KEY, Pass
 from biomass_desktop.ui import opening

@@ -5,8 +5,9 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QMenu
 
-from biomass_desktop.project import Project, joining, people, syncing
-from biomass_desktop.project.people import OpenInvitation
+from biomass_desktop.project import Project
+from biomass_desktop.project.sharing import joining, people, syncing
+from biomass_desktop.project.sharing.people import OpenInvitation
 from biomass_desktop.records.kind import DEVELOPER
 from biomass_desktop.records.people import ACTIVE, REMOVED, Member
 from biomass_desktop.ui.page import Page

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QComboBox, QDialog, QWidget
 
 from biomass_desktop.errors import Refused
-from biomass_desktop.project import people
+from biomass_desktop.project.sharing import people
 from biomass_desktop.records.kind import CLERK, CONTRACTOR, DEVELOPER, VERIFIER
 from biomass_desktop.ui.widgets.editors import LineEditor
 from biomass_desktop.ui.widgets.layout import Notice, button, captioned, column, label, row

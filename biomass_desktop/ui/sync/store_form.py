@@ -5,7 +5,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from biomass_desktop.errors import FieldError, Refused
-from biomass_desktop.project import syncing
+from biomass_desktop.project.sharing import syncing
 from biomass_desktop.sync.places import FOLDER, S3, WEBDAV, Login, Place, login_in, parse_place
 from biomass_desktop.ui.widgets.editors import LineEditor
 from biomass_desktop.ui.widgets.layout import Notice, button, captioned, column, label, row, set_tone

@@ -3,7 +3,7 @@
 import datetime as dt
 
 from biomass_desktop.errors import Refused
-from biomass_desktop.project import syncing
+from biomass_desktop.project.sharing import syncing
 from biomass_desktop.sync.places import FOLDER, Place
 from biomass_desktop.sync.troubles import Offline
 from biomass_desktop.ui.page import Page

@@ -4,7 +4,8 @@ import threading
 
 from biomass_desktop.errors import Refused
 from biomass_desktop.files import explain
-from biomass_desktop.project import Project, syncing
+from biomass_desktop.project import Project
+from biomass_desktop.project.sharing import syncing
 from biomass_desktop.sync.exchange import Outcome
 from biomass_desktop.sync.places import Place
 from biomass_desktop.sync.troubles import Trouble

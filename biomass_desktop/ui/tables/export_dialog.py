@@ -7,7 +7,8 @@ from typing import NamedTuple
 from PySide6.QtWidgets import QDialog, QRadioButton, QWidget
 
 from biomass_desktop.files import file_name
-from biomass_desktop.project import Project, exporting
+from biomass_desktop.project import Project
+from biomass_desktop.project.spreadsheets import exporting
 from biomass_desktop.records.period import Period
 from biomass_desktop.tables.table import Progress
 from biomass_desktop.ui.tables.work import by_share

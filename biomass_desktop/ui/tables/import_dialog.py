@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QCheckBox, QDialog, QWidget
 
 from biomass_desktop.errors import Refused
 from biomass_desktop.project import Project
-from biomass_desktop.project.importing import import_table
-from biomass_desktop.project.layouts import remember_layout, with_remembered
+from biomass_desktop.project.spreadsheets.importing import import_table
+from biomass_desktop.project.spreadsheets.layouts import remember_layout, with_remembered
 from biomass_desktop.records.kind import Record
 from biomass_desktop.records.period import Period
 from biomass_desktop.tables.choices import Choices

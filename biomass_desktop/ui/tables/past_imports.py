@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QDialog, QWidget
 
 from biomass_desktop.errors import Refused
-from biomass_desktop.project.past_imports import PastImport, Withdrawal, past_imports, withdraw
+from biomass_desktop.project.spreadsheets.past_imports import PastImport, Withdrawal, past_imports, withdraw
 from biomass_desktop.ui.records.dialogs import ReasonDialog
 from biomass_desktop.ui.tables.work import by_share
 from biomass_desktop.ui.tasks import run_task

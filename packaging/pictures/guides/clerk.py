@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QApplication, QLabel
 from studio import Studio
 
 from biomass_desktop.project import Project
-from biomass_desktop.project.tickets import ticket_pdf
+from biomass_desktop.project.scale_house.tickets import ticket_pdf
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.scale import Settings, settings
 from biomass_desktop.ui.scale_house.scale_setup import ScaleSetup, set_up_scale

@@ -7,8 +7,9 @@ from PySide6.QtWidgets import QApplication
 from studio import Studio
 
 from biomass_desktop.printing.signing.identity import create_identity, grouped
-from biomass_desktop.project import attachments, closing, signed
-from biomass_desktop.project.pack.making import make_pack
+from biomass_desktop.project import attachments
+from biomass_desktop.project.month_end import closing, signed
+from biomass_desktop.project.month_end.pack.making import make_pack
 from biomass_desktop.records.closing import CRITERIA, Eligibility
 from biomass_desktop.records.deliveries import Load, Sample
 from biomass_desktop.records.period import Period

@@ -2,7 +2,8 @@ import pytest
 from PySide6.QtWidgets import QMessageBox
 
 from biomass_desktop.printing.signing.verify import verify_pdf
-from biomass_desktop.project import attachments, closing, signed
+from biomass_desktop.project import attachments
+from biomass_desktop.project.month_end import closing, signed
 from biomass_desktop.records.closing import Acceptance
 from biomass_desktop.records.fleet import Hours
 from biomass_desktop.records.period import Period

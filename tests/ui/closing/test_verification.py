@@ -3,7 +3,7 @@ import zipfile
 import pytest
 from PySide6.QtWidgets import QMessageBox
 
-from biomass_desktop.project import closing
+from biomass_desktop.project.month_end import closing
 from biomass_desktop.records.period import Period
 from biomass_desktop.review.sampling import draw
 from biomass_desktop.ui.closing.opinion import OpinionDialog

@@ -6,11 +6,13 @@ import pytest
 from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtWidgets import QApplication, QMessageBox
 
-from biomass_desktop.project import Project, recovering, syncing
-from biomass_desktop.project.backing_up import back_up_if_due
+from biomass_desktop.project import Project
 from biomass_desktop.project.change import Change
+from biomass_desktop.project.safety import recovering
+from biomass_desktop.project.safety.backing_up import back_up_if_due
+from biomass_desktop.project.sharing import syncing
 from biomass_desktop.records.deliveries import Load
-from biomass_desktop.store import places
+from biomass_desktop.store.safety import places
 from biomass_desktop.ui import app, opening
 from biomass_desktop.ui.records.dialogs import NewRecordDialog
 from biomass_desktop.ui.safety.backups import BackupsDialog, RescueDialog, show_backups

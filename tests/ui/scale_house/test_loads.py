@@ -4,7 +4,7 @@ import datetime as dt
 
 from PySide6.QtWidgets import QMessageBox
 
-from biomass_desktop.project import weighing
+from biomass_desktop.project.scale_house import weighing
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.ui.records.dialogs import NewRecordDialog, ReasonDialog, RecordDialog
 from biomass_desktop.ui.scale_house.settings import TicketSettingsDialog, ticket_settings

@@ -7,7 +7,8 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from biomass_desktop.project import Project, ticket_numbers
+from biomass_desktop.project import Project
+from biomass_desktop.project.scale_house import ticket_numbers
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.fleet import Vehicle
 from biomass_desktop.records.scale_house import TicketSettings

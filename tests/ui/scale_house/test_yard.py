@@ -1,6 +1,6 @@
 from PySide6.QtWidgets import QMessageBox
 
-from biomass_desktop.project import weighing
+from biomass_desktop.project.scale_house import weighing
 from biomass_desktop.records.deliveries import Load
 from tests.ui.driving import fill_in, press, shown_dialog, table_text
 

@@ -5,7 +5,7 @@ import shutil
 import pytest
 from PySide6.QtWidgets import QMessageBox, QPushButton
 
-from biomass_desktop.project import joining, people, syncing
+from biomass_desktop.project.sharing import joining, people, syncing
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.sync import invitations
 from biomass_desktop.ui import opening

@@ -3,7 +3,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QComboBox, QMessageBox, QRadioButton
 
 from biomass_desktop.project import Project
-from biomass_desktop.project.past_imports import past_imports
+from biomass_desktop.project.spreadsheets.past_imports import past_imports
 from biomass_desktop.records.deliveries import Load, Sample
 from biomass_desktop.ui.records.dialogs import ReasonDialog
 from biomass_desktop.ui.tables.export_dialog import ExportDialog

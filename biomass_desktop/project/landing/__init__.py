@@ -1,0 +1,1 @@
+"""The landing: the day sheet and the week."""

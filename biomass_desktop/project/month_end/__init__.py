@@ -1,0 +1,1 @@
+"""Month's end: findings, forms, signing, the verifier's pack and the verification."""

@@ -1,0 +1,1 @@
+"""Backing up, checking, restoring and moving a project file."""

@@ -1,0 +1,1 @@
+"""The scale house: weighing, ticket numbers, printed tickets and the moisture bench."""

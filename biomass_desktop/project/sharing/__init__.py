@@ -1,0 +1,1 @@
+"""Several computers: joining, people and their roles, and syncing."""

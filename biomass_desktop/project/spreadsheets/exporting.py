@@ -1,0 +1,175 @@
+"""A period's records as a workbook or as CSV files, the setup as TOML, and blank tables to fill in."""
+
+import bisect
+import datetime as dt
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import TypeVar
+
+from biomass_desktop.accounting.lines import MeterLine
+from biomass_desktop.accounting.meters import Booking
+from biomass_desktop.errors import Refused
+from biomass_desktop.files import write_whole
+from biomass_desktop.project import lines
+from biomass_desktop.project.project import Project
+from biomass_desktop.project.setup_file import setup_text
+from biomass_desktop.records.deliveries import HeatingValue, Load, Sample
+from biomass_desktop.records.fleet import Hours, MeterEntry, Mileage
+from biomass_desktop.records.kind import Record, Saved
+from biomass_desktop.records.period import Period
+from biomass_desktop.store.derived.meter_tables import booking_of, entries_from
+from biomass_desktop.tables.contents import Contents, Log
+from biomass_desktop.tables.csv_files import blank_csv, csv_bytes
+from biomass_desktop.tables.targets import TABLE_KINDS
+
+Progress = Callable[[float], None]
+
+T = TypeVar("T")
+
+SETUP_FILE = "project.toml"
+
+
+def _unwatched(_share: float) -> None:
+    pass
+
+
+def export(project: Project, period: Period | None, out: Path, progress: Progress = _unwatched) -> list[Path]:
+    """What is written follows from the name: a workbook, the setup, or CSV files in a folder."""
+    period = period or whole_period(project)
+    if _is_named(out, ".xlsx"):
+        return _write(out.parent, {out.name: workbook(project, period, progress)})
+    if _is_named(out, ".toml"):
+        return _write(out.parent, {out.name: setup_text(project).encode()})
+    return _write(_folder(out), csv_files(project, period, progress))
+
+
+def export_templates(project: Project, out: Path) -> list[Path]:
+    """They never replace a file, which may be a template that somebody has filled in."""
+    if _is_named(out, ".xlsx"):
+        from biomass_desktop.tables.book.templates import template_bytes
+
+        folder, files = out.parent, {out.name: template_bytes(project.setup)}
+    else:
+        folder, files = _folder(out), {f"{name}.csv": blank_csv(kind) for name, kind in TABLE_KINDS.items()}
+    if taken := [name for name in files if (folder / name).exists()]:
+        raise Refused(f"{folder / taken[0]} exists already, and a blank table never replaces a file.")
+    return _write(folder, files)
+
+
+def _is_named(out: Path, suffix: str) -> bool:
+    return out.suffix.lower() == suffix and not out.is_dir()
+
+
+def _folder(out: Path) -> Path:
+    if out.is_file() or (out.suffix.lower() in (".csv", ".tsv", ".xls", ".ods", ".zip", ".pdf") and not out.is_dir()):
+        raise Refused(f"{out.name}: export writes BOOK.xlsx, SETUP.toml, or CSV files into a folder.")
+    return out
+
+
+def _write(folder: Path, files: dict[str, bytes]) -> list[Path]:
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, content in files.items():
+        write_whole(folder / name, content)
+    return [folder / name for name in files]
+
+
+def whole_period(project: Project) -> Period:
+    """The project's span, widened to any lab result or sample that lies outside it."""
+    span = project.span()
+    months = [span.first, span.last]
+    for kind in (Sample, HeatingValue):
+        ends = (project.find(kind, descending=latest).first() for latest in (False, True))
+        months += [one.values["date"][:7] for one in ends if one]
+    return Period(min(months), max(months))
+
+
+def workbook(project: Project, period: Period, progress: Progress = _unwatched) -> bytes:
+    from biomass_desktop.tables.book.workbook import refuse_too_many, workbook_bytes
+
+    for kind in TABLE_KINDS.values():
+        refuse_too_many(project.find(kind, period).count())
+
+    def gather() -> Contents:
+        loads = lines.loads_in(project, period)
+        samples = _samples(project, period, [line.saved.id for line in loads])
+        logs = [*_logs(project, Hours, period), *_logs(project, Mileage, period)]
+        return Contents(project.setup, project.report(period), loads, samples, _heating_values(project, period), logs)
+
+    return workbook_bytes(_steady(project, gather), progress)
+
+
+def csv_files(project: Project, period: Period, progress: Progress = _unwatched) -> dict[str, bytes]:
+    """By name, in the order in which to import them. A new project made from them has the period's totals."""
+
+    def gather() -> dict[str, bytes]:
+        load_ids: list[str] = []
+
+        def loads() -> Iterator[Saved[Load]]:
+            for done, month in enumerate(period.months):
+                progress(done / len(period.months))
+                for line in lines.loads_in(project, Period.month(month)):
+                    load_ids.append(line.saved.id)
+                    yield line.saved
+
+        def records(kind: type[Record]) -> Iterable[Saved[Record]]:
+            if issubclass(kind, MeterEntry):
+                entries = (
+                    one for log in _logs(project, kind, period) for one in _with_groundwork(project, log, period)
+                )
+                return sorted(entries, key=lambda one: one.record.date)
+            if kind is Load:
+                return loads()
+            return _samples(project, period, load_ids) if kind is Sample else _heating_values(project, period)
+
+        tables = {f"{name}.csv": csv_bytes(kind, records(kind), project.setup) for name, kind in TABLE_KINDS.items()}
+        return {SETUP_FILE: setup_text(project).encode(), **tables}
+
+    return _steady(project, gather)
+
+
+def _steady(project: Project, gather: Callable[[], T]) -> T:
+    """Read one state of the project. Holding the file would keep a clerk waiting, so that is the last resort."""
+    before = project.last_commit()
+    gathered = gather()
+    if project.last_commit() == before:
+        return gathered
+    with project.db.snapshot():
+        return gather()
+
+
+def _samples(project: Project, period: Period, load_ids: list[str]) -> list[Saved[Sample]]:
+    waiting = project.find(Sample, period, where={"of_load": ""}).all()
+    # One whose ticketless load is void counts for nothing, and would have no load to name.
+    waiting = sorted((one for one in waiting if one.record.ticket), key=lambda one: (one.record.date, one.id))
+    return [*lines.samples_of(project, load_ids), *waiting]
+
+
+def _heating_values(project: Project, period: Period) -> list[Saved[HeatingValue]]:
+    first = project.report(Period.month(period.first)).months[0].hhv_month or period.first
+    return sorted(
+        project.find(HeatingValue, Period(first, period.last)).all(), key=lambda one: (one.record.date, one.id)
+    )
+
+
+def _logs(project: Project, kind: type[MeterEntry], period: Period) -> Iterator[Log]:
+    units = {one.record.unit for one in project.find(kind, period).all()}
+    for unit in sorted(units, key=lambda unit: (project.setup.name(unit).casefold(), unit)):
+        before = lines.meter_line_before(project, unit, period.first_day)
+        entries = entries_from(project.db, unit, str(period.first_day), str(period.last_day))
+        yield Log(unit, before.booking if before else Booking(), [MeterLine(one, booking_of(one)) for one in entries])
+
+
+def _with_groundwork(project: Project, log: Log, period: Period) -> list[Saved[MeterEntry]]:
+    """The period's entries, after those earlier ones that its first fill and its first reading rest on."""
+    entries = entries_from(project.db, log.unit, "", str(period.first_day - dt.timedelta(1)))
+    start = len(entries)
+    entries += [line.saved for line in log.lines]
+    if any(one.record.filled_gallons is not None for one in entries[start:]):
+        while start and entries[start - 1].record.filled_gallons is None:
+            start -= 1
+    readings = [at for at, one in enumerate(entries) if one.record.given("start", "end") or one.record.new_meter]
+    first = bisect.bisect_left(readings, start)
+    while 0 < first < len(readings) and not entries[readings[first]].record.given("start", entries[0].record.AMOUNT):
+        first -= 1
+        start = readings[first]
+    return entries[start:]

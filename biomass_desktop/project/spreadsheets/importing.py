@@ -1,0 +1,98 @@
+"""Bringing a table of records into a project: all of it, or nothing."""
+
+import contextlib
+import gc
+from collections.abc import Iterator
+from pathlib import Path
+
+from biomass_desktop.errors import Refused
+from biomass_desktop.project.change import Change
+from biomass_desktop.project.project import Project
+from biomass_desktop.project.rules import RulesBroken
+from biomass_desktop.project.spreadsheets.intake import Intake
+from biomass_desktop.project.spreadsheets.past_imports import batch_name
+from biomass_desktop.records.fleet import MeterEntry
+from biomass_desktop.records.kind import Record
+from biomass_desktop.records.kinds import KINDS
+from biomass_desktop.records.typed import name_key
+from biomass_desktop.tables.choices import Choices, Unsettled
+from biomass_desktop.tables.formats.table_file import TableFile
+from biomass_desktop.tables.outcome import Outcome
+from biomass_desktop.tables.table import Progress, Table
+from biomass_desktop.tables.targets import TABLE_KINDS as TABLE_KINDS
+
+
+class _Undo(Exception):
+    """Leaves a change without saving it."""
+
+
+def import_file(project: Project, kind: str, path: Path) -> Outcome:
+    """Import a table that needs no choices, or refuse it."""
+    outcome = import_table(project, TABLE_KINDS[kind], TableFile.open(path), Choices())
+    if not outcome.is_ready:
+        raise Refused(f"{path.name} was not imported. {[*outcome.questions, *outcome.problems][0]}")
+    return outcome
+
+
+@contextlib.contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """Rows make hardly any cycles, and looking for some after every few rows takes a tenth of the time."""
+    usual = gc.get_threshold()
+    gc.set_threshold(200_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
+@_seldom_collecting()
+def import_table(
+    project: Project,
+    kind: type[Record],
+    file: TableFile,
+    choices: Choices,
+    *,
+    save: bool = True,
+    progress: Progress = lambda _: None,
+) -> Outcome:
+    """Nothing is saved unless the outcome `is_ready`. With `save` off, it is a preview."""
+    try:
+        table = Table(file, kind, project.setup, choices, progress)
+    except Unsettled as unsettled:
+        return Outcome(questions=[unsettled.question])
+    if not table.outcome.questions:
+        # Only hours and miles have rules across records, which a preview can try only by writing and undoing.
+        if save or table.columns.is_wide or issubclass(kind, MeterEntry):
+            _write(project, table, save)
+        else:
+            _take(project, table, None)
+    table.outcome.problems.sort(key=lambda problem: problem.row)
+    return table.outcome
+
+
+def _write(project: Project, table: Table, save: bool) -> None:
+    try:
+        with project.db.transaction():
+            with project.changing(table.title) as change:
+                change.name_batch(batch_name())
+                intake = _take(project, table, change)
+                if table.outcome.bad_rows or not change.touched:
+                    raise _Undo
+            if not save:
+                raise _Undo
+    except RulesBroken as broken:
+        for id_, error in broken.problems:
+            table.blame(intake.row_of(id_), error)
+    except _Undo:
+        pass
+
+
+def _take(project: Project, table: Table, change: Change | None) -> Intake:
+    def create(kind: str, name: str) -> str:
+        return change.add(KINDS[kind], {"name": name}) if change else f"{kind}:{name_key(name)}"
+
+    intake = Intake(project, change, table)
+    for entries in table.entries(create):
+        intake.take(entries)
+    intake.finish()
+    return intake

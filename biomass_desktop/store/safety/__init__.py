@@ -1,0 +1,1 @@
+"""The project file as a file: its lock, copies, backups, inspection and salvage."""

@@ -1,0 +1,1 @@
+"""Which commits count: who belongs to the project, in what role, and what has arrived from elsewhere."""
