@@ -3,7 +3,6 @@
 A blank field means the method's default, which is in resources/factors or comes from the records.
 """
 
-from dataclasses import dataclass
 from decimal import Decimal
 from typing import ClassVar
 
@@ -29,7 +28,6 @@ _KM = Number(0, 10_000, {name: size * KM_PER_MILE for name, size in MILES.items(
 _GREEN, _DRY = "lb/green ton", "lb/dry ton"
 
 
-@dataclass(frozen=True, kw_only=True)
 class Assumptions(Record):
     """A project has at most one of each kind."""
 
@@ -39,7 +37,6 @@ class Assumptions(Record):
         return "project"
 
 
-@dataclass(frozen=True, kw_only=True)
 class Study(Assumptions):
     KIND, TITLE, METHOD = "study_assumptions", "set of 2008 study assumptions", "study-2008"
 
@@ -50,7 +47,6 @@ class Study(Assumptions):
     diesel_lb_per_gallon: Decimal | None = entry(Number(0, 40), "Diesel factor", "lb CO2/gal")
 
 
-@dataclass(frozen=True, kw_only=True)
 class Air(Assumptions):
     KIND, TITLE, METHOD = "air_assumptions", "set of air assumptions", "air"
 
@@ -70,7 +66,6 @@ class Air(Assumptions):
     boiler_nmoc: Decimal | None = entry(_EMITTED, "Boiler NMOC", _DRY)
 
 
-@dataclass(frozen=True, kw_only=True)
 class Cost(Assumptions):
     KIND, TITLE, METHOD = "cost_assumptions", "set of cost assumptions", "cost"
 
@@ -90,7 +85,6 @@ class Cost(Assumptions):
             raise self.error("working_days", "give the daily output or the working days, not both.")
 
 
-@dataclass(frozen=True, kw_only=True)
 class Rate(Record):
     """What a machine, a truck or a crew costs."""
 
@@ -119,7 +113,6 @@ class Rate(Record):
             raise self.error("hours_per_day", "this is needed, as only machines log their hours.")
 
 
-@dataclass(frozen=True, kw_only=True)
 class Landfill(Assumptions):
     """The first-order decay model, for the CDM view and for the protocol's landfill factor."""
 
@@ -139,7 +132,6 @@ class Landfill(Assumptions):
     years: int | None = entry(Count(1, 100), "Years counted", "years")
 
 
-@dataclass(frozen=True, kw_only=True)
 class Cdm(Assumptions):
     KIND, TITLE, METHOD = "cdm_assumptions", "set of CDM assumptions", "cdm"
     TYPED: ClassVar = ("capacity_mw", "load_factor_pct", "hours_per_year", "truck_tonnes", "haul_km")
@@ -182,7 +174,6 @@ class Cdm(Assumptions):
             raise self.error("tonnes_per_year", f"this is needed with “{label}”. To use the records, clear both.")
 
 
-@dataclass(frozen=True, kw_only=True)
 class Harvest(Assumptions):
     KIND, TITLE, METHOD = "harvest_assumptions", "set of harvest assumptions", "harvest"
 
@@ -201,7 +192,6 @@ class Harvest(Assumptions):
             raise self.error("green_tons", "choose a source or type an amount, not both.")
 
 
-@dataclass(frozen=True, kw_only=True)
 class Carbon(Assumptions):
     KIND, TITLE, METHOD = "carbon_assumptions", "set of carbon assumptions", "carbon"
 
@@ -217,7 +207,6 @@ class Carbon(Assumptions):
     char_stable_pct: Decimal | None = entry(_PERCENT, "Char carbon that stays", "%")
 
 
-@dataclass(frozen=True, kw_only=True)
 class WhatIf(Assumptions):
     """A trial. It is checked like a record, but never saved."""
 

@@ -1,12 +1,9 @@
 """A file that backs up a record: a photo of a paper ticket, a lab report, a burn permit."""
 
-from dataclasses import dataclass
-
 from biomass_desktop.records.kind import Record, entry
 from biomass_desktop.records.types import Blob, Count, Ref, Text
 
 
-@dataclass(frozen=True, kw_only=True)
 class Attachment(Record):
     KIND, TITLE = "attachment", "attachment"
 

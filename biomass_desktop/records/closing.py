@@ -2,7 +2,6 @@
 
 import datetime as dt
 import re
-from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -36,7 +35,6 @@ class Exact(Type):
         return Decimal(text)
 
 
-@dataclass(frozen=True, kw_only=True)
 class Acceptance(Record):
     """A developer lets part of a finding stand. It covers what it has marks for, and nothing that comes later."""
 
@@ -48,7 +46,6 @@ class Acceptance(Record):
     reason: str = entry(Text(2000), "Reason", required=True)
 
 
-@dataclass(frozen=True, kw_only=True)
 class Signing(Record):
     """A period's signed Forms B and C. Two made apart have one id, and so are a conflict."""
 
@@ -140,7 +137,6 @@ CRITERIA = (
 MET, NOT_MET = "met", "not met"
 
 
-@dataclass(frozen=True, kw_only=True)
 class Eligibility(Record):
     """The developer's answer to one criterion. Its evidence is attached to it."""
 
@@ -155,7 +151,6 @@ class Eligibility(Record):
         return self.criterion
 
 
-@dataclass(frozen=True, kw_only=True)
 class Verification(Record):
     """A third party's opinion of a period (section 8)."""
 

@@ -1,14 +1,12 @@
 """The project's definition: Form A, with every item of protocol section 2.1."""
 
 import datetime as dt
-from dataclasses import dataclass
 from decimal import Decimal
 
 from biomass_desktop.records.kind import Record, entry
 from biomass_desktop.records.types import Choice, Date, Flag, Number, Paragraphs, Text
 
 
-@dataclass(frozen=True, kw_only=True)
 class Definition(Record):
     KIND, TITLE = "definition", "project definition"
 

@@ -1,7 +1,6 @@
 """What the scale house records: loads, moisture samples and heating values."""
 
 import datetime as dt
-from dataclasses import dataclass
 from decimal import Decimal
 from typing import Self
 
@@ -38,7 +37,6 @@ def scale_ticket(scale: str, ticket: str) -> str:
     return f"{ticket_key(ticket)} {name_key(scale)}" if scale else ticket_key(ticket)
 
 
-@dataclass(frozen=True, kw_only=True)
 class Load(Record):
     """One weight ticket, or a daily total that stands for `loads` vans."""
 
@@ -121,7 +119,6 @@ class Load(Record):
             raise self.error("dry_tons", f"{self.dry_tons:,.2f} is more than the {wet:,.2f} green tons.")
 
 
-@dataclass(frozen=True, kw_only=True)
 class Sample(Record):
     """A moisture sample. With only its wet weight, it is still in the oven."""
 
@@ -181,7 +178,6 @@ class Sample(Record):
             raise self.error("dry_basis_pct", f"{other}% does not agree with {moisture:.1f}% wet basis.")
 
 
-@dataclass(frozen=True, kw_only=True)
 class HeatingValue(Record):
     """A laboratory's result, in whichever of four ways the laboratory states it."""
 

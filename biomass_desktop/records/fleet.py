@@ -1,7 +1,6 @@
 """Machines and vehicles, and the hours, miles and fuel that contractors log for them."""
 
 import datetime as dt
-from dataclasses import dataclass
 from decimal import Decimal
 from typing import ClassVar
 
@@ -27,7 +26,6 @@ _BURNED = "gal,gals,litres,liters,l,fuel,fuel used,fuel usage,used,burned,diesel
 _FILLED = "filled,fill,fill up,tank fill,fuel added,fuel filled,refuel,pumped,purchased,fuel purchased"
 
 
-@dataclass(frozen=True, kw_only=True)
 class Unit(Named):
     """A machine or a vehicle."""
 
@@ -45,7 +43,6 @@ class Unit(Named):
         raise NotImplementedError
 
 
-@dataclass(frozen=True, kw_only=True)
 class Machine(Unit):
     KIND, TITLE = "machine", "machine"
 
@@ -57,7 +54,6 @@ class Machine(Unit):
         return self.gallons_per_hour
 
 
-@dataclass(frozen=True, kw_only=True)
 class Vehicle(Unit):
     KIND, TITLE = "vehicle", "vehicle"
 
@@ -69,7 +65,6 @@ class Vehicle(Unit):
         return self.mpg
 
 
-@dataclass(frozen=True, kw_only=True)
 class MeterEntry(Record):
     """A stretch of one machine's or vehicle's work, as an amount or as two meter readings."""
 
@@ -111,7 +106,6 @@ class MeterEntry(Record):
             raise self.error("start", "a new meter needs its start reading.")
 
 
-@dataclass(frozen=True, kw_only=True)
 class Hours(MeterEntry):
     KIND, TITLE = "hours", "machine hours entry"
     UNIT, AMOUNT = "machine", "hours"
@@ -130,7 +124,6 @@ class Hours(MeterEntry):
     note: str = entry(Text(1000), "Note", minor=True, names="notes,remarks,comment,comments,memo")
 
 
-@dataclass(frozen=True, kw_only=True)
 class Mileage(MeterEntry):
     KIND, TITLE = "mileage", "mileage entry"
     UNIT, AMOUNT = "vehicle", "miles"

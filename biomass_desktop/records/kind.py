@@ -9,7 +9,7 @@ import itertools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any, ClassVar, Generic, Self, TypeVar
+from typing import Any, ClassVar, Generic, Self, TypeVar, cast, dataclass_transform
 
 from biomass_desktop.errors import FieldError, Refused
 from biomass_desktop.records.typed import name_key
@@ -54,11 +54,37 @@ def entry(type_: Type, label: str, unit: str = "", **more: Any) -> Any:
     return dataclasses.field(default=type_.blank, metadata=metadata)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass_transform(kw_only_default=True, frozen_default=True)
 class Record:
+    """Each subclass is a frozen dataclass. They share these methods, as generating their own slows every start."""
+
     KIND: ClassVar[str]  # its table, and the start of its records' ids
     TITLE: ClassVar[str]  # what users call one
     WRITERS: ClassVar[tuple[str, ...]] = ()  # the roles that may write one, besides a developer
+
+    def __init_subclass__(cls) -> None:
+        cls.__doc__ = cls.__doc__ or cls.__name__  # or `dataclass` would work one out
+        dataclass(init=False, repr=False, eq=False, kw_only=True)(cls)
+
+    def __init__(self, **values: object) -> None:
+        if not self._required().keys() <= values.keys() <= self.fields().keys():
+            raise TypeError(f"{type(self).__name__} cannot be made from {', '.join(values)}")
+        vars(self).update(values)  # a blank field falls back on the class's default
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise dataclasses.FrozenInstanceError(name)
+
+    def _content(self) -> tuple[object, ...]:
+        return type(self), *(getattr(self, name) for name in self.fields())
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Record) and self._content() == other._content()
+
+    def __hash__(self) -> int:
+        return hash(self._content())
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in vars(self).items())})"
 
     @classmethod
     def writers(cls, values: Values, *, new: bool) -> tuple[str, ...]:
@@ -69,7 +95,7 @@ class Record:
     @functools.cache
     def fields(cls) -> Mapping[str, Field]:
         """The fields in the order in which they were declared."""
-        declared = sorted(dataclasses.fields(cls), key=lambda f: f.metadata["order"])
+        declared = sorted(dataclasses.fields(cast(Any, cls)), key=lambda f: f.metadata["order"])
         return {f.name: dataclasses.replace(f.metadata["field"], name=f.name) for f in declared}
 
     @classmethod
@@ -113,12 +139,8 @@ class Record:
     @classmethod
     def read(cls, values: Values) -> Self:
         """The record that stored values stand for."""
-        readers, record = cls._readers(), object.__new__(cls)
-        # A frozen dataclass's own __init__ takes five times as long. Blank fields fall back on the class's defaults.
-        vars(record).update({name: readers[name](text) for name, text in values.items()})
-        if not values.keys() >= cls._required().keys():
-            raise TypeError(f"A {cls.TITLE} needs: {', '.join(cls._required())}")
-        return record
+        readers = cls._readers()
+        return cls(**{name: readers[name](text) for name, text in values.items()})
 
     @classmethod
     def checked(cls, values: Values) -> Self:
@@ -152,7 +174,6 @@ class Record:
         return [name for name in names if getattr(self, name) is not None]
 
 
-@dataclass(frozen=True, kw_only=True)
 class Named(Record):
     """A record that others refer to by name. It keeps its id when it is renamed."""
 

@@ -1,6 +1,5 @@
 """The project's parameters. A set takes effect from its month and lists only what changes."""
 
-from dataclasses import dataclass
 from decimal import Decimal
 
 from biomass_desktop.records.kind import Record, entry
@@ -16,7 +15,6 @@ _PER_TON = "ton/dry ton"
 _WAYS_TO_GIVE_F = ("kwh_per_mmbtu", "heat_rate_btu_per_kwh", "efficiency_pct")
 
 
-@dataclass(frozen=True, kw_only=True)
 class Parameters(Record):
     KIND, TITLE = "parameters", "set of parameters"
 

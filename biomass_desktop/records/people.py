@@ -5,7 +5,6 @@ An act is alone in its commit and is never revised. store/standings/authority.py
 
 import datetime as dt
 import re
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from biomass_desktop.errors import Refused
@@ -30,12 +29,10 @@ _NAME = Text(80)
 _TURN = Count(1, 2**31)
 
 
-@dataclass(frozen=True, kw_only=True)
 class Act(Record):
     pass
 
 
-@dataclass(frozen=True, kw_only=True)
 class Founding(Act):
     """Makes its computer the first developer. The project's id is a hash of it."""
 
@@ -46,7 +43,6 @@ class Founding(Act):
     inherited: str = entry(Codes(), "Last commits taken over")
 
 
-@dataclass(frozen=True, kw_only=True)
 class Invitation(Act):
     KIND, TITLE = "invitation", "invitation"
 
@@ -55,7 +51,6 @@ class Invitation(Act):
     key: str = entry(Codes(), "Key", required=True)
 
 
-@dataclass(frozen=True, kw_only=True)
 class Joining(Act):
     """The key of an invitation, or of the recovery file, vouches for the computer that makes this."""
 
@@ -66,7 +61,6 @@ class Joining(Act):
     turn: int = entry(_TURN, "Use of that key", required=True)
 
 
-@dataclass(frozen=True, kw_only=True)
 class Admission(Act):
     """A developer gives a role to a computer that is there already."""
 
@@ -77,7 +71,6 @@ class Admission(Act):
     role: str = entry(Choice(*ROLES), "Role", required=True)
 
 
-@dataclass(frozen=True, kw_only=True)
 class Removal(Act):
     """Ends a computer's grants after the commits it names. With no computer, it withdraws an invitation."""
 
@@ -88,7 +81,6 @@ class Removal(Act):
     last: str = entry(Codes(), "Last commits accepted")
 
 
-@dataclass(frozen=True, kw_only=True)
 class Ruling(Act):
     """A developer's word on commits that were held. A later turn overrules an earlier one."""
 

@@ -1,7 +1,5 @@
 """What every ticket of a project says, and how long its stored tares last."""
 
-from dataclasses import dataclass
-
 from biomass_desktop.records.kind import CLERK, Record, entry
 from biomass_desktop.records.types import Count, Paragraphs, Text
 
@@ -9,7 +7,6 @@ USUAL_COMMODITY = "Wood chips (biomass fuel)"
 USUAL_TARE_DAYS = 30
 
 
-@dataclass(frozen=True, kw_only=True)
 class TicketSettings(Record):
     KIND, TITLE = "ticket_settings", "set of ticket settings"
     WRITERS = (CLERK,)

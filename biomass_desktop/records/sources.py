@@ -1,6 +1,5 @@
 """Where biomass comes from, and how it would have been disposed of without the project."""
 
-from dataclasses import dataclass
 from decimal import Decimal
 
 from biomass_desktop.records.kind import CLERK, Named, Record, Values, entry, plain
@@ -26,7 +25,6 @@ def check_share_total(record: Record) -> None:
         raise record.error("open_burn_pct", cause)
 
 
-@dataclass(frozen=True, kw_only=True)
 class Source(Named):
     KIND, TITLE = "source", "source"
     WRITERS = (CLERK,)
@@ -49,7 +47,6 @@ class Source(Named):
             check_share_total(self)
 
 
-@dataclass(frozen=True, kw_only=True)
 class Shares(Record):
     """A source's disposal shares from a month on."""
 

@@ -49,6 +49,13 @@ class Welcome(QWidget):
         super().__init__()
         _keep(self)
         self.setWindowTitle("Biomass Desktop")
+
+    def setVisible(self, visible: bool) -> None:
+        if visible and not self.layout():  # most starts go straight to a project
+            self._lay_out()
+        super().setVisible(visible)
+
+    def _lay_out(self) -> None:
         picture = label()
         picture.setPixmap(theme.icon("app").pixmap(64, 64))
         words = column(

@@ -13,7 +13,6 @@ from PySide6.QtWidgets import (
     QListWidget,
     QListWidgetItem,
     QMainWindow,
-    QScrollArea,
     QSizePolicy,
     QStackedWidget,
     QTabWidget,
@@ -106,7 +105,7 @@ class MainWindow(QMainWindow):
             tabs = QTabWidget()
             tabs.tabBar().setAccessibleName(f"{desk.title} pages")
             for entry in desk.pages:
-                tabs.addTab(scrolled(QWidget()), entry.title)
+                tabs.addTab(QWidget(), entry.title)
             tabs.currentChanged.connect(self._arrive)
             self._tabs.append(tabs)
             stack.addWidget(tabs)
@@ -164,10 +163,8 @@ class MainWindow(QMainWindow):
         self._desks.setCurrentWidget(tabs)
         if entry.name not in self._pages:
             self._pages[entry.name] = desks.load(entry.maker)(self.workspace)
-            area = tabs.currentWidget()
-            assert isinstance(area, QScrollArea)
-            self._pages[entry.name].setObjectName("scrolled")
-            area.setWidget(self._pages[entry.name])
+            tabs.currentWidget().setLayout(column(area := scrolled(self._pages[entry.name])))
+            area.show()
         if entry.name != self._arrived_at:
             self._arrived_at = entry.name
             prefer(f"{self._place}/page", entry.name)

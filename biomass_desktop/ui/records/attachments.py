@@ -55,11 +55,6 @@ class Attachments(QWidget):
     def _action(self, text: str, action: Callable[[Saved[Attachment]], object]) -> QPushButton:
         return button(text, lambda: self._on_chosen(action))
 
-    def show_record(self, record_id: str) -> None:
-        self._record_id = record_id
-        self.notice.say("")
-        self.refresh()
-
     def refresh(self) -> None:
         chosen = self._chosen()
         every = attachments.attachments_of(self._workspace.project, self._record_id, with_removed=True)
