@@ -200,7 +200,7 @@ def _fuel(unit_id: str, setup: Setup, factors: Factors) -> tuple[str, Amount]:
 
 def _logged(sums: MeterSum, setup: Setup, factors: Factors) -> UnitLine:
     name = setup.name(sums.unit)
-    no_start = f"{name} has an end reading with no earlier, lower reading to start from."
+    no_start = f"{name} has an end reading with no start, and the reading before it is higher or missing."
     rate = "gallons per hour" if sums.unit.startswith("machine:") else "miles per gallon"
     no_gallons = no_start if sums.without_start else f"{name} has no {rate}."
     worked = needed(None if sums.without_start else sums.worked, no_start)

@@ -10,7 +10,7 @@ from biomass_desktop.records.deliveries import Load
 # in whatever order the loads arrived.
 _CARRIED = Decimal("1e-15")
 
-# A sample goes with the load of its ticket number that is nearest in date, within this many days.
+# A sample goes with the latest load of its ticket number up to its own date, or else the next, within this many days.
 SAMPLE_WINDOW_DAYS = 180
 
 
@@ -33,5 +33,5 @@ def own_dry_tons(load: Load, wet: Decimal) -> Decimal | None:
 
 def load_sampled(day: dt.date, loads: Iterable[tuple[dt.date, str]]) -> str | None:
     """Of the dates and ids of the loads that bear a sample's ticket number, the id of its own."""
-    days, load = min(((abs((date - day).days), id_) for date, id_ in loads), default=(0, None))
-    return load if days <= SAMPLE_WINDOW_DAYS else None
+    near = [(date > day, abs(date - day), id_) for date, id_ in loads if abs(date - day).days <= SAMPLE_WINDOW_DAYS]
+    return min(near)[2] if near else None

@@ -1,13 +1,19 @@
 """The commands that open the window. Qt is loaded only once one of them needs it."""
 
+import os
+import sys
 from pathlib import Path
 
 import click
 
 from biomass_desktop.cli import options
+from biomass_desktop.errors import Refused
 
 
 def _show(file: Path | None) -> None:
+    if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
+        # Qt would abort, and blame a missing library.
+        raise Refused("There is no display to open the window on. The other commands need none: see --help.")
     from biomass_desktop.ui.app import run
 
     run(file)

@@ -10,9 +10,8 @@ from biomass_desktop.project import readings
 from biomass_desktop.project.lines import meter_line_before
 from biomass_desktop.project.project import Project
 from biomass_desktop.project.readings import SLACK, amount_field, day_name, end_of, figure, with_start, worked
-from biomass_desktop.records.fleet import Hours, MeterEntry
+from biomass_desktop.records.fleet import MeterEntry
 
-_MILES_A_DAY = 1000
 _FILL_OFF_GALLONS = 60  # a fill may be this far beyond half or twice the estimate before it is asked about
 
 
@@ -54,7 +53,7 @@ def unusual(project: Project, entry: MeterEntry, others: Sequence[MeterEntry]) -
     """`others` are its machine's or vehicle's other entries of that day."""
     field, own = amount_field(entry), worked(entry)
     total = sum(map(worked, others), own)
-    if own and total > (24 if isinstance(entry, Hours) else _MILES_A_DAY):
+    if own and total > entry.MOST_A_DAY:
         yield entry.error(field, f"that makes {figure(total)} {entry.AMOUNT}, more than a day's work.")
     if own and entry.end is None and any(worked(other) == own for other in others):
         yield entry.error(field, f"this day already has an entry of {figure(own)} {entry.AMOUNT}.")

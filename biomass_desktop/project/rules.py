@@ -8,7 +8,7 @@ import itertools
 from collections.abc import Iterator, Mapping, Sequence, Set
 from decimal import Decimal
 
-from biomass_desktop.accounting.amounts import ZERO
+from biomass_desktop.accounting.amounts import ZERO, known
 from biomass_desktop.accounting.factors import NO_LANDFILL_IN_3_1, factors_in
 from biomass_desktop.errors import FieldError
 from biomass_desktop.records.fleet import Hours, MeterEntry, Mileage
@@ -17,6 +17,7 @@ from biomass_desktop.records.kinds import KINDS
 from biomass_desktop.records.parameters import Parameters
 from biomass_desktop.records.setup import Setup
 from biomass_desktop.records.sources import Shares, Source
+from biomass_desktop.records.units import KWH_PER_MMBTU
 from biomass_desktop.store.database import EACH, Database, each
 from biomass_desktop.store.derived import current
 from biomass_desktop.store.derived.meter_tables import booking_of, entries_from, last_worked_day
@@ -34,7 +35,12 @@ class RulesBroken(FieldError):
 
 
 def check(db: Database, setup: Setup, touched: Touched) -> None:
-    problems = [*_meters(db, setup, touched), *_in_use(db, setup, touched), *_landfill(setup, touched)]
+    problems = [
+        *_meters(db, setup, touched),
+        *_in_use(db, setup, touched),
+        *_landfill(setup, touched),
+        *_energy(setup, touched),
+    ]
     if problems:
         raise RulesBroken(problems)
 
@@ -127,3 +133,13 @@ def _landfill(setup: Setup, touched: Touched) -> Iterator[Problem]:
                 if setup.is_eligible(source) and (shares := setup.shares_in(source, month)) and shares[2]:
                     cause = f"{NO_LANDFILL_IN_3_1}, but {name} has a landfill share in {month}."
                     yield ids[0], FieldError("edition" if Parameters in touched else "landfill_pct", cause)
+
+
+def _energy(setup: Setup, touched: Touched) -> Iterator[Problem]:
+    for id_ in touched.get(Parameters, ())[:1]:
+        for month in (one.month for one in setup.parameters):
+            factors = factors_in(month, setup.parameters)
+            power, heat, fuel = (known(factors[key]) or ZERO for key in ("f", "f_HEAT", "f_FUEL"))
+            if (used := 100 * power / KWH_PER_MMBTU + heat + fuel) > 100:
+                cause = f"In {month}, electricity, heat and fuel would take {used:.0f}% of the energy in the biomass."
+                yield id_, FieldError("useful_heat_pct" if heat else "fuel_product_pct", cause)

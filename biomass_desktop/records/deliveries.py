@@ -108,7 +108,7 @@ class Load(Record):
             raise self.error(missing, "a load needs its gross and tare, or its net weight.")
         wet = self.wet_tons
         if wet * LB_PER_TON > heaviest:
-            cause = f"{wet:,.1f} tons is too much for {self.vans} van(s). For a daily total, give its loads."
+            cause = f"{wet / self.vans:,.1f} tons is too much for 1 van. For a daily total, give its loads."
             raise self.error("green_tons" if self.net_lb is None else "net_lb", cause)
         if self.net_lb is not None and abs(self.net_lb - wet * LB_PER_TON) > 20:
             cause = f"{self.net_lb:,.0f} lb is not the gross less the tare, {wet * LB_PER_TON:,.0f} lb."

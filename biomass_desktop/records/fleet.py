@@ -71,6 +71,7 @@ class MeterEntry(Record):
     WRITERS = (CLERK, CONTRACTOR)
     UNIT: ClassVar[str]  # the field, and the kind, of the machine or vehicle
     AMOUNT: ClassVar[str]  # "hours" or "miles"
+    MOST_A_DAY: ClassVar[int]  # more than this is taken for a misreading
 
     date: dt.date
     start: Decimal | None
@@ -108,7 +109,7 @@ class MeterEntry(Record):
 
 class Hours(MeterEntry):
     KIND, TITLE = "hours", "machine hours entry"
-    UNIT, AMOUNT = "machine", "hours"
+    UNIT, AMOUNT, MOST_A_DAY = "machine", "hours", 24
 
     date: dt.date = entry(Date(), "Date", required=True, names=_DATE)
     machine: str = entry(Ref("machine"), "Machine", required=True, names=_MACHINE)
@@ -126,7 +127,7 @@ class Hours(MeterEntry):
 
 class Mileage(MeterEntry):
     KIND, TITLE = "mileage", "mileage entry"
-    UNIT, AMOUNT = "vehicle", "miles"
+    UNIT, AMOUNT, MOST_A_DAY = "vehicle", "miles", 1000
 
     date: dt.date = entry(Date(), "Date", required=True, names=_DATE)
     vehicle: str = entry(Ref("vehicle"), "Vehicle", required=True, names="truck,van,unit,equipment")

@@ -4,9 +4,9 @@ from decimal import Decimal
 
 from biomass_desktop.records.kind import Record, entry
 from biomass_desktop.records.types import Choice, Month, Number, Percentage, Text
-from biomass_desktop.records.units import BTU_PER_LB, KWH_PER_MMBTU, PERCENT
+from biomass_desktop.records.units import BTU_PER_LB, KWH_PER_MMBTU
 
-_PERCENT = Number(0, 100, PERCENT)
+_PERCENT = Percentage(100)
 _CO2 = Number(0, 4)
 _TRACE_GAS = Number(0, 1)
 _PER_MMBTU = Number(0, 1000)
@@ -79,6 +79,9 @@ class Parameters(Record):
     def check(self) -> None:
         if len(given := self.given(*_WAYS_TO_GIVE_F)) > 1:
             raise self.error(given[1], "give f in one way only: kWh/MMBtu, a heat rate or a percentage.")
+        for name, per in (("kwh_per_mmbtu", "22% is 64.5 kWh/MMBtu"), ("grid_lb_per_mwh", "0.4 tons is 800 lb")):
+            if 0 < (value := getattr(self, name) or 0) < 1:
+                raise self.error(name, f"{value} looks like another unit: {per}.")
         if self.gwp and (typed := self.given("gwp_ch4", "gwp_n2o")):
             raise self.error(typed[0], "choose a GWP set or type the values, not both.")
 

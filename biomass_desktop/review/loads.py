@@ -101,7 +101,8 @@ def duplicate_ticket(facts: MonthFacts) -> Iterator[Case]:
     for load in facts.loads:
         if twin := neighbours.get(load.number):
             yield Case(f"{load.label} and on {twin.date}", (load.id, twin.id))
-    for loads in grouped(facts.loads, lambda load: (load.date, load.truck, load.source, load.wet, load.tare)):
+    for loads in grouped(facts.loads, lambda load: (load.date, load.source, load.wet)):
+        loads.sort(key=lambda load: (load.truck, load.tare or 0))
         for first, second in itertools.pairwise(loads):
             if _one_weighing(first, second):
                 tickets = f", tickets {first.ticket} and {second.ticket}" if first.ticket and second.ticket else ""
@@ -109,6 +110,9 @@ def duplicate_ticket(facts: MonthFacts) -> Iterator[Case]:
 
 
 def _one_weighing(first: Delivery, second: Delivery) -> bool:
+    """A blank may stand for anything."""
+    if any(one and other and one != other for one, other in ((first.truck, second.truck), (first.tare, second.tare))):
+        return False
     if not (first.time and second.time):
         return True
     one, other = (int(load.time[:2]) * 60 + int(load.time[3:5]) for load in (first, second))

@@ -13,7 +13,7 @@ from biomass_desktop.review.facts import MonthFacts
 from biomass_desktop.review.finding import Case, rule
 from biomass_desktop.review.loads import grouped
 
-_WEEK = 7
+_WEEK, _LONGEST_MONTH = 7, 31
 _RATE_FACTOR = 2  # fuel is far from the rate when it is under half or over twice
 _FEW_GALLONS = 10
 _WELL_BELOW = Decimal("0.75")
@@ -141,6 +141,19 @@ def meter_overlap(facts: MonthFacts) -> Iterator[Case]:
             yield Case(f"{_label(facts, line)} {readings}", (line.saved.id,), readings)
 
 
+@rule("meter-too-far", "5.1.4", "log line(s) with more hours or miles than the days allow", "Check the readings.")
+def meter_too_far(facts: MonthFacts) -> Iterator[Case]:
+    every = (*facts.before.hours, *facts.before.mileage, *facts.own.hours, *facts.own.mileage)
+    for lines in grouped(every, lambda line: line.saved.record.unit):
+        dates = sorted({line.saved.record.date for line in lines})
+        for line in (line for line in lines if _date(line).startswith(facts.month)):
+            entry, place = line.saved.record, dates.index(line.saved.record.date)
+            days = (entry.date - dates[place - 1]).days if place else _LONGEST_MONTH
+            if (line.booking.worked or ZERO) > days * entry.MOST_A_DAY:
+                worked = f"{shown(line.booking.worked, 1)} {entry.AMOUNT}"
+                yield Case(f"{_label(facts, line)}, {worked}", (line.saved.id,), worked)
+
+
 @rule(
     "reading-repeats-work",
     "5.1.4",
@@ -232,6 +245,7 @@ RULES = (
     fuel_not_logged,
     grinding_not_logged,
     meter_overlap,
+    meter_too_far,
     reading_repeats_work,
     duplicate_entry,
     haul_not_logged,

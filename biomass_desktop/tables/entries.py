@@ -16,7 +16,7 @@ from biomass_desktop.tables.headings import units_of
 from biomass_desktop.tables.mapping import Column, Columns
 from biomass_desktop.tables.names import Names
 from biomass_desktop.tables.outcome import Outcome
-from biomass_desktop.tables.spellings import Bad, Cleaner, Style, cleaner, split_date
+from biomass_desktop.tables.spellings import WEIGHTS, Bad, Cleaner, Style, cleaner, is_zero, split_date
 from biomass_desktop.tables.survey import Survey
 from biomass_desktop.tables.targets import ALL_MACHINES, ID, UNIT, VOID_MARK, Target, meter_kind
 
@@ -70,12 +70,15 @@ class Entries:
     def of(self, chunk: Chunk) -> list[Entry]:
         cleaned = [list(map(clean.__getitem__, self._cells(chunk, column))) for column, clean in self._readers]
         suspect = self._body.too_long or any(clean.has_failed for _, clean in self._readers)
+        zeros = self._zeros(chunk, cleaned)
         entries: list[Entry] = []
         keys, fill, kind, is_wide = self._keys, self._fill, self._kind, self._columns.is_wide
         for row, texts in zip(chunk.numbers, zip(*cleaned, strict=True), strict=True):
             if suspect and self._has_problem(row, texts):
                 continue
             values = {key: text for key, text in zip(keys, texts, strict=True) if text}
+            if row in zeros and self._is_idle(row, values, zeros[row]):
+                continue
             if is_wide:
                 entries += self._of_wide_row(row, values)
                 continue
@@ -88,6 +91,27 @@ class Entries:
             except FieldError as error:
                 self._out.problem(row, self._columns.at_fault(error), str(error))
         return entries
+
+    def _zeros(self, chunk: Chunk, cleaned: list[list[str]]) -> dict[int, Column]:
+        """The rows that have a 0, each with its column: that of the loads, or else a weight's."""
+        found: dict[int, Column] = {}
+        for (column, _), texts in zip(self._readers, cleaned, strict=True):
+            name = column.target.field
+            if self._kind is Load and name in (*WEIGHTS, "loads") and "" in texts:
+                cells = zip(chunk.numbers, chunk.columns[column.place], strict=True)
+                zeros = {row: column for row, cell in cells if is_zero(cell)}
+                found = found | zeros if name == "loads" else zeros | found
+        return found
+
+    def _is_idle(self, row: int, values: dict[str | Target, str], zero: Column) -> bool:
+        """Whether the row has been dealt with: as a day with no deliveries, or as one that contradicts itself."""
+        weighed = any(name in values for name in WEIGHTS)
+        if weighed and zero.target.field == "loads":
+            self._out.problem(row, zero.name, "Loads: it is 0, but the row has a weight.")
+            return True
+        if idle := not (weighed or self._columns.is_wide or "ticket" in values or "loads" in values):
+            self._out.remark("Skipped, with nothing delivered", row)
+        return idle
 
     def _cells(self, chunk: Chunk, column: Column) -> tuple[str, ...]:
         cells = chunk.columns[column.place]

@@ -37,7 +37,7 @@ class Changed(NamedTuple):
 class Totals:
     def __init__(self) -> None:
         self.records: Counter[type[Record]] = Counter()
-        self.loads = 0
+        self.loads = self.open_ended = 0
         self.green_tons = self.dry_tons = self.hours = self.miles = self.gallons = self.filled = ZERO
 
     def count(self, records: Iterable[Record]) -> None:
@@ -52,6 +52,7 @@ class Totals:
                 worked = (record.end or 0) - (record.start or ZERO) if readings else record.amount or ZERO
                 self.hours += worked if isinstance(record, Hours) else 0
                 self.miles += 0 if isinstance(record, Hours) else worked
+                self.open_ended += record.end is not None and not readings and record.amount is None
                 self.gallons += record.gallons or 0
                 self.filled += record.filled_gallons or 0
 
@@ -67,6 +68,8 @@ class Totals:
             "gallons filled": self.filled,
         }
         parts += [f"{shown(amount, 1)} {unit}" for unit, amount in figures.items() if amount]
+        if self.open_ended:
+            parts.append(f"and the work of {counted(self.open_ended, 'row')} counted from the reading before")
         return ", ".join(parts) or "nothing"
 
 

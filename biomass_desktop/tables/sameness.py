@@ -42,9 +42,14 @@ def content_key(record: Record) -> str:
 
 
 def subject(record: Record) -> tuple[str, ...]:
-    """What a record without a ticket is about. Two that share it on one day may be one, edited."""
+    """What a record without a ticket is about. Two that agree on it on one day may be one, edited."""
     names = ("source", "truck", "landing", "time", "machine", "vehicle", "ticket", "load")
     return tuple(_meant(record, name) for name in names if name in record.fields())
+
+
+def may_be_one(subject: tuple[str, ...], other: tuple[str, ...]) -> bool:
+    """A later export may fill in what an earlier one left blank."""
+    return all(one == two or not (one and two) for one, two in zip(subject, other, strict=True))
 
 
 def differences(kind: type[Record], ours: Values, theirs: Values, *, minor_too: bool = False) -> list[Difference]:

@@ -26,7 +26,8 @@ _WITH_TIME = re.compile(
 _NUMERIC_DATE = re.compile(r"(?:[A-Za-z]+\.?,? )?(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{2,4})", re.ASCII)
 _DURATION = re.compile(r"(\d{1,2}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
 _ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|ERROR|FORMULA .*|##+)|Err:\d+")
-_ZERO_IS_BLANK = ("gross_lb", "tare_lb", "net_lb", "green_tons", "dry_tons", "loads")
+WEIGHTS = ("gross_lb", "tare_lb", "net_lb", "green_tons", "dry_tons")
+_ZERO_IS_BLANK = (*WEIGHTS, "loads")
 
 
 class Style(NamedTuple):
@@ -137,6 +138,8 @@ def _time(text: str, _field: Field, _style: Style) -> str:
 
 
 def _text(text: str, field: Field, style: Style) -> str:
+    if field.name == "ticket" and not style.exact and not text.strip("0.,"):
+        return ""  # what a scale program writes for no ticket
     if style.exact or text.isdigit() or field.name == "note":
         return text
     if text.lower() in NOTHING:
@@ -151,6 +154,10 @@ def _text(text: str, field: Field, style: Style) -> str:
     return kept[kept.lastindex or 0] if kept else text
 
 
+def is_zero(cell: str) -> bool:
+    return "0" in cell and not cell.strip("0., ")
+
+
 def _figure(text: str, field: Field, style: Style) -> str:
     if text.lower() in NOTHING:
         return ""
@@ -160,7 +167,7 @@ def _figure(text: str, field: Field, style: Style) -> str:
         digits = plain(round(Decimal(int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3] or 0)) / 3600, 6))
     elif _EITHER_WAY.fullmatch(digits) and style.decimal_mark == "comma":
         digits = digits.replace(".", "").replace(",", ".")
-    if not digits.strip("0.,") and "0" in digits and (style.zero_is_blank or field.name in _ZERO_IS_BLANK):
+    if is_zero(digits) and (style.zero_is_blank or field.name in _ZERO_IS_BLANK):
         return ""
     if unit == EITHER_TON and style.unit in ("tons", "tonnes"):
         unit = style.unit

@@ -8,6 +8,7 @@ import time
 from pathlib import Path
 
 import xlsxwriter
+
 from benchmarks import plant
 from benchmarks.timing import best_of, run
 

@@ -171,3 +171,24 @@ def test_every_figure_opens_down_to_its_records(mixed):
 @pytest.mark.parametrize(("value", "text"), [("0.125", "0.13"), ("-0.001", "0.00"), ("-1234.5", "−1,234.50")])
 def test_figures_are_rounded_half_up_for_display(value, text):
     assert shown(D(value)) == text
+
+
+def test_a_sample_goes_with_the_load_before_it_when_numbers_restart(project):
+    load(project, date="2025-12-20", ticket="1")
+    load(project, date="2026-01-02", ticket="1")
+    sample(project, date="2025-12-29", ticket="1", moisture_pct=20)
+    assert [project.report(year)["X_EST_TONS"] for year in ("2025", "2026")] == [0, 100]
+
+
+@pytest.mark.parametrize(
+    ("typed", "cause"),
+    [
+        ({"kwh_per_mmbtu": "0.22"}, "another unit"),
+        ({"grid_lb_per_mwh": "0.4"}, "another unit"),
+        ({"useful_heat_pct": "0.12"}, "fraction"),
+        ({"useful_heat_pct": "95"}, "115% of the energy"),
+    ],
+)
+def test_energy_in_the_wrong_unit_or_beyond_the_fuel_is_refused(project, typed, cause):
+    with pytest.raises(Refused, match=cause):
+        project.add(Parameters, {"month": JUNE, **typed})

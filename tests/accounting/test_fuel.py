@@ -80,7 +80,7 @@ def test_losing_the_only_start_makes_the_month_incomplete(project):
     first = grind(project, "06-02", start=1200, end=1205)
     grind(project, "06-03", end=1210)
     project.void(first, "Another job")
-    assert "no earlier, lower reading" in project.report("2025-06").missing[0]
+    assert "the reading before it is higher or missing" in project.report("2025-06").missing[0]
 
 
 def test_metric_entries_are_converted_and_kept_as_typed(project):

@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+import zipfile
 
 import pytest
 
@@ -59,3 +60,27 @@ def test_a_report_loads_neither_qt_nor_any_other_heavy_library(project):
     command = [sys.executable, "-X", "importtime", "-m", "biomass_desktop", "report", project.path, "--period", "2025"]
     imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     assert not [name for name in ("PySide6", "reportlab", "pyhanko", "numpy", "obstore") if name in imports]
+
+
+@pytest.mark.parametrize("name", ["loads.csv", "project.toml"])
+def test_an_export_replaces_an_earlier_one_but_not_the_users_own_files(run, project, tmp_path, name):
+    load(project)
+    for _ in range(2):
+        run("export", project.path, "--out", tmp_path / "exported")
+    (tmp_path / name).write_text("date,source\n")
+    assert "not from an earlier export" in run("export", project.path, "--out", tmp_path, code=1).stderr
+    assert ((tmp_path / name).read_text(), (tmp_path / "hours.csv").exists()) == ("date,source\n", False)
+
+
+def test_a_pack_does_not_replace_another_zip(run, project, tmp_path):
+    load(project)
+    with zipfile.ZipFile(out := tmp_path / "photos.zip", "w") as photos:
+        photos.writestr("ticket.jpg", "a photo")
+    assert "left as it is" in run("pack", project.path, "--period", "2025-06", "--out", out, code=1).stderr
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a display")
+def test_the_window_says_so_when_there_is_no_display(run, project, monkeypatch):
+    for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"):
+        monkeypatch.delenv(name, raising=False)
+    assert "no display" in run(project.path, code=1).stderr

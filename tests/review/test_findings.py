@@ -277,3 +277,14 @@ def test_records_are_kept_for_the_later_of_the_two_terms():
 def test_every_rule_is_in_the_manual():
     manual = bundled("docs", "findings.md").read_text("utf-8")
     assert [rule.code for rule in RULES if f"| `{rule.code}` | {rule.section} |" not in manual] == []
+
+
+def test_a_reading_with_a_digit_too_many_is_found(project):
+    hours(project, start=1200, end=12051)
+    miles(project, 2, start=1000, end=1900)
+    miles(project, 9, end=7000)
+    miles(project, 10, end=9000)
+    assert [case.detail for case in found(project)["meter-too-far"].cases] == [
+        "Grinder on 2025-06-11, 10,851.0 hours",
+        "Van 1 on 2025-06-10, 2,000.0 miles",
+    ]

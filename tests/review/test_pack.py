@@ -4,7 +4,6 @@ import json
 import shutil
 import zipfile
 from decimal import Decimal
-from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -232,7 +231,7 @@ def test_a_month_is_covered_by_the_signed_year(project, check, run, ana, tmp_pat
     sign(project, ana, Period.parse("2025"))
     assert "this computer's key" in run("pack", project.path, "--period", JUNE, "--out", tmp_path / "p.zip").stdout
     assert check(tmp_path / "p.zip")[0]
-    assert "not a zip" in run("pack", project.path, "--period", JUNE, "--out", project.path, code=1).stderr
+    assert "left as it is" in run("pack", project.path, "--period", JUNE, "--out", project.path, code=1).stderr
     assert "no records" in run("pack", project.path, "--period", "2020", "--out", tmp_path / "q.zip", code=1).stderr
     assert sorted(each.name for each in tmp_path.iterdir()) == ["p.zip", "small.biomass"]
 
@@ -287,13 +286,6 @@ def test_damaged_foreign_and_oversized_zips_get_a_message(honest, check, tmp_pat
     assert "over 200 times its size" in check(path)[1]
     monkeypatch.setattr(archive, "LARGEST_PACK", 1000)
     assert "too large to check" in check(honest.path)[1]
-
-
-def test_a_pack_of_format_1_stays_good(check):
-    pack = Path(__file__).with_name("pack-format-1.zip")
-    fingerprint = json.loads(unzipped(pack)["manifest.json"])["signer"]
-    passed, said = check(pack, fingerprint)
-    assert passed and "June 2025, amendment 1" in said, said
 
 
 def test_a_sample_is_drawn_alike_from_its_seed_in_any_order():

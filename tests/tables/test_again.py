@@ -5,9 +5,11 @@ from decimal import Decimal
 import pytest
 
 from biomass_desktop.errors import Refused
+from biomass_desktop.project.month_end.findings import findings_in
 from biomass_desktop.project.spreadsheets.importing import import_table
 from biomass_desktop.project.spreadsheets.past_imports import past_imports, withdraw
 from biomass_desktop.records.deliveries import Load
+from biomass_desktop.records.period import Period
 from biomass_desktop.tables.choices import Choices
 from biomass_desktop.tables.formats.table_file import TableFile
 from tests.ledgers import load
@@ -145,3 +147,31 @@ def test_a_cancelled_import_leaves_nothing(project):
         import_table(project, Load, TableFile("big.csv", (HEADER + rows).encode()), Choices(), progress=progress)
     assert shares == sorted(shares)
     assert (tons(project), past_imports(project)) == (0, [])
+
+
+def test_a_later_export_that_fills_in_a_blank_is_pointed_out(project):
+    bring(project, "date,source,net_lb\n2025-06-02,Ridge,40000\n")
+    later = bring(project, "date,source,truck,net_lb\n2025-06-02,Ridge,Van 1,40000\n")
+    assert "Check for a double count" in notes(later)
+    assert "duplicate-ticket" in {each.rule.code for each in findings_in(project, Period.parse("2025-06"))}
+
+
+def test_what_was_recorded_before_is_given_as_the_project_has_it(project):
+    first = bring(project, CLEAN)
+    assert str(bring(project, LATER).known) == str(first.new)
+
+
+def test_a_ticket_of_zero_is_no_ticket_and_an_idle_day_is_skipped(project):
+    rows = ["2025-06-02,0,Ridge,1,20", "2025-06-02,0,Ridge,1,20", "2025-06-03,,Ridge,0,0.0"]
+    outcome = bring(project, "\n".join(["date,ticket,source,loads,green_tons", *rows]))
+    assert (tons(project), notes(outcome)) == (40, "Skipped, with nothing delivered: row 4.")
+
+
+def test_no_loads_with_a_weight_is_refused(project):
+    (problem,) = bring(project, "date,source,loads,green_tons\n2025-06-02,Ridge,0,20\n").problems
+    assert "it is 0, but the row has a weight" in problem.cause
+
+
+def test_the_summary_says_when_it_cannot_add_up_the_readings(project):
+    outcome = bring(project, "date,machine,start,end\n2025-06-02,Grinder,100,108\n2025-06-03,Grinder,,115\n", "hours")
+    assert str(outcome.new).endswith("8.0 hours, and the work of 1 row counted from the reading before")

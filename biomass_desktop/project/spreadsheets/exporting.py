@@ -40,7 +40,24 @@ def export(project: Project, period: Period | None, out: Path, progress: Progres
         return _write(out.parent, {out.name: workbook(project, period, progress)})
     if _is_named(out, ".toml"):
         return _write(out.parent, {out.name: setup_text(project).encode()})
-    return _write(_folder(out), csv_files(project, period, progress))
+    files = csv_files(project, period, progress)
+    _refuse_to_replace_originals(_folder(out), files)
+    return _write(out, files)
+
+
+def _refuse_to_replace_originals(folder: Path, files: dict[str, bytes]) -> None:
+    """The names are ours, and people's own tables often have the same. An earlier export is known by its headings."""
+
+    def headings(path: Path) -> bytes:
+        with path.open("rb") as file:
+            return file.readline(10_000)
+
+    there = [name for name in files if (folder / name).exists()]
+    ours = [
+        name for name in there if name != SETUP_FILE and files[name].startswith(headings(folder / name)[:-1] + b"\n")
+    ]
+    if others := [name for name in there if name not in ours and (name != SETUP_FILE or not ours)]:
+        raise Refused(f"{folder / others[0]} is not from an earlier export, and was left as it is. Use another folder.")
 
 
 def export_templates(project: Project, out: Path) -> list[Path]:

@@ -9,6 +9,7 @@ from biomass_desktop.errors import Refused
 from biomass_desktop.project.change import Change
 from biomass_desktop.project.project import Project
 from biomass_desktop.project.rules import RulesBroken
+from biomass_desktop.project.sharing import people
 from biomass_desktop.project.spreadsheets.intake import Intake
 from biomass_desktop.project.spreadsheets.past_imports import batch_name
 from biomass_desktop.records.fleet import MeterEntry
@@ -56,6 +57,10 @@ def import_table(
     progress: Progress = lambda _: None,
 ) -> Outcome:
     """Nothing is saved unless the outcome `is_ready`. With `save` off, it is a preview."""
+    if not people.may_write(project, kind):
+        raise Refused(
+            f"This computer belongs to the project as a {people.role(project)}, who cannot record a {kind.TITLE}."
+        )
     try:
         table = Table(file, kind, project.setup, choices, progress)
     except Unsettled as unsettled:
@@ -66,6 +71,8 @@ def import_table(
             _write(project, table, save)
         else:
             _take(project, table, None)
+    if not people.role(project):
+        table.outcome.notes.append(people.NO_ROLE)
     table.outcome.problems.sort(key=lambda problem: problem.row)
     return table.outcome
 

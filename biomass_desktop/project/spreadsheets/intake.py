@@ -16,7 +16,7 @@ from biomass_desktop.store.database import EACH, each
 from biomass_desktop.store.derived import current
 from biomass_desktop.tables.entries import Entry
 from biomass_desktop.tables.outcome import Changed
-from biomass_desktop.tables.sameness import Difference, content_key, differences, subject
+from biomass_desktop.tables.sameness import Difference, content_key, differences, may_be_one, subject
 from biomass_desktop.tables.table import Table
 
 _KEY = re.compile(r"[\w.:+-]{8,200}")
@@ -54,15 +54,18 @@ class Intake:
         named = [(entry, id_) for entry in sound if self._is_first(entry, id_ := self._id(entry))]
         held = self._held([id_ for _, id_ in named])
         new: list[Entry] = []
-        known: list[Entry] = []
+        known: list[Record] = []
         for entry, id_ in named:
             try:
-                (new if self._add(entry, id_, held.get(id_)) else known).append(entry)
+                if self._add(entry, id_, held.get(id_)):
+                    new.append(entry)
+                else:
+                    known.append(held[id_].record if id_ in held else entry.record)
             except Refused as refusal:
                 self._blame(entry.row, refusal)
         out = self._out
         out.new.count(entry.record for entry in new)
-        out.known.count(entry.record for entry in known)
+        out.known.count(known)
         if days := [entry.values["date"] for entry, _ in named]:
             out.days = min([*days, *out.days]), max([*days, *out.days])
         self._note_early_samples(new)
@@ -159,7 +162,9 @@ class Intake:
                 self._seen[twin] = entry.row
                 return True
         about = subject(entry.record)
-        if kind is not Sample and (alike := [other for other, theirs in day.subjects.items() if theirs == about]):
+        if kind is not Sample and (
+            alike := [other for other, theirs in day.subjects.items() if may_be_one(about, theirs)]
+        ):
             self._maybe_edited.append((entry.row, alike))
         return False
 

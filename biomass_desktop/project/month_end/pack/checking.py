@@ -80,6 +80,7 @@ class _Check:
                 altered.extend(self._reports[-1].problems)
             altered.extend(self._derived(project, contents))
             if not altered:
+                self._verdict.signed_reports = len(self._reports)
                 latest = {each.signing.period: each for each in self._reports}
                 standings = {each: signed.standing(project, part) for part, each in latest.items()}
                 self._verdict.remarks.extend(self._remarks(project, standings))

@@ -1,5 +1,6 @@
 """Making a pack. It holds the journal's signed commits, never the project file, which holds the project's key."""
 
+import contextlib
 import datetime as dt
 import tempfile
 import zipfile
@@ -48,12 +49,18 @@ manifest.json    The SHA-256 of each file. manifest.sig is its signature by the 
 """
 
 
+def _is_a_pack(path: Path) -> bool:
+    with contextlib.suppress(zipfile.BadZipFile), zipfile.ZipFile(path) as found:
+        return manifest.JOURNAL in found.namelist()
+    return False
+
+
 def make_pack(
     project: Project, period: Period, out: Path, identity: Identity | None = None, progress: Progress = no_progress
 ) -> list[str]:
     """Returns what its maker should know, as sentences."""
-    if out.exists() and not (out.is_file() and (zipfile.is_zipfile(out) or not out.stat().st_size)):
-        raise Refused(f"{out} exists and is not a zip, so it was left as it is. Choose another name.")
+    if out.exists() and not (out.is_file() and (_is_a_pack(out) or not out.stat().st_size)):
+        raise Refused(f"{out} exists and is not a verifier's pack, so it was left as it is. Choose another name.")
     closing.refuse_if_empty(project, period)
     out.parent.mkdir(parents=True, exist_ok=True)
     last = journal.last(project.db)

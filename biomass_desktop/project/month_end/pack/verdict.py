@@ -12,6 +12,7 @@ _MOST_NAMED = 30
 class PackVerdict:
     expected: str | None = None
     period: Period | None = None
+    signed_reports: int = 0
     altered: list[str] = field(default_factory=list)
     unbound: list[str] = field(default_factory=list)  # what the expected signer does not vouch for
     remarks: list[str] = field(default_factory=list)
@@ -28,9 +29,10 @@ class PackVerdict:
         if self.altered:
             said = ["Content: REJECTED. The pack was altered, or does not add up.", *listed(self.altered)]
         else:
-            said = ["Content: unchanged, and every form's figures follow from the records.", *self.remarks]
+            follow = ", and every form's figures follow from the records" if self.signed_reports else ""
+            said = [f"Content: unchanged{follow}.", *self.remarks]
             if self.expected is None:
-                said.append(UNCONFIRMED)
+                said.append(UNCONFIRMED if self.signed_reports else "Signer: unconfirmed. It holds no signed report.")
             elif self.unbound:
                 said += ["Signer: REJECTED. The one you expected does not vouch for all of it.", *listed(self.unbound)]
             else:
