@@ -83,7 +83,7 @@ def _worked_out(quantity: Quantity, value: Amount | None, inputs: list[Figure]) 
 
 
 def _sum(quantity: Quantity, value: Amount | None, words: str, terms: list[Figure]) -> Figure:
-    return _figure(quantity, value, words, " + ".join(term.text for term in terms) or "0", terms)
+    return _figure(quantity, value, words, " + ".join(term.text for term in terms).replace("+ −", "− ") or "0", terms)
 
 
 def _factor(month: MonthAccount, key: str) -> Figure:
@@ -111,7 +111,7 @@ def _source(month: MonthAccount, quantity: Quantity, line: SourceLine) -> Figure
     if key[3:5] in _FATES:
         working = f"{shown(line.dry if dry else line.wet)} × {shown(line.shares[_FATES[key[3:5]]], None)}%"
     elif key == "BM_T_D":
-        working = f"{shown(line.measured_dry)} measured" + (f" + {estimate}" if line.unmeasured_wet else "")
+        working = f"{shown(line.measured_dry)} sampled or given" + (f" + {estimate}" if line.unmeasured_wet else "")
     elif key == "BM_EST_D":
         working = estimate
     loads = Selection(Load, Period.month(month.month), where={"source": line.source})

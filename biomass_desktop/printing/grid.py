@@ -85,6 +85,8 @@ class Grid(Flowable):
         room = aH - sum(map(self._height, self._header))
         for at, row in enumerate(self._body):
             if self._height(row) > room:
+                if at > 2 and at == len(self._body) - 1 and row.shaded:
+                    return [self._part(self._body[: at - 1]), self._part(self._body[at - 1 :])]  # no total alone
                 here, later = self._body[:at], self._body[at:]
                 fit = int((room - 2 * self._padding) / (self._size * _LEADING))
                 if row.lines > _TALL and fit >= 2:

@@ -40,6 +40,7 @@ def verification_pdf(
     setup: Setup,
     values: Values,
     reports: Sequence[Signing],
+    outdated: Sequence[str],
     sample: Sequence[LoadLine],
     identity: Identity,
 ) -> bytes:
@@ -70,7 +71,7 @@ def verification_pdf(
             Column("Net, tons CO2e", 2, right=True),
         ]
         rows = [[each.label, each.signer, str(each.date), shown(each.net)] for each in reports]
-        story += [*heading("Signed reports"), Grid(columns, rows, size=8.5)]
+        story += [*heading("Signed reports"), Grid(columns, rows, size=8.5), *map(note, outdated)]
     if sample:
         story += [*heading("Tickets traced"), facts([("Seed of the sample", record.seed)]), _sample(setup, sample)]
     running = Running(_NAME, f"{record.period.name} · {definition.title}", f"{PROTOCOL} · {PROGRAM}")

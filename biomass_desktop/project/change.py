@@ -180,7 +180,8 @@ class Change:
             kind.checked({name: text for name, text in {**before.values, **chosen}.items() if text})
         except Refused:
             chosen = {name: side.values.get(name, "") for name in kind.fields()}
-        reason = _reason(reason or f"Conflict settled: kept the version by {side.version.header.author}")
+        kept = f"Conflict settled: kept the version by {side.version.header.author}. {side.version.revision.reason}"
+        reason = _reason(reason or kept[:LONGEST_REASON])
         moved_to = side.version.revision.moved_to
         self._write(Revision(record_id, chosen, before.heads, side.state, reason, moved_to))
         # A renumbering that lost has left a record under its number, which would count a second time.

@@ -17,7 +17,9 @@ class Definition(Record):
     end: dt.date | None = entry(Date(), "End date", hint="As anticipated")
     approved: dt.date | None = entry(Date(), "Form A approved on")
     permitting_status: str = entry(Paragraphs(), "Permitting status")
-    date_order: str = entry(Choice("mdy", "dmy"), "Date order", hint="mdy reads 03/04/25 as March 4")
+    date_order: str = entry(
+        Choice("mdy", "dmy"), "Date order: month or day first", hint="mdy reads 03/04/25 as March 4"
+    )
 
     biomass_location: str = entry(Paragraphs(), "Where the biomass is generated", group="Biomass")
     operation: str = entry(Paragraphs(), "Operation that it is left over from")

@@ -53,7 +53,9 @@ def no_sample(facts: MonthFacts) -> Iterator[Case]:
     "Attach the plant's statement of dry tons, or enter the samples.",
 )
 def dry_tons_given(facts: MonthFacts) -> Iterator[Case]:
-    return (Case(load.label, (load.id,)) for load in facts.loads if load.dry is not None and not load.sampled)
+    for load in facts.loads:
+        if load.dry is not None and not load.sampled:
+            yield Case(load.label, (load.id,), f"{load.dry:.3f}")
 
 
 @rule("stray-sample", "5.1.1", "moisture sample(s) with no load", "Correct the ticket number, or enter the load.")
@@ -173,7 +175,7 @@ def outlying_weight(facts: MonthFacts) -> Iterator[Case]:
                 yield Case(f"{load.label}, tare {load.tare:,.0f} lb against a usual {tare:,.0f}", (load.id,), about)
 
 
-@rule("outlying-moisture", "5.1.1", "load(s) of an unusual moisture", "Check the weighings of each one's sample.")
+@rule("outlying-moisture", "5.1.1", "load(s) of an unusual moisture", "Check each one's sample, or its dry tons.")
 def outlying_moisture(facts: MonthFacts) -> Iterator[Case]:
     measured = [(load, 100 * (1 - load.dry / load.wet)) for load in facts.loads if load.dry is not None]
     for loads in grouped(measured, lambda each: each[0].source):

@@ -49,7 +49,10 @@ def conflict(facts: PeriodFacts) -> Iterator[Case]:
     blocks=True,
 )
 def held(facts: PeriodFacts) -> Iterator[Case]:
-    return (Case(f"{each.summary} from {each.name}. {each.cause}", each.records) for each in facts.held)
+    return (
+        Case(f"{each.summary} from {each.name} on {each.time:%Y-%m-%d %H:%M}. {each.cause}", each.records)
+        for each in facts.held
+    )
 
 
 @rule("period-not-over", "7.3", "The period is not over", "Whatever is entered later will need an amendment.")

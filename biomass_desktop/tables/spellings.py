@@ -138,8 +138,8 @@ def _time(text: str, _field: Field, _style: Style) -> str:
 
 
 def _text(text: str, field: Field, style: Style) -> str:
-    if field.name == "ticket" and not style.exact and not text.strip("0.,"):
-        return ""  # what a scale program writes for no ticket
+    if style.zero_is_blank and is_zero(text):
+        return ""
     if style.exact or text.isdigit() or field.name == "note":
         return text
     if text.lower() in NOTHING:
@@ -158,13 +158,20 @@ def is_zero(cell: str) -> bool:
     return "0" in cell and not cell.strip("0., ")
 
 
+def clock_hours(text: str) -> str | None:
+    """As "5.5" for "5:30". None if it is not written so."""
+    if clock := _DURATION.fullmatch(text):
+        return plain(round(Decimal(int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3] or 0)) / 3600, 6))
+    return None
+
+
 def _figure(text: str, field: Field, style: Style) -> str:
     if text.lower() in NOTHING:
         return ""
     digits, unit = (text, "") if text.isascii() and text.isdigit() else split_unit(unicodedata.normalize("NFKC", text))
     units = units_of(field)
-    if field.name == "hours" and (clock := _DURATION.fullmatch(digits)):
-        digits = plain(round(Decimal(int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3] or 0)) / 3600, 6))
+    if field.name == "hours" and (hours := clock_hours(digits)):
+        digits = hours
     elif _EITHER_WAY.fullmatch(digits) and style.decimal_mark == "comma":
         digits = digits.replace(".", "").replace(",", ".")
     if is_zero(digits) and (style.zero_is_blank or field.name in _ZERO_IS_BLANK):

@@ -6,14 +6,23 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from biomass_desktop.errors import Refused
-from biomass_desktop.records.deliveries import HeatingValue
+from biomass_desktop.records.deliveries import HeatingValue, Load
 from biomass_desktop.records.typed import parse_text, quoted
 from biomass_desktop.records.types import Date
 from biomass_desktop.tables.body import Chunk
 from biomass_desktop.tables.choices import Choices, Question
 from biomass_desktop.tables.headings import units_of, words
 from biomass_desktop.tables.mapping import Column, Columns, unit_question
-from biomass_desktop.tables.spellings import EITHER_WAY, NOTHING, Style, cleaner, date_parts, read_date, split_date
+from biomass_desktop.tables.spellings import (
+    EITHER_WAY,
+    NOTHING,
+    Style,
+    cleaner,
+    date_parts,
+    is_zero,
+    read_date,
+    split_date,
+)
 from biomass_desktop.tables.targets import ID, UNIT
 
 # What to look for in a column of figures. Each pattern is tried on many cells at once, a line for each.
@@ -40,6 +49,7 @@ class _Seen:
     signs: dict[str, tuple[int, str]] = field(default_factory=dict)  # sign -> the first row and cell that show it
     dates: dict[str, int] = field(default_factory=dict)  # date as written -> its first row
     has_times: bool = False
+    zeros: int = 0  # of a column of tickets
 
 
 class Survey:
@@ -61,6 +71,8 @@ class Survey:
 
     def _look(self, column: Column, seen: _Seen, numbers: list[int], cells: tuple[str, ...]) -> None:
         is_date = isinstance(column.field.type, Date)
+        if column.target.field == "ticket" and self._columns.kind is Load:
+            seen.zeros += sum(map(is_zero, cells))
         if column.is_read and not (is_date or column.is_figure or column.target.field == UNIT):
             return
         first_rows = dict(zip(reversed(cells), reversed(numbers), strict=True))
@@ -89,6 +101,9 @@ class Survey:
         style = Style(column.unit, exact=self._exact)
         if isinstance(column.field.type, Date):
             return style._replace(date_order=self._date_order(column))
+        if self._seen[column.place].zeros > 1 and not self._exact:
+            self.notes.append(f"The 0 that recurs in {column.name} was read as no ticket.")
+            return style._replace(zero_is_blank=True)
         if not column.is_figure:
             return style
         signs = self._seen[column.place].signs

@@ -4,9 +4,10 @@ import functools
 from typing import TYPE_CHECKING, NamedTuple
 
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QMenu
 
 from biomass_desktop.ui import desks, theme
-from biomass_desktop.ui.preferences import preference
+from biomass_desktop.ui.preferences import preference, recent_projects
 from biomass_desktop.ui.widgets.messages import explaining
 
 if TYPE_CHECKING:
@@ -34,7 +35,7 @@ MENUS: dict[str, tuple[Item | None, ...]] = {
         Item("&Import a table…", "tables.actions:import_file", "Ctrl+I", writes=True),
         Item("Import from the &clipboard…", "tables.actions:import_clipboard", "Ctrl+Shift+V", writes=True),
         Item("&Past imports…", "tables.actions:past_imports"),
-        Item("&Export…", "tables.actions:export", "Ctrl+E"),
+        Item("&Export…", "tables.actions:export", "Ctrl+Shift+E"),
         None,
         Item("&Backups…", "safety.backups:show_backups", writes=True),
         Item("Chec&k the project file…", "safety.checking:check_file"),
@@ -67,6 +68,13 @@ def build(window: "MainWindow") -> None:
             action.setShortcut(QKeySequence(item.shortcut))
             action.setEnabled(not (item.writes and window.workspace.read_only))
 
+    recent = QMenu("Open &recent", window)
+    menus["&File"].insertMenu(menus["&File"].actions()[2], recent)
+    for path in recent_projects():
+        if path != window.workspace.project.path:
+            recent.addAction(str(path).replace("&", "&&"), functools.partial(_run, window, "opening:try_file", path))
+    recent.setEnabled(not recent.isEmpty())
+
     view = menus["&View"]
     for number, desk in enumerate(desks.DESKS):
         view.addAction(desk.title, functools.partial(window.show_desk, number)).setShortcut(f"Ctrl+{number + 1}")
@@ -86,9 +94,9 @@ def build(window: "MainWindow") -> None:
         view.addAction(choice)
 
 
-def _run(window: "MainWindow", action: str) -> None:
+def _run(window: "MainWindow", action: str, *more: object) -> None:
     with explaining(window):
-        desks.load(action)(window)
+        desks.load(action)(window, *more)
 
 
 def _appear(appearance: str, _checked: bool = False) -> None:

@@ -16,13 +16,16 @@ from biomass_desktop.store.safety.lock import InUse, Lock
 from biomass_desktop.sync.invitations import SUFFIX as INVITATION_SUFFIX
 from biomass_desktop.ui import desks, theme
 from biomass_desktop.ui.page import Page
-from biomass_desktop.ui.preferences import prefer
+from biomass_desktop.ui.preferences import prefer, recent_projects
 from biomass_desktop.ui.safety.banner import Banner
 from biomass_desktop.ui.widgets.layout import button, card, column, label, row
 from biomass_desktop.ui.widgets.messages import ask, complain, explaining, file_to_open, message_of, present
 from biomass_desktop.ui.window import MainWindow
 
 PROJECT_FILES = f"Biomass Desktop projects (*{SUFFIX});;Backups (*{BACKUP_SUFFIX});;All files (*)"
+
+_RECENT = 8
+_NOT_PROJECTS = {INVITATION_SUFFIX: "sync.join:open_invitation", ".zip": "closing.pack:show_pack"}
 
 _CHOICES = (
     ("New project…", "Set up a project of your own, as its developer.", "opening:new_project"),
@@ -116,6 +119,7 @@ def show_file(instead_of: QWidget, path: Path) -> MainWindow:
         raise
     window.closing.connect(lambda: lock.release())
     prefer("project", str(path))
+    prefer("recent", "\n".join([str(path), *(str(each) for each in recent_projects() if each != path)][:_RECENT]))
     return window
 
 
@@ -136,9 +140,9 @@ def try_file(window: QWidget, path: Path, *, asked_for: bool = True) -> MainWind
         window.show()
         present(desks.load("safety.backups:RescueDialog")(window, path.absolute(), trouble))
 
-    if path.suffix == INVITATION_SUFFIX:
+    if opener := _NOT_PROJECTS.get(path.suffix.lower()):
         window.show()
-        desks.load("sync.join:open_invitation")(window, path)
+        desks.load(opener)(window, path)
         return None
     try:
         return show_file(window, path)

@@ -1,5 +1,7 @@
 """What this user's window remembers between runs. Losing it loses no record."""
 
+from pathlib import Path
+
 from PySide6.QtCore import QSettings
 
 from biomass_desktop.files import home
@@ -15,3 +17,8 @@ def preference(key: str, default: str = "") -> str:
 
 def prefer(key: str, value: object) -> None:
     preferences().setValue(key, value)
+
+
+def recent_projects() -> list[Path]:
+    """The latest first."""
+    return [Path(line) for line in preference("recent").splitlines()]

@@ -288,3 +288,12 @@ def test_a_reading_with_a_digit_too_many_is_found(project):
         "Grinder on 2025-06-11, 10,851.0 hours",
         "Van 1 on 2025-06-10, 2,000.0 miles",
     ]
+
+
+def test_dry_tons_that_change_after_being_accepted_are_open_again(project):
+    given = load(project, ticket=1, dry_tons=14)
+    with project.changing() as change:
+        findings.accept(change, [found(project)["dry-tons-given"]], "From the plant's statement")
+    assert found(project)["dry-tons-given"].state == "accepted"
+    project.correct(given, {"dry_tons": 15}, "Misread")
+    assert found(project)["dry-tons-given"].state == "open"

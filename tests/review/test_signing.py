@@ -279,3 +279,24 @@ def test_the_revisions_on_record_are_enough_to_work_the_month_out_again(tmp_path
 
     with Project.open(new_project(tmp_path / "log.biomass")) as project:
         holds()
+
+
+def test_a_year_that_has_changed_is_exported_with_its_draft(project, ana, tmp_path):
+    ticket = load(project, ticket=1)
+    closing.sign(project, year := Period.parse("2025"), ana, accept_all="Checked")
+    project.correct(ticket, {"gross_lb": 79000}, "Misread")
+    names = [path.name for path in closing.export(project, year, tmp_path / "forms")]
+    assert {"form-c-2025.pdf", "form-c-2025-amendment-1-draft.pdf"} <= set(names)
+
+
+def test_a_settled_conflict_keeps_the_reason_of_the_version_kept(office):
+    clerk = office.invite("Scale house", "clerk")
+    ticket = load(office.project, ticket=1)
+    exchange(office, clerk)
+    office.project.correct(ticket, {"gross_lb": 79000}, "Misread")
+    clerk.project.correct(ticket, {"gross_lb": 78000}, "Reweighed")
+    exchange(office, clerk)
+    (side,) = (each for each in office.project.merged(ticket).sides if each.values["gross_lb"] == "78000")
+    with office.project.changing() as change:
+        change.settle(ticket, side)
+    assert office.project.history(ticket)[-1].revision.reason.endswith("by Scale house. Reweighed")

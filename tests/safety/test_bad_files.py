@@ -181,7 +181,10 @@ def test_commands_on_a_disk_that_fills_up_change_nothing(confined, room):
 def test_a_second_program_is_refused_until_the_first_ends_even_by_a_crash(run, file, tmp_path):
     backup = back_up(file, tmp_path)
     hold = f"import sys, pathlib; from {Lock.__module__} import Lock; lock = Lock(pathlib.Path(sys.argv[1]))"
-    with python(f"{hold}; print(flush=True); input()", file, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as first:
+    browse = "[one.read_bytes() for one in pathlib.Path(sys.argv[1]).parent.iterdir() if one.is_file()]"
+    with python(
+        f"{hold}; {browse}; print(flush=True); input()", file, stdin=subprocess.PIPE, stdout=subprocess.PIPE
+    ) as first:
         first.stdout.readline()
         with pytest.raises(InUse):
             Lock(file)

@@ -202,3 +202,12 @@ def test_work_that_is_cancelled_leaves_everything_as_it_was(file, tmp_path, job)
     with pytest.raises(InterruptedError):
         getattr(recovering, job)(*[backup] * (job == "restore"), file, cancel)
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_a_backup_from_before_the_store_was_added_still_syncs(run, file, tmp_path):
+    backup = back_up(file, tmp_path)
+    add(file, 4)
+    run("sync", file, "--store", tmp_path / "store")
+    run("restore", backup, file)
+    run("sync", file)
+    assert tickets(file) == [1, 2, 3, 4]

@@ -161,10 +161,11 @@ def test_what_was_recorded_before_is_given_as_the_project_has_it(project):
     assert str(bring(project, LATER).known) == str(first.new)
 
 
-def test_a_ticket_of_zero_is_no_ticket_and_an_idle_day_is_skipped(project):
+def test_a_recurring_ticket_of_zero_is_no_ticket_and_an_idle_day_is_skipped(project):
     rows = ["2025-06-02,0,Ridge,1,20", "2025-06-02,0,Ridge,1,20", "2025-06-03,,Ridge,0,0.0"]
     outcome = bring(project, "\n".join(["date,ticket,source,loads,green_tons", *rows]))
-    assert (tons(project), notes(outcome)) == (40, "Skipped, with nothing delivered: row 4.")
+    assert tons(project) == 40
+    assert "read as no ticket" in notes(outcome) and "Skipped, with nothing delivered: row 4." in notes(outcome)
 
 
 def test_no_loads_with_a_weight_is_refused(project):

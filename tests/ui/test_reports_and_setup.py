@@ -1,5 +1,6 @@
 from pypdf import PdfReader
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
 from PySide6.QtPrintSupport import QPrintDialog
 from PySide6.QtTest import QTest
 
@@ -7,7 +8,7 @@ from biomass_desktop.project.month_end.forms import period_forms
 from biomass_desktop.records.period import Period
 from biomass_desktop.records.sources import Source
 from biomass_desktop.ui.app import start
-from biomass_desktop.ui.opening import Welcome
+from biomass_desktop.ui.opening import Welcome, show_file
 from biomass_desktop.ui.records.dialogs import NewRecordDialog
 from biomass_desktop.ui.reports.figures import FigureDialog
 from biomass_desktop.ui.setup.new_project import NewProjectDialog
@@ -26,7 +27,7 @@ def test_a_project_is_set_up_without_touching_a_file(qtbot, open_window, choose_
     choose_file(tmp_path / "cedar")
     press(dialog, "Choose where to save it…")
     assert "Net electricity: “600” is above" in visible_text(dialog)
-    fill_in(dialog, kwh_per_mmbtu="60")
+    fill_in(dialog, kwh_per_mmbtu="60", name="Scale House")
     press(dialog, "Choose where to save it…")
 
     window = shown_dialog(qtbot, MainWindow)
@@ -35,7 +36,7 @@ def test_a_project_is_set_up_without_touching_a_file(qtbot, open_window, choose_
     dialog = shown_dialog(qtbot, NewRecordDialog)
     fill_in(dialog.form, name="Ridge", round_trip_miles="80", open_burn_pct="100")
     press(dialog, "Save")
-    load(window.workspace.project)
+    assert window.workspace.project.history(load(window.workspace.project))[0].header.author == "Scale House"
     assert window.workspace.project.report("2025").missing == ()
 
 
@@ -128,3 +129,11 @@ def test_a_form_is_previewed_saved_and_printed(open_window, foresthill, choose_f
     pages = PdfReader(tmp_path / "printed.pdf").pages
     assert len(pages) == dialog.pdf_view.document.pageCount() == len(PdfReader(tmp_path / forms[0].name).pages)
     assert (pages[0].mediabox.width, pages[0].mediabox.height, len(pages[0].images)) == (612, 792, 1)
+
+
+def test_the_file_menu_leads_back_to_the_project_before(qtbot, open_window, project, foresthill):
+    start(project.path)
+    window = show_file(shown_dialog(qtbot, MainWindow), foresthill.path)
+    (back,) = (action for action in window.findChildren(QAction) if action.text() == str(project.path))
+    back.trigger()
+    assert shown_dialog(qtbot, MainWindow).workspace.project.path == project.path

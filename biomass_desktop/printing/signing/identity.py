@@ -132,7 +132,7 @@ def _unlock(path: Path, passphrase: str) -> tuple[object, x509.Certificate | Non
         raise Refused(f"{path} uses a cipher or key that cannot be read. Export it with AES.") from error
     except (ValueError, TypeError) as error:
         if _is_pkcs12(content):
-            raise FieldError("passphrase", f"Wrong passphrase for {path}.") from error
+            raise FieldError("passphrase", f"Wrong passphrase for {path.name}.") from error
         raise Refused(f"{path} is not a signing identity (a .p12 or .pfx file), or is damaged.") from error
 
 

@@ -180,14 +180,15 @@ def refuse_if_empty(project: Project, period: Period) -> None:
 
 
 def export(project: Project, period: Period, folder: Path, progress: Progress = no_progress) -> list[Path]:
-    """Every signed report within the period, and drafts of the months that are unsigned or have changed."""
+    """Every signed report within the period, and drafts of unsigned months and of reports that have changed."""
     refuse_if_empty(project, period)
     months, reports = worked_months(project, period), signed.signings(project, period)
     written = save(folder, [pdf for one in reports for pdf in signed_pdfs(project, one.record)])
-    for done, month in enumerate(months):
-        progress(done, len(months))
-        if signed.standing(project, month).state != "signed":
-            written += save(folder, drafts(project, month))
+    parts = dict.fromkeys([*months, *(one.record.period for one in reports)])
+    for done, part in enumerate(parts):
+        progress(done, len(parts))
+        if signed.standing(project, part).state != "signed":
+            written += save(folder, drafts(project, part))
     return sorted(written)
 
 

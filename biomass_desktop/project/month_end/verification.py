@@ -64,6 +64,12 @@ def is_current(project: Project, verification: Verification) -> bool:
     return seen and not any(signed.standing(project, part).changed for part in latest)
 
 
+def outdated(project: Project, period: Period) -> list[str]:
+    """A sentence for each signed report within the period whose records have changed since."""
+    standings = (signed.standing(project, part) for part in signed.latest_signings(project, period))
+    return [standing.sentence for standing in standings if standing.changed]
+
+
 def completed(project: Project, typed: Typed) -> dict[str, str]:
     """What the verifier typed, checked, and tied to the signed reports that the project now has."""
     values = Verification.clean(typed)
@@ -79,7 +85,9 @@ def statement(project: Project, typed: Typed, identity: Identity) -> Pdf:
     record = Verification.read(values)
     reports = list(signed.latest_signings(project, record.period).values())
     loads = sample(project, record.period, record.traced or 0, record.seed) if record.seed else []
-    content = verification_pdf(project.id, project.setup, values, reports, loads, identity)
+    content = verification_pdf(
+        project.id, project.setup, values, reports, outdated(project, record.period), loads, identity
+    )
     return Pdf(f"verification-{forms.stem(record.period)}.pdf", content)
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from biomass_desktop.errors import Damaged, Refused
 from biomass_desktop.files import home
 from biomass_desktop.project.safety.backing_up import changes_only_in, verified_copy
-from biomass_desktop.store import journal, project_file
+from biomass_desktop.store import journal, meta, project_file
 from biomass_desktop.store.database import Database
 from biomass_desktop.store.derived import derive
 from biomass_desktop.store.device import this_device
@@ -108,11 +108,23 @@ def restore(backup: Path, file: Path, progress: Progress = quietly) -> str:
         later = changes_only_in(file, part)
         if later and _projects(file).isdisjoint(_projects(part)):
             raise Refused(f"{backup.name} is a backup of another project than {file.name}. Restore it to a new name.")
+        _keep_stores(file, part)
         aside = _swap(part, file, "replaced")
     said = [f"{file.name} was restored from {backup.name}."]
     said += [f"The file that it replaced is kept as {aside.name}."] if aside else []
     said += [f"Changes in that file which the backup lacks: {later:,}."] if later else []
     return " ".join([*said, _SYNC_NOW])
+
+
+def _keep_stores(file: Path, restored: Path) -> None:
+    """A backup from before a store was added must still be able to fetch what came after it."""
+    with (
+        contextlib.suppress(Refused),
+        contextlib.closing(project_file.open_unmigrated(file)) as old,
+        contextlib.closing(Database(restored)) as new,
+    ):
+        if meta.get(old, "project") == meta.get(new, "project") and (stores := meta.get(old, "stores")):
+            meta.put(new, "stores", stores)
 
 
 def _projects(file: Path) -> set[str]:

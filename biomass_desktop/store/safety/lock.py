@@ -13,11 +13,17 @@ class InUse(Refused):
 
 
 class Lock:
-    """The system's lock on an empty file beside the project. It ends with its process, so a crash leaves none."""
+    """The system's lock on an empty file beside the project. It ends with its process, so a crash leaves none.
+
+    The file has a folder to itself. Unix drops a process's lock when the process closes any handle to the file,
+    and a file chooser opens every file that it lists.
+    """
 
     def __init__(self, path: Path, *, wait: float = 0) -> None:
         path = path.resolve()
-        self._path = path.with_name(f".{path.name}.lock")
+        self._path = path.with_name(f".{path.name}.lock") / "lock"
+        with contextlib.suppress(OSError):
+            self._path.parent.mkdir(exist_ok=True)
         self._holder: sqlite3.Connection | None = None
         try:
             # SQLite's way to lock a file works on every system.
@@ -39,6 +45,7 @@ class Lock:
             self._holder = None
             with contextlib.suppress(OSError):
                 self._path.unlink()
+                self._path.parent.rmdir()
 
     def __enter__(self) -> Self:
         return self

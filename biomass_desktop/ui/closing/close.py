@@ -115,7 +115,7 @@ class ClosePage(Page):
     def _show_report(self, report: Report) -> None:
         standing, net = self._standing, _net(report)
         self._name.setText(f"Net reduction, {report.period.name}")
-        self._net.setText(net.text + " tons CO2e" * (net.number is not None))
+        self._net.setText(net.text + " tons CO₂e" * (net.number is not None))
         tons, miles = (figure(report[key], 1) for key in ("X_EST_TONS", "X_EST_MILES"))
         shares = [f"{cell.text}% of the {what}" for cell, what in ((tons, "dry tons"), (miles, "miles")) if cell.number]
         self._estimated.setText(f"Estimated: {' and '.join(shares)}." if shares else "")

@@ -40,7 +40,7 @@ class EligibilityPage(Page):
             "in doubt" if problem and (each.key, state) == ("start", MET) else state
             for each, state in zip(CRITERIA, states, strict=True)
         ]
-        self._summary.setText(f"{states.count(MET)} of {len(CRITERIA)} criteria shown")
+        self._summary.setText(f"{states.count(MET)} of {len(CRITERIA)} criteria met, with evidence")
         rows: list[list[Cell | str]] = []
         for panel, state in zip(self.panels, states, strict=True):
             criterion = panel.criterion

@@ -24,6 +24,8 @@ from biomass_desktop.ui.widgets.messages import explaining, folder_to_use, prese
 from biomass_desktop.ui.widgets.pdf_preview import preview
 from biomass_desktop.ui.workspace import Workspace
 
+_MOST_LISTED = 8
+
 
 def is_developer(workspace: Workspace) -> bool:
     return not workspace.read_only and people.role(workspace.project) == DEVELOPER
@@ -101,6 +103,10 @@ def sign(parent: QWidget, workspace: Workspace, found: Sequence[Finding], standi
         f" {shown(workspace.project.report(period)['GHG_NET'])} tons CO2e. A signed report is kept for good:"
         " a later change makes an amendment beside it."
     )
+    if still_open:
+        listed = "\n".join(f"• {each.rule.headline(len(each.open))}" for each in still_open[:_MOST_LISTED])
+        more = f"\n• and {len(still_open) - _MOST_LISTED} more" * (len(still_open) > _MOST_LISTED)
+        what += f"\n\nOne reason will answer all of these. For reasons of their own, accept them first.\n{listed}{more}"
     present(SignDialog(parent, workspace.project, f"Sign {name}", what, work, done, tuple(questions.values())))
 
 

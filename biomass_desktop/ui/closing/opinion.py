@@ -5,6 +5,7 @@ import datetime as dt
 from PySide6.QtWidgets import QDialog, QWidget
 
 from biomass_desktop.errors import Refused
+from biomass_desktop.files import home, write_whole
 from biomass_desktop.printing.signing.identity import Identity, grouped
 from biomass_desktop.project import Project
 from biomass_desktop.project.month_end import verification
@@ -13,7 +14,7 @@ from biomass_desktop.records.closing import Verification
 from biomass_desktop.records.kind import Values
 from biomass_desktop.ui.closing.identity import SignDialog
 from biomass_desktop.ui.tasks import Progress
-from biomass_desktop.ui.widgets.layout import MARGIN, button, column, label, row, scrolled
+from biomass_desktop.ui.widgets.layout import MARGIN, Notice, button, column, label, row, scrolled
 from biomass_desktop.ui.widgets.messages import ask, explaining, file_to_open, present
 from biomass_desktop.ui.widgets.pdf_preview import preview
 from biomass_desktop.ui.widgets.record_form import RecordForm
@@ -30,7 +31,6 @@ class OpinionDialog(QDialog):
         self.form = RecordForm(workspace, Verification, FIELDS, columns=3)
         self.form.fill({"period": str(workspace.period), "date": str(dt.date.today()), "opinion": "", **values})
         self.form.keep_draft(f"verification {workspace.period}")
-        self.accepted.connect(lambda: self.form.reset())
         in_pack = workspace.read_only
         about = (
             "A pack cannot be changed, so this makes a signed PDF for the developer to add to the project."
@@ -40,7 +40,13 @@ class OpinionDialog(QDialog):
         save = button("Sign the statement…" if in_pack else "Save", self._save, primary=True)
         save.setDefault(True)
         buttons = row(None, button("Cancel", self.reject), save)
-        self.setLayout(column(label(about, wrap=True), (scrolled(column(self.form, None)), 1), buttons, margin=MARGIN))
+        self.outdated = Notice()
+        self.outdated.say("\n".join(verification.outdated(workspace.project, workspace.period)), "warning")
+        self.setLayout(
+            column(
+                label(about, wrap=True), self.outdated, (scrolled(column(self.form, None)), 1), buttons, margin=MARGIN
+            )
+        )
         self.resize(760, 420)
         self.form.focus("verifier")
 
@@ -56,6 +62,7 @@ class OpinionDialog(QDialog):
         except Refused as refusal:
             self.form.refuse(refusal)
         else:
+            self.form.reset()
             self.accept()
 
     def _sign(self, values: Values) -> None:
@@ -65,7 +72,11 @@ class OpinionDialog(QDialog):
         def done(pdf: Pdf) -> None:
             self.accept()
             view = preview(self._page, "Verification statement", [pdf]).pdf_view
-            view.notice.say("Save this PDF and hand it to the developer. It is not kept anywhere else.", "warning")
+            kept = home() / "statements" / f"{dt.datetime.now():%Y-%m-%d %H%M%S} {pdf.name}"
+            with explaining(view):
+                kept.parent.mkdir(exist_ok=True)
+                write_whole(kept, pdf.content)
+                view.notice.say(f"Save this PDF and hand it to the developer. A copy is kept as {kept}", "good")
 
         what = f"You are signing your opinion of {Verification.read(values).period.name}: {values['opinion']}."
         present(SignDialog(self, self._workspace.project, "Sign the statement", what, work, done))

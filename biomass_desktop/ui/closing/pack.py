@@ -49,8 +49,12 @@ def save_pack(parent: QWidget, workspace: Workspace, *, signed: bool) -> None:
 
 def open_pack(window: QWidget) -> None:
     if path := file_to_open(window, "Open a verifier's pack", _PACKS):
-        present(dialog := PackDialog(window, path))
-        dialog.check()
+        show_pack(window, path)
+
+
+def show_pack(window: QWidget, path: Path) -> None:
+    present(dialog := PackDialog(window, path))
+    dialog.check()
 
 
 def _new_folder() -> Path:
@@ -132,6 +136,12 @@ def summary(verdict: PackVerdict) -> tuple[str, str]:
     whole = f"The pack for {verdict.period.name if verdict.period else ''} is unchanged and adds up"
     if verdict.unbound:
         return f"{whole}, but the signer you expected does not vouch for all of it. {verdict.problem}", "error"
+    if verdict.changed:
+        changed = ", ".join(verdict.changed)
+        return (
+            f"{whole}, but its records have changed since these were signed: {changed}. Ask for amendments.",
+            "warning",
+        )
     if verdict.expected:
         return f"{whole}, and the signer you expected vouches for all of it.", "good"
     return f"{whole}. Its signer is unconfirmed, as no fingerprint was given.", "warning"

@@ -137,7 +137,11 @@ class VerificationPage(Page):
         one, author = saved.record, self.project.history(saved.id)[0].header.author
         how = f"Statement signed by key {one.fingerprint[:8]}" if one.fingerprint else f"Typed by {author}"
         same = verification.is_current(self.project, one)
-        since = Cell("Unchanged", style="muted") if same else Cell("Its reports have changed", style="warning")
+        since = (
+            Cell("Unchanged", style="muted")
+            if same
+            else Cell("Its reports differ from the records, or were amended", style="warning")
+        )
         opinion = Cell(one.opinion.capitalize(), style="error" if one.opinion == "not verified" else "good")
         who = ", ".join(filter(None, [one.verifier, one.firm]))
         return [one.period.name, str(one.date), who, opinion, figure(one.net_tons), since, how]
@@ -160,6 +164,7 @@ class VerificationPage(Page):
         reports = signed.latest_signings(self.project, period)
         months = [each.net for part, each in reports.items() if part.first == part.last]
         values = {"seed": self._drawn[2], "traced": str(len(self._loads))} if self._drawn else {}
-        if nets := [reports[period].net] if period in reports else months:
+        nets = [reports[period].net] if period in reports else months
+        if nets and not verification.outdated(self.project, period):
             values["net_tons"] = shown(total(nets))
         present(OpinionDialog(self, self.workspace, values))

@@ -12,7 +12,17 @@ from biomass_desktop.accounting.trace import Figure, trace
 from biomass_desktop.ui.desks import page_listing
 from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.theme import colours
-from biomass_desktop.ui.widgets.layout import MARGIN, button, card, column, label, row, scrolled, with_subscripts
+from biomass_desktop.ui.widgets.layout import (
+    MARGIN,
+    button,
+    card,
+    column,
+    label,
+    row,
+    scrolled,
+    tooltip,
+    with_subscripts,
+)
 from biomass_desktop.ui.workspace import Workspace
 
 _GROUPS = {
@@ -28,7 +38,10 @@ class _Item(QTreeWidgetItem):
     """A figure's row. Its inputs are added when it is first opened."""
 
     def __init__(self, figure: Figure) -> None:
-        super().__init__([figure.name, ("≈ " if figure.estimated else "") + figure.text, figure.unit])
+        super().__init__(
+            [figure.name, ("≈ " if figure.estimated else "") + figure.text, figure.unit.replace("CO2", "CO₂")]
+        )
+        self.setToolTip(0, tooltip(figure.name))
         self.figure = figure
         self.setTextAlignment(1, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.setForeground(2, QColor(colours().muted))
@@ -50,7 +63,7 @@ class Explorer(QWidget):
         header = self.tree.header()
         header.setStretchLastSection(False)
         header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        header.setDefaultSectionSize(120)
+        header.setDefaultSectionSize(100)
         self.tree.itemExpanded.connect(self._fill)
         self.tree.currentItemChanged.connect(self._explain)
         self.tree.itemActivated.connect(self._to_records)

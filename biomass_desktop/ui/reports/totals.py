@@ -96,7 +96,7 @@ def _notes(report: Report) -> dict[str, tuple[str, bool]]:
     def share(key: str) -> tuple[str, bool]:
         estimated = known(report[key])
         return (
-            "" if estimated is None else f"{shown(estimated, 0)}% estimated" if estimated else "All measured"
+            "" if estimated is None else f"{shown(estimated, 0)}% estimated" if estimated else "None estimated"
         ), bool(estimated)
 
     ineligible = report["ineligible_loads"]

@@ -89,7 +89,10 @@ class ConflictsPage(Page):
                 text = value_text(fields[name], values.get(name, ""), setup)
                 unit = fields[name].unit if text and " " not in text else ""
                 texts.append((f"{text} {unit}".strip() or "Blank", name in merged.disputed))
-            grid.addWidget(label(header.author, "heading", wrap=True), 0, place)
+            counts = side.state == merged.state and all(
+                side.values.get(n) == merged.values.get(n) for n in merged.disputed
+            )
+            grid.addWidget(label(header.author + " (counts for now)" * counts, "heading", wrap=True), 0, place)
             for line, (text, is_disputed) in enumerate(texts, 1):
                 grid.addWidget(cell := label(text[:300], "strong" if is_disputed else "", wrap=True), line, place)
                 cell.setMinimumWidth(80)  # a long word must not widen the page

@@ -20,7 +20,7 @@ class HeldChanges(QWidget):
         self._changes: list[Held] = []
         self._may_rule = False
         headings = [Heading(title) for title in ("Who", "When", "What", "Why it is held")]
-        self.table = Table("Held changes", headings, "Nothing is held: every change counts.")
+        self.table = Table("Held changes", headings, "Nothing is waiting for an answer.")
         self.table.setSortingEnabled(False)
         self.table.setMinimumHeight(80)
         self.table.selectionModel().selectionChanged.connect(self._show_chosen)

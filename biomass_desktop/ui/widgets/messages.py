@@ -57,9 +57,8 @@ def message_of(error: BaseException) -> str:
 
 
 def _last_folder() -> Path:
-    return Path(
-        preference("folder", QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation))
-    )
+    documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
+    return next((Path(each) for each in (preference("folder"), documents) if each and Path(each).is_dir()), Path.home())
 
 
 def _chosen(name: str) -> Path | None:

@@ -164,4 +164,4 @@ def test_the_checklist_takes_an_answer_and_then_its_evidence(qtbot, foresthill, 
     qtbot.waitUntil(lambda: table_text(page.table)[5]["Standing"] == "In doubt", timeout=20_000)
     panel.form.editors["early_action"].click()
     press(panel, "Save")
-    assert "1 of 7 criteria shown" in visible_text(page) and not page.findChildren(QMessageBox)
+    assert "1 of 7 criteria met" in visible_text(page) and not page.findChildren(QMessageBox)

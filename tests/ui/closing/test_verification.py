@@ -4,10 +4,12 @@ import pytest
 from PySide6.QtWidgets import QMessageBox
 
 from biomass_desktop.project.month_end import closing
+from biomass_desktop.project.month_end.pack.making import make_pack
 from biomass_desktop.records.period import Period
 from biomass_desktop.review.sampling import draw
 from biomass_desktop.ui.closing.opinion import OpinionDialog
 from biomass_desktop.ui.closing.pack import PackDialog, open_pack
+from biomass_desktop.ui.opening import try_file
 from biomass_desktop.ui.records.dialogs import RecordDialog
 from biomass_desktop.ui.widgets.pdf_preview import PreviewDialog
 from biomass_desktop.ui.window import MainWindow
@@ -92,3 +94,20 @@ def test_an_invited_verifier_records_it_in_the_project(qtbot, office, loads, ope
     fill_in(opinion.form, verifier="Vic", opinion="not verified", remarks="No samples were taken")
     press(opinion, "Save")
     assert [row["Opinion"] for row in table_text(page.opinions)] == ["Not verified"]
+
+
+def test_a_pack_whose_records_changed_after_signing_says_so_at_each_step(qtbot, project, open_window, ana, tmp_path):
+    ticket = load(project, ticket=1)
+    closing.sign(project, june := Period.parse("2025-06"), ana, accept_all="Checked")
+    project.correct(ticket, {"gross_lb": 60000}, "Misread")
+    make_pack(project, june, pack := tmp_path / "pack.zip", ana)
+    try_file(open_window(project), pack)
+    dialog = shown_dialog(qtbot, PackDialog)
+    qtbot.waitUntil(dialog.open_button.isEnabled, timeout=20_000)
+    assert "its records have changed since these were signed: June 2025" in dialog.notice.text()
+
+    press(dialog, "Open for reading")
+    press(shown_dialog(qtbot, MainWindow), "Record the verification…")
+    opinion = shown_dialog(qtbot, OpinionDialog)
+    assert "Changed since signed: the net went from" in opinion.outdated.text()
+    assert opinion.form.typed()["net_tons"] == ""

@@ -166,7 +166,10 @@ def test_a_conflict_shows_both_versions_and_one_click_settles_it(qtbot, open_win
     qtbot.waitUntil(lambda: "Two people changed 1 record" in visible_text(window), **WAIT)
     press(window, "Settle…")
     page = window.show_page("conflicts")
-    assert {"Dana", "Sam", "78,000 lb", "79,000 lb", "per the mill"} <= set(visible_text(page).splitlines())
+    assert {"Dana", "Sam", "78,000 lb", "79,000 lb", "per the mill"} <= set(
+        visible_text(page).replace(" (counts for now)", "").splitlines()
+    )
+    assert visible_text(page).count("(counts for now)") == 1
     next(one for one in page.findChildren(QPushButton) if one.accessibleName().endswith("by Dana")).click()
     assert (clerk.tons(), table_text(page.table), len(clerk.project.history(id_))) == (24, [], 4)
 

@@ -153,6 +153,7 @@ class _Check:
             later = "" if each in standings else " A later amendment replaces it."
             yield f"{signing.label}: net {shown(signing.net)} tons CO2e, signed by {name} on {signing.date}.{later}"
             if each in standings and standings[each].changed:
+                self._verdict.changed.append(signing.period.name)
                 yield f"  {standings[each].sentence}"
                 yield from (f"  {line}" for line in listed([cause.text for cause in standings[each].causes]))
         if unsigned := months_outside(project, self._period, [each.signing.period for each in standings]):

@@ -13,6 +13,7 @@ class PackVerdict:
     expected: str | None = None
     period: Period | None = None
     signed_reports: int = 0
+    changed: list[str] = field(default_factory=list)  # signed periods whose records have changed since
     altered: list[str] = field(default_factory=list)
     unbound: list[str] = field(default_factory=list)  # what the expected signer does not vouch for
     remarks: list[str] = field(default_factory=list)

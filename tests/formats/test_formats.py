@@ -1,0 +1,68 @@
+"""What a released format stored opens whole in every later release. Its folder here is never made again."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from biomass_desktop.project import Project, attachments
+from biomass_desktop.project.month_end import signed
+from biomass_desktop.project.spreadsheets.importing import import_file
+from biomass_desktop.records.kinds import KINDS
+from biomass_desktop.records.period import Period
+from biomass_desktop.store.project_file import current_format
+from tests.ledgers import CASES, TABLES
+
+HERE = Path(__file__).parent
+
+
+@pytest.fixture(params=range(1, current_format() + 1))
+def stored(request, tmp_path):
+    return shutil.copytree(HERE / str(request.param), tmp_path / "stored")
+
+
+@pytest.fixture
+def expected(stored):
+    return json.loads((stored / "expected.json").read_text("utf-8"))
+
+
+def assert_whole(run, file, expected):
+    for period, values in expected["reports"].items():
+        now = json.loads(run("report", file, "--period", period, "--json").stdout)["values"]
+        assert {key: now[key] for key in values} == values, period
+    with Project.open(file) as project:
+        (attached,) = attachments.attachments_of(project, "load:2025:a-1")
+        assert attachments.content_of(project, attached.record) == b"A paper ticket"
+        assert [one.id for one in project.conflicts()] == ["load:2026:1030"]
+        assert not signed.standing(project, Period.parse("2025-12")).changed
+
+
+def test_the_newest_project_file_has_every_kind_of_record():
+    counts = json.loads((HERE / str(current_format()) / "expected.json").read_text("utf-8"))["records"]
+    assert [kind for kind in KINDS if not counts.get(kind)] == []
+
+
+def test_a_project_file_opens_with_equal_reports(run, stored, expected):
+    file = stored / "project.biomass"
+    assert_whole(run, file, expected)
+    run("check-file", file)
+    with Project.open(file) as project:
+        counts = {kind: project.find(KINDS[kind], with_void=True).count() for kind in expected["records"]}
+    assert counts == expected["records"]
+
+
+def test_its_tables_imported_again_add_nothing(stored):
+    with Project.open(stored / "project.biomass") as project:
+        for kind in TABLES:
+            assert str(import_file(project, kind, CASES / "mixed-quarter" / f"{kind}.csv").new) == "nothing"
+
+
+def test_an_invitation_and_a_stores_packs_bring_the_whole_project(run, stored, expected):
+    run("join", stored / "invitation.biomass-invitation", stored / "joined.biomass", "--store", stored / "store")
+    assert_whole(run, stored / "joined.biomass", expected)
+
+
+@pytest.mark.parametrize("name", ["form-c.pdf", "pack.zip"])
+def test_a_signed_form_and_a_verifiers_pack_still_verify(run, stored, expected, name):
+    assert "Signer: confirmed" in run("verify", stored / name, "--expect", expected["fingerprint"]).stdout
