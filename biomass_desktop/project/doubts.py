@@ -12,13 +12,15 @@ from biomass_desktop.project.project import Project
 from biomass_desktop.project.scale_house.bench import load_of
 from biomass_desktop.project.scale_house.weighing import recent_loads
 from biomass_desktop.records.deliveries import Load, Sample
-from biomass_desktop.records.fleet import MeterEntry
+from biomass_desktop.records.fleet import FUELS, MeterEntry, Unit
 from biomass_desktop.records.kind import Record
 from biomass_desktop.records.period import Period, add_months, month_of
+from biomass_desktop.records.typed import quoted
 
 LEGAL_GROSS_LB = 80_000
 _TARE_OFF_LB = 2000
 _LEAST_NET_LB = 2000
+_REPEAT_MINUTES = 10
 _MOISTURE_OFF_POINTS = 15
 _DRIEST_PCT, _WETTEST_PCT = 5, 70  # for a source with no samples yet
 
@@ -29,13 +31,22 @@ def doubts(project: Project, record: Record, own_id: str = "") -> list[FieldErro
     day = getattr(record, "date", None)
     if day and day > dt.date.today():
         found.append(record.error("date", f"{day} is in the future."))
+    elif day and (start := project.setup.definition.start) and day < start:
+        found.append(record.error("date", f"{day} is before the project's start, {start}."))
     if isinstance(record, Load):
         found += _load(project, record)
     elif isinstance(record, Sample):
         found += _sample(project, record)
     elif isinstance(record, MeterEntry):
         found += meter_doubts(project, record, own_id)
+    elif isinstance(record, Unit):
+        found += _fuel(record)
     return found
+
+
+def _fuel(unit: Unit) -> Iterator[FieldError]:
+    if unit.fuel and unit.fuel.lower() not in FUELS and unit.fuel_lb_per_gallon is None:
+        yield unit.error("fuel", f"{quoted(unit.fuel)} is not in the list ({', '.join(FUELS)}), and has no factor.")
 
 
 def _load(project: Project, load: Load) -> Iterator[FieldError]:
@@ -55,12 +66,26 @@ def _against_its_truck(project: Project, load: Load) -> Iterator[FieldError]:
     truck = project.setup.name(load.truck)
     if others and load.gross_from == "scale" and (others[0].date, others[0].gross_lb) == (load.date, load.gross_lb):
         yield load.error("gross_lb", f"{truck}'s last ticket has this very gross. Is it still on the scale?")
+    elif twin := next((one for one in others if _is_repeat(load, one)), None):
+        which = f"ticket {twin.ticket}" if twin.ticket else "last load"
+        yield load.error("gross_lb", f"{truck}'s {which} has this very gross and tare. Is this another load?")
     tares = [one.tare_lb for one in others if one.tare_lb]
     if tares and load.tare_lb is not None:
         # A tare like the last one was asked about then: the truck may have a new trailer.
         usual = statistics.median_high(tares)
         if min(abs(load.tare_lb - usual), abs(load.tare_lb - tares[0])) > _TARE_OFF_LB:
             yield load.error("tare_lb", f"{truck} usually weighs {shown(usual, 0)} lb empty.")
+
+
+def _is_repeat(load: Load, other: Load) -> bool:
+    """Paper tickets often have no time, and then the day must do."""
+    if load.gross_lb is None or (load.date, load.gross_lb, load.tare_lb) != (other.date, other.gross_lb, other.tare_lb):
+        return False
+    return not (load.time and other.time) or abs(_minutes(load.time) - _minutes(other.time)) <= _REPEAT_MINUTES
+
+
+def _minutes(time: str) -> int:
+    return int(time[:2]) * 60 + int(time[3:5])
 
 
 def _sample(project: Project, sample: Sample) -> Iterator[FieldError]:

@@ -90,7 +90,16 @@ class Load(Record):
         another_truck = self.tare_from == "stored" and corrected.truck != self.truck
         if (corrected.tare_lb != self.tare_lb or another_truck) and corrected.tare_from:
             marks.update(tare_from="" if corrected.tare_lb is None else "typed", tare_date="")
+        if corrected.wet_tons != self.wet_tons:
+            repeats = self._repeats() & corrected._repeats()
+            marks.update({name: "" for name in sorted(repeats) if getattr(corrected, name) == getattr(self, name)})
         return marks
+
+    def _repeats(self) -> set[str]:
+        """The weights that only say again what the others give, and go when those are corrected."""
+        if self.gross_lb is not None and self.tare_lb is not None:
+            return set(self.given("net_lb", "green_tons"))
+        return set() if self.net_lb is None else set(self.given("green_tons"))
 
     def identity(self) -> str | None:
         return f"{self.date.year}:{scale_ticket(self.scale, self.ticket)}" if self.ticket else None

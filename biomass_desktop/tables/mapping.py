@@ -13,7 +13,16 @@ from biomass_desktop.records.typed import name_key, quoted
 from biomass_desktop.records.types import Count, Number
 from biomass_desktop.tables.choices import Choices, Question
 from biomass_desktop.tables.formats.sheet import letter
-from biomass_desktop.tables.headings import EITHER_TON, Heading, Meaning, meaning_of, resembled, units_of, words
+from biomass_desktop.tables.headings import (
+    EITHER_TON,
+    Heading,
+    Meaning,
+    meaning_of,
+    meaning_of_words,
+    resembled,
+    units_of,
+    words,
+)
 from biomass_desktop.tables.layout import Layout, figures_above
 from biomass_desktop.tables.targets import ALL_MACHINES, ID, IGNORE, UNIT, VOID_MARK, Target, Targets
 
@@ -67,6 +76,15 @@ def unit_question(column: Column, cause: str, options: tuple[str, ...] = ()) -> 
     return Question("units", text, flag, tuple((unit, unit) for unit in options), column.key)
 
 
+def _machine_advice(first: Column, second: Column) -> str:
+    """The column of a machine that the project lacks looks like one for all machines."""
+    for column in (second, first):
+        name = "" if column.chosen or not column.heading.parts else column.heading.parts[0]
+        if name and not {"fuel", "total"} & set(words(name)) and not meaning_of_words(Hours, words(name)):
+            return f" If {quoted(name)} is a machine, first add it by that name under Setup, Fleet, and import again."
+    return ""
+
+
 class Columns:
     def __init__(self, layout: Layout, targets: Targets, choices: Choices) -> None:
         self._layout, self._targets, self._choices = layout, targets, choices
@@ -106,8 +124,10 @@ class Columns:
         named = {} if long else {each.place: found for each in headings if (found := targets.of_one_unit(each))}
         units = [unit for unit, _ in named.values()] + [target.of for target in chosen.values()]
         machines = any(unit.startswith(Hours.UNIT) for unit in units)
+        top = {name_key(" ".join(row)) for row in self._layout.top}
+        rows = [row for row in self._layout.first_rows if name_key(" ".join(row)) not in top]
         for heading, key in zip(headings, self._keys, strict=True):
-            cells = (row[heading.place] for row in self._layout.first_rows if heading.place < len(row))
+            cells = (row[heading.place] for row in rows if heading.place < len(row))
             examples = tuple(dict.fromkeys(filter(None, cells)))
             of, meaning = named.get(heading.place) or (
                 "",
@@ -184,6 +204,8 @@ class Columns:
             first = self.holding(*column.target)
             if first and first is not column:
                 text = f"Both {first.name} and {column.name} seem to hold “{self._targets.label(column.target)}”."
+                if column.target.of == ALL_MACHINES:
+                    text += _machine_advice(first, column)
                 options = ((IGNORE, f"Do not import {column.name}"),)
                 yield Question("columns", text, f'--map "{column.key}=ignore"', options, column.key)
 

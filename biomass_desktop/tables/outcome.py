@@ -37,7 +37,7 @@ class Changed(NamedTuple):
 class Totals:
     def __init__(self) -> None:
         self.records: Counter[type[Record]] = Counter()
-        self.loads = self.open_ended = 0
+        self.loads = self.loads_with_dry = self.open_ended = 0
         self.green_tons = self.dry_tons = self.hours = self.miles = self.gallons = self.filled = ZERO
 
     def count(self, records: Iterable[Record]) -> None:
@@ -46,7 +46,9 @@ class Totals:
             if isinstance(record, Load):
                 self.loads += record.vans
                 self.green_tons += record.wet_tons
-                self.dry_tons += own_dry_tons(record, record.wet_tons) or 0
+                if (dry := own_dry_tons(record, record.wet_tons)) is not None:
+                    self.dry_tons += dry
+                    self.loads_with_dry += record.vans
             elif isinstance(record, MeterEntry):
                 readings = record.start is not None and record.end is not None
                 worked = (record.end or 0) - (record.start or ZERO) if readings else record.amount or ZERO
@@ -59,9 +61,10 @@ class Totals:
     def __str__(self) -> str:
         parts = [counted(self.loads, Load.TITLE)] if self.loads else []
         parts += [counted(count, kind.TITLE) for kind, count in self.records.items() if kind is not Load]
+        some = f" (for only {self.loads_with_dry:,} of the loads)" if self.loads_with_dry < self.loads else ""
         figures: dict[str, Decimal] = {
             "green tons": self.green_tons,
-            "dry tons": self.dry_tons,
+            f"dry tons{some}": self.dry_tons,
             "hours": self.hours,
             "miles": self.miles,
             "gallons": self.gallons,
@@ -110,7 +113,9 @@ class Outcome:
     def problem(self, row: int, column: str, cause: str) -> None:
         """A name that the project lacks is listed at its first row only."""
         self.bad_rows.add(row)
-        if cause not in self._undecided and len(self.problems) < MOST_LISTED:
+        if cause in self._undecided:
+            self.remark("With the same unknown name as an earlier row", row)
+        elif len(self.problems) < MOST_LISTED:
             self.problems.append(Problem(row, column, str(cause)))
             if isinstance(cause, Undecided):
                 self._undecided.add(cause)

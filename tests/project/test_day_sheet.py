@@ -67,7 +67,7 @@ def test_the_start_is_the_last_end_moved_on_by_any_hours_since(project):
         ({"hours": "25"}, "hours", "above 24"),
         ({"end": "112", "hours": "5"}, "hours", "the readings give 6, not 5"),
         ({"end": "1,12.0"}, "end", "not a number"),
-        ({"hours": "6:30"}, "hours", "not a number"),
+        ({"hours": "6:75"}, "hours", "not a number"),
         ({"start": "107"}, "end", "needs an end reading"),
         ({"note": "Rain"}, "hours", "give the hours"),
         ({"new_meter": "yes", "start": "", "end": "5"}, "start", "a new meter needs its start"),

@@ -80,7 +80,7 @@ def test_a_new_trailers_tare_is_asked_about_only_the_first_time(project):
     heavier = {**TYPED, "tare_lb": "34000", "gross_from": "typed"}
     assert [each.field for each in doubts(project, project.parse(Load, heavier))] == ["tare_lb"]
     project.add(Load, heavier)
-    assert doubts(project, project.parse(Load, heavier)) == []
+    assert doubts(project, project.parse(Load, {**heavier, "gross_lb": "77000"})) == []
 
 
 @pytest.mark.parametrize(("percent", "asked"), [(4, True), (40, False), (85, True)])

@@ -46,6 +46,8 @@ def plan(project: Project, sheet: Sheet, landing: str, edits: Edits) -> Plan:
             _check_unit(project, made, rows, steps)
     if made.steps and sheet.day > dt.date.today():
         made.doubts.append(("", FieldError("date", f"{day_name(sheet.day)} is in the future.")))
+    elif made.steps and (start := project.setup.definition.start) and sheet.day < start:
+        made.doubts.append(("", FieldError("date", f"{day_name(sheet.day)} is before the project's start, {start}.")))
     return made
 
 

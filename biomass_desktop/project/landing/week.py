@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from biomass_desktop.accounting.amounts import Amount, needed, total
 from biomass_desktop.accounting.lines import MeterLine
-from biomass_desktop.accounting.meters import FROM_RATE
+from biomass_desktop.accounting.meters import FILL, FROM_RATE
 from biomass_desktop.accounting.month import SourceLine
 from biomass_desktop.project.landing.day_sheet import ENTRY_KINDS
 from biomass_desktop.project.lines import day_lines
@@ -48,6 +48,11 @@ class Work:
     @property
     def gallons_estimated(self) -> bool:
         return any(line.booking.basis == FROM_RATE and line.booking.burned for line in self.entries)
+
+    @property
+    def gallons_adjusted(self) -> bool:
+        """Whether a fill was less than the estimates before it, and so books less than nothing."""
+        return any(line.booking.basis == FILL and (line.booking.burned or 0) < 0 for line in self.entries)
 
     @property
     def loads(self) -> Decimal:

@@ -8,6 +8,7 @@ from biomass_desktop.errors import Refused
 from biomass_desktop.files import file_name
 from biomass_desktop.printing import delivery_sheet as sheet
 from biomass_desktop.printing.ticket import Ticket, ticket
+from biomass_desktop.project.lineage import moved_from
 from biomass_desktop.project.lines import load_lines
 from biomass_desktop.project.month_end.forms import Pdf
 from biomass_desktop.project.project import Project
@@ -87,19 +88,14 @@ def _issues(project: Project, load_id: str, until: str = "") -> list[_Issue]:
             continue  # the same ticket, entered on another computer too
         values = {name: text for name, text in {**values, **revision.values}.items() if text}
         if freed and revision.state == LIVE:
-            moved_from = _moved_from(project, version) if revision.reason else None
-            issues = _issues(project, moved_from, version.commit) if moved_from else []
+            replaced = moved_from(project, version)
+            issues = _issues(project, replaced, version.commit) if replaced else []
             same = [each.corrections + 1 for each in issues if each.values.get("ticket") == values.get("ticket")]
             issues.append(_Issue(values, max(same, default=0), revision.reason))
         elif issues and differs_in_print(issues[-1].values, values):
             issues.append(_Issue(values, issues[-1].corrections + 1, revision.reason))
         freed = revision.state == MOVED
     return issues
-
-
-def _moved_from(project: Project, version: Version) -> str | None:
-    commit = journal.commit_at(project.db, project.db.value("SELECT seq FROM commits WHERE hash = ?", version.commit))
-    return next((each.record for each in commit.revisions if each.moved_to == version.revision.record), None)
 
 
 def _change(project: Project, name: str, before: Values, after: Values) -> str:

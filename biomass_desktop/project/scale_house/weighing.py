@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import NamedTuple
 
-from biomass_desktop.errors import FieldError
+from biomass_desktop.errors import FieldError, Refused
 from biomass_desktop.project.change import Change
 from biomass_desktop.project.project import Project
 from biomass_desktop.project.scale_house import ticket_numbers
@@ -89,8 +89,10 @@ def proposed(project: Project, typed: Mapping[str, str], *, weighing_in: bool = 
         raise
 
 
-def issue(project: Project, change: Change, typed: Mapping[str, str]) -> str:
+def issue(project: Project, change: Change, typed: Mapping[str, str], weighed_in: Values | None = None) -> str:
     """Save the ticket and take its truck out of the yard, both or neither. Returns the load's id."""
+    if weighed_in:
+        require_waiting(project, weighed_in)
     values = _with_names_added(project, change, typed)
     load_id = change.add(Load, values)
     ticket_numbers.count_on_from(project, values.get("ticket", ""))
@@ -106,6 +108,13 @@ def yard(project: Project) -> dict[str, Values]:
     """The trucks that are weighed in and not yet out, by id, in order of arrival. Only this computer knows them."""
     waiting: dict[str, Values] = project.recall(_YARD, {})
     return waiting
+
+
+def require_waiting(project: Project, weighed_in: Values) -> None:
+    """One weigh-in makes one ticket, however many windows have it on show."""
+    if yard(project).get(weighed_in["truck"]) != weighed_in:
+        truck = project.setup.name(weighed_in["truck"])
+        raise Refused(f"Not saved: {truck} was weighed out or removed in another window. Esc clears the form.")
 
 
 def weigh_in(project: Project, change: Change, typed: Mapping[str, str]) -> None:

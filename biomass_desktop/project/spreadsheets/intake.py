@@ -40,6 +40,7 @@ class Intake:
     def __init__(self, project: Project, change: Change | None, table: Table) -> None:
         self._project, self._change, self._out, self._blame = project, change, table.outcome, table.blame
         self._reason = table.title if table.choices.apply_changes else ""
+        self._start = str(project.setup.definition.start or "")
         # Id -> its row and a hash of the row's values, in one number to save memory.
         self._seen: dict[str, int] = {}
         self._equal_rows: Counter[str] = Counter()
@@ -68,6 +69,9 @@ class Intake:
         out.known.count(known)
         if days := [entry.values["date"] for entry, _ in named]:
             out.days = min([*days, *out.days]), max([*days, *out.days])
+        if out.days and out.days[0] < self._start:
+            for row in (entry.row for entry in new if entry.values["date"] < self._start):
+                out.remark(f"Dated before the project's start, {self._start}", row)
         self._note_early_samples(new)
 
     def finish(self) -> None:

@@ -13,6 +13,8 @@ from biomass_desktop.records.period import Period, month_of
 from biomass_desktop.ui.widgets.layout import row
 from biomass_desktop.ui.widgets.tile import Tile
 
+ADJUSTED = "Includes a fill's adjustment of earlier estimates"
+
 
 class DayTotals(QWidget):
     def __init__(self) -> None:
@@ -28,7 +30,8 @@ class DayTotals(QWidget):
         for tile, kind, places in ((self.hours, Hours, 1), (self.miles, Mileage, 0)):
             tile.show_amount(own.of_kind(kind).worked, places, f"{shown(month.of_kind(kind).worked, places)} {within}")
         estimate = "≈ " * month.gallons_estimated
-        self.fuel.show_amount(own.gallons, 0, f"{estimate}{shown(month.gallons, 0)} {within}", own.gallons_estimated)
+        note = f"{estimate}{shown(month.gallons, 0)} {within}" + f". {ADJUSTED}" * own.gallons_adjusted
+        self.fuel.show_amount(own.gallons, 0, note, own.gallons_estimated)
         report = project.report(period)
         note = f"from {shown(report['loads'], 0)} loads {within}" if report["loads"] else f"No loads here yet {within}"
         note = "See Reports for what is missing" if report.missing else note

@@ -15,6 +15,7 @@ from biomass_desktop.project.readings import day_name
 from biomass_desktop.records.fleet import Hours, Machine, MeterEntry
 from biomass_desktop.records.selection import Selection
 from biomass_desktop.ui.landing.stepper import step_buttons, within_calendar
+from biomass_desktop.ui.landing.totals import ADJUSTED
 from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.widgets.editors import ChoiceEditor
 from biomass_desktop.ui.widgets.layout import MARGIN, button, column, label, row, set_tone
@@ -89,6 +90,8 @@ class WeekPage(Page):
         self._show_tiles(week)
         names = self.project.setup.names(Machine.KIND).values()
         self.grinder.offer(["", *names])
+        if not self.grinder.typed():
+            self.grinder.fill(next((name for name in names if "grinder" in name.lower()), ""))
         self._which.setVisible(bool(names) and not week.grinders and not self.workspace.read_only)
 
         units = [(kind, id_, unit.name) for kind, id_, unit in fleet(self.project) if week.whole.of(id_).entries]
@@ -116,8 +119,10 @@ class WeekPage(Page):
             note = "Needs both hours and loads" if week.grinders else "No machine is marked as the grinder"
         self.rate.show_amount(grinders.per_hour(whole.green_tons), 1, note)
         gallons, tons = known(whole.gallons), known(whole.dry_tons)
-        per_ton = f"{shown(gallons / tons, 2)} per BDT" if gallons and tons else ""
-        self.fuel.show_amount(whole.gallons, 0, per_ton, whole.gallons_estimated)
+        notes = [f"{shown(gallons / tons, 2)} per BDT"] if gallons and tons else []
+        if adjusted := [day_name(day) for day, work in week.days.items() if work.gallons_adjusted]:
+            notes.append(f"{ADJUSTED}, on {', '.join(adjusted)}")
+        self.fuel.show_amount(whole.gallons, 0, ". ".join(notes), whole.gallons_estimated)
 
     def _mark_grinder(self) -> None:
         if machine := self.project.setup.id_of(Machine.KIND, self.grinder.typed()):
@@ -155,9 +160,10 @@ def _headings(week: Week, units: Units) -> list[Heading]:
 
 def _figures(week: Week, units: Units, work: Work) -> list[Cell]:
     own = [(kind, work.of(id_)) for kind, id_, _ in units]
+    fuel = figure(work.gallons if work.entries else None, 0, estimated=work.gallons_estimated)
     return [
         *(figure(one.worked if one.entries else None, 1 if kind is Hours else 0) for kind, one in own),
-        figure(work.gallons if work.entries else None, 0, estimated=work.gallons_estimated),
+        fuel._replace(tip=fuel.tip or ADJUSTED) if work.gallons_adjusted else fuel,
         figure(work.loads or None, 0),
         figure(work.green_tons if work.hauled else None, 1),
         *[figure(work.of(*week.grinders).per_hour(work.green_tons), 1)] * bool(week.grinders),

@@ -8,7 +8,8 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QDialog, QTabWidget, QWidget
 
 from biomass_desktop.errors import FieldError, Refused
-from biomass_desktop.records.kind import LIVE, Record, Saved, Values
+from biomass_desktop.project.change import resolve
+from biomass_desktop.records.kind import LIVE, MOVED, Record, Saved, Values
 from biomass_desktop.records.wording import describe
 from biomass_desktop.ui.records.attachments import Attachments
 from biomass_desktop.ui.records.history import History
@@ -137,10 +138,20 @@ class RecordDialog(_FormDialog):
         changed = {name: text for name, text in self.form.typed().items() if text != self._as_opened[name]}
         if not changed:
             return self._record.id
-        if not self.form.confirmed({**self._record.values, **changed}, only=list(changed), own_id=self._record.id):
+        typed = {**self._outdated(changed), **changed}
+        if not self.form.confirmed({**self._record.values, **typed}, only=list(changed), own_id=self._record.id):
             return None
         with self.workspace.changing() as change:
-            return change.correct(self._record.id, changed, self.reason.typed() or changed.get("reason", ""))
+            return change.correct(self._record.id, typed, self.reason.typed() or changed.get("reason", ""))
+
+    def _outdated(self, changed: Values) -> Values:
+        """What the correction makes untrue must go before the record is checked, or it would contradict it."""
+        kind, saved = self.form.kind, self._record
+        kept = {
+            name: text for name, text in saved.values.items() if name not in changed or kind.fields()[name].required
+        }
+        corrected = kind.read({**kept, **resolve(kind, kind.clean(changed), self.workspace.project.setup)})
+        return saved.record.outdated_by(corrected)
 
 
 class ReasonDialog(QDialog):
@@ -171,6 +182,9 @@ class ReasonDialog(QDialog):
 
 def void_or_restore(parent: QWidget, workspace: Workspace, record: Saved[Record]) -> None:
     what = describe(record, workspace.project.setup)
+    if record.state == MOVED:
+        workspace.tell(f"This {record.record.TITLE} was replaced by a correction. Choose the one that replaced it.")
+        return
     live = record.state == LIVE
     outcome = "It will leave the totals, and stay in the history." if live else "It will count in the totals again."
 

@@ -1,6 +1,7 @@
 """A record's history: who changed what, when and why."""
 
 from biomass_desktop.project import Project
+from biomass_desktop.project.lineage import whole_history
 from biomass_desktop.records.kind import LIVE
 from biomass_desktop.records.kinds import kind_of
 from biomass_desktop.records.wording import STATE_WORDS, value_text
@@ -13,12 +14,17 @@ class History(Table):
         fields, setup = kind_of(record_id).fields(), project.setup
         rows: list[list[Cell | str]] = []
         before: dict[str, str] = {}
-        for version in project.history(record_id):
+        successor = ""
+        for version in whole_history(project, record_id):
             revision, header = version.revision, version.header
             now = {name: value_text(fields[name], text, setup) for name, text in revision.values.items()}
+            if renumbered := revision.record == successor:
+                now = {**dict.fromkeys(before, ""), **now}
+                now = {name: text for name, text in now.items() if text != before.get(name, "")}
+            successor = revision.moved_to
             if revision.state != LIVE:
                 changes = [STATE_WORDS[revision.state]]
-            elif not revision.replaces:
+            elif not revision.replaces and not renumbered:
                 changes = ["Entered", *(f"{fields[name].label}: {text}" for name, text in now.items())]
             else:
                 changes = [

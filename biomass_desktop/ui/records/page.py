@@ -4,10 +4,10 @@ import dataclasses
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtGui import QHideEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QPushButton
 
-from biomass_desktop.records.kind import LIVE, Record, Saved, Values
+from biomass_desktop.records.kind import LIVE, MOVED, Record, Saved, Values
 from biomass_desktop.records.selection import Selection
 from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.records.dialogs import NewRecordDialog, RecordDialog, void_or_restore
@@ -47,6 +47,7 @@ class RecordsPage(Page):
         self.with_void.toggled.connect(self.invalidate)
         self.count = label(role="muted")
         self._all = button("Show all", self._show_all)
+        workspace.period_changed.connect(self._stop_pointing)
 
         self.grid = RecordGrid(self.project, kind, title or f"List of each {kind.TITLE}")
         self.grid.opened.connect(self.open_record)
@@ -101,6 +102,16 @@ class RecordsPage(Page):
         self.grid.selectRow(0)
         self.grid.setFocus()
 
+    def _stop_pointing(self) -> None:
+        if self._pointed:
+            self._pointed = None
+            self.invalidate()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        super().hideEvent(event)
+        if not event.spontaneous():  # as when the window is minimized
+            self._stop_pointing()
+
     def focus_first(self) -> None:
         self.search.setFocus()
         self.search.selectAll()
@@ -120,8 +131,8 @@ class RecordsPage(Page):
         chosen = self.grid.chosen()
         for each in self._for_chosen:
             each.setEnabled(chosen is not None)
-        self.void_button.setEnabled(chosen is not None and not self.workspace.read_only)
-        self.void_button.setText("Restore…" if chosen and chosen.state != LIVE else "Void…")
+        self.void_button.setEnabled(chosen is not None and chosen.state != MOVED and not self.workspace.read_only)
+        self.void_button.setText("Restore…" if chosen and chosen.state not in (LIVE, MOVED) else "Void…")
 
     def starting_values(self) -> Values:
         return {"fuel": "diesel"} if "fuel" in self.kind.fields() else {}

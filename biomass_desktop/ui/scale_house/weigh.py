@@ -38,7 +38,7 @@ class WeighPage(Page):
         super().__init__(workspace)
         self._painted = False
         self._totalled: Setup | None = None  # the setup for which every month's account is worked out already
-        self._issued = ""
+        self._issued = self._issued_news = ""  # the last load saved here, and what the form said of it
         self.scale = LiveScale()
         self.form = form = WeighForm(workspace, self.scale)
         self.totals = RunningTotals(self.project)
@@ -134,6 +134,13 @@ class WeighPage(Page):
             self._show_lists()
         if self._painted and (saving or self._totalled is not self.project.setup):
             self._soon.start()
+        if not saving:
+            self._drop_stale_news()
+
+    def _drop_stale_news(self) -> None:
+        """The last ticket's net must not stay on show once it has been corrected or voided."""
+        if self._issued and self.form.notice.text() == self._issued_news and self.project.history(self._issued)[1:]:
+            self.form.say(self.form.hint())
 
     def _show_lists(self) -> None:
         self.tickets.empty = "No tickets yet. Type a truck."
@@ -194,7 +201,7 @@ class WeighPage(Page):
         self.focus_first()
 
     def _note_issued(self, load_id: str) -> None:
-        self._issued = load_id
+        self._issued, self._issued_news = load_id, self.form.notice.text()
         self.tickets.clearSelection()
         self.tickets.scrollToTop()
         if station(self.project).prints_each:

@@ -17,7 +17,7 @@ from biomass_desktop.ui.scale_house.key_form import KeyForm
 from biomass_desktop.ui.scale_house.live_scale import LiveScale
 from biomass_desktop.ui.scale_house.picker import Choices, Picker
 from biomass_desktop.ui.widgets.editors import DateEditor, LineEditor
-from biomass_desktop.ui.widgets.layout import column, label, row, set_tone
+from biomass_desktop.ui.widgets.layout import Notice, column, label, row, set_tone
 from biomass_desktop.ui.workspace import Workspace
 
 _HAULS = ("", "chip van", "other")
@@ -51,10 +51,12 @@ class WeighFields(KeyForm):
         self.waiting: Values = {}  # the truck's weigh-in, if it is in the yard
         self.ticket_is_typed = False
         self.own_number_wanted = False  # the number of a paper book was cleared
+        self.tare_dropped = False  # another date took the stored tare away, and the clerk has not been told
         self._filled: set[str] = set()  # fields that go with the truck, and change when it does
         self._stored: weighing.StoredTare | None = None
         self._day = dt.date.today()
         self._remarks = {name: label(" ", "caption") for name in ("truck", "gross_lb", "tare_lb")}
+        self.other_day = Notice()
         self.net = label("Net —", "heading")
         self.net.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.save_button, self.weigh_in_button = QPushButton("Save"), QPushButton("Weigh in (F4)")
@@ -74,6 +76,7 @@ class WeighFields(KeyForm):
         field = self.field
         self.setLayout(
             column(
+                self.other_day,
                 truck,
                 row((gross, 1), (tare, 1)),
                 row((field("source"), 1), (field("landing"), 1)),
@@ -110,9 +113,16 @@ class WeighFields(KeyForm):
         if self.day != self._day:
             self._day = self.day
             if "tare_lb" in self._filled or not self.editors["tare_lb"].typed():
+                had_one = self.tare_dropped or self.marks.get("tare_from") == "stored"
                 self.fill_tare()
+                self.tare_dropped = had_one and not self.editors["tare_lb"].typed()
             self.offer_ticket()
             self.day_changed.emit()
+        self._show_day()
+
+    def _show_day(self) -> None:
+        """Above the fields, as the date itself is out of sight on a small screen."""
+        self.other_day.say("" if self._day == dt.date.today() else f"Dated {self._day}, not today.", "warning")
 
     def offer_ticket(self) -> None:
         if not self.ticket_is_typed and not self.workspace.read_only:
@@ -158,7 +168,7 @@ class WeighFields(KeyForm):
 
     def fill_tare(self, *, keep: bool = False, even_in_the_yard: bool = False) -> None:
         """Put in the truck's stored tare, if it has one that may be used."""
-        truck = self._truck_id()
+        truck, self.tare_dropped = self._truck_id(), False
         self._stored = stored = weighing.last_trip(self.project, truck, self.day).tare if truck else None
         if not keep:
             self.editors["tare_lb"].fill("")
@@ -240,7 +250,7 @@ class WeighFields(KeyForm):
     def clear(self, kept: Values | None = None) -> None:
         super().clear()
         self.marks, self.waiting, self._filled, self._stored = {}, {}, set(), None
-        self.ticket_is_typed = self.own_number_wanted = False
+        self.ticket_is_typed = self.own_number_wanted = self.tare_dropped = False
         for name, text in (kept or {}).items():
             self.editors[name].fill(text)
         self.offer_ticket()
@@ -276,5 +286,6 @@ class WeighFields(KeyForm):
         self.marks, self._filled, self.ticket_is_typed = marks, filled, ticket_is_typed
         self.waiting = weighing.yard(self.project).get(self._truck_id(), {})
         self._day = self.day
+        self._show_day()
         self.fill_tare(keep=True)
         return True

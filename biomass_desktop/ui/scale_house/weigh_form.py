@@ -53,6 +53,10 @@ class WeighForm(WeighFields):
         blank = {name for name, text in self.typed().items() if not text}
         if at == "truck" or wanted in blank:
             self.focus(wanted)
+        elif "tare_lb" in blank and self.tare_dropped:
+            self.tare_dropped = False
+            cause = f"{self.truck.name} has no stored tare for {self.day}. Type it, or leave it blank to weigh in."
+            raise Load.fields()["tare_lb"].error(cause)
         elif "tare_lb" in blank and at == "gross_lb":
             self.focus("tare_lb")
         elif "source" in blank and at != "source":
@@ -122,13 +126,16 @@ class WeighForm(WeighFields):
             raise
         if load.tare_from == "stored":
             self._check_stored_tare(load)
-        if not self.passes(self._doubts(load)):
+        unusual = list(self._doubts(load))
+        if unusual and self.waiting:
+            weighing.require_waiting(self.project, self.waiting)  # rather than ask about what will be refused
+        if not self.passes(unusual):
             return
         with self._saving() as change:
             if not self.ticket_is_typed:
                 # Numbered under the write lock, in case another window has just taken the number on show.
                 values["ticket"] = ticket_numbers.next_ticket(self.project, load.date, own=self.own_number_wanted)
-            load_id = weighing.issue(self.project, change, values)
+            load_id = weighing.issue(self.project, change, values, self.waiting)
         ticket_numbers.mark_issued(self.project, values["ticket"])
         net = f"Net {shown(load.wet_tons * LB_PER_TON, 0)} lb, {shown(load.wet_tons)} green tons."
         dated = "" if load.date == dt.date.today() else f" of {load.date}"

@@ -7,13 +7,14 @@ from PySide6.QtWidgets import QDialog, QGridLayout, QWidget
 from biomass_desktop.errors import FieldError, Refused
 from biomass_desktop.files import file_name
 from biomass_desktop.project import Project
+from biomass_desktop.project.sharing import people
 from biomass_desktop.records.definition import Definition
 from biomass_desktop.records.parameters import Parameters
 from biomass_desktop.records.period import month_of
 from biomass_desktop.records.setup import Setup
 from biomass_desktop.store.project_file import SUFFIX
 from biomass_desktop.ui import desks, opening
-from biomass_desktop.ui.widgets.editors import caption, editor_for
+from biomass_desktop.ui.widgets.editors import LineEditor, caption, editor_for
 from biomass_desktop.ui.widgets.layout import MARGIN, Notice, button, column, label, row, set_tone
 from biomass_desktop.ui.widgets.messages import file_to_save
 
@@ -44,6 +45,10 @@ class NewProjectDialog(QDialog):
                 editor.setProperty("placeholderText", f"Foresthill used {_EXAMPLES[field.name]}")
             cell = column(label(caption(field), "caption"), editor, gap=1)
             (about if field.name in _ABOUT else parameters).addLayout(cell, index % 4 // 2, index % 2)
+        self.editors["name"] = own_name = LineEditor()
+        own_name.setAccessibleName("Your name")
+        own_name.setPlaceholderText("For tickets and the history")
+        about.addLayout(column(label("Your name", "caption"), own_name, gap=1), 2, 0)
         self.notice = Notice()
         make = button("Choose where to save it…", self._make, primary=True)
         make.setDefault(True)
@@ -69,12 +74,16 @@ class NewProjectDialog(QDialog):
             parameters = {name: self.editors[name].typed() for name in _PARAMETERS}
             parameters.update(month=month_of(definition.start or dt.date.today()), edition="6.3")
             Parameters.parse(**parameters)
+            own_name = self.editors["name"].typed() and people.checked_name(self.editors["name"].typed())
             path = file_to_save(self, "Save the project", file_name(definition.title) + SUFFIX, opening.PROJECT_FILES)
             if not path:
                 return
-            with Project.creating(path) as project, project.changing("Project set up") as change:
-                change.add(Definition, about)
-                change.add(Parameters, parameters)
+            with Project.creating(path) as project:
+                if own_name:
+                    people.set_name(project, own_name)
+                with project.changing("Project set up") as change:
+                    change.add(Definition, about)
+                    change.add(Parameters, parameters)
             window = opening.show_file(self._window, path)
         except Refused as refusal:
             self.notice.say(str(refusal), "error")

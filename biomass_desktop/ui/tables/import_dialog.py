@@ -94,7 +94,9 @@ class ImportDialog(QDialog):
 
     def _word_leave_out(self) -> None:
         rows = self._rows_to_leave()
-        self._leave_out.setText(f"Leave out {f'row {min(rows)}' if len(rows) == 1 else counted(len(rows), 'row')}")
+        which = f"row {min(rows)}" if len(rows) == 1 else counted(len(rows), "row")
+        unlisted = len(rows & self._outcome.bad_rows - {each.row for each in self._outcome.problems})
+        self._leave_out.setText(f"Leave out {which}" + f" ({unlisted:,} not listed)" * bool(unlisted))
         self._leave_out.setVisible(bool(rows))
 
     def _leave_out_rows(self) -> None:
@@ -163,7 +165,7 @@ class ImportDialog(QDialog):
         self._notes.setText("\n".join([*recalled, *outcome.all_notes()]))
         self._notes.setVisible(bool(self._notes.text()))
 
-        listed = [(each.row, each.column, Cell(each.cause, style="error")) for each in outcome.problems]
+        listed = [(each.row, each.column, Cell(_sentence(each.cause), style="error")) for each in outcome.problems]
         listed += [(each.row, each.what, Cell(f"Changed: {each.how}.", style="warning")) for each in outcome.changed]
         self.rows.show_rows(
             [[Cell(str(at), Decimal(at)), where.removeprefix("column "), what] for at, where, what in listed]
@@ -176,6 +178,10 @@ class ImportDialog(QDialog):
         has_work = bool(outcome.new.records or (outcome.changed and choices.apply_changes))
         self._import.setEnabled(outcome.is_ready and has_work)
         self.verdict.say(*_verdict(outcome, has_work))
+
+
+def _sentence(cause: str) -> str:
+    return cause[:1].upper() + cause[1:]
 
 
 def _verdict(outcome: Outcome, has_work: bool) -> tuple[str, str]:

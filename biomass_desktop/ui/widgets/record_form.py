@@ -33,14 +33,15 @@ class RecordForm(QWidget):
         ]
         self.editors = {field.name: editor_for(field, lambda: workspace.project.setup) for field in fields}
         self.captions = {field.name: label(caption(field), "caption") for field in fields}
-        self.notice = Notice()
+        self.notice, self.draft_notice = Notice(), Notice()
         self._notice_rows: dict[str, int] = {}
 
         self._grid = grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setHorizontalSpacing(GAP + 4)
         grid.setVerticalSpacing(GAP - 2)
-        line, place = 0, 0
+        grid.addWidget(self.draft_notice, 0, 0, 1, columns)
+        line, place = 1, 0
         for field in fields:
             editor = self.editors[field.name]
             span = (2 if columns > 3 else columns) if getattr(field.type, "longest", 0) >= _WIDE_TEXT else 1
@@ -48,7 +49,7 @@ class RecordForm(QWidget):
                 line, place = line + 2, 0  # the row between is for a message
             if field.group and not names:
                 heading = label(field.group, "heading")
-                heading.setContentsMargins(0, GAP if line else 0, 0, 0)
+                heading.setContentsMargins(0, GAP if line > 1 else 0, 0, 0)
                 grid.addWidget(heading, line, 0, 1, columns)
                 line += 1
             above = self.captions[field.name]
@@ -84,16 +85,21 @@ class RecordForm(QWidget):
         """Start afresh, as after a save."""
         self.fill({**dict.fromkeys(self.editors, ""), **(values or {})})
         self.clear_message()
+        self.draft_notice.say("")
         self._queried = ()
         if self._draft:
             self._draft.discard()
 
     def keep_draft(self, key: str) -> bool:
-        """From now on, keep what is typed through a crash. Returns whether an earlier draft was put back."""
+        """From now on, keep what is typed through a crash. Says, and returns, whether a draft was put back."""
         self._draft = Draft(self, self.workspace.project.id, key, self.typed)
+        before = self.typed()
         if isinstance(kept := self._draft.kept(), dict):
             self.fill(kept)
-        return bool(kept)
+        put_back = [self.kind.fields()[name].label for name, text in self.typed().items() if text != before[name]]
+        if put_back:
+            self.draft_notice.say(f"Typed last time, and not saved yet: {', '.join(put_back)}.", "warning")
+        return bool(put_back)
 
     def hideEvent(self, event: QHideEvent) -> None:
         if self._draft:
