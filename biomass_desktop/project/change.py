@@ -116,7 +116,7 @@ class Change:
         typed = {name: value for name, value in typed.items() if value != before.values.get(name)}
         kept = {name: text for name, text in before.values.items() if name not in typed}
         values = {**kept, **self.clean(kind, typed)}
-        outdated = kind.read(before.values).outdated_by(kind.checked(values))
+        outdated = kind.read(before.values).outdated_by(kind.complete(values))
         values = {name: text for name, text in {**values, **outdated}.items() if text}
         record, typed = kind.checked(values), {**typed, **outdated}
         changed = {name: values.get(name, "") for name in typed if values.get(name) != before.values.get(name)}

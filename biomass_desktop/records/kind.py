@@ -143,12 +143,17 @@ class Record:
         return cls(**{name: readers[name](text) for name, text in values.items()})
 
     @classmethod
-    def checked(cls, values: Values) -> Self:
-        """Like `read`, but refuses values that are incomplete or that contradict each other."""
+    def complete(cls, values: Values) -> Self:
+        """Like `read`, but refuses values that lack a required field."""
         for field in cls._required().values():
             if field.name not in values:
                 raise field.error("this is needed.")
-        record = cls.read(values)
+        return cls.read(values)
+
+    @classmethod
+    def checked(cls, values: Values) -> Self:
+        """Like `complete`, and also refuses values that contradict each other."""
+        record = cls.complete(values)
         record.check()
         return record
 

@@ -118,3 +118,11 @@ def test_a_load_is_found_by_ticket_truck_source_or_date(project, search, tickets
     load(project, ticket="300", date="2025-07-01", note="Left at the gate")
     found = project.find(Load, search=search)
     assert ([one.record.ticket for one in found.all()], found.count()) == (tickets, len(tickets))
+
+
+def test_a_corrected_gross_drops_a_net_that_only_repeated_it(project):
+    ticket = project.add(
+        Load, {"date": "2025-06-10", "source": "Ridge", "gross_lb": 76000, "tare_lb": 30000, "green_tons": 23}
+    )
+    project.correct(ticket, {"gross_lb": 78000}, "Misread")
+    assert tons(project) == 24

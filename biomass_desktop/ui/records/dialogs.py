@@ -147,10 +147,8 @@ class RecordDialog(_FormDialog):
     def _outdated(self, changed: Values) -> Values:
         """What the correction makes untrue must go before the record is checked, or it would contradict it."""
         kind, saved = self.form.kind, self._record
-        kept = {
-            name: text for name, text in saved.values.items() if name not in changed or kind.fields()[name].required
-        }
-        corrected = kind.read({**kept, **resolve(kind, kind.clean(changed), self.workspace.project.setup)})
+        kept = {name: text for name, text in saved.values.items() if name not in changed}
+        corrected = kind.complete({**kept, **resolve(kind, kind.clean(changed), self.workspace.project.setup)})
         return saved.record.outdated_by(corrected)
 
 

@@ -176,5 +176,5 @@ def _row(one: Member | OpenInvitation) -> list[Cell | str]:
     role = Cell(one.role.title())
     if one.state != ACTIVE:
         role = Cell(f"Removed ({one.role})", style="muted") if one.state == REMOVED else Cell("None", style="warning")
-    contact = syncing.when(one.last_contact, dt.date.min) if one.last_contact else "Not known here"
+    contact = syncing.when(one.last_contact, dt.date.min) if one.last_contact else "—"
     return [one.name, role, contact, _code(one) + " (this one)" * one.is_me]
