@@ -1,13 +1,12 @@
 """One record with what the account makes of it."""
 
 import datetime as dt
-from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from biomass_desktop.accounting.amounts import ZERO, Amount, needed
 from biomass_desktop.accounting.meters import Booking
-from biomass_desktop.accounting.month import MonthAccount, SourceLine
+from biomass_desktop.accounting.month import MonthAccount, SourceLine, SourceSum
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.fleet import MeterEntry
 from biomass_desktop.records.kind import Saved
@@ -37,23 +36,13 @@ class DayLine(NamedTuple):
     line: SourceLine
 
 
-def by_day(loads: Iterable[Sequence[Any]], months: Iterable[MonthAccount]) -> list[DayLine]:
-    """From each load's date, source, vans, wet tons and measured dry tons, as they are stored."""
-    monthly = {(month.month, line.source): line for month in months for line in month.sources if line.eligible}
-    sums: dict[tuple[str, str], list[Decimal]] = {}
-    for date, source, vans, wet, dry in loads:
-        day = sums.setdefault((date, source), [ZERO] * 4)
-        day[0] += int(vans or 1)
-        day[1] += Decimal(wet)
-        day[2 if dry else 3] += Decimal(dry or wet)
-    return [
-        DayLine(
-            dt.date.fromisoformat(date),
-            line._replace(loads=int(vans), wet=wet, measured_dry=dry, unmeasured_wet=unmeasured),
-        )
-        for (date, source), (vans, wet, dry, unmeasured) in sorted(sums.items())
-        if (line := monthly.get((date[:7], source)))
-    ]
+def day_line(day: dt.date, sums: SourceSum, month: MonthAccount) -> DayLine | None:
+    """None for a source that is not eligible."""
+    line = next((line for line in month.sources if line.source == sums.source and line.eligible), None)
+    if not line:
+        return None
+    dry, unmeasured = sums.measured_dry, sums.wet - sums.measured_wet
+    return DayLine(day, line._replace(loads=sums.loads, wet=sums.wet, measured_dry=dry, unmeasured_wet=unmeasured))
 
 
 def load_line(load: Saved[Load], month: MonthAccount) -> LoadLine:

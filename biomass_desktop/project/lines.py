@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Iterable
 
-from biomass_desktop.accounting.lines import DayLine, LoadLine, MeterLine, by_day, load_line
+from biomass_desktop.accounting.lines import DayLine, LoadLine, MeterLine, day_line, load_line
 from biomass_desktop.project.project import Project
 from biomass_desktop.records.deliveries import Load, Sample
 from biomass_desktop.records.fleet import MeterEntry
@@ -12,6 +12,7 @@ from biomass_desktop.records.period import Period, month_of
 from biomass_desktop.store.database import EACH, each
 from biomass_desktop.store.derived import current
 from biomass_desktop.store.derived.meter_tables import booking_of, entry_before
+from biomass_desktop.store.derived.sums import daily_sums
 
 
 def load_lines(project: Project, loads: Iterable[Saved[Load]]) -> list[LoadLine]:
@@ -30,13 +31,9 @@ def loads_in(project: Project, period: Period) -> list[LoadLine]:
 
 def day_lines(project: Project, first: dt.date, last: dt.date) -> list[DayLine]:
     """The eligible loads of each day and source."""
-    rows = project.db.rows(
-        "SELECT date, source, loads, wet, dry FROM load WHERE +state = 'live' AND date BETWEEN ? AND ?",
-        str(first),
-        str(last),
-    )
-    report = project.report(Period(month_of(first), month_of(last)))
-    return by_day(rows, report.months)
+    months = {each.month: each for each in project.report(Period(month_of(first), month_of(last))).months}
+    lines = (day_line(day, sums, months[month_of(day)]) for day, sums in daily_sums(project.db, first, last))
+    return [line for line in lines if line]
 
 
 def samples_of(project: Project, load_ids: Iterable[str]) -> list[Saved[Sample]]:

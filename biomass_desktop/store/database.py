@@ -102,7 +102,7 @@ class Database:
 
     def snapshot(self) -> contextlib.AbstractContextManager[None]:
         """Several reads that see one state of the file. Writers wait for it, so keep it short."""
-        return self._within("BEGIN")
+        return contextlib.nullcontext() if self.connection.in_transaction else self._within("BEGIN")
 
     @contextlib.contextmanager
     def _within(self, begin: str) -> Iterator[None]:

@@ -76,7 +76,7 @@ def count_on_from(project: Project, ticket: str) -> None:
 def mark_issued(project: Project, ticket: str) -> None:
     """Call once the ticket is saved. The mark is outside the project, so a restored backup reuses no number."""
     code, _, count = ticket.upper().partition("-")
-    if is_of_a_computer(ticket) and code == series(project) and int(count) > _marked(project):
+    if is_of_a_computer(ticket) and _letters(project.device.id).startswith(code) and int(count) > _marked(project):
         with contextlib.suppress(OSError):  # without it, the project's own tickets give the count
             path = _mark(project)
             path.parent.mkdir(exist_ok=True)

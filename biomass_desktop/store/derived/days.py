@@ -1,19 +1,13 @@
 """A period's loads and machine work, summed by day and landing."""
 
 import datetime as dt
-from decimal import Decimal
 
-from biomass_desktop.accounting.amounts import ZERO
 from biomass_desktop.accounting.methods.inputs import DayLoads, Days, DayWork
 from biomass_desktop.records.period import Period
 from biomass_desktop.store.database import Database
+from biomass_desktop.store.derived.sums import exact_sum
 
 _GROUPED = "WHERE state = 'live' AND date BETWEEN ? AND ? GROUP BY 1, 2, 3 ORDER BY 1, 2, 3"
-
-
-def _sum(listed: str | None) -> Decimal:
-    """SQLite would add in floating point. Sorting makes even the last digit the same on every computer."""
-    return sum(map(Decimal, sorted(listed.split(","))), ZERO) if listed else ZERO
 
 
 def days_in(db: Database, period: Period) -> Days:
@@ -30,9 +24,18 @@ def days_in(db: Database, period: Period) -> Days:
     )
     day = dt.date.fromisoformat
     return Days(
-        [DayLoads(day(date), landing, source, int(n), *map(_sum, tons)) for date, landing, source, n, *tons in loads],
         [
-            DayWork(day(date), landing, machine, None if no_hours else _sum(hours), None if no_fuel else _sum(fuel))
+            DayLoads(day(date), landing, source, int(n), *map(exact_sum, tons))
+            for date, landing, source, n, *tons in loads
+        ],
+        [
+            DayWork(
+                day(date),
+                landing,
+                machine,
+                None if no_hours else exact_sum(hours),
+                None if no_fuel else exact_sum(fuel),
+            )
             for date, landing, machine, hours, no_hours, fuel, no_fuel in work
         ],
     )

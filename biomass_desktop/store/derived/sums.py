@@ -1,8 +1,11 @@
 """Each month's account, read from the monthly sums and kept until its stamp changes."""
 
+import datetime as dt
 import sqlite3
+from collections.abc import Iterator
 from decimal import Decimal
 
+from biomass_desktop.accounting.amounts import ZERO
 from biomass_desktop.accounting.month import MeterSum, MonthAccount, MonthSums, SourceSum, account
 from biomass_desktop.accounting.report import Report
 from biomass_desktop.records.deliveries import HeatingValue
@@ -42,12 +45,8 @@ class Accounts:
 
     def span(self) -> Period | None:
         """From the first month with loads, hours or miles to the last."""
-        ends = [
-            self._db.value(f"SELECT {end}(month) FROM {table}")
-            for end in ("min", "max")
-            for table in ("source_sums", "meter_sums")
-        ]
-        months = [month for month in ends if month]
+        ends = (f"(SELECT {end}(month) FROM {of}_sums)" for end in ("min", "max") for of in ("source", "meter"))
+        months = [month for month in self._db.rows(f"SELECT {', '.join(ends)}")[0] if month]
         return Period(min(months), max(months)) if months else None
 
     def _sums(self, month: str) -> MonthSums:
@@ -69,3 +68,19 @@ class Accounts:
         latest = "SELECT substr(date, 1, 7) FROM heating_value WHERE state = 'live' AND date <= ?1 ORDER BY date DESC"
         condition = f"state = 'live' AND date BETWEEN ({latest} LIMIT 1) AND ?1"
         return [each.record for each in current.where(self._db, HeatingValue, condition, f"{month}-31")]
+
+
+def exact_sum(listed: str | None) -> Decimal:
+    """Of a `group_concat`, as SQLite would add in floats. Sorting makes the last digit the same everywhere."""
+    return sum(map(Decimal, sorted(listed.split(","))), ZERO) if listed else ZERO
+
+
+def daily_sums(db: Database, first: dt.date, last: dt.date) -> Iterator[tuple[dt.date, SourceSum]]:
+    """Each day's loads from each source."""
+    for date, source, loads, *listed in db.rows(
+        "SELECT date, source, sum(coalesce(loads, 1)), group_concat(wet), group_concat(iif(dry IS NULL, NULL, wet)),"
+        " group_concat(dry) FROM load WHERE +state = 'live' AND date BETWEEN ? AND ? GROUP BY date, +source",
+        str(first),
+        str(last),
+    ):
+        yield dt.date.fromisoformat(date), SourceSum(source, int(loads), *map(exact_sum, listed))

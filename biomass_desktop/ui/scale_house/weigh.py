@@ -125,7 +125,8 @@ class WeighPage(Page):
 
     def refresh(self) -> None:
         day, saving = self.form.day, self.form.is_saving
-        self.totals.show_day(day)
+        with self.project.db.snapshot():
+            self.totals.show_day(day)
         self._heading.setText("Today's tickets" if day == dt.date.today() else f"Tickets of {day}")
         set_tone(self._heading, "" if day == dt.date.today() else "warning")
         if self._totalled is self.project.setup:

@@ -115,7 +115,8 @@ class WeighForm(WeighFields):
         finally:
             self.is_saving = False
 
-    def save(self) -> None:
+    def _checked(self) -> tuple[dict[str, str], Load, list[FieldError]]:
+        """What would be saved, and what is unusual about it."""
         values = self._values()
         try:
             load = weighing.proposed(self.project, values)
@@ -129,6 +130,11 @@ class WeighForm(WeighFields):
         unusual = list(self._doubts(load))
         if unusual and self.waiting:
             weighing.require_waiting(self.project, self.waiting)  # rather than ask about what will be refused
+        return values, load, unusual
+
+    def save(self) -> None:
+        with self.project.db.snapshot():
+            values, load, unusual = self._checked()
         if not self.passes(unusual):
             return
         with self._saving() as change:
