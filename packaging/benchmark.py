@@ -37,6 +37,10 @@ ROWS = (
     ("forms", "Signed Forms B and C, 1,000 loads", "{:.2f} s"),
     ("memory", "Peak memory of the window", "{:.0f} MB"),
     ("size", "Project file", "{:,.0f} MB"),
+    ("empty", "Baseline: start of an empty window", "{:.2f} s"),
+    ("empty_memory", "Baseline: its memory", "{:.0f} MB"),
+    ("commit_ms", "Baseline: one SQLite commit", "{:.1f} ms"),
+    ("calc", "Baseline: Calc on the same loads", "{:.1f} s"),
 )
 
 
@@ -50,8 +54,11 @@ def at_the_window(job: str, *words: object) -> Figures:
     return figures
 
 
-def median_start(job: str, *words: object) -> float:
-    return statistics.median(at_the_window(job, *words)["start"] for _ in range(7))
+def starts(file: Path) -> Figures:
+    """In turn with the empty window, as a shared machine's speed drifts."""
+    pairs = [(at_the_window("start", file), at_the_window("empty")) for _ in range(9)]
+    ours, empty = (statistics.median(pair[which]["start"] for pair in pairs) for which in (0, 1))
+    return {"start": ours, "empty": empty, "empty_memory": pairs[0][1]["memory"]}
 
 
 def build(folder: Path, count: int, singly: bool) -> tuple[Path, Figures]:
@@ -99,14 +106,18 @@ def values(file: Path) -> Figures:
     return found
 
 
-def measure(folder: Path, count: int, singly: bool) -> Figures:
+def measure(folder: Path, count: int, singly: bool, with_calc: bool) -> Figures:
     file, figures = build(folder, count, singly)
     figures.update(size=file.stat().st_size / 1e6, dry_tons=values(file)["BM_T_D"])
+    if with_calc:
+        figures["calc"], dry_tons = baselines.calc(folder, count)
+        assert abs(dry_tons - figures["dry_tons"]) < 0.01, "Calc did not recalculate the loads"
     figures["report"] = best_of(3, lambda: values(file))
     figures["forms"] = sign(file)
+    figures["commit_ms"] = 1000 * baselines.sqlite_commit(folder)
     work = at_the_window("work", file)
     figures.update({f"{key}_ms": 1000 * work[key] for key in ("save", "save_median", "search")}, memory=work["memory"])
-    figures["start"] = median_start("start", file)
+    figures.update(starts(file))
     figures.update(sync(file))
     say(json.dumps(figures))
     return figures
@@ -131,17 +142,12 @@ def main() -> None:
         os.environ.update(BIOMASS_DESKTOP_HOME=str(root / "home"), BIOMASS_DESKTOP_PASSPHRASE="only a benchmark")
         if sys.platform == "linux" and not os.environ.get("DISPLAY"):
             os.environ["QT_QPA_PLATFORM"] = "offscreen"
-        columns = {}
+        columns: dict[str, Figures] = {}
         for count, singly in [*((count, False) for count in options.loads), *((n, True) for n in options.singly)]:
             say(title := f"{count:,} loads, {'saved singly' if singly else 'imported'}")
-            columns[title] = measure(root / "project", count, singly)
+            columns[title] = measure(root / "project", count, singly, with_calc=not columns)
             shutil.rmtree(root / "project")
-        calc_seconds, dry_tons = baselines.calc(root, options.loads[0])
-        assert abs(dry_tons - next(iter(columns.values()))["dry_tons"]) < 0.01, "Calc did not recalculate the loads"
         print(table(columns))
-        print(f"\nAn empty window: {median_start('empty'):.2f} s and {at_the_window('empty')['memory'] or 0:.0f} MB.")
-        print(f"Calc on {options.loads[0]:,} loads: {calc_seconds:.1f} s.")
-        print(f"One SQLite commit: {1000 * baselines.sqlite_commit(root):.1f} ms.")
         if not options.no_sync_cost:
             print(f"\n{sync_cost.measure(root / 'sync')}")
 

@@ -8,8 +8,8 @@ from biomass_desktop.records.period import Period
 
 PATH = click.Path(path_type=Path, readable=False)
 
-# The commands that write records. The automatic backup is made before them.
-_CHANGING = ("import", "sync", "forms")
+# The commands that bring in records. The automatic backup is made before them.
+_CHANGING = ("import", "sync")
 
 
 def _guarded(context: click.Context, _argument: click.Parameter, file: Path) -> Path:

@@ -139,8 +139,13 @@ class Record:
     @classmethod
     def read(cls, values: Values) -> Self:
         """The record that stored values stand for."""
-        readers = cls._readers()
-        return cls(**{name: readers[name](text) for name, text in values.items()})
+        readers, record = cls._readers(), object.__new__(cls)
+        own = record.__dict__  # filled directly, as an import does this twice for every row
+        for name, text in values.items():
+            own[name] = readers[name](text)
+        if not own.keys() >= cls._required().keys():
+            raise TypeError(f"A {cls.TITLE} needs: {', '.join(cls._required())}")
+        return record
 
     @classmethod
     def complete(cls, values: Values) -> Self:

@@ -62,7 +62,7 @@ class Commit:
     @classmethod
     def seal(cls, header: Header, revisions: tuple[Revision, ...], device: Device) -> Self:
         content = {**header._asdict(), "revisions": revisions}
-        body = json.dumps(content, separators=(",", ":"), ensure_ascii=False).encode()
+        body = json.dumps(content, separators=(",", ":"), ensure_ascii=False, check_circular=False).encode()
         name = name_of(body)
         return cls(name, header, revisions, body, device.sign(_SIGNED_AS + name.encode()))
 

@@ -21,7 +21,7 @@ def address(path: PurePath, options: str) -> str:
 
 
 def each(items: Iterable[object]) -> str:
-    return json.dumps(list(items))
+    return json.dumps(list(items), check_circular=False)
 
 
 class Database:

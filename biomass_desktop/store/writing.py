@@ -27,6 +27,7 @@ class Writer:
         self._roles = roster.roles(db, device.id)
         self.batch: str | None = None
         self.pending: dict[str, Revision] = {}
+        self._allowed: set[frozenset[str]] = set()  # for each pending revision, the roles that may make it
         self.commits: list[str] = []
 
     def write(self, revision: Revision) -> None:
@@ -35,12 +36,14 @@ class Writer:
         if issubclass(kind, Act):
             raise Refused("Who belongs to the project is changed on the page of people and computers.")
         # A computer with no role is never stopped: it may hold the only copy left, with a truck waiting.
-        if self._roles and examine.writers(revision).isdisjoint(self._roles):
+        writers = examine.writers(revision)
+        if self._roles and writers.isdisjoint(self._roles):
             raise _outside_role(self._roles[0], kind, revision)
         if len(self.pending) >= MOST_REVISIONS:
             self.flush()
         assert revision.record not in self.pending
         self.pending[revision.record] = revision
+        self._allowed.add(writers)
 
     def flush(self, *, last: bool = False) -> None:
         """Put what is pending into the journal and the current tables."""
@@ -52,10 +55,10 @@ class Writer:
         place = {"batch": self.batch, "part": len(self.commits), "more": not last}
         commit = _seal(self._db, self._device, revisions, note=self._note, **place)
         standing = journal.ACCEPTED if self._roles else journal.PROVISIONAL
-        seq = self._db.run(journal.APPEND, *journal.row(commit, examine.needs(commit), standing))
+        seq = self._db.run(journal.APPEND, *journal.row(commit, examine.roles_in_all(self._allowed), standing))
         self._derivation.follow([Part(seq, standing, 0, revisions)])
         self.commits.append(commit.hash)
-        self.pending = {}
+        self.pending, self._allowed = {}, set()
 
 
 def _outside_role(role: str, kind: type[Record], revision: Revision) -> Refused:

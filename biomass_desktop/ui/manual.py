@@ -33,14 +33,15 @@ class _Reader(QTextBrowser):
         return picture
 
     def _tidy(self) -> None:
-        """Qt sets Markdown with no room around headings or inside table cells."""
+        """Qt sets Markdown with no room around headings or inside table cells, and never wraps a command."""
         block = self.document().begin()
         while block.isValid():
             shape = block.blockFormat()
             if shape.headingLevel():
                 shape.setTopMargin(16)
                 shape.setBottomMargin(6)
-                QTextCursor(block).setBlockFormat(shape)
+            shape.setNonBreakableLines(False)
+            QTextCursor(block).setBlockFormat(shape)
             block = block.next()
         for frame in self.document().rootFrame().childFrames():
             if isinstance(frame, QTextTable):

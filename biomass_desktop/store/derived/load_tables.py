@@ -66,12 +66,14 @@ class LoadTables:
         self, date: str, source: str, truck: str, vans: int, wet: Decimal, dry: Decimal | None, sign: int
     ) -> None:
         month = date[:7]
+        if sign < 0:
+            wet, dry = -wet, dry and -dry
         sums = self._sources[month, source]
         sums[0] += sign * vans
-        sums[1] += sign * wet
+        sums[1] += wet
         if dry is not None:
-            sums[2] += sign * wet
-            sums[3] += sign * dry
+            sums[2] += wet
+            sums[3] += dry
         self._trips[month, truck, source] += sign * vans
 
     def _link(self, condition: str, *parameters: str) -> set[str]:

@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+from collections.abc import Collection
 
 from biomass_desktop.errors import Refused
 from biomass_desktop.records.attachments import Attachment
@@ -33,7 +34,10 @@ def needs(commit: Commit) -> str:
     """The roles that may make a commit whose values are known to be sound, or ACT."""
     if any(issubclass(kind_of(revision.record), Act) for revision in commit.revisions[:1]):
         return ACT
-    allowed = set(map(writers, commit.revisions))
+    return roles_in_all(set(map(writers, commit.revisions)))
+
+
+def roles_in_all(allowed: Collection[frozenset[str]]) -> str:
     return " ".join(role for role in ROLES if all(role in roles for roles in allowed))
 
 
