@@ -60,7 +60,9 @@ def file_name(text: str) -> str:
     return f"_{name}" if reserved or not name else name
 
 
-def explain(error: OSError) -> str:
-    """The system's complaint about a file, as a sentence."""
+def explain(error: BaseException) -> str:
+    """The system's complaint about a file, as a sentence. A refusal is one already."""
+    if not isinstance(error, OSError):
+        return str(error)
     cause = error.strerror or str(error)
     return f"{error.filename}: {cause}." if error.filename else f"{cause}."

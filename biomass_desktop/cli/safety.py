@@ -90,5 +90,4 @@ def before_changing(file: Path) -> None:
     try:
         backing_up.back_up_if_due(file)
     except (Refused, OSError) as error:
-        cause = explain(error) if isinstance(error, OSError) else error
-        click.echo(f"Warning: no automatic backup was made. {cause}", err=True)
+        click.echo(f"Warning: no automatic backup was made. {explain(error)}", err=True)

@@ -16,10 +16,11 @@ from biomass_desktop.project.spreadsheets import importing
 from biomass_desktop.project.spreadsheets.past_imports import past_imports, withdraw
 from biomass_desktop.records.period import Period
 from biomass_desktop.records.typed import quoted
+from biomass_desktop.records.wording import counted
 from biomass_desktop.tables.choices import Choices
 from biomass_desktop.tables.formats.sheet import MOST_ROWS, letter
 from biomass_desktop.tables.formats.table_file import TableFile
-from biomass_desktop.tables.outcome import Outcome, counted, row_list
+from biomass_desktop.tables.outcome import Outcome, row_list
 from biomass_desktop.tables.table import Progress
 from biomass_desktop.tables.targets import TABLE_KINDS, Targets
 

@@ -9,7 +9,7 @@ from biomass_desktop.records.attachments import Attachment
 from biomass_desktop.records.closing import Signing
 from biomass_desktop.records.definition import Definition
 from biomass_desktop.records.deliveries import Load, Sample
-from biomass_desktop.records.kind import LIVE, MOVED, VOID, WITHDRAWN, Named, Record, Saved, Values
+from biomass_desktop.records.kind import LIVE, MOVED, NAMED_KINDS, VOID, WITHDRAWN, Named, Record, Saved, Values
 from biomass_desktop.records.kinds import kind_of
 from biomass_desktop.records.setup import Setup
 from biomass_desktop.records.typed import name_key, parse_text, quoted
@@ -23,7 +23,6 @@ from biomass_desktop.store.writing import Writer
 Typed = Mapping[str, object]
 
 LONGEST_REASON = 2000
-_NAMED_KINDS = ("source", "machine", "vehicle")
 
 
 class Change:
@@ -45,7 +44,7 @@ class Change:
 
     def _find(self, kind: type[Record], name: str, target: str, text: str) -> str:
         field = kind.fields()[name]
-        if target not in _NAMED_KINDS:
+        if target not in NAMED_KINDS:
             if not text.startswith(f"{target}:" if target else "") or self._state(text) is None:
                 raise field.error(f"the project has no record {quoted(text)}.")
             return text
@@ -237,7 +236,7 @@ def resolve(kind: type[Record], values: Values, setup: Setup) -> dict[str, str]:
     resolved = dict(values)
     for name, target in kind.references().items():
         text = values.get(name)
-        if text and target in _NAMED_KINDS and not (text in setup.named and text.startswith(target)):
+        if text and target in NAMED_KINDS and not (text in setup.named and text.startswith(target)):
             if not (id_ := setup.id_of(target, parse_text(text))):
                 known = list(setup.names(target).values())
                 listed = f" It has: {', '.join(known[:8])}{', …' if len(known) > 8 else '.'}" if known else ""

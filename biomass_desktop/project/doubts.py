@@ -15,7 +15,7 @@ from biomass_desktop.records.deliveries import Load, Sample
 from biomass_desktop.records.fleet import FUELS, MeterEntry, Unit
 from biomass_desktop.records.kind import Record
 from biomass_desktop.records.period import Period, add_months, month_of
-from biomass_desktop.records.typed import quoted
+from biomass_desktop.records.typed import minutes_apart, quoted
 
 LEGAL_GROSS_LB = 80_000
 _TARE_OFF_LB = 2000
@@ -81,11 +81,7 @@ def _is_repeat(load: Load, other: Load) -> bool:
     """Paper tickets often have no time, and then the day must do."""
     if load.gross_lb is None or (load.date, load.gross_lb, load.tare_lb) != (other.date, other.gross_lb, other.tare_lb):
         return False
-    return not (load.time and other.time) or abs(_minutes(load.time) - _minutes(other.time)) <= _REPEAT_MINUTES
-
-
-def _minutes(time: str) -> int:
-    return int(time[:2]) * 60 + int(time[3:5])
+    return not (load.time and other.time) or minutes_apart(load.time, other.time) <= _REPEAT_MINUTES
 
 
 def _sample(project: Project, sample: Sample) -> Iterator[FieldError]:

@@ -9,6 +9,7 @@ from biomass_desktop.records.typed import name_key, ticket_key
 from biomass_desktop.records.types import Choice, Count, Date, Number, Percentage, Ref, Text, Time
 from biomass_desktop.records.units import BTU_PER_LB, GRAMS, LB_PER_TON, PERCENT, POUNDS, TONS
 
+NET_FIELDS = ("gross_lb", "tare_lb", "net_lb", "green_tons")  # those from which a load's net may come
 HEAVIEST_VAN_LB = 200_000
 # Heat lost with water vapour, as ASTM D5865 takes it; a pound of hydrogen burns to 9 lb of water.
 BTU_PER_LB_OF_WATER = 1030

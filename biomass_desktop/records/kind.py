@@ -26,6 +26,8 @@ STATES = (LIVE, VOID, MOVED, WITHDRAWN)
 DEVELOPER, CLERK, CONTRACTOR, VERIFIER = "developer", "clerk", "contractor", "verifier"
 ROLES = (DEVELOPER, CLERK, CONTRACTOR, VERIFIER)
 
+NAMED_KINDS = ("source", "machine", "vehicle")  # those that other records refer to by name
+
 _declared = itertools.count()
 
 

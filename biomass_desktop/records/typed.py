@@ -134,3 +134,9 @@ def parse_time(text: str) -> str:
             hour = hour % 12 + (12 if half == "p" else 0) if half else hour
             return f"{hour:02}:{minute:02}" + (f":{second:02}" if second else "")
     raise Refused(f"{quoted(text)} is not a time of day, such as 14:05.")
+
+
+def minutes_apart(time: str, other: str) -> int:
+    """Of two times of one day, as `parse_time` writes them."""
+    first, second = (int(each[:2]) * 60 + int(each[3:5]) for each in (time, other))
+    return abs(first - second)

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from biomass_desktop.records import types
 from biomass_desktop.records.closing import Exact
-from biomass_desktop.records.kind import LIVE, MOVED, VOID, WITHDRAWN, Field, Record, Saved, Values
+from biomass_desktop.records.kind import LIVE, MOVED, NAMED_KINDS, VOID, WITHDRAWN, Field, Record, Saved, Values
 from biomass_desktop.records.people import Codes
 from biomass_desktop.records.setup import Setup
 
@@ -14,7 +14,7 @@ _TELLING = ("ticket", "name", "machine", "vehicle", "source", "period", "date", 
 
 
 def value_text(field: Field, text: str, setup: Setup) -> str:
-    if isinstance(field.type, types.Ref) and field.type.kind in ("source", "machine", "vehicle"):
+    if isinstance(field.type, types.Ref) and field.type.kind in NAMED_KINDS:
         return setup.name(text)
     if isinstance(field.type, types.Number) and text:
         digits, _, unit = text.partition(" ")
@@ -37,3 +37,8 @@ def change_text(field: Field, before: Values, after: Values, setup: Setup) -> st
     """Such as "Gross: 78,240 → 78,420"."""
     old, new = (value_text(field, values.get(field.name, ""), setup) or "blank" for values in (before, after))
     return f"{field.label}: {old} → {new}"
+
+
+def counted(count: int, noun: str) -> str:
+    plural = noun if count == 1 else f"{noun[:-1]}ies" if noun.endswith("y") else f"{noun}s"
+    return f"{count:,} {plural}"

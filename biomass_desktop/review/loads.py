@@ -9,6 +9,7 @@ from typing import TypeVar
 
 from biomass_desktop.accounting.amounts import shown
 from biomass_desktop.records.period import month_name
+from biomass_desktop.records.typed import minutes_apart
 from biomass_desktop.review.facts import Delivery, MonthFacts
 from biomass_desktop.review.finding import Case, rule
 
@@ -117,8 +118,7 @@ def _one_weighing(first: Delivery, second: Delivery) -> bool:
         return False
     if not (first.time and second.time):
         return True
-    one, other = (int(load.time[:2]) * 60 + int(load.time[3:5]) for load in (first, second))
-    return abs(one - other) <= _SAME_WEIGHING_MINUTES
+    return minutes_apart(first.time, second.time) <= _SAME_WEIGHING_MINUTES
 
 
 @rule(

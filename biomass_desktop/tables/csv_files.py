@@ -5,7 +5,7 @@ import io
 import itertools
 from collections.abc import Iterable
 
-from biomass_desktop.records.kind import Record, Saved
+from biomass_desktop.records.kind import NAMED_KINDS, Record, Saved
 from biomass_desktop.records.setup import Setup
 from biomass_desktop.tables.cells import as_text
 from biomass_desktop.tables.targets import ID, template_fields
@@ -19,7 +19,7 @@ def _encoded(rows: Iterable[Iterable[str]]) -> bytes:
 
 def csv_bytes(kind: type[Record], records: Iterable[Saved[Record]], setup: Setup) -> bytes:
     """Values are written as they were entered, units and all. The id keeps a record from being added twice."""
-    named = {name for name, target in kind.references().items() if target in ("source", "machine", "vehicle")}
+    named = {name for name, target in kind.references().items() if target in NAMED_KINDS}
     fields = list(kind.fields())
 
     def row(saved: Saved[Record]) -> list[str]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from biomass_desktop.errors import FieldError, Refused
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.fleet import Hours
-from biomass_desktop.records.kind import Field, Record
+from biomass_desktop.records.kind import NAMED_KINDS, Field, Record
 from biomass_desktop.records.setup import Setup
 from biomass_desktop.records.typed import quoted
 from biomass_desktop.tables.body import Body, Chunk
@@ -19,8 +19,6 @@ from biomass_desktop.tables.outcome import Outcome
 from biomass_desktop.tables.spellings import WEIGHTS, Bad, Cleaner, Style, cleaner, is_zero, split_date
 from biomass_desktop.tables.survey import Survey
 from biomass_desktop.tables.targets import ALL_MACHINES, ID, UNIT, VOID_MARK, Target, meter_kind
-
-_NAMED = ("source", "machine", "vehicle")
 
 
 class Entry(NamedTuple):
@@ -57,7 +55,7 @@ class Entries:
         if field.name == ID:
             return Cleaner(str)
         named = getattr(field.type, "kind", "")
-        return self._names.cleaner(named, cleaner(field, style)) if named in _NAMED else cleaner(field, style)
+        return self._names.cleaner(named, cleaner(field, style)) if named in NAMED_KINDS else cleaner(field, style)
 
     def _filling(self, name: str, text: str) -> tuple[str, str]:
         fields = self._kind.fields()

@@ -12,6 +12,7 @@ from biomass_desktop.accounting.weights import own_dry_tons
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.fleet import Hours, MeterEntry
 from biomass_desktop.records.kind import Record
+from biomass_desktop.records.wording import counted
 from biomass_desktop.tables.choices import Question
 from biomass_desktop.tables.mapping import Column
 from biomass_desktop.tables.names import Stranger, Undecided
@@ -132,11 +133,6 @@ class Outcome:
         yield from self.notes
         for note, rows in self.remarks.items():
             yield f"{note}: {'row' if len(set(rows)) == 1 else 'rows'} {row_list(rows, 12)}."
-
-
-def counted(count: int, noun: str) -> str:
-    plural = noun if count == 1 else f"{noun[:-1]}ies" if noun.endswith("y") else f"{noun}s"
-    return f"{count:,} {plural}"
 
 
 def row_list(rows: Iterable[int], most: int) -> str:

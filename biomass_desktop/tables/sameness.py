@@ -4,12 +4,10 @@ import hashlib
 from decimal import Decimal
 from typing import NamedTuple
 
-from biomass_desktop.records.deliveries import Load
+from biomass_desktop.records.deliveries import NET_FIELDS, Load
 from biomass_desktop.records.fleet import MeterEntry
 from biomass_desktop.records.kind import Record, Values, plain
 from biomass_desktop.records.typed import name_key, ticket_key
-
-_WEIGHTS = ("gross_lb", "tare_lb", "net_lb", "green_tons")
 
 
 class Difference(NamedTuple):
@@ -33,7 +31,7 @@ def content_key(record: Record) -> str:
     """Names a record that has no ticket by what it says. Ids in every project rest on it: never change it."""
     meant = {name: _meant(record, name) for name, field in record.fields().items() if not field.minor}
     if isinstance(record, Load):
-        meant |= {**dict.fromkeys(_WEIGHTS, ""), "wet": plain(round(record.wet_tons, 6))}
+        meant |= {**dict.fromkeys(NET_FIELDS, ""), "wet": plain(round(record.wet_tons, 6))}
         meant |= {"loads": str(record.vans), "time": record.time[:5]}
     elif isinstance(record, MeterEntry) and record.start is not None and record.end is not None:
         meant[record.AMOUNT] = ""
@@ -58,9 +56,9 @@ def differences(kind: type[Record], ours: Values, theirs: Values, *, minor_too: 
     names = [name for name in theirs if minor_too or not kind.fields()[name].minor]
     if isinstance(old, Load) and isinstance(new, Load):
         if round(old.wet_tons - new.wet_tons, 6):
-            names += [name for name in _WEIGHTS if name in ours and name not in theirs]
+            names += [name for name in NET_FIELDS if name in ours and name not in theirs]
         else:
-            names = [name for name in names if name not in _WEIGHTS or name in ours]
+            names = [name for name in names if name not in NET_FIELDS or name in ours]
         names = [name for name in names if name != "loads" or old.vans != new.vans]
     return [
         Difference(name, ours.get(name, ""), theirs.get(name, ""))

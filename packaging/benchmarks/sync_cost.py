@@ -13,6 +13,7 @@ from biomass_desktop.project.sharing import joining, syncing
 from biomass_desktop.records.definition import Definition
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.sources import Source
+from biomass_desktop.records.wording import counted
 from biomass_desktop.store.device import Device
 from biomass_desktop.sync import invitations
 from biomass_desktop.sync.places import Login, Place
@@ -78,7 +79,7 @@ def _costs(folder: Path, imported: int, synced: int) -> Iterator[tuple[str, list
                 for project in (scale, office, office):
                     line.mend()
                     _sync(project, place, servers.LOGIN)
-                    costs.append(f"{syncing.counted(line.requests, 'request')}, {line.bytes / 1000:.2f} kB")
+                    costs.append(f"{counted(line.requests, 'request')}, {line.bytes / 1000:.2f} kB")
                 yield name, costs
 
 

@@ -13,14 +13,13 @@ from biomass_desktop.project.lines import load_lines
 from biomass_desktop.project.month_end.forms import Pdf
 from biomass_desktop.project.project import Project
 from biomass_desktop.project.scale_house.weighing import ticket_settings
-from biomass_desktop.records.deliveries import Load
+from biomass_desktop.records.deliveries import NET_FIELDS, Load
 from biomass_desktop.records.kind import LIVE, MOVED, Saved, Values
 from biomass_desktop.store import journal
 from biomass_desktop.store.journal import Version
 
-_WEIGHTS = ("gross_lb", "tare_lb", "net_lb", "green_tons")
 # A change to one of these makes a correction ticket. Moisture comes later and is not on the ticket.
-_CERTIFIED = ("ticket", "date", "time", "scale", "truck", "source", "landing", "loads", *_WEIGHTS, "weigher")
+_CERTIFIED = ("ticket", "date", "time", "scale", "truck", "source", "landing", "loads", *NET_FIELDS, "weigher")
 
 
 class _Issue(NamedTuple):
@@ -104,7 +103,7 @@ def _change(project: Project, name: str, before: Values, after: Values) -> str:
     def said(values: Values) -> str:
         if name not in values:
             return "blank"
-        if name in _WEIGHTS:
+        if name in NET_FIELDS:
             return f"{shown(getattr(Load.read(values), name), 2).removesuffix('.00')} {field.unit}"
         return project.setup.name(values[name]) if name in Load.references() else values[name]
 

@@ -10,6 +10,7 @@ from biomass_desktop.errors import Refused
 from biomass_desktop.files import file_name
 from biomass_desktop.project.project import Project
 from biomass_desktop.project.sharing import people
+from biomass_desktop.records.wording import counted
 from biomass_desktop.store import journal, meta
 from biomass_desktop.store.standings import founding, roster, standing
 from biomass_desktop.sync import attached, memory, passwords
@@ -183,10 +184,6 @@ def told(outcome: Outcome) -> str:
         return str(outcome.trouble)
     files = f" and {counted(outcome.files, 'attachment')}" if outcome.files else ""
     return f"Sent {counted(outcome.sent, 'record')}, received {outcome.received:,}{files}."
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def when(time: dt.datetime, today: dt.date) -> str:

@@ -12,10 +12,10 @@ from biomass_desktop.project.project import Project
 from biomass_desktop.records.kind import LIVE, MOVED, WITHDRAWN, Named
 from biomass_desktop.records.kinds import KINDS, kind_of
 from biomass_desktop.records.typed import quoted
+from biomass_desktop.records.wording import counted
 from biomass_desktop.store import batches, journal
 from biomass_desktop.store.derived.merge import merge
 from biomass_desktop.store.journal import COUNTED, Version
-from biomass_desktop.tables.outcome import counted
 
 # The names of batches in the journal. A withdrawal's starts with the id of its import.
 _IMPORT, _WITHDRAWAL = "import-", "withdrawal-"

@@ -5,7 +5,7 @@ from array import array
 from typing import Generic
 
 from biomass_desktop.errors import Refused
-from biomass_desktop.records.kind import R, Saved
+from biomass_desktop.records.kind import NAMED_KINDS, R, Saved
 from biomass_desktop.records.period import Period
 from biomass_desktop.records.selection import Selection
 from biomass_desktop.records.setup import Setup
@@ -136,7 +136,7 @@ class Found(Generic[R]):
         column, field = self._column(name), self._kind.fields().get(name)
         if name == "ticket":
             return [f"length({column})", column]
-        if field and isinstance(field.type, Ref) and field.type.kind in ("source", "machine", "vehicle"):
+        if field and isinstance(field.type, Ref) and field.type.kind in NAMED_KINDS:
             # By today's name, which after a renaming is no longer the one in the id.
             return [f'(SELECT lower(name) FROM "{field.type.kind}" AS named WHERE named.id = {self._table}.{column})']
         numeric = isinstance(field.type, Number | Count) if field else name not in ("id", "state", *_DERIVED_TEXT)

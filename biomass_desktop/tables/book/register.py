@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from biomass_desktop.records.kind import Field, Record, Saved
+from biomass_desktop.records.kind import NAMED_KINDS, Field, Record, Saved
 from biomass_desktop.records.types import Count, Date, Flag, Number
 from biomass_desktop.tables.book.paper import AS_TYPED, DATE, TEXT, WORDS, Formula, Paper, places
 from biomass_desktop.tables.formats.sheet import letter
@@ -93,7 +93,7 @@ def field_columns(
                 return Formula(f"={digits}*{float(field.type.units[unit])!r}", field.type.read(text))
             return name(text) if named else getattr(one.record, field.name)
 
-        named = kind.references().get(field.name) in ("source", "machine", "vehicle")
+        named = kind.references().get(field.name) in NAMED_KINDS
         is_text = format_of(field) == TEXT
         width = min(max(used.get(field.name, 0) + (0 if named else 4), 14), 40) if is_text else 11
         return Column(field.name, heading_of(field), value, "", format_of(field), width, is_text)

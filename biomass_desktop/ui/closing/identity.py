@@ -53,7 +53,7 @@ class NewIdentityDialog(QDialog):
                 raise FieldError("again", "The two passphrases differ.")
             identity = create_identity(path, name, passphrase, self.editors["title"].typed())
         except (Refused, OSError) as error:
-            self.notice.say(explain(error) if isinstance(error, OSError) else str(error), "error")
+            self.notice.say(explain(error), "error")
             self.editors.get(getattr(error, "field", ""), self).setFocus()
             return
         self.accept()

@@ -5,8 +5,8 @@ import functools
 from PySide6.QtCore import QObject, QTimer
 
 from biomass_desktop.project.sharing import people
-from biomass_desktop.project.sharing.syncing import counted
 from biomass_desktop.records.kind import DEVELOPER
+from biomass_desktop.records.wording import counted
 from biomass_desktop.ui.safety.banner import Banner
 from biomass_desktop.ui.window import MainWindow
 

@@ -29,7 +29,7 @@ class Worker(threading.Thread):
                     self._own, self._places, thorough=self._thorough, progress=self._report
                 )
         except (Refused, OSError) as error:
-            trouble = Trouble(explain(error) if isinstance(error, OSError) else str(error))
+            trouble = Trouble(explain(error))
             self.outcomes = [Outcome(place, trouble=trouble) for place in self._places]
         except Exception as fault:
             self.fault = fault

@@ -12,9 +12,10 @@ from biomass_desktop.project.spreadsheets.importing import import_table
 from biomass_desktop.project.spreadsheets.layouts import remember_layout, with_remembered
 from biomass_desktop.records.kind import Record
 from biomass_desktop.records.period import Period
+from biomass_desktop.records.wording import counted
 from biomass_desktop.tables.choices import Choices
 from biomass_desktop.tables.formats.table_file import TableFile
-from biomass_desktop.tables.outcome import Outcome, counted
+from biomass_desktop.tables.outcome import Outcome
 from biomass_desktop.tables.table import Progress
 from biomass_desktop.tables.targets import TABLE_TITLES, Targets
 from biomass_desktop.ui.tables.answers import ColumnMap, Picker, Questions, name_question

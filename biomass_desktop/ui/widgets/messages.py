@@ -52,7 +52,7 @@ def explaining(parent: QWidget) -> Iterator[None]:
 
 def message_of(error: BaseException) -> str:
     # PySide puts words of its own before a refusal that has passed through Qt.
-    text = explain(error) if isinstance(error, OSError) else str(error)
+    text = explain(error)
     return re.sub(r"^(Error calling Python override of [\w:]+\(\): )+", "", text)
 
 

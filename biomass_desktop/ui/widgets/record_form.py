@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QGridLayout, QLineEdit, QScrollArea, QWidget
 
 from biomass_desktop.errors import FieldError, Refused
 from biomass_desktop.project.doubts import doubts
-from biomass_desktop.records.kind import Record, Values
+from biomass_desktop.records.kind import NAMED_KINDS, Record, Values
 from biomass_desktop.ui.drafts import Draft
-from biomass_desktop.ui.widgets.editors import NAMED_KINDS, ChoiceEditor, FlagEditor, caption, editor_for
+from biomass_desktop.ui.widgets.editors import ChoiceEditor, FlagEditor, caption, editor_for
 from biomass_desktop.ui.widgets.layout import GAP, Notice, column, label, set_tone
 from biomass_desktop.ui.workspace import Workspace
 
