@@ -4,7 +4,7 @@ python packaging/run.py [ARGS]        the program, such as `demo`
 python packaging/run.py test [ARGS]   pytest, on every core
 python packaging/run.py lint          ruff, mypy and import-linter
 python packaging/run.py build         packaging/build.py
-python packaging/run.py benchmark     packaging/benchmark.py
+python packaging/run.py benchmark     measure the speeds in docs/performance.md
 python packaging/run.py drive WHAT    work the `frozen`, `deb`, `wheel` or `git` install through the main job
 python packaging/run.py kills         kill the program at random moments, and check that nothing is lost
 python packaging/run.py pictures      the manual's pictures, into docs/images
@@ -29,11 +29,11 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 EXTRAS = {"test": {"dev"}, "lint": {"dev"}, "build": {"build"}, "drive": {"build"}}
 SCRIPTS = {
-    "build": "build.py",
-    "benchmark": "benchmark.py",
-    "pictures": "pictures/make.py",
-    "drive": "drive.py",
-    "kills": "kills.py",
+    "build": "packaging/build.py",
+    "drive": "packaging/drive.py",
+    "benchmark": "tests/benchmarks/benchmark.py",
+    "kills": "tests/crash/kills.py",
+    "pictures": "tests/pictures/make.py",
 }
 LINTERS = (
     "ruff check .",
@@ -238,7 +238,8 @@ def main(args: list[str]) -> int:
         os.chdir(ROOT)
         return hand_over("-m", "pytest", "-n", "auto", *args[1:])
     if name in SCRIPTS:
-        return hand_over(str(ROOT / "packaging" / SCRIPTS[name]), *args[1:])
+        os.environ["PYTHONPATH"] = str(ROOT)  # for those that import from tests/
+        return hand_over(str(ROOT / SCRIPTS[name]), *args[1:])
     # -P: a stray click.py in the user's folder is not to be imported.
     return hand_over("-P", "-m", "biomass_desktop", *args)
 

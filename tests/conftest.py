@@ -6,7 +6,7 @@ from hypothesis import settings
 
 from biomass_desktop.cli import program
 from biomass_desktop.project import Project
-from tests.ledgers import SMALL_SETUP, case_project, new_project
+from tests.projects import SMALL_SETUP, case_project, new_project
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ["PYTHON_KEYRING_BACKEND"] = "keyring.backends.fail.Keyring"

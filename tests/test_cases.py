@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from tests.ledgers import CASES, TABLES
+from tests.projects import CASES, TABLES
 
 
 @pytest.mark.parametrize("case", ["foresthill-2008", "mixed-quarter"])

@@ -8,7 +8,7 @@ import pytest
 from biomass_desktop import api
 from biomass_desktop.cli import COMMANDS, program
 from biomass_desktop.records.setup import SETUP_KINDS
-from tests.ledgers import new_project
+from tests.projects import new_project
 
 ROOT = Path(__file__).parent.parent
 PAGES = {path: path.read_text("utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]}

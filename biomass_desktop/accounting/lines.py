@@ -7,9 +7,9 @@ from typing import NamedTuple
 from biomass_desktop.accounting.amounts import ZERO, Amount, needed
 from biomass_desktop.accounting.meters import Booking
 from biomass_desktop.accounting.month import MonthAccount, SourceLine, SourceSum
+from biomass_desktop.records.base import Saved
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.fleet import MeterEntry
-from biomass_desktop.records.kind import Saved
 
 
 class LoadLine(NamedTuple):

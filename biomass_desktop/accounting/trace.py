@@ -19,7 +19,7 @@ _FATES = {"OB": 0, "DD": 1, "LF": 2}
 
 
 @dataclass(frozen=True)
-class Figure:
+class TracedFigure:
     key: str
     symbol: str
     name: str
@@ -30,7 +30,7 @@ class Figure:
     working: str = ""  # the same with the numbers filled in
     reference: str = ""  # the protocol's equation, or a factor's source
     estimated: bool = False  # some of it rests on an estimate
-    inputs: tuple["Figure", ...] = ()
+    inputs: tuple["TracedFigure", ...] = ()
     records: Selection | None = None
 
     @property
@@ -38,7 +38,7 @@ class Figure:
         return shown(self.value, self.places)
 
 
-def trace(report: Report, key: str) -> Figure:
+def trace(report: Report, key: str) -> TracedFigure:
     quantity = QUANTITIES[key]
     if quantity in RATIOS:
         return _worked_out(quantity, report[key], [trace(report, name) for name in names_in(quantity.equation)])
@@ -48,7 +48,7 @@ def trace(report: Report, key: str) -> Figure:
     return _sum(quantity, report[key], "the sum of the months", months)
 
 
-def _in_month(month: MonthAccount, key: str) -> Figure:
+def _in_month(month: MonthAccount, key: str) -> TracedFigure:
     if key not in QUANTITIES:
         return _factor(month, key)
     quantity, value = QUANTITIES[key], month.values[key]
@@ -63,13 +63,15 @@ def _in_month(month: MonthAccount, key: str) -> Figure:
     return _sum(quantity, value, "the sum over sources", lines)
 
 
-def _figure(quantity: Quantity, value: Amount | None, equation: str, working: str, inputs: list[Figure]) -> Figure:
+def _figure(
+    quantity: Quantity, value: Amount | None, equation: str, working: str, inputs: list[TracedFigure]
+) -> TracedFigure:
     key, symbol, name, unit, _, reference, places = quantity
     estimated = any(each.estimated for each in inputs) and value != 0
-    return Figure(key, symbol, name, unit, value, places, equation, working, reference, estimated, tuple(inputs))
+    return TracedFigure(key, symbol, name, unit, value, places, equation, working, reference, estimated, tuple(inputs))
 
 
-def _worked_out(quantity: Quantity, value: Amount | None, inputs: list[Figure]) -> Figure:
+def _worked_out(quantity: Quantity, value: Amount | None, inputs: list[TracedFigure]) -> TracedFigure:
     by_key = {each.key: each for each in inputs}
 
     def number(key: str) -> str:
@@ -82,25 +84,27 @@ def _worked_out(quantity: Quantity, value: Amount | None, inputs: list[Figure]) 
     return _figure(quantity, value, symbols, readable(quantity.equation, number), inputs)
 
 
-def _sum(quantity: Quantity, value: Amount | None, words: str, terms: list[Figure]) -> Figure:
+def _sum(quantity: Quantity, value: Amount | None, words: str, terms: list[TracedFigure]) -> TracedFigure:
     return _figure(quantity, value, words, " + ".join(term.text for term in terms).replace("+ −", "− ") or "0", terms)
 
 
-def _factor(month: MonthAccount, key: str) -> Figure:
+def _factor(month: MonthAccount, key: str) -> TracedFigure:
     factor = month.factor(key)
     reference = f"{factor.source}: {factor.reason}" if factor.reason else factor.source
-    figure = Figure(key, factor.symbol, factor.name, factor.unit, factor.value, None, reference=reference)
+    figure = TracedFigure(key, factor.symbol, factor.name, factor.unit, factor.value, None, reference=reference)
     if key != "HHV":
         return figure
     results = Selection(HeatingValue, Period.month(month.hhv_month)) if month.hhv_month else None
     return replace(figure, estimated=not month.hhv_month, records=results)
 
 
-def _term(quantity: Quantity, name: str, value: Amount, working: str, estimated: bool, of: Selection) -> Figure:
-    return Figure(quantity.key, "", name, quantity.unit, value, quantity.places, "", working, "", estimated, records=of)
+def _term(quantity: Quantity, name: str, value: Amount, working: str, estimated: bool, of: Selection) -> TracedFigure:
+    return TracedFigure(
+        quantity.key, "", name, quantity.unit, value, quantity.places, "", working, "", estimated, records=of
+    )
 
 
-def _source(month: MonthAccount, quantity: Quantity, line: SourceLine) -> Figure:
+def _source(month: MonthAccount, quantity: Quantity, line: SourceLine) -> TracedFigure:
     key = quantity.key
     value = {**monthly.SOURCE_TERMS, **monthly.INELIGIBLE_TERMS}[key](line)
     dry = key.endswith("_D")
@@ -118,7 +122,7 @@ def _source(month: MonthAccount, quantity: Quantity, line: SourceLine) -> Figure
     return _term(quantity, line.name, value, working, dry and bool(line.unmeasured_wet and value), loads)
 
 
-def _units(month: MonthAccount, quantity: Quantity, lines: tuple[UnitLine, ...]) -> Iterator[Figure]:
+def _units(month: MonthAccount, quantity: Quantity, lines: tuple[UnitLine, ...]) -> Iterator[TracedFigure]:
     key, period = quantity.key, Period.month(month.month)
     is_machine = key in monthly.MACHINE_TERMS
     for line in lines:

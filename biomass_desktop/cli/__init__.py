@@ -16,9 +16,9 @@ COMMANDS = {
     "open": "window:open_window",
     "demo": "window:demo",
     "new": "projects:new",
-    "import": "tables:import_table",
-    "imports": "tables:imports",
-    "export": "tables:export",
+    "import": "spreadsheets:import_table",
+    "imports": "spreadsheets:imports",
+    "export": "spreadsheets:export",
     "report": "report:report",
     "progress": "methods:progress",
     "check": "closing:check",
@@ -29,12 +29,12 @@ COMMANDS = {
     "invite": "sync:invite",
     "join": "sync:join",
     "sync": "sync:sync",
-    "backup": "safety:backup",
-    "restore": "safety:restore",
-    "backups": "safety:list_backups",
-    "check-file": "safety:check_file",
+    "backup": "backup:backup",
+    "restore": "backup:restore",
+    "backups": "backup:list_backups",
+    "check-file": "backup:check_file",
     "scale": "scale:scale",
-    "self-test": "safety:self_test",
+    "self-test": "backup:self_test",
 }
 
 
@@ -72,9 +72,9 @@ class _Commands(click.Group):
         except OSError as error:
             raise click.ClickException(explain(error)) from error
         except Exception as error:
-            from biomass_desktop.store.safety import faults
+            from biomass_desktop import error_log
 
-            raise _Fault(faults.record(error)) from error
+            raise _Fault(error_log.record(error)) from error
 
 
 def _names_a_file(word: str) -> bool:

@@ -10,11 +10,11 @@ from biomass_desktop.accounting.amounts import shown
 from biomass_desktop.cli import options
 from biomass_desktop.cli.signer import unlock
 from biomass_desktop.errors import Refused
+from biomass_desktop.findings.finding import Finding, records_of
 from biomass_desktop.project import Project
-from biomass_desktop.project.month_end import closing, signed
-from biomass_desktop.project.month_end.findings import findings_in
+from biomass_desktop.project.closing import signed_reports, signing
+from biomass_desktop.project.closing.findings import findings_in
 from biomass_desktop.records.period import Period
-from biomass_desktop.review.finding import Finding, records_of
 
 LARGEST_PDF = 200_000_000
 
@@ -28,7 +28,7 @@ _key = click.option("--sign", "key", type=options.PATH, metavar="KEY.p12", help=
 def check(file: Path, period: Period, as_json: bool) -> None:
     """List a period's findings. Exits with 1 if any blocks signing."""
     with Project.open(file, read_only=True) as project:
-        found, standing = findings_in(project, period), signed.standing(project, period)
+        found, standing = findings_in(project, period), signed_reports.report_status(project, period)
     blockers = [each for each in found if each.rule.blocks]
     if as_json:
         answer = {"period": str(period), "blocked": bool(blockers), "findings": list(map(_as_json, found))}
@@ -64,7 +64,7 @@ def _as_json(finding: Finding) -> dict[str, object]:
     }
 
 
-def _standing_as_json(standing: signed.Standing) -> dict[str, object]:
+def _standing_as_json(standing: signed_reports.ReportStatus) -> dict[str, object]:
     return {
         "state": standing.state,
         "amendment": standing.latest.amendment if standing.latest else None,
@@ -93,26 +93,26 @@ def forms(file: Path, period: Period, out: Path, key: Path | None, accept: str, 
         raise Refused(f"{out} is a file. --out takes a folder.")
     with Project.open(file, read_only=key is None) as project:
         if each_month:
-            closing.refuse_if_empty(project, period)
+            signing.refuse_if_empty(project, period)
         if key:
             identity = unlock(key)
-            for part in closing.worked_months(project, period) if each_month else [period]:
-                result = closing.sign(project, part, identity, accept_all=accept, amend=amend)
+            for part in signing.worked_months(project, period) if each_month else [period]:
+                result = signing.sign(project, part, identity, accept_all=accept, amend=amend)
                 _say_signed(result)
-                paths = closing.save(out, result.pdfs)
+                paths = signing.save(out, result.pdfs)
                 click.echo("\n".join(map(str, paths)))
             return
         paths = (
-            closing.export(project, period, out) if each_month else closing.save(out, closing.drafts(project, period))
+            signing.export(project, period, out) if each_month else signing.save(out, signing.drafts(project, period))
         )
         click.echo("\n".join(map(str, paths)))
-        if not each_month and (standing := signed.standing(project, period)).latest:
+        if not each_month and (standing := signed_reports.report_status(project, period)).latest:
             click.echo(standing.sentence)
         if accept or amend:
             click.echo("Nothing was accepted or amended: that takes --sign.")
 
 
-def _say_signed(result: closing.Signed) -> None:
+def _say_signed(result: signing.Signed) -> None:
     report = result.signing
     if result.is_new:
         click.echo(f"Signed {report.label}: net {shown(report.net)} tons CO2e.")
@@ -127,7 +127,7 @@ def _say_signed(result: closing.Signed) -> None:
 @_key
 def pack(file: Path, period: Period, out: Path, key: Path | None) -> None:
     """Write the verifier's pack. This computer's key signs its manifest, and with --sign your identity does too."""
-    from biomass_desktop.project.month_end.pack.making import make_pack
+    from biomass_desktop.project.closing.pack.making import make_pack
 
     with Project.open(file, read_only=True) as project:
         click.echo("\n".join(make_pack(project, period, out, unlock(key) if key else None)))
@@ -139,8 +139,8 @@ def pack(file: Path, period: Period, out: Path, key: Path | None) -> None:
 def verify(path: Path, expect: str | None) -> None:
     """Check a signed PDF or a verifier's pack. Exits with 1 if it was altered, or has another signer than expected."""
     from biomass_desktop.printing.signing.verify import Verdict, verify_pdf
-    from biomass_desktop.project.month_end.pack.checking import check_pack
-    from biomass_desktop.project.month_end.pack.verdict import PackVerdict
+    from biomass_desktop.project.closing.pack.checking import check_pack
+    from biomass_desktop.project.closing.pack.verdict import PackVerdict
 
     if not path.is_file():
         raise Refused(f"There is no file at {path}. Give a signed PDF or a verifier's pack.")

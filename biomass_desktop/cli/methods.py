@@ -9,14 +9,14 @@ import click
 
 from biomass_desktop.accounting.amounts import known
 from biomass_desktop.accounting.methods import METHODS
-from biomass_desktop.accounting.methods.view import NOT_CREDITED, Assumed, Column, Table, View, words
+from biomass_desktop.accounting.methods.view import NOT_CREDITED, Assumed, ResultColumn, ResultTable, View, words
 from biomass_desktop.cli import options
 from biomass_desktop.errors import Refused
 from biomass_desktop.files import write_whole
 from biomass_desktop.project import Project
 from biomass_desktop.project.methods import method_view, progress_report
+from biomass_desktop.records.parsing import quoted
 from biomass_desktop.records.period import Period
-from biomass_desktop.records.typed import quoted
 
 
 @click.command()
@@ -81,9 +81,9 @@ def _lines(view: View) -> Iterator[str]:
     headline = [[each.name, each.text, each.unit] for each in map(view.figures.__getitem__, view.headline)]
     assumed = [[each.key, _assumed(each)] for each in view.assumed]
     for table in (
-        Table("", [words(""), Column(""), words("")], headline),
+        ResultTable("", [words(""), ResultColumn(""), words("")], headline),
         *view.tables,
-        Table("Assumptions, each of which --set takes", [words("")] * 2, assumed),
+        ResultTable("Assumptions, each of which --set takes", [words("")] * 2, assumed),
     ):
         yield ""
         yield from _table(table)
@@ -97,7 +97,7 @@ def _assumed(assumed: Assumed) -> str:
     return f"{assumed.with_unit}{'' if assumed.typed else ' (default)'}" if assumed.text else "not set"
 
 
-def _table(table: Table) -> Iterator[str]:
+def _table(table: ResultTable) -> Iterator[str]:
     titles = [column.title for column in table.columns]
     rows = [titles] * any(titles) + table.texts()
     widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]

@@ -14,7 +14,7 @@ _CHANGING = ("import", "sync")
 
 def _guarded(context: click.Context, _argument: click.Parameter, file: Path) -> Path:
     if context.info_name in _CHANGING:
-        from biomass_desktop.cli.safety import before_changing
+        from biomass_desktop.cli.backup import before_changing
 
         before_changing(file)
     return file

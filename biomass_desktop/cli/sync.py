@@ -11,12 +11,12 @@ import click
 from biomass_desktop.cli import options
 from biomass_desktop.errors import Refused
 from biomass_desktop.project import Project
-from biomass_desktop.project.sharing import joining, people, syncing
-from biomass_desktop.records.kind import ROLES
+from biomass_desktop.project.sync import joining, people, syncing
+from biomass_desktop.records.base import ROLES
 from biomass_desktop.sync import invitations
-from biomass_desktop.sync.exchange import Outcome
-from biomass_desktop.sync.places import Login, login_in, parse_place
-from biomass_desktop.sync.troubles import Offline
+from biomass_desktop.sync.address import Login, login_in, parse_place
+from biomass_desktop.sync.errors import Offline
+from biomass_desktop.sync.exchange import SyncResult
 
 PASSWORD = "BIOMASS_DESKTOP_STORE_PASSWORD"
 
@@ -109,7 +109,7 @@ def sync(file: Path, store: str | None, user: str, endpoint: str, region: str, a
             _tell(project, syncing.sync(project, place, _login(store, user), thorough=audit))
 
 
-def _tell(project: Project, outcomes: list[Outcome], *, quiet: bool = False) -> None:
+def _tell(project: Project, outcomes: list[SyncResult], *, quiet: bool = False) -> None:
     """A stick that is unplugged is no failure, so long as some store was reached."""
     for one in outcomes:
         if not one.trouble and not quiet:

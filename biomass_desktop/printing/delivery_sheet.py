@@ -11,10 +11,10 @@ from biomass_desktop.printing.forms.cells import NOT_ELIGIBLE, figure, optional,
 from biomass_desktop.printing.forms.layout import layout, table
 from biomass_desktop.printing.grid import Row, Shaded
 from biomass_desktop.printing.text import MUTED, Text, plain
+from biomass_desktop.records.base import LIVE, MOVED
 from biomass_desktop.records.deliveries import Load
-from biomass_desktop.records.kind import LIVE, MOVED
-from biomass_desktop.records.scale_house import TicketSettings
 from biomass_desktop.records.setup import Setup
+from biomass_desktop.records.ticket_settings import TicketSettings
 from biomass_desktop.records.units import LB_PER_TON
 
 _MARKS = {"scale": "S", "typed": "T", "stored": "R"}

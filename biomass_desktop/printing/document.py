@@ -12,7 +12,7 @@ from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import BaseDocTemplate, CondPageBreak, Flowable, Frame, PageTemplate
 
 from biomass_desktop import __version__
-from biomass_desktop.printing.grid import Column, Grid
+from biomass_desktop.printing.grid import Grid, GridColumn
 from biomass_desktop.printing.pen import Pen
 from biomass_desktop.printing.text import (
     ACCENT,
@@ -49,7 +49,7 @@ class Running:
 
 def paragraph(text: Text, *, size: float = 9.5) -> Flowable:
     """Text of any length, across the page."""
-    flowable = Grid([Column()], [[text]], size=size, padding=0, ruled=False)
+    flowable = Grid([GridColumn()], [[text]], size=size, padding=0, ruled=False)
     flowable.spaceAfter = 4
     return flowable
 
@@ -73,7 +73,7 @@ def note(wording: str) -> Flowable:
 def facts(pairs: Iterable[tuple[str, Text]], *, label_share: float = 0.3) -> Flowable:
     """Our labels down the left, with what the user gave beside them."""
     rows = [(rich(label, colour=MUTED), value) for label, value in pairs]
-    return Grid([Column(share=label_share), Column(share=1 - label_share)], rows, size=9.5)
+    return Grid([GridColumn(share=label_share), GridColumn(share=1 - label_share)], rows, size=9.5)
 
 
 def render(story: Sequence[Flowable], running: Running, *, draft: bool = False) -> bytes:

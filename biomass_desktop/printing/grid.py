@@ -24,7 +24,7 @@ _UNBROKEN = (8, 7, 6, 5)
 
 
 @dataclass(frozen=True)
-class Column:
+class GridColumn:
     title: str = ""  # our own wording; a table whose columns have no titles has no header
     share: float = 1  # of the table's width
     right: bool = False
@@ -54,7 +54,7 @@ class _Laid:
 class Grid(Flowable):
     def __init__(
         self,
-        columns: Sequence[Column],
+        columns: Sequence[GridColumn],
         rows: Iterable[Row],
         *,
         size: float = 9,

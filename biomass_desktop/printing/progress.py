@@ -7,9 +7,9 @@ from reportlab.platypus import CondPageBreak, Flowable
 
 from biomass_desktop.accounting.methods import air, cost, energy, production, study
 from biomass_desktop.accounting.methods.inputs import Inputs
-from biomass_desktop.accounting.methods.view import NOT_CREDITED, Figure, Table, View
+from biomass_desktop.accounting.methods.view import NOT_CREDITED, Figure, ResultTable, View
 from biomass_desktop.printing.document import Running, facts, heading, note, paragraph, render, title
-from biomass_desktop.printing.grid import Column, Grid, Shaded
+from biomass_desktop.printing.grid import Grid, GridColumn, Shaded
 from biomass_desktop.printing.progress_charts import drawing
 from biomass_desktop.printing.text import CAUTION, MUTED, Runs, plain, rich
 
@@ -51,7 +51,7 @@ def progress_pdf(inputs: Inputs, today: dt.date) -> bytes:
     return render(story, Running("Progress report", f"{definition.title} · {period.name}", footer))
 
 
-def _section(name: str, view: View, tables: Sequence[Table], said: Sequence[str]) -> Iterator[Flowable]:
+def _section(name: str, view: View, tables: Sequence[ResultTable], said: Sequence[str]) -> Iterator[Flowable]:
     """`said` holds the notes to leave out."""
     yield from heading(name, room=320 if view.charts else 150)
     yield _figures(view.figures[key] for key in view.headline)
@@ -74,17 +74,17 @@ def _section(name: str, view: View, tables: Sequence[Table], said: Sequence[str]
 
 def _figures(figures: Iterable[Figure]) -> Flowable:
     rows = [(rich(each.name), plain(each.text, bold=True), rich(each.unit, colour=MUTED)) for each in figures]
-    return Grid([Column(share=5), Column(share=2, right=True), Column(share=3)], rows, size=9.5)
+    return Grid([GridColumn(share=5), GridColumn(share=2, right=True), GridColumn(share=3)], rows, size=9.5)
 
 
-def _grid(table: Table) -> Flowable:
+def _grid(table: ResultTable) -> Flowable:
     texts = table.texts()
 
     def share(index: int) -> int:
         longest_word = max(map(len, table.columns[index].title.split()))
         return 3 + min(max(8, longest_word, *(len(row[index]) for row in texts)), 40)
 
-    columns = [Column(each.title, share(index), not each.words) for index, each in enumerate(table.columns)]
+    columns = [GridColumn(each.title, share(index), not each.words) for index, each in enumerate(table.columns)]
     style = rich if table.ours else plain
     rows = [
         Shaded([style(cell, bold=True) for cell in row]) if table.is_total(index) else list(map(style, row))

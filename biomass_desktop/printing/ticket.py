@@ -8,10 +8,10 @@ from biomass_desktop.accounting.amounts import shown
 from biomass_desktop.printing.forms.cells import unsettled
 from biomass_desktop.printing.forms.layout import layout
 from biomass_desktop.printing.ticket_paper import Slip
+from biomass_desktop.records.base import LIVE, Saved
 from biomass_desktop.records.deliveries import Load
-from biomass_desktop.records.kind import LIVE, Saved
-from biomass_desktop.records.scale_house import USUAL_COMMODITY, TicketSettings
 from biomass_desktop.records.setup import Setup
+from biomass_desktop.records.ticket_settings import USUAL_COMMODITY, TicketSettings
 from biomass_desktop.records.units import LB_PER_TON
 
 

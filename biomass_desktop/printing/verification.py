@@ -14,11 +14,11 @@ from biomass_desktop.errors import Refused
 from biomass_desktop.printing.document import PROGRAM, Running, facts, heading, note, title
 from biomass_desktop.printing.forms.cells import NOT_GIVEN, figure
 from biomass_desktop.printing.forms.shared import PROTOCOL
-from biomass_desktop.printing.grid import Column, Grid, Row
+from biomass_desktop.printing.grid import Grid, GridColumn, Row
 from biomass_desktop.printing.signature_block import publish
 from biomass_desktop.printing.signing.identity import Identity
+from biomass_desktop.records.base import Values
 from biomass_desktop.records.closing import Signing, Verification
-from biomass_desktop.records.kind import Values
 from biomass_desktop.records.setup import Setup
 
 _NAME = "Verification statement"
@@ -65,10 +65,10 @@ def verification_pdf(
     ]
     if reports:
         columns = [
-            Column("Report", 3),
-            Column("Signed by", 3),
-            Column("On", 2),
-            Column("Net, tons CO2e", 2, right=True),
+            GridColumn("Report", 3),
+            GridColumn("Signed by", 3),
+            GridColumn("On", 2),
+            GridColumn("Net, tons CO2e", 2, right=True),
         ]
         rows = [[each.label, each.signer, str(each.date), shown(each.net)] for each in reports]
         story += [*heading("Signed reports"), Grid(columns, rows, size=8.5), *map(note, outdated)]
@@ -84,9 +84,11 @@ def _sample(setup: Setup, sample: Sequence[LoadLine]) -> Flowable:
         names = load.ticket or "no ticket", setup.name(load.truck), setup.name(load.source)
         return [str(load.date), *names, figure(line.wet), figure(line.dry, estimated=line.estimated)]
 
-    columns = [Column(each, 2) for each in ("Date", "Ticket", "Truck", "Source")]
+    columns = [GridColumn(each, 2) for each in ("Date", "Ticket", "Truck", "Source")]
     return Grid(
-        [*columns, *(Column(each, 1.5, right=True) for each in ("Green tons", "Dry tons"))], map(row, sample), size=8.5
+        [*columns, *(GridColumn(each, 1.5, right=True) for each in ("Green tons", "Dry tons"))],
+        map(row, sample),
+        size=8.5,
     )
 
 

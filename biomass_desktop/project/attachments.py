@@ -4,13 +4,13 @@ import unicodedata
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
+from biomass_desktop.database import blobs
 from biomass_desktop.errors import Refused
 from biomass_desktop.files import explain, file_name
 from biomass_desktop.project.project import Project
 from biomass_desktop.records.attachments import Attachment
-from biomass_desktop.records.kind import LIVE, Saved
-from biomass_desktop.records.typed import quoted
-from biomass_desktop.store import blobs
+from biomass_desktop.records.base import LIVE, Saved
+from biomass_desktop.records.parsing import quoted
 
 MB = 1_000_000
 LARGEST_FILE = 10 * MB  # as kept: every computer of the project will hold a copy

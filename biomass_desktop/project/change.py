@@ -4,21 +4,21 @@ import contextlib
 import os
 from collections.abc import Callable, Mapping
 
+from biomass_desktop.database import journal
+from biomass_desktop.database.commits import Revision
+from biomass_desktop.database.connection import Database
+from biomass_desktop.database.derived import current
+from biomass_desktop.database.derived.merge import STATE, Merged, Side, merge
+from biomass_desktop.database.writing import Writer
 from biomass_desktop.errors import FieldError, Refused
 from biomass_desktop.records.attachments import Attachment
+from biomass_desktop.records.base import LIVE, MOVED, NAMED_KINDS, VOID, WITHDRAWN, Named, Record, Saved, Values
 from biomass_desktop.records.closing import Signing
 from biomass_desktop.records.definition import Definition
 from biomass_desktop.records.deliveries import Load, Sample
-from biomass_desktop.records.kind import LIVE, MOVED, NAMED_KINDS, VOID, WITHDRAWN, Named, Record, Saved, Values
-from biomass_desktop.records.kinds import kind_of
+from biomass_desktop.records.parsing import name_key, parse_text, quoted
+from biomass_desktop.records.registry import kind_of
 from biomass_desktop.records.setup import Setup
-from biomass_desktop.records.typed import name_key, parse_text, quoted
-from biomass_desktop.store import journal
-from biomass_desktop.store.commits import Revision
-from biomass_desktop.store.database import Database
-from biomass_desktop.store.derived import current
-from biomass_desktop.store.derived.merge import STATE, Merged, Side, merge
-from biomass_desktop.store.writing import Writer
 
 Typed = Mapping[str, object]
 

@@ -8,7 +8,7 @@ from biomass_desktop.project.change import Typed
 from biomass_desktop.project.methods import method_view, save_assumptions
 from biomass_desktop.project.project import Project
 from biomass_desktop.records.assumptions import Landfill
-from biomass_desktop.records.kind import plain
+from biomass_desktop.records.base import plain
 from biomass_desktop.records.parameters import Parameters
 from biomass_desktop.records.period import Period
 

@@ -4,15 +4,15 @@ import datetime as dt
 from collections.abc import Iterable
 
 from biomass_desktop.accounting.lines import DayLine, LoadLine, MeterLine, day_line, load_line
+from biomass_desktop.database.connection import EACH, each
+from biomass_desktop.database.derived import current
+from biomass_desktop.database.derived.meter_tables import booking_of, entry_before
+from biomass_desktop.database.derived.sums import daily_sums
 from biomass_desktop.project.project import Project
+from biomass_desktop.records.base import Saved
 from biomass_desktop.records.deliveries import Load, Sample
 from biomass_desktop.records.fleet import MeterEntry
-from biomass_desktop.records.kind import Saved
 from biomass_desktop.records.period import Period, month_of
-from biomass_desktop.store.database import EACH, each
-from biomass_desktop.store.derived import current
-from biomass_desktop.store.derived.meter_tables import booking_of, entry_before
-from biomass_desktop.store.derived.sums import daily_sums
 
 
 def load_lines(project: Project, loads: Iterable[Saved[Load]]) -> list[LoadLine]:

@@ -5,15 +5,15 @@ import datetime as dt
 from biomass_desktop.accounting.methods import METHODS
 from biomass_desktop.accounting.methods.inputs import Days, Inputs
 from biomass_desktop.accounting.methods.view import View
+from biomass_desktop.database.derived.days import days_in, trucks_in
 from biomass_desktop.errors import FieldError
 from biomass_desktop.project.change import Typed
-from biomass_desktop.project.month_end.forms import Pdf
+from biomass_desktop.project.closing.forms import Pdf
 from biomass_desktop.project.project import Project
 from biomass_desktop.records.assumptions import SAVED, Assumptions, Rate
-from biomass_desktop.records.kind import Values
+from biomass_desktop.records.base import Values
+from biomass_desktop.records.parsing import quoted
 from biomass_desktop.records.period import Period
-from biomass_desktop.records.typed import quoted
-from biomass_desktop.store.derived.days import days_in, trucks_in
 
 
 def saved_values(project: Project, kind: type[Assumptions]) -> Values:

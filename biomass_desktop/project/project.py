@@ -7,23 +7,23 @@ from pathlib import Path
 from typing import Any, Self
 
 from biomass_desktop.accounting.report import Report
-from biomass_desktop.project import rules
+from biomass_desktop.database import journal, meta, project_file
+from biomass_desktop.database.authorization import founding, standing
+from biomass_desktop.database.connection import Database
+from biomass_desktop.database.derived import current
+from biomass_desktop.database.derived.merge import Merged, merge
+from biomass_desktop.database.derived.search import Found
+from biomass_desktop.database.derived.sums import Accounts
+from biomass_desktop.database.device import Device, this_device
+from biomass_desktop.database.journal import Version
+from biomass_desktop.database.writing import writing
+from biomass_desktop.project import validation
 from biomass_desktop.project.change import Change, Typed, resolve
-from biomass_desktop.records.kind import R, Record, Saved
-from biomass_desktop.records.kinds import KINDS, kind_of
+from biomass_desktop.records.base import R, Record, Saved
 from biomass_desktop.records.period import Period, month_of
+from biomass_desktop.records.registry import KINDS, kind_of
 from biomass_desktop.records.selection import Selection
 from biomass_desktop.records.setup import Setup
-from biomass_desktop.store import journal, meta, project_file
-from biomass_desktop.store.database import Database
-from biomass_desktop.store.derived import current
-from biomass_desktop.store.derived.merge import Merged, merge
-from biomass_desktop.store.derived.search import Found
-from biomass_desktop.store.derived.sums import Accounts
-from biomass_desktop.store.device import Device, this_device
-from biomass_desktop.store.journal import Version
-from biomass_desktop.store.standings import founding, standing
-from biomass_desktop.store.writing import writing
 
 
 class Project:
@@ -96,7 +96,7 @@ class Project:
             with writing(self.db, self.device, note) as writer:
                 change = Change(self.db, writer, self._accounts.setup)
                 yield change
-            rules.check(self.db, self.setup, change.touched)
+            validation.check(self.db, self.setup, change.touched)
 
     def parse(self, kind: type[R], typed: Typed) -> R:
         """The record that `add` would save, without saving it."""

@@ -12,9 +12,9 @@ from biomass_desktop.errors import FieldError, Refused
 from biomass_desktop.project.change import Change
 from biomass_desktop.project.project import Project
 from biomass_desktop.records import assumptions
+from biomass_desktop.records.base import Record, Saved
 from biomass_desktop.records.definition import Definition
 from biomass_desktop.records.fleet import Machine, Vehicle
-from biomass_desktop.records.kind import Record, Saved
 from biomass_desktop.records.parameters import Parameters
 from biomass_desktop.records.sources import SHARE_FIELDS, Shares, Source
 from biomass_desktop.records.types import Date, Flag, Number

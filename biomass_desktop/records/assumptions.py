@@ -6,9 +6,9 @@ A blank field means the method's default, which is in resources/factors or comes
 from decimal import Decimal
 from typing import ClassVar
 
-from biomass_desktop.records.kind import Record, entry
+from biomass_desktop.records.base import Record, entry
+from biomass_desktop.records.parsing import name_key
 from biomass_desktop.records.sources import check_share_total
-from biomass_desktop.records.typed import name_key
 from biomass_desktop.records.types import Choice, Count, Flag, Number, Percentage, Ref, Text
 from biomass_desktop.records.units import BTU_PER_LB, HOURS, KM_PER_MILE, MILES, TONS
 

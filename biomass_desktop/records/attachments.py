@@ -1,6 +1,6 @@
 """A file that backs up a record: a photo of a paper ticket, a lab report, a burn permit."""
 
-from biomass_desktop.records.kind import Record, entry
+from biomass_desktop.records.base import Record, entry
 from biomass_desktop.records.types import Blob, Count, Ref, Text
 
 

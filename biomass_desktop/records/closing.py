@@ -6,10 +6,10 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from biomass_desktop.errors import Refused
-from biomass_desktop.records.kind import VERIFIER, Record, entry
+from biomass_desktop.records.base import VERIFIER, Record, entry
+from biomass_desktop.records.parsing import quoted
 from biomass_desktop.records.people import Codes
 from biomass_desktop.records.period import Period
-from biomass_desktop.records.typed import quoted
 from biomass_desktop.records.types import Blob, Choice, Count, Date, Flag, Month, Number, Paragraphs, Text, Type
 
 

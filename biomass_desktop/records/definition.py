@@ -3,7 +3,7 @@
 import datetime as dt
 from decimal import Decimal
 
-from biomass_desktop.records.kind import Record, entry
+from biomass_desktop.records.base import Record, entry
 from biomass_desktop.records.types import Choice, Date, Flag, Number, Paragraphs, Text
 
 

@@ -4,8 +4,8 @@ import datetime as dt
 from decimal import Decimal
 from typing import Self
 
-from biomass_desktop.records.kind import CLERK, Record, Values, entry
-from biomass_desktop.records.typed import name_key, ticket_key
+from biomass_desktop.records.base import CLERK, Record, Values, entry
+from biomass_desktop.records.parsing import name_key, ticket_key
 from biomass_desktop.records.types import Choice, Count, Date, Number, Percentage, Ref, Text, Time
 from biomass_desktop.records.units import BTU_PER_LB, GRAMS, LB_PER_TON, PERCENT, POUNDS, TONS
 

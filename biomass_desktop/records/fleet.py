@@ -4,7 +4,7 @@ import datetime as dt
 from decimal import Decimal
 from typing import ClassVar
 
-from biomass_desktop.records.kind import CLERK, CONTRACTOR, Named, Record, entry
+from biomass_desktop.records.base import CLERK, CONTRACTOR, Named, Record, entry
 from biomass_desktop.records.types import Choice, Date, Flag, Number, Ref, Text
 from biomass_desktop.records.units import GALLONS, HOURS, MILES
 

@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from biomass_desktop.records.kind import Record, entry
+from biomass_desktop.records.base import Record, entry
 from biomass_desktop.records.types import Choice, Month, Number, Percentage, Text
 from biomass_desktop.records.units import BTU_PER_LB, KWH_PER_MMBTU
 

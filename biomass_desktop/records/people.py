@@ -1,6 +1,6 @@
 """Who belongs to a project: the acts that say so, and what follows from them.
 
-An act is alone in its commit and is never revised. store/standings/authority.py decides which acts are in force.
+An act is alone in its commit and is never revised. database/authorization/authority.py decides which acts are in force.
 """
 
 import datetime as dt
@@ -8,7 +8,7 @@ import re
 from typing import NamedTuple
 
 from biomass_desktop.errors import Refused
-from biomass_desktop.records.kind import ROLES, Record, entry
+from biomass_desktop.records.base import ROLES, Record, entry
 from biomass_desktop.records.types import Choice, Count, Flag, Text, Type
 
 ACTIVE, REMOVED, UNKNOWN = "active", "removed", "unknown"
@@ -29,11 +29,11 @@ _NAME = Text(80)
 _TURN = Count(1, 2**31)
 
 
-class Act(Record):
+class MembershipChange(Record):
     pass
 
 
-class Founding(Act):
+class Founding(MembershipChange):
     """Makes its computer the first developer. The project's id is a hash of it."""
 
     KIND, TITLE = "founding", "founding"
@@ -43,7 +43,7 @@ class Founding(Act):
     inherited: str = entry(Codes(), "Last commits taken over")
 
 
-class Invitation(Act):
+class Invitation(MembershipChange):
     KIND, TITLE = "invitation", "invitation"
 
     name: str = entry(_NAME, "Name", required=True)
@@ -51,7 +51,7 @@ class Invitation(Act):
     key: str = entry(Codes(), "Key", required=True)
 
 
-class Joining(Act):
+class Joining(MembershipChange):
     """The key of an invitation, or of the recovery file, vouches for the computer that makes this."""
 
     KIND, TITLE = "joining", "joining"
@@ -61,7 +61,7 @@ class Joining(Act):
     turn: int = entry(_TURN, "Use of that key", required=True)
 
 
-class Admission(Act):
+class Admission(MembershipChange):
     """A developer gives a role to a computer that is there already."""
 
     KIND, TITLE = "admission", "admission"
@@ -71,7 +71,7 @@ class Admission(Act):
     role: str = entry(Choice(*ROLES), "Role", required=True)
 
 
-class Removal(Act):
+class Removal(MembershipChange):
     """Ends a computer's grants after the commits it names. With no computer, it withdraws an invitation."""
 
     KIND, TITLE = "removal", "removal"
@@ -81,7 +81,7 @@ class Removal(Act):
     last: str = entry(Codes(), "Last commits accepted")
 
 
-class Ruling(Act):
+class Ruling(MembershipChange):
     """A developer's word on commits that were held. A later turn overrules an earlier one."""
 
     KIND, TITLE = "ruling", "ruling"

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from biomass_desktop.errors import Refused
-from biomass_desktop.records.typed import MONTHS, parse_month, quoted
+from biomass_desktop.records.parsing import MONTHS, parse_month, quoted
 
 
 def month_of(day: dt.date) -> str:

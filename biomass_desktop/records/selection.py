@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from biomass_desktop.records.kind import Record
+from biomass_desktop.records.base import Record
 from biomass_desktop.records.period import Period
 
 

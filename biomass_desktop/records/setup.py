@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 
+from biomass_desktop.records.base import Named
 from biomass_desktop.records.definition import Definition
 from biomass_desktop.records.fleet import Machine, Unit, Vehicle
-from biomass_desktop.records.kind import Named
 from biomass_desktop.records.parameters import Parameters
+from biomass_desktop.records.parsing import name_key
 from biomass_desktop.records.sources import Shares, Source, disposal_shares
-from biomass_desktop.records.typed import name_key
 
 SETUP_KINDS = (Definition, Parameters, Source, Shares, Machine, Vehicle)
 

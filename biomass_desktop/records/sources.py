@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from biomass_desktop.records.kind import CLERK, Named, Record, Values, entry, plain
+from biomass_desktop.records.base import CLERK, Named, Record, Values, entry, plain
 from biomass_desktop.records.types import Flag, Month, Number, Ref, Text
 from biomass_desktop.records.units import MILES, PERCENT
 

@@ -11,8 +11,8 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from biomass_desktop.errors import Refused
-from biomass_desktop.records import typed
-from biomass_desktop.records.typed import quoted
+from biomass_desktop.records import parsing
+from biomass_desktop.records.parsing import quoted
 from biomass_desktop.records.units import PERCENT, Units
 
 _PLAIN_NUMBER = re.compile(r"(0|[1-9]\d{0,14})(\.\d{1,20})?", re.ASCII)
@@ -41,12 +41,12 @@ class Text(Type):
             raise Refused(f"{len(text):,} characters is over the limit of {self.longest:,}.")
         text = self._tidy(text)
         for suggestion in self.suggestions:
-            if typed.name_key(text).rstrip(".") == typed.name_key(suggestion):
+            if parsing.name_key(text).rstrip(".") == parsing.name_key(suggestion):
                 return suggestion
         return text
 
     def _tidy(self, text: str) -> str:
-        return typed.parse_text(text)
+        return parsing.parse_text(text)
 
 
 class Paragraphs(Text):
@@ -54,7 +54,7 @@ class Paragraphs(Text):
         super().__init__(longest)
 
     def _tidy(self, text: str) -> str:
-        return "\n".join(map(typed.parse_text, text.splitlines())).strip()
+        return "\n".join(map(parsing.parse_text, text.splitlines())).strip()
 
 
 class Number(Type):
@@ -75,10 +75,10 @@ class Number(Type):
         return stored
 
     def _respelled(self, text: str) -> str:
-        digits, unit = typed.split_unit(typed.parse_text(text))
+        digits, unit = parsing.split_unit(parsing.parse_text(text))
         if unit and unit not in self.units:
             raise Refused(f"{quoted(text)} is not a number in a unit that this field takes.")
-        number = typed.parse_number(digits)
+        number = parsing.parse_number(digits)
         stored = f"{number or abs(number):f}"
         if not unit or self.units[unit] == 1:
             return stored
@@ -124,7 +124,7 @@ class Date(Type):
     def clean(self, text: str) -> str:
         if _ISO_DATE.fullmatch(text) and "01" <= text[5:7] <= "12":
             return text
-        return typed.parse_date(text).isoformat()
+        return parsing.parse_date(text).isoformat()
 
     def read(self, text: str) -> dt.date:
         return dt.date.fromisoformat(text)
@@ -134,14 +134,14 @@ class Month(Type):
     blank = ""
 
     def clean(self, text: str) -> str:
-        return typed.parse_month(text)
+        return parsing.parse_month(text)
 
 
 class Time(Type):
     blank = ""
 
     def clean(self, text: str) -> str:
-        return typed.parse_time(text)
+        return parsing.parse_time(text)
 
 
 class Flag(Type):
@@ -149,7 +149,7 @@ class Flag(Type):
         self.blank = blank
 
     def clean(self, text: str) -> str:
-        word = typed.name_key(text)
+        word = parsing.name_key(text)
         if word in ("yes", "y", "true", "1", "x"):
             return "yes"
         if word in ("no", "n", "false", "0"):
@@ -165,10 +165,10 @@ class Choice(Type):
 
     def __init__(self, *choices: str) -> None:
         self.choices = choices
-        self._by_key = {typed.name_key(choice): choice for choice in choices}
+        self._by_key = {parsing.name_key(choice): choice for choice in choices}
 
     def clean(self, text: str) -> str:
-        if (key := typed.name_key(text)) not in self._by_key:
+        if (key := parsing.name_key(text)) not in self._by_key:
             raise Refused(f"{quoted(text)} is not one of: {', '.join(self.choices)}.")
         return self._by_key[key]
 

@@ -3,8 +3,8 @@
 from decimal import Decimal
 
 from biomass_desktop.records import types
+from biomass_desktop.records.base import LIVE, MOVED, NAMED_KINDS, VOID, WITHDRAWN, Field, Record, Saved, Values
 from biomass_desktop.records.closing import Exact
-from biomass_desktop.records.kind import LIVE, MOVED, NAMED_KINDS, VOID, WITHDRAWN, Field, Record, Saved, Values
 from biomass_desktop.records.people import Codes
 from biomass_desktop.records.setup import Setup
 

@@ -7,8 +7,8 @@ from contextlib import closing
 from dataclasses import dataclass
 
 from biomass_desktop.errors import Refused
+from biomass_desktop.scale.connection import Connection, open_connection
 from biomass_desktop.scale.formats import FORMATS
-from biomass_desktop.scale.line import Line, open_line
 from biomass_desktop.scale.reading import Reading
 from biomass_desktop.scale.settings import Settings
 
@@ -63,7 +63,7 @@ class Monitor:
     def _run(self) -> None:
         while not self._stopping.is_set():
             try:
-                with closing(open_line(self.settings)) as line:
+                with closing(open_connection(self.settings)) as line:
                     self._follow(line)
             except Refused as refusal:
                 self._publish(Live(False, str(refusal)))
@@ -72,7 +72,7 @@ class Monitor:
             self._decoder.finish()
             self._stopping.wait(RETRY_SECONDS)
 
-    def _follow(self, line: Line) -> None:
+    def _follow(self, line: Connection) -> None:
         if not self._published[0].connected:
             self._publish(Live(True, "Waiting for a reading…"))
         read_at = time.monotonic()
@@ -97,7 +97,7 @@ def first_stable(settings: Settings, seconds: float) -> Reading:
     last: Reading | None = None
     heard = False
 
-    def readings(line: Line) -> Iterator[Reading]:
+    def readings(line: Connection) -> Iterator[Reading]:
         nonlocal heard
         try:
             for data, silence in _listen(line, settings):
@@ -110,7 +110,7 @@ def first_stable(settings: Settings, seconds: float) -> Reading:
             seen = f" The last reading was: {last.status}." if last else ""
             raise Refused(f"No stable reading. {_lost(settings)}{seen}") from error
 
-    with closing(open_line(settings, seconds)) as line:
+    with closing(open_connection(settings, seconds)) as line:
         for last in readings(line):
             if last.stable:
                 return last
@@ -119,7 +119,7 @@ def first_stable(settings: Settings, seconds: float) -> Reading:
     raise Refused(f"{_unreadable(settings) if heard else _SILENT} Waited {seconds:g} s.")
 
 
-def _listen(line: Line, settings: Settings) -> Iterator[tuple[bytes, float]]:
+def _listen(line: Connection, settings: Settings) -> Iterator[tuple[bytes, float]]:
     """What arrives, often nothing, with the seconds since the last byte. Polls if the format needs it."""
     poll = FORMATS[settings.format].poll
     heard_at = next_poll = time.monotonic()

@@ -4,12 +4,12 @@ from collections.abc import Collection, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
-from biomass_desktop.store import journal
-from biomass_desktop.sync import attached, packs
-from biomass_desktop.sync.memory import Known
-from biomass_desktop.sync.packs import Pack
+from biomass_desktop.database import journal
+from biomass_desktop.database.remote_cache import Known
+from biomass_desktop.sync import attachments, bundles
+from biomass_desktop.sync.bundles import Bundle
+from biomass_desktop.sync.encryption import PACK_NAME
 from biomass_desktop.sync.session import Read, Session
-from biomass_desktop.sync.vault import PACK_NAME
 
 _AT_ONCE = 8  # requests
 _GROUP = 200  # packs that are fetched and noted together, unless they are large
@@ -39,7 +39,7 @@ def audit(session: Session, *, thorough: bool = False) -> None:
     else:
         good |= unread - doubted
     _replace(session, good, {one.name for one in copies})
-    attached.check(session, files)
+    attachments.check(session, files)
 
     known = memory.packs()
     followed = {name for one in known.values() for name in one.follows}
@@ -80,7 +80,7 @@ def _survey(session: Session) -> tuple[list[_Copy], dict[str, int]]:
 def _groups(copies: list[_Copy]) -> Iterator[list[_Copy]]:
     group: list[_Copy] = []
     for one in copies:
-        if group and (len(group) >= _GROUP or sum(each.size for each in group) + one.size > packs.USUAL_SIZE):
+        if group and (len(group) >= _GROUP or sum(each.size for each in group) + one.size > bundles.USUAL_SIZE):
             yield group
             group = []
         group.append(one)
@@ -101,7 +101,7 @@ def _read(session: Session, copies: list[_Copy]) -> set[str]:
                 if one.name not in good and (read := session.open(one.name, sealed, one.path)):
                     reads.append(read)
                     good |= {one.name} if one.path == session.vault.pack_path(one.name) else set()
-                    if read.pack.size > packs.USUAL_SIZE / _GROUP:
+                    if read.pack.size > bundles.USUAL_SIZE / _GROUP:
                         session.take(reads)
                         reads = []
             session.take(reads)
@@ -119,7 +119,7 @@ def _replace(session: Session, good: Collection[str], listed: Collection[str]) -
             continue
         session.progress("Replacing damaged packs", 0, 0)
         commits = session.memory.commits_in(name)
-        pack = Pack(known[name].follows, [journal.signed_at(session.db, seq) for seq in commits])
+        pack = Bundle(known[name].follows, [journal.signed_at(session.db, seq) for seq in commits])
         session.note(name, session.put(name, pack), commits)
         path = session.vault.pack_path(name)
         session.notes[path] = f"The pack {path} was missing or damaged, and was replaced."

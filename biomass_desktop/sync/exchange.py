@@ -2,36 +2,36 @@
 
 from typing import NamedTuple
 
-from biomass_desktop.store.standings import acts, roster, standing
-from biomass_desktop.sync import attached
+from biomass_desktop.database.authorization import membership, roster, standing
+from biomass_desktop.sync import attachments
+from biomass_desktop.sync.address import Place
 from biomass_desktop.sync.audit import audit
-from biomass_desktop.sync.places import Place
+from biomass_desktop.sync.errors import SyncError
 from biomass_desktop.sync.pulling import pull
 from biomass_desktop.sync.pushing import push
 from biomass_desktop.sync.session import Session
-from biomass_desktop.sync.troubles import Trouble
 
 AUDIT_EVERY_DAYS = 30
 
 
-class Outcome(NamedTuple):
+class SyncResult(NamedTuple):
     place: Place
     sent: int = 0  # records
     received: int = 0
     files: int = 0  # received
     notes: tuple[str, ...] = ()  # on files that were skipped or replaced
-    trouble: Trouble | None = None
+    trouble: SyncError | None = None
 
 
-def exchange(session: Session, *, thorough: bool = False) -> Outcome:
+def exchange(session: Session, *, thorough: bool = False) -> SyncResult:
     received = take_in(session, thorough=thorough)
-    acts.confirm_joinings(session.db, session.device)
+    membership.confirm_joinings(session.db, session.device)
     sent = push(session)
-    attached.send(session)
-    files = attached.receive(session)
+    attachments.send(session)
+    files = attachments.receive(session)
     sent += push(session)  # what was saved meanwhile, and our wish for files that were not there
     _finish(session)
-    return Outcome(session.store.place, sent, received, files, tuple(session.notes.values()))
+    return SyncResult(session.store.place, sent, received, files, tuple(session.notes.values()))
 
 
 def take_in(session: Session, *, thorough: bool = False) -> int:

@@ -6,11 +6,11 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
+from biomass_desktop.database.authorization.founding import ProjectKey
+from biomass_desktop.database.commits import Signed
 from biomass_desktop.errors import Refused
 from biomass_desktop.files import write_whole
-from biomass_desktop.store.commits import Signed
-from biomass_desktop.store.standings.founding import ProjectKey
-from biomass_desktop.sync.places import Place
+from biomass_desktop.sync.address import Place
 
 SUFFIX = ".biomass-invitation"
 INVITATION, RECOVERY, KEY = "invitation", "recovery file", "key file"
@@ -20,7 +20,7 @@ _FORMAT = 1
 _MARK = "biomass-desktop"
 
 
-class Pass(NamedTuple):
+class InvitationFile(NamedTuple):
     kind: str
     project: str
     title: str
@@ -35,13 +35,13 @@ class Pass(NamedTuple):
         return f"Pass({self.kind!r}, {self.title!r}, …)"
 
 
-def write(path: Path, given: Pass) -> None:
+def write(path: Path, given: InvitationFile) -> None:
     acts = [[base64.b64encode(part).decode() for part in signed] for signed in given.acts]
     content = {_MARK: _FORMAT, **given._asdict(), "secret": given.secret.hex(), "acts": acts}
     write_whole(path, json.dumps(content, indent=1).encode(), private=True)
 
 
-def read(path: Path) -> Pass:
+def read(path: Path) -> InvitationFile:
     foreign = Refused(f"{path.name} is not an invitation or a recovery file of Biomass Desktop, or it is damaged.")
     if path.stat().st_size > LARGEST:
         raise foreign
@@ -58,4 +58,4 @@ def read(path: Path) -> Pass:
     is_whole = re.fullmatch(r"[0-9a-f]{64}", key.secret) and 0 < key.generation < 10**9
     if not is_whole or len(secret) != {INVITATION: 32, RECOVERY: 32, KEY: 0}.get(kind):
         raise foreign
-    return Pass(kind, project, title, key, name, role, secret, stores, acts)
+    return InvitationFile(kind, project, title, key, name, role, secret, stores, acts)

@@ -6,7 +6,7 @@ import json
 from pathlib import Path
 
 from biomass_desktop.files import home, write_whole
-from biomass_desktop.sync.places import Login, Place
+from biomass_desktop.sync.address import Login, Place
 
 _SERVICE = "Biomass Desktop"
 

@@ -1,6 +1,6 @@
 """The everyday way to what is new: back from each head, as far as a pack that was read before."""
 
-from biomass_desktop.sync import packs
+from biomass_desktop.sync import bundles
 from biomass_desktop.sync.session import Read, Session
 
 _LONGEST_WALK = 30  # packs; past that, a listing lets them be fetched side by side
@@ -19,7 +19,7 @@ def pull(session: Session) -> bool:
         if name in seen or memory.has(name):
             continue
         seen.add(name)
-        if len(reads) >= _LONGEST_WALK or sum(read.pack.size for read in reads) > 2 * packs.USUAL_SIZE:
+        if len(reads) >= _LONGEST_WALK or sum(read.pack.size for read in reads) > 2 * bundles.USUAL_SIZE:
             return False
         if read := session.open(name, session.fetch(session.vault.pack_path(name))):
             reads.append(read)

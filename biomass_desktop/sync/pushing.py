@@ -3,14 +3,14 @@
 import contextlib
 from collections.abc import Sequence
 
-from biomass_desktop.store import journal, turns
-from biomass_desktop.store.commits import Signed
-from biomass_desktop.store.standings import roster
-from biomass_desktop.sync import packs
-from biomass_desktop.sync.packs import Pack
+from biomass_desktop.database import journal, write_priority
+from biomass_desktop.database.authorization import roster
+from biomass_desktop.database.commits import Signed
+from biomass_desktop.sync import bundles
+from biomass_desktop.sync.bundles import Bundle
+from biomass_desktop.sync.encryption import HEADS
+from biomass_desktop.sync.errors import SyncError
 from biomass_desktop.sync.session import Session
-from biomass_desktop.sync.troubles import Trouble
-from biomass_desktop.sync.vault import HEADS
 
 _MOST_ASKS = 200
 
@@ -25,8 +25,8 @@ def push(session: Session) -> int:
         sent += records
         size += len(commits[seq][0])
         if records > 100 or len(commits) % 200 == 0:
-            turns.give_way()
-        if size >= packs.USUAL_SIZE:
+            write_priority.give_way()
+        if size >= bundles.USUAL_SIZE:
             session.progress("Sending", seq, last)
             _send(session, commits)
             commits, size = {}, 0
@@ -52,7 +52,7 @@ def _send(session: Session, commits: dict[int, Signed]) -> None:
     contacts = (roster.contacts(session.db) if state.day != today else {}) | {me: int(session.now.timestamp())}
     asks = [name for name in _asks(session) if state.day != today or name not in state.asked]
     # It follows our last pack, and any that no head leads to.
-    pack = Pack([name for name in state.ends if name not in others], list(commits.values()), contacts, asks)
+    pack = Bundle([name for name in state.ends if name not in others], list(commits.values()), contacts, asks)
     number = max([state.packs_written, *(int(name.split("-")[1]) for name in own.values())]) + 1
     name = vault.new_pack(me, number)
     known = session.put(name, pack)
@@ -64,5 +64,5 @@ def _send(session: Session, commits: dict[int, Signed]) -> None:
     for head, earlier in own.items():
         if session.memory.has(earlier):
             del session.heads[head]
-            with contextlib.suppress(Trouble):  # one that stays costs a line in a listing
+            with contextlib.suppress(SyncError):  # one that stays costs a line in a listing
                 session.store.delete(f"{HEADS}/{head}")

@@ -3,18 +3,18 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from biomass_desktop.store import meta, writing
-from biomass_desktop.store.database import Database
-from biomass_desktop.store.device import Device
-from biomass_desktop.store.standings import roster
-from biomass_desktop.store.standings.founding import project_key
-from biomass_desktop.store.standings.receiving import receive
-from biomass_desktop.sync import packs
-from biomass_desktop.sync.memory import Known, Memory
-from biomass_desktop.sync.packs import Pack
+from biomass_desktop.database import meta, writing
+from biomass_desktop.database.authorization import roster
+from biomass_desktop.database.authorization.founding import project_key
+from biomass_desktop.database.authorization.receiving import receive
+from biomass_desktop.database.connection import Database
+from biomass_desktop.database.device import Device
+from biomass_desktop.database.remote_cache import Known, RemoteCache
+from biomass_desktop.sync import bundles
+from biomass_desktop.sync.bundles import Bundle
+from biomass_desktop.sync.encryption import HEADS, Encryption
+from biomass_desktop.sync.errors import DamagedInStore
 from biomass_desktop.sync.stores import Store
-from biomass_desktop.sync.troubles import Damaged
-from biomass_desktop.sync.vault import HEADS, Vault
 
 # What is being done, how much of it is done, and how much there is. It may raise to stop the sync.
 Progress = Callable[[str, int, int], None]
@@ -23,7 +23,7 @@ Progress = Callable[[str, int, int], None]
 class Read(NamedTuple):
     name: str
     size: int
-    pack: Pack
+    pack: Bundle
 
 
 class Session:
@@ -31,10 +31,10 @@ class Session:
         """Asks the store for its heads, and refuses one that is not this project's."""
         self.db, self.device, self.store = db, device, store
         self.progress: Progress = progress or (lambda *_: None)
-        self.vault = Vault(meta.get(db, "project"), project_key(db))
+        self.vault = Encryption(meta.get(db, "project"), project_key(db))
         names = store.list(HEADS).sizes
         self.heads = self.vault.heads(names, store.place.address)
-        self.memory = Memory(db, store.place)
+        self.memory = RemoteCache(db, store.place.id)
         if self.memory.state.space != self.vault.space:
             self.memory.clear(self.vault.space)
         self.now = writing.now()
@@ -42,23 +42,23 @@ class Session:
         self.lacks: set[str] = set()  # packs and files that we could not read
         self.notes: dict[str, str] = {}  # a file's path -> what to tell the user of it
 
-    def open(self, name: str, sealed: bytes | Damaged | None, path: str = "") -> Read | None:
+    def open(self, name: str, sealed: bytes | DamagedInStore | None, path: str = "") -> Read | None:
         """None, with a note, for a pack that cannot be used."""
         path = path or self.vault.pack_path(name)
         try:
             if not isinstance(sealed, bytes):
-                raise sealed or Damaged("is missing, or has not arrived yet")
-            read = Read(name, len(sealed), packs.unpacked(self.vault.open(name, sealed)))
-        except Damaged as damage:
+                raise sealed or DamagedInStore("is missing, or has not arrived yet")
+            read = Read(name, len(sealed), bundles.unpacked(self.vault.open(name, sealed)))
+        except DamagedInStore as damage:
             self.notes[path] = f"The pack {path} {damage}. It was skipped; a computer that has it will replace it."
             return None
         self.notes.pop(self.vault.pack_path(name), None)
         return read
 
-    def fetch(self, path: str) -> bytes | Damaged | None:
+    def fetch(self, path: str) -> bytes | DamagedInStore | None:
         try:
-            return self.store.get(path, packs.LARGEST)
-        except Damaged as damage:
+            return self.store.get(path, bundles.LARGEST)
+        except DamagedInStore as damage:
             return damage
 
     def take(self, reads: Sequence[Read]) -> None:
@@ -78,8 +78,8 @@ class Session:
                 self.asked_of_us.update(pack.asks)
             roster.note_contacts(self.db, heard, int(self.now.timestamp()))
 
-    def put(self, name: str, pack: Pack) -> Known:
-        sealed = self.vault.seal(name, packs.packed(pack))
+    def put(self, name: str, pack: Bundle) -> Known:
+        sealed = self.vault.seal(name, bundles.packed(pack))
         self.store.put(self.vault.pack_path(name), sealed)
         return Known(len(sealed), pack.follows)
 

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 from urllib.parse import unquote, urlsplit
 
-from biomass_desktop.sync.places import FOLDER, WEBDAV, Login, Place, parse_place
-from biomass_desktop.sync.troubles import Damaged, Full, Offline, Trouble, WrongPassword
+from biomass_desktop.sync.address import FOLDER, WEBDAV, Login, Place, parse_place
+from biomass_desktop.sync.errors import DamagedInStore, Full, Offline, SyncError, WrongPassword
 
 if TYPE_CHECKING:
     from obstore.store import ClientConfig, ObjectStore, RetryConfig, S3Config, S3Credential
@@ -50,7 +50,7 @@ class Store:
         with self._explained(), contextlib.suppress(_Absent), self._absence():
             answer = self._store.get(self._root + path)
             if answer.meta["size"] > largest:
-                raise Damaged(f"is over the limit of {largest // 2**20} MB")
+                raise DamagedInStore(f"is over the limit of {largest // 2**20} MB")
             return bytes(answer.bytes())
         return None
 
@@ -92,7 +92,7 @@ class Store:
             self._require_folder()
             raise self._trouble(f"{type(error).__name__}: {error}") from None
 
-    def _trouble(self, text: str) -> Trouble:
+    def _trouble(self, text: str) -> SyncError:
         where = self.place.address
         text = re.sub(r"https?://\S+", "", text.replace(where, ""))
 
@@ -103,9 +103,9 @@ class Store:
             return Full(f"The store {where} is full. Free some space there; your records are safe on this computer.")
         if self._folder:
             cause = re.search(r"[^:]*(?= \(os error)|(?<=\] )[^:]*", text)
-            return Trouble(f"The folder {where} cannot be used: {(cause[0] if cause else 'it failed').strip()}.")
+            return SyncError(f"The folder {where} cannot be used: {(cause[0] if cause else 'it failed').strip()}.")
         if says("RequestTimeTooSkewed"):
-            return Trouble(f"The store {where} refuses this computer because its clock is wrong. Set the clock.")
+            return SyncError(f"The store {where} refuses this computer because its clock is wrong. Set the clock.")
         if says(f"{_LOGIN}|^Unauthenticated|^PermissionDenied"):
             if not self._login and self.place.kind == WEBDAV:
                 return WrongPassword(f"The store {where} needs a user name and password.")
@@ -113,14 +113,14 @@ class Store:
                 f"The store {where} did not accept the user name and password, or gives them no access."
             )
         if says("NoSuchBucket"):
-            return Trouble(f"The bucket of {where} does not exist. Make it first, or check its name.")
+            return SyncError(f"The bucket of {where} does not exist. Make it first, or check its name.")
         if says("certificate"):
-            return Trouble(f"The certificate of {where} is not trusted. Check the address and this computer's clock.")
+            return SyncError(f"The certificate of {where} is not trusted. Check the address and this computer's clock.")
         if says(_UNREACHED):
             return Offline(f"The store {where} cannot be reached.")
         status = re.search(r"status code: (\d{3}[\w ]*)", text)
         answer = f" ({status[1]})" if status else ""
-        return Trouble(f"{where} does not answer as a store should{answer}. Check the address.")
+        return SyncError(f"{where} does not answer as a store should{answer}. Check the address.")
 
 
 class _Absent(Exception):

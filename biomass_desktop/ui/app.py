@@ -7,9 +7,9 @@ from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
 from biomass_desktop.ui import theme
+from biomass_desktop.ui.error_dialog import FaultReporter, log_crashes
 from biomass_desktop.ui.opening import Welcome, try_file
 from biomass_desktop.ui.preferences import preference
-from biomass_desktop.ui.safety.faults import FaultReporter, log_crashes
 
 
 class _Application(QApplication):

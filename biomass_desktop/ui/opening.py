@@ -8,16 +8,16 @@ from typing import TypeGuard
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QLayout, QWidget
 
+from biomass_desktop.database.backup import locations
+from biomass_desktop.database.backup.lock import InUse, Lock
+from biomass_desktop.database.project_file import BACKUP_SUFFIX, SUFFIX
 from biomass_desktop.errors import Damaged, Refused
 from biomass_desktop.project import Project
-from biomass_desktop.store.project_file import BACKUP_SUFFIX, SUFFIX
-from biomass_desktop.store.safety import places
-from biomass_desktop.store.safety.lock import InUse, Lock
 from biomass_desktop.sync.invitations import SUFFIX as INVITATION_SUFFIX
 from biomass_desktop.ui import desks, theme
 from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.preferences import prefer, recent_projects
-from biomass_desktop.ui.safety.banner import Banner
+from biomass_desktop.ui.widgets.banner import Banner
 from biomass_desktop.ui.widgets.layout import button, card, column, label, row
 from biomass_desktop.ui.widgets.messages import ask, complain, explaining, file_to_open, message_of, present
 from biomass_desktop.ui.window import MainWindow
@@ -109,7 +109,7 @@ def show_file(instead_of: QWidget, path: Path) -> MainWindow:
     path = path.absolute()
     if path.suffix == BACKUP_SUFFIX:
         return _show_to_read(instead_of, path, f"{path.name} is a backup, so it is open for reading only.")
-    if path.is_file() and places.is_read_only(path):
+    if path.is_file() and locations.is_read_only(path):
         return _show_to_read(instead_of, path, f"{path.name} or its folder is read-only, so nothing can be saved.")
     lock = Lock(path)
     try:
@@ -125,7 +125,7 @@ def show_file(instead_of: QWidget, path: Path) -> MainWindow:
 
 def _show_to_read(instead_of: QWidget, path: Path, why: str) -> MainWindow:
     window = show_project(instead_of, Project.open(path, read_only=True))
-    Banner(window, "Work on a copy…", lambda _: desks.load("safety.moving:work_on_a_copy")(window)).say(why)
+    Banner(window, "Work on a copy…", lambda _: desks.load("backup.moving:work_on_a_copy")(window)).say(why)
     return window
 
 
@@ -138,7 +138,7 @@ def try_file(window: QWidget, path: Path, *, asked_for: bool = True) -> MainWind
 
     def rescue(trouble: str) -> None:
         window.show()
-        present(desks.load("safety.backups:RescueDialog")(window, path.absolute(), trouble))
+        present(desks.load("backup.backups:RescueDialog")(window, path.absolute(), trouble))
 
     if opener := _NOT_PROJECTS.get(path.suffix.lower()):
         window.show()
@@ -152,7 +152,7 @@ def try_file(window: QWidget, path: Path, *, asked_for: bool = True) -> MainWind
     except Damaged as damage:
         rescue(message_of(damage))
     except (Refused, OSError) as error:
-        from biomass_desktop.project.safety.recovering import backups_of
+        from biomass_desktop.project.backup.recovering import backups_of
 
         message = message_of(error)
         is_gone = not os.path.exists(path)  # noqa: PTH110 (Path.exists raises in a folder that cannot be read)

@@ -5,8 +5,8 @@ import datetime as dt
 from PySide6.QtWidgets import QCompleter, QWidget
 
 from biomass_desktop.errors import Refused
+from biomass_desktop.records.parsing import FIRST_YEAR, LAST_YEAR
 from biomass_desktop.records.period import Period, add_months, month_of
-from biomass_desktop.records.typed import FIRST_YEAR, LAST_YEAR
 from biomass_desktop.ui.widgets.editors import ChoiceEditor
 from biomass_desktop.ui.widgets.layout import button, row
 from biomass_desktop.ui.workspace import Workspace

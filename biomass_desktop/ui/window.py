@@ -31,7 +31,7 @@ from biomass_desktop.ui.widgets.layout import MARGIN, column, label, row, scroll
 from biomass_desktop.ui.workspace import Workspace
 
 # What runs beside the window. Each takes the window, and starts once the first page is ready for typing.
-SERVICES = ("sync.controller:start", "safety.service:start")
+SERVICES = ("sync.controller:start", "backup.service:start")
 
 _OUTSIDE_CHANGE_MS = 1500
 _SERVICES_MS = 400

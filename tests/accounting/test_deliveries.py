@@ -1,4 +1,4 @@
-"""Dry tons, estimates, heating values and the baseline, as small ledgers."""
+"""Dry tons, estimates, heating values and the baseline, as small projects."""
 
 from decimal import Decimal as D
 
@@ -11,7 +11,7 @@ from biomass_desktop.errors import Refused
 from biomass_desktop.records.deliveries import HeatingValue, Sample
 from biomass_desktop.records.parameters import Parameters
 from biomass_desktop.records.sources import Shares, Source
-from tests.ledgers import load
+from tests.projects import load
 
 JUNE = "2025-06"
 

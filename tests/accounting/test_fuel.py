@@ -1,4 +1,4 @@
-"""Hours, miles, fill-ups and estimated haul, as small ledgers."""
+"""Hours, miles, fill-ups and estimated haul, as small projects."""
 
 from decimal import Decimal as D
 
@@ -6,7 +6,7 @@ import pytest
 
 from biomass_desktop.errors import FieldError
 from biomass_desktop.records.fleet import Hours, Machine, Mileage, Vehicle
-from tests.ledgers import load
+from tests.projects import load
 
 
 def grind(project, date, **typed):

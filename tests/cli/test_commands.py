@@ -7,7 +7,7 @@ import pytest
 
 from biomass_desktop.project import Project
 from biomass_desktop.project.setup_file import setup_text
-from tests.ledgers import SMALL_SETUP, load, new_project
+from tests.projects import SMALL_SETUP, load, new_project
 
 
 @pytest.mark.parametrize(

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import pytest
 
+from biomass_desktop.database.project_file import current_format
 from biomass_desktop.project import Project, attachments
-from biomass_desktop.project.month_end import signed
+from biomass_desktop.project.closing import signed_reports
 from biomass_desktop.project.spreadsheets.importing import import_file
-from biomass_desktop.records.kinds import KINDS
 from biomass_desktop.records.period import Period
-from biomass_desktop.store.project_file import current_format
-from tests.ledgers import CASES, TABLES
+from biomass_desktop.records.registry import KINDS
+from tests.projects import CASES, TABLES
 
 HERE = Path(__file__).parent
 
@@ -35,7 +35,7 @@ def assert_whole(run, file, expected):
         (attached,) = attachments.attachments_of(project, "load:2025:a-1")
         assert attachments.content_of(project, attached.record) == b"A paper ticket"
         assert [one.id for one in project.conflicts()] == ["load:2026:1030"]
-        assert not signed.standing(project, Period.parse("2025-12")).changed
+        assert not signed_reports.report_status(project, Period.parse("2025-12")).changed
 
 
 def test_the_newest_project_file_has_every_kind_of_record():

@@ -9,7 +9,7 @@ from pypdf import PdfReader
 
 from biomass_desktop import printing
 from biomass_desktop.printing.document import Running, facts, paragraph, render
-from biomass_desktop.printing.grid import Column, Grid
+from biomass_desktop.printing.grid import Grid, GridColumn
 from biomass_desktop.printing.text import plain, printable, rich, width, wrap
 
 RUNNING = Running("Form X", "Cedar Ridge")
@@ -40,7 +40,7 @@ def test_symbols_and_gases_get_subscripts():
 
 def test_a_long_table_keeps_every_row_and_repeats_its_header_on_numbered_letter_pages(pages):
     rows = [[f"row{n}", str(n)] for n in range(200)]
-    pdf = render([Grid([Column("Ticket"), Column("Tons", right=True)], rows)], RUNNING)
+    pdf = render([Grid([GridColumn("Ticket"), GridColumn("Tons", right=True)], rows)], RUNNING)
     texts = pages(pdf)
     assert re.findall(r"row(\d+)", " ".join(texts)) == [str(n) for n in range(200)]
     assert len(texts) > 3
@@ -73,5 +73,5 @@ def test_any_text_wraps_within_its_room_and_loses_nothing(text):
 
 
 def test_a_table_is_measured_no_further_than_the_page_that_it_overflows():
-    _, height = Grid([Column()], [["row"]] * 5000).wrap(500, 600)
+    _, height = Grid([GridColumn()], [["row"]] * 5000).wrap(500, 600)
     assert 600 < height < 650

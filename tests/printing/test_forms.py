@@ -12,13 +12,13 @@ from biomass_desktop.errors import Refused
 from biomass_desktop.printing.closing import Accepted, Amendment, Closing, Difference, SignedMonth
 from biomass_desktop.printing.forms.layout import layout
 from biomass_desktop.printing.signing.verify import verify_pdf
-from biomass_desktop.project.month_end.forms import form_a, period_forms
+from biomass_desktop.project.closing.forms import form_a, period_forms
 from biomass_desktop.records.definition import Definition
 from biomass_desktop.records.deliveries import HeatingValue, Sample
 from biomass_desktop.records.fleet import Hours, Machine, Mileage
 from biomass_desktop.records.parameters import Parameters
 from biomass_desktop.records.sources import Shares, Source
-from tests.ledgers import CASES, load
+from tests.projects import CASES, load
 
 FORM_B_ROWS = "BM_T_W M HHV_BM f VM MPG V_FF X_OB X_DD X_LF"
 FORM_C_ROWS = """BM_DD_D BM_OB_D BM_LF_D BM_T_D BM_T_W E_BM EF_DD_CH4 EF_DD_N2O EF_E EF_FF EF_OB_CH4 EF_OB_N2O EF_LF_CH4

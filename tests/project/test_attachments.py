@@ -9,7 +9,7 @@ from PIL import Image
 from biomass_desktop.errors import Refused
 from biomass_desktop.project import attachments, photos
 from biomass_desktop.project.attachments import attach, attachments_of, content_of, prepare, prepare_content
-from tests.ledgers import load
+from tests.projects import load
 
 ORIENTATION, TAKEN = 0x0112, 0x0132
 

@@ -2,24 +2,24 @@ import os
 
 import pytest
 
-from tests.sync import fleet
+from tests.sync import computers
 
 
 @pytest.fixture(autouse=True)
 def _close_projects(monkeypatch):
     monkeypatch.setattr(os, "fsync", lambda _: None)
     yield
-    while fleet.opened:
-        fleet.opened.pop().project.close()
+    while computers.opened:
+        computers.opened.pop().project.close()
 
 
 @pytest.fixture
 def office(tmp_path):
-    return fleet.Computer.founding(tmp_path)
+    return computers.Computer.founding(tmp_path)
 
 
 @pytest.fixture
 def clerk(office):
     joined = office.invite("Sam", "clerk")
-    fleet.exchange(office, joined)
+    computers.exchange(office, joined)
     return joined

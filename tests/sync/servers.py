@@ -11,7 +11,7 @@ import subprocess
 import sysconfig
 import threading
 
-from biomass_desktop.sync.places import Login, parse_place
+from biomass_desktop.sync.address import Login, parse_place
 
 LOGIN = Login("dana", "s3cret-Pa55")
 

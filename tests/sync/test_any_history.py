@@ -12,17 +12,17 @@ from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, precondition, rule
 
+from biomass_desktop.database import writing
+from biomass_desktop.database.derived import derive
 from biomass_desktop.errors import Refused
-from biomass_desktop.project.sharing import people
 from biomass_desktop.project.spreadsheets.importing import import_file
+from biomass_desktop.project.sync import people
 from biomass_desktop.records.deliveries import Load, Sample
 from biomass_desktop.records.fleet import Hours, Vehicle
-from biomass_desktop.store import writing
-from biomass_desktop.store.derived import derive
-from biomass_desktop.sync.places import parse_place
-from biomass_desktop.sync.troubles import Offline
-from tests.ledgers import load
-from tests.sync import fleet
+from biomass_desktop.sync.address import parse_place
+from biomass_desktop.sync.errors import Offline
+from tests.projects import load
+from tests.sync import computers
 
 WHO = st.integers(0, 5)
 STORE = st.integers(0, 1)
@@ -37,7 +37,7 @@ class Fleet(RuleBasedStateMachine):
         self.folder = Path(tempfile.mkdtemp())
         self.patch = pytest.MonkeyPatch()
         self.patch.setattr(writing, "MOST_REVISIONS", 2)  # so that a small import is a batch
-        self.office = fleet.Computer.founding(self.folder)
+        self.office = computers.Computer.founding(self.folder)
         self.computers = [self.office, self.office.invite("Sam", "clerk"), self.office.invite("Ada", "developer")]
         self.stores = [self.office.store, parse_place(str(self.folder / "stick"))]
         self.backups = {}
@@ -111,7 +111,7 @@ class Fleet(RuleBasedStateMachine):
             if next(left) <= 0:
                 raise Offline("cut")
 
-        with fleet.watching(cut):
+        with computers.watching(cut):
             self.at(who).try_sync(self.stores[store])
 
     @rule(year=st.sampled_from([1999, 2025, 2080]))
@@ -148,22 +148,22 @@ class Fleet(RuleBasedStateMachine):
             self.check_after_a_full_exchange()
         finally:
             self.patch.undo()
-            while fleet.opened:
-                fleet.opened.pop().project.close()
+            while computers.opened:
+                computers.opened.pop().project.close()
             shutil.rmtree(self.folder)
 
     def check_after_a_full_exchange(self):
         office = self.computers[0]
-        fleet.exchange(*self.computers)
+        computers.exchange(*self.computers)
         assert all(self.acknowledged <= set(one.signed()) for one in self.computers)
-        fleet.assert_alike(*(one for one in self.computers if people.role(one.project)))
+        computers.assert_alike(*(one for one in self.computers if people.role(one.project)))
 
         people.rule(office.project, people.held(office.project), accept=True)
-        fleet.exchange(*self.computers)
+        computers.exchange(*self.computers)
         newcomer = office.invite("Kim", "verifier")
-        fleet.exchange(*self.computers, newcomer)
+        computers.exchange(*self.computers, newcomer)
         derive.rebuild(newcomer.project.db)
-        fleet.assert_alike(*self.computers, newcomer)
+        computers.assert_alike(*self.computers, newcomer)
         assert self.own_tickets <= set(office.tickets())
         assert office.project.report("2025-07")["BM_T_W"] in (0, 100)
         assert office.tons() == sum(one.record.wet_tons for one in office.project.find(Load).all())

@@ -9,19 +9,19 @@ from pathlib import Path
 
 import pytest
 
+from biomass_desktop.database import blobs, write_priority, writing
+from biomass_desktop.database.authorization import founding, standing
 from biomass_desktop.errors import Refused
 from biomass_desktop.project import Project
-from biomass_desktop.project.sharing import joining, people, syncing
+from biomass_desktop.project.sync import joining, people, syncing
 from biomass_desktop.records.attachments import Attachment
 from biomass_desktop.records.deliveries import Load
-from biomass_desktop.store import blobs, turns, writing
-from biomass_desktop.store.standings import founding, standing
-from biomass_desktop.sync import packs
-from biomass_desktop.sync.places import parse_place
-from biomass_desktop.sync.troubles import Offline, OtherProject
-from biomass_desktop.sync.vault import Vault
-from tests.ledgers import load
-from tests.sync.fleet import Computer, assert_alike, exchange, requests
+from biomass_desktop.sync import bundles
+from biomass_desktop.sync.address import parse_place
+from biomass_desktop.sync.encryption import Encryption
+from biomass_desktop.sync.errors import Offline, OtherProject
+from tests.projects import load
+from tests.sync.computers import Computer, assert_alike, exchange, requests
 
 
 def files(computer):
@@ -194,7 +194,7 @@ def test_joining_an_empty_store_makes_no_file_and_writes_nothing(office, tmp_pat
 
 
 def _bomb(computer, path):
-    vault = Vault(computer.project.id, founding.project_key(computer.project.db))
+    vault = Encryption(computer.project.id, founding.project_key(computer.project.db))
     return vault.seal(path.name, zlib.compress(b"{}\n" + bytes(2**20)))
 
 
@@ -209,7 +209,7 @@ SPOILED = {
 
 @pytest.mark.parametrize("cause", SPOILED)
 def test_a_bad_pack_is_skipped_reported_and_replaced_by_any_computer_that_has_it(office, clerk, cause, monkeypatch):
-    monkeypatch.setattr(packs, "LARGEST", 2**19)
+    monkeypatch.setattr(bundles, "LARGEST", 2**19)
     third = office.invite("Kim", "clerk")
     pack = sent_pack(clerk, "1")
     sent_pack(clerk, "2")
@@ -296,7 +296,7 @@ def test_a_waiting_save_ends_the_transaction_of_a_sync(office, clerk, monkeypatc
         for number, parts in enumerate(slices(*what)):
             if number == 1:
                 inside.set()
-                while not turns.is_wanted():
+                while not write_priority.is_wanted():
                     saver.join(0.001)
             yield parts
 

@@ -1,6 +1,6 @@
 from biomass_desktop.project.spreadsheets.past_imports import past_imports, withdraw
-from tests.sync.fleet import assert_alike, exchange
-from tests.tables.sheets import CLEAN, bring
+from tests.spreadsheets.sheets import CLEAN, bring
+from tests.sync.computers import assert_alike, exchange
 
 TABLE = CLEAN + "2025-06-14,,Ridge,,70000,30000\n" * 2
 

@@ -10,16 +10,16 @@ import threading
 import keyring
 import pytest
 
+from biomass_desktop.database import blobs
 from biomass_desktop.errors import Refused
 from biomass_desktop.project import Project
-from biomass_desktop.project.sharing import joining, syncing
+from biomass_desktop.project.sync import joining, syncing
 from biomass_desktop.records.attachments import Attachment
-from biomass_desktop.store import blobs
 from biomass_desktop.sync import passwords, stores
-from biomass_desktop.sync.places import Login, Place, parse_place
-from biomass_desktop.sync.troubles import Full, Offline, OtherProject, Trouble, WrongPassword
-from tests.ledgers import load
-from tests.sync.fleet import Computer, assert_alike, device, exchange
+from biomass_desktop.sync.address import Login, Place, parse_place
+from biomass_desktop.sync.errors import Full, Offline, OtherProject, SyncError, WrongPassword
+from tests.projects import load
+from tests.sync.computers import Computer, assert_alike, device, exchange
 from tests.sync.servers import LOGIN, Line, place_at, rclone
 
 _prefixes = itertools.count()
@@ -138,8 +138,8 @@ def test_the_commands_take_a_login_from_the_environment(server, run, tmp_path, m
     ("statuses", "kind", "cause"),
     [
         ({"PUT": 507, "PROPFIND": 404}, Full, "is full"),
-        ({"PROPFIND": 405}, Trouble, "does not answer as a store should (405"),
-        ({"PROPFIND": 200}, Trouble, "does not answer as a store should"),
+        ({"PROPFIND": 405}, SyncError, "does not answer as a store should (405"),
+        ({"PROPFIND": 200}, SyncError, "does not answer as a store should"),
         ({"PROPFIND": 503}, Offline, "cannot be reached"),
     ],
 )

@@ -2,7 +2,7 @@
 
 import datetime as dt
 
-from biomass_desktop.printing.forms.reading import printed_figures
+from biomass_desktop.printing.forms.read_back import printed_figures
 from biomass_desktop.printing.signing.verify import verify_pdf
 from biomass_desktop.records.period import Period, month_of
 from biomass_desktop.ui.closing.identity import NewIdentityDialog, SignDialog

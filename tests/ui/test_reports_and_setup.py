@@ -4,7 +4,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtPrintSupport import QPrintDialog
 from PySide6.QtTest import QTest
 
-from biomass_desktop.project.month_end.forms import period_forms
+from biomass_desktop.project.closing.forms import period_forms
 from biomass_desktop.records.period import Period
 from biomass_desktop.records.sources import Source
 from biomass_desktop.ui.app import start
@@ -14,7 +14,7 @@ from biomass_desktop.ui.reports.figures import FigureDialog
 from biomass_desktop.ui.setup.new_project import NewProjectDialog
 from biomass_desktop.ui.widgets.pdf_preview import preview
 from biomass_desktop.ui.window import MainWindow
-from tests.ledgers import load
+from tests.projects import load
 from tests.ui.driving import fill_in, press, shown_dialog, table_text, type_into, visible_text
 
 

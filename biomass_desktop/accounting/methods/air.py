@@ -1,8 +1,8 @@
 """Air pollutants by the method of Placer County's 2008 report (Table 4 and Appendix A)."""
 
 from biomass_desktop.accounting.methods.inputs import Inputs
-from biomass_desktop.accounting.methods.sheet import Sheet, published
-from biomass_desktop.accounting.methods.view import Chart, Column, Table, View, plotted, words
+from biomass_desktop.accounting.methods.view import Chart, ResultColumn, ResultTable, View, plotted, words
+from biomass_desktop.accounting.methods.worksheet import Worksheet, published
 from biomass_desktop.records.assumptions import Air
 from biomass_desktop.records.units import KG_PER_LB
 
@@ -10,7 +10,7 @@ POLLUTANTS = ("PM10", "NOx", "CO", "NMOC")
 
 
 def view(inputs: Inputs) -> View:
-    sheet, factors = Sheet(inputs, Air), published("air")
+    sheet, factors = Worksheet(inputs, Air), published("air")
     sheet.take("loads", "BM_T_W", "BM_T_D", "BM_OB_W", "VM")
     sheet.factor("grams", "Grams in a pound", KG_PER_LB * 1000)
     sheet.factor("road", "Road dust, g/mile", factors["unpaved_g_per_mile"])
@@ -30,15 +30,15 @@ def view(inputs: Inputs) -> View:
         "Grinding": "_grinding",
         "Biomass to energy, in all": "_project",
     }
-    emitted = Table(
+    emitted = ResultTable(
         "Emissions, lb",
-        [words("Source"), *(Column(gas, 0) for gas in POLLUTANTS)],
+        [words("Source"), *(ResultColumn(gas, 0) for gas in POLLUTANTS)],
         [[name, *(sheet[key] for key in row(part))] for name, part in pounds.items()],
         [0, -1],
     )
-    reduced = Table(
+    reduced = ResultTable(
         "Reduction",
-        [words("Measure"), *(Column(gas, 1) for gas in POLLUTANTS)],
+        [words("Measure"), *(ResultColumn(gas, 1) for gas in POLLUTANTS)],
         [[name, *(sheet[key] for key in row(part))] for name, part in (("Tons", ""), ("% of open burning", "_pct"))],
     )
     ways = {"Open burning": "_pile", "Biomass to energy": "_project"}
@@ -57,7 +57,7 @@ def view(inputs: Inputs) -> View:
     )
 
 
-def _pollutant(sheet: Sheet, gas: str) -> None:
+def _pollutant(sheet: Worksheet, gas: str) -> None:
     factors, field, is_dust = published("air"), gas.lower(), gas == "PM10"
     sheet.default(f"boiler_{field}", factors["boilers"][sheet.choice("boiler")][gas])
     sheet.factor("van", f"Chip van {gas}, g/mile", factors["van_g_per_mile"][gas])

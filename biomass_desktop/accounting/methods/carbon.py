@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from biomass_desktop.accounting.amounts import ZERO, Amount, needed, total
 from biomass_desktop.accounting.methods.inputs import Inputs
-from biomass_desktop.accounting.methods.sheet import Sheet, published
-from biomass_desktop.accounting.methods.view import Cell, Chart, Column, Table, View, plotted, words
+from biomass_desktop.accounting.methods.view import Cell, Chart, ResultColumn, ResultTable, View, plotted, words
+from biomass_desktop.accounting.methods.worksheet import Worksheet, published
 from biomass_desktop.records.assumptions import FATES, Carbon, Landfill
 
 WAYS = ("simplified", "biogenic", "stock")
@@ -54,7 +54,7 @@ _EQUATIONS = (
 )
 
 
-def _fates(sheet: Sheet, site: Sheet) -> dict[str, Fate]:
+def _fates(sheet: Worksheet, site: Worksheet) -> dict[str, Fate]:
     factors = published("landfill")
     for key in ("docf", "methane_pct", "oxidised_pct"):
         sheet.factor(key, Landfill.fields()[key].label, site[key])
@@ -77,7 +77,7 @@ def _fates(sheet: Sheet, site: Sheet) -> dict[str, Fate]:
 
 
 def view(inputs: Inputs) -> View:
-    sheet, site = Sheet(inputs, Carbon), Sheet(inputs, Landfill)
+    sheet, site = Worksheet(inputs, Carbon), Worksheet(inputs, Landfill)
     sheet.take("BM_T_D")
     fates = _fates(sheet, site)
     gwps = inputs.mean("GWP_CH4"), inputs.mean("GWP_N2O")
@@ -97,19 +97,25 @@ def view(inputs: Inputs) -> View:
         abated.append([name, value, sheet[way]])
     emitted = {name.capitalize(): fate.emissions(*gwps) for name, fate in fates.items()}
     rows = [[name, *fate, *ways.values()] for (name, ways), fate in zip(emitted.items(), fates.values(), strict=True)]
-    columns = [words("Fate"), Column("CO2", 3), Column("CH4", 4), Column("N2O", 5), Column("Stable carbon", 3)]
-    columns += [Column(way.capitalize(), 3) for way in WAYS]
+    columns = [
+        words("Fate"),
+        ResultColumn("CO2", 3),
+        ResultColumn("CH4", 4),
+        ResultColumn("N2O", 5),
+        ResultColumn("Stable carbon", 3),
+    ]
+    columns += [ResultColumn(way.capitalize(), 3) for way in WAYS]
     series = plotted({way.capitalize(): [ways[way] for ways in emitted.values()] for way in WAYS})
     against = baseline if baseline in fates else "the sources' disposal shares"
     return sheet.view(
         tuple(per_ton),
         [
-            Table(
+            ResultTable(
                 f"Abatement: {project} against {against}",
-                [words("Way"), Column("Per dry ton", 3), Column("Tons CO2e", 1)],
+                [words("Way"), ResultColumn("Per dry ton", 3), ResultColumn("Tons CO2e", 1)],
                 abated,
             ),
-            Table("Tons from one dry ton, and their CO2e counted three ways", columns, rows),
+            ResultTable("Tons from one dry ton, and their CO2e counted three ways", columns, rows),
         ],
         [Chart("bars", "Emissions of each fate, counted three ways", "tons CO2e/BDT", series, list(emitted))],
         [

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from biomass_desktop.accounting.amounts import ZERO, Amount, Missing, known, shown, total
 from biomass_desktop.accounting.methods import landfill
 from biomass_desktop.accounting.methods.inputs import Inputs
-from biomass_desktop.accounting.methods.sheet import Sheet, published
-from biomass_desktop.accounting.methods.view import Cell, Chart, Column, Table, View, plotted, words
+from biomass_desktop.accounting.methods.view import Cell, Chart, ResultColumn, ResultTable, View, plotted, words
+from biomass_desktop.accounting.methods.worksheet import Worksheet, published
 from biomass_desktop.accounting.month import MonthAccount
 from biomass_desktop.records.assumptions import Cdm, Landfill
 from biomass_desktop.records.units import KG_PER_LB, KM_PER_MILE
@@ -29,7 +29,7 @@ class Activity(NamedTuple):
     machine_co2: Amount = ZERO
 
 
-def _typed(sheet: Sheet) -> list[Activity]:
+def _typed(sheet: Worksheet) -> list[Activity]:
     sheet.from_records = False
     sheet.default("dumped_pct", 100)
     sheet.work("W", "Waste kept from the site", "t/year", "tonnes_per_year * dumped_pct / 100", 0)
@@ -39,7 +39,7 @@ def _typed(sheet: Sheet) -> list[Activity]:
     return [Activity(str(year + 1), *each_year) for year in range(landfill.years_counted(sheet))]
 
 
-def _recorded(sheet: Sheet, inputs: Inputs) -> list[Activity]:
+def _recorded(sheet: Worksheet, inputs: Inputs) -> list[Activity]:
     """The period's calendar years, then the years in which its waste would have gone on decaying."""
     sheet.default("dumped_pct", inputs.report["X_LF"], 1)
     active = inputs.report.active_months
@@ -51,7 +51,7 @@ def _recorded(sheet: Sheet, inputs: Inputs) -> list[Activity]:
     return years + [Activity(str(first + later)) for later in range(len(years), landfill.years_counted(sheet))]
 
 
-def _year(sheet: Sheet, year: str, months: Sequence[MonthAccount]) -> Activity:
+def _year(sheet: Worksheet, year: str, months: Sequence[MonthAccount]) -> Activity:
     def of(key: str) -> Amount:
         return total(month.values[key] for month in months)
 
@@ -61,7 +61,7 @@ def _year(sheet: Sheet, year: str, months: Sequence[MonthAccount]) -> Activity:
     return Activity(year, part, dumped * _TONNES_PER_TON, of("E_BM") / 1000, of("VM") * KM_PER_MILE, machines)
 
 
-def _leakage(sheet: Sheet) -> Amount:
+def _leakage(sheet: Worksheet) -> Amount:
     """Per year. It is neglected if nobody else would use the biomass, or if the region has enough to spare."""
     if sheet.choice("competing_use") == "no":
         return ZERO
@@ -75,8 +75,8 @@ def _leakage(sheet: Sheet) -> Amount:
     return sheet.amount("leakage_tonnes")
 
 
-def _working(inputs: Inputs) -> tuple[Sheet, list[str], dict[str, list[Amount]]]:
-    sheet = Sheet(inputs, Cdm, Landfill)
+def _working(inputs: Inputs) -> tuple[Worksheet, list[str], dict[str, list[Amount]]]:
+    sheet = Worksheet(inputs, Cdm, Landfill)
     sheet.default("grid_t_per_mwh", inputs.mean("EF_E") * KG_PER_LB / 1000, 4)
     landfill.put_model(sheet, "wet")
     years = _typed(sheet) if sheet.typed("tonnes_per_year") else _recorded(sheet, inputs)
@@ -137,14 +137,16 @@ def view(inputs: Inputs) -> View:
     net = [total(year[:2]) - total(year[2:]) if renewable else None for year in yearly]
     rows: list[list[Cell]] = [[year, *values, er] for year, values, er in zip(years, yearly, net, strict=True)]
     rows.append(["All", *(sheet[key] for key in (*terms, "ER"))])
-    columns = [words("Year"), *(Column(title, 0) for title in _TITLES)]
+    columns = [words("Year"), *(ResultColumn(title, 0) for title in _TITLES)]
     series = {"Methane avoided": terms["BE_CH4"], "Power displaced": terms["BE_POWER"]}
     series["Project and leakage"] = [0 - total(year[2:]) for year in yearly]
-    by_docf = landfill.docf_table(inputs, "BE_CH4", Column("Methane avoided, t CO2e", 0), lambda x: _working(x)[0])
+    by_docf = landfill.docf_table(
+        inputs, "BE_CH4", ResultColumn("Methane avoided, t CO2e", 0), lambda x: _working(x)[0]
+    )
     return sheet.view(
         ("ER", "BE_CH4", "BE_POWER", "PE"),
         [
-            Table("Tonnes of CO2e by year", columns, rows, [-1]),
+            ResultTable("Tonnes of CO2e by year", columns, rows, [-1]),
             *([by_docf] if any(row[-1] != 0 for row in by_docf.rows) else []),
         ],
         [Chart("bars", "Baseline and project emissions by year", _CO2E, plotted(series), years, x_unit="Year")],
@@ -152,7 +154,7 @@ def view(inputs: Inputs) -> View:
     )
 
 
-def _notes(sheet: Sheet) -> list[str]:
+def _notes(sheet: Worksheet) -> list[str]:
     if sheet.typed("tonnes_per_year"):
         return ["These are metric tonnes, from the typed quantities. The project's records are not used."]
     return [

@@ -6,8 +6,8 @@ from biomass_desktop.accounting.amounts import ZERO, known, total
 from biomass_desktop.accounting.methods import production, study
 from biomass_desktop.accounting.methods.inputs import Inputs
 from biomass_desktop.accounting.methods.rates import CostLine, cost_lines
-from biomass_desktop.accounting.methods.sheet import Sheet, if_positive, ratio
-from biomass_desktop.accounting.methods.view import Cell, Chart, Column, Table, View, plotted, words
+from biomass_desktop.accounting.methods.view import Cell, Chart, ResultColumn, ResultTable, View, plotted, words
+from biomass_desktop.accounting.methods.worksheet import Worksheet, if_positive, ratio
 from biomass_desktop.records.assumptions import Cost
 
 ABOUT_2008 = (
@@ -17,8 +17,8 @@ ABOUT_2008 = (
 _NETS = {"protocol": "the protocol", "study": "the 2008 study's method"}
 
 
-def working(inputs: Inputs) -> tuple[Sheet, list[CostLine], production.Output]:
-    sheet, output = Sheet(inputs, Cost), production.whole(inputs)
+def working(inputs: Inputs) -> tuple[Worksheet, list[CostLine], production.Output]:
+    sheet, output = Worksheet(inputs, Cost), production.whole(inputs)
     production.put_figures(sheet, output)
     if sheet.typed("dry_tons_per_day"):
         sheet.default("working_days", ratio(output.dry, sheet["dry_tons_per_day"]), 1)
@@ -54,12 +54,12 @@ def view(inputs: Inputs) -> View:
     costs: list[list[Cell]] = [
         [line.name, line.rate, line.amount, line.basis, line.dollars, ratio(line.dollars, output.dry)] for line in lines
     ]
-    columns = [words("Equipment"), Column("Rate, $"), Column("Amount", 1), words("Basis")]
-    columns += [Column("Cost, $", 0), Column("$/BDT")]
+    columns = [words("Equipment"), ResultColumn("Rate, $"), ResultColumn("Amount", 1), words("Basis")]
+    columns += [ResultColumn("Cost, $", 0), ResultColumn("$/BDT")]
     costs += [["All", "", "", "", sheet["cost"], sheet["cost_per_dry_ton"]]] if costs else []
     return sheet.view(
         ("cost_per_dry_ton", "cost_per_mmbtu", "cost_per_ton_protocol", "cost_per_ton_study", "burning_avoided"),
-        [Table("Cost by equipment", columns, costs, [-1]), production.by_landing(inputs, output)],
+        [ResultTable("Cost by equipment", columns, costs, [-1]), production.by_landing(inputs, output)],
         [_against_fuel_value(sheet)],
         [
             "Cost per ton of CO2e is the cost less the fuel's value, divided by the net reduction. At zero or"
@@ -71,7 +71,7 @@ def view(inputs: Inputs) -> View:
     )
 
 
-def _against_fuel_value(sheet: Sheet) -> Chart:
+def _against_fuel_value(sheet: Worksheet) -> Chart:
     furthest = max(known(sheet[key]) or ZERO for key in ("cost_per_dry_ton", "fuel_value"))
     values = [(furthest // 10 + 2) * Decimal(step) for step in range(11)]
     cost, dry = sheet.amount("cost"), sheet.amount("dry_tons")

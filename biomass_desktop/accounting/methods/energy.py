@@ -1,15 +1,15 @@
 """The energy made from a period's eligible loads, month by month, for the progress report."""
 
 from biomass_desktop.accounting.methods.inputs import Inputs
-from biomass_desktop.accounting.methods.sheet import Sheet
-from biomass_desktop.accounting.methods.view import Cell, Column, Table, View, words
+from biomass_desktop.accounting.methods.view import Cell, ResultColumn, ResultTable, View, words
+from biomass_desktop.accounting.methods.worksheet import Worksheet
 from biomass_desktop.accounting.report import Report
 from biomass_desktop.records.period import Period
 from biomass_desktop.records.units import KWH_PER_MMBTU
 
 
 def view(inputs: Inputs) -> View:
-    sheet = Sheet(inputs)
+    sheet = Worksheet(inputs)
     sheet.take("HHV_BM", "Q_BM", "E_BM", "E_BM_HEAT", "E_BM_FUEL")
     sheet.factor("kwh", "kWh in one MMBtu", KWH_PER_MMBTU)
     sheet.work("MWH", "Electricity produced", "MWh", "E_BM / 1000", 1)
@@ -20,10 +20,16 @@ def view(inputs: Inputs) -> View:
 
     months = [Report(Period.month(month.month), [month]) for month in inputs.report.months if month.values["loads"]]
     rows = [row(month.period.name, month) for month in months] + [row("All", inputs.report)]
-    columns = [words("Month"), Column("Dry tons", 1), Column("Btu/dry lb", 0), Column("MMBtu", 0), Column("MWh", 1)]
+    columns = [
+        words("Month"),
+        ResultColumn("Dry tons", 1),
+        ResultColumn("Btu/dry lb", 0),
+        ResultColumn("MMBtu", 0),
+        ResultColumn("MWh", 1),
+    ]
     return sheet.view(
         ("Q_BM", "MWH", "efficiency", *(key for key in ("E_BM_HEAT", "E_BM_FUEL") if sheet[key] != 0)),
-        [Table("Energy by month", columns, rows if len(months) > 1 else [], [-1])],
+        [ResultTable("Energy by month", columns, rows if len(months) > 1 else [], [-1])],
         [],
         ["Energy is worked out from the fuel's heat content and the plant's efficiency. It is not a meter reading."],
     )

@@ -4,15 +4,15 @@ from decimal import Decimal
 
 from biomass_desktop.accounting.amounts import ZERO
 from biomass_desktop.accounting.methods.inputs import Inputs
-from biomass_desktop.accounting.methods.sheet import Sheet, published
-from biomass_desktop.accounting.methods.view import Cell, Chart, Column, Table, View, plotted, words
+from biomass_desktop.accounting.methods.view import Cell, Chart, ResultColumn, ResultTable, View, plotted, words
+from biomass_desktop.accounting.methods.worksheet import Worksheet, published
 from biomass_desktop.records.assumptions import Harvest
 from biomass_desktop.records.units import KG_PER_LB, LITRES_PER_GALLON
 
 _PER_TONNE = "kg/tonne"
 
 
-def _crop(sheet: Sheet, inputs: Inputs) -> str:
+def _crop(sheet: Worksheet, inputs: Inputs) -> str:
     """Sets the tonnage, and says where it came from."""
     source = inputs.assumed(Harvest).source
     lines = [line for line in inputs.sources if (line.source == source if source else not line.eligible)]
@@ -34,7 +34,7 @@ def _crop(sheet: Sheet, inputs: Inputs) -> str:
 
 
 def view(inputs: Inputs) -> View:
-    sheet, factors = Sheet(inputs, Harvest), published("harvest")
+    sheet, factors = Worksheet(inputs, Harvest), published("harvest")
     origin = _crop(sheet, inputs)
     sheet.factor("kg", "Kilograms in a pound", KG_PER_LB)
     sheet.work("tonnes", "Crop", "tonnes", "green_tons * 2 * kg", 1)
@@ -77,9 +77,9 @@ def view(inputs: Inputs) -> View:
     return sheet.view(
         ("tonnes", "diesel_gallons", "CO2e", "dust"),
         [
-            Table(
+            ResultTable(
                 "Flows of the harvest",
-                [words("Flow"), words("From"), Column("kg/tonne", 6), Column("kg")],
+                [words("Flow"), words("From"), ResultColumn("kg/tonne", 6), ResultColumn("kg")],
                 rows,
                 ours=True,
             )

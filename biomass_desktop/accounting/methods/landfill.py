@@ -7,8 +7,8 @@ from decimal import Decimal
 
 from biomass_desktop.accounting.amounts import ZERO, Amount, known, shown, total
 from biomass_desktop.accounting.methods.inputs import Inputs
-from biomass_desktop.accounting.methods.sheet import Sheet, published
-from biomass_desktop.accounting.methods.view import Chart, Column, Table, View, plotted, words
+from biomass_desktop.accounting.methods.view import Chart, ResultColumn, ResultTable, View, plotted, words
+from biomass_desktop.accounting.methods.worksheet import Worksheet, published
 from biomass_desktop.records.assumptions import Landfill
 
 # The defaults describe a tropical dump. A factor that will earn credits must not rest on them unseen.
@@ -21,7 +21,7 @@ _POTENTIAL = (
 )
 
 
-def put_model(sheet: Sheet, doc: str) -> None:
+def put_model(sheet: Worksheet, doc: str) -> None:
     """Gives a sheet `potential`: all the methane that a unit mass will let out. `doc` says if that is wet or dry."""
     factors = published("landfill")
     waste = factors["wastes"][sheet.choice("waste")]
@@ -42,29 +42,31 @@ def decayed(deposits: Sequence[Amount], k: Amount) -> list[Amount]:
     return years
 
 
-def years_counted(sheet: Sheet) -> int:
+def years_counted(sheet: Worksheet) -> int:
     return int(known(sheet["years"]) or 1)
 
 
-def docf_table(inputs: Inputs, key: str, column: Column, result_with: Callable[[Inputs], Sheet]) -> Table:
+def docf_table(
+    inputs: Inputs, key: str, column: ResultColumn, result_with: Callable[[Inputs], Worksheet]
+) -> ResultTable:
     """The result under each guidance, side by side, as they differ fivefold."""
     rows = [
         [name, published("landfill")["docf"][guidance], result_with(_with_docf(inputs, guidance))[key]]
         for guidance, name in (("older", "Older"), ("newer", "Newer, for wood"))
     ]
-    return Table("The choice of DOCf", [words("Guidance"), Column("DOCf"), column], rows)
+    return ResultTable("The choice of DOCf", [words("Guidance"), ResultColumn("DOCf"), column], rows)
 
 
 def _with_docf(inputs: Inputs, guidance: str) -> Inputs:
     return inputs.assuming(replace(inputs.assumed(Landfill), docf=published("landfill")["docf"][guidance]))
 
 
-def _yearly_shares(sheet: Sheet) -> list[Amount]:
+def _yearly_shares(sheet: Worksheet) -> list[Amount]:
     return decayed([Decimal(1), *[ZERO] * (years_counted(sheet) - 1)], sheet.amount("k"))
 
 
-def _working(inputs: Inputs) -> Sheet:
-    sheet = Sheet(inputs, Landfill)
+def _working(inputs: Inputs) -> Worksheet:
+    sheet = Worksheet(inputs, Landfill)
     put_model(sheet, "dry")
     share = total(_yearly_shares(sheet))
     sheet.put("share", "Share within the years counted", "", share, 4, "1 − e^(−k × Years counted)")
@@ -91,8 +93,8 @@ def view(inputs: Inputs) -> View:
     return sheet.view(
         ("EF_LF_CH4", "in_force", "GHG_LF"),
         [
-            docf_table(inputs, "EF_LF_CH4", Column("Ton CH4/dry ton", 5), _working),
-            Table(title, [words("Year"), Column("Ton CH4", 5), Column("So far", 5)], rows),
+            docf_table(inputs, "EF_LF_CH4", ResultColumn("Ton CH4/dry ton", 5), _working),
+            ResultTable(title, [words("Year"), ResultColumn("Ton CH4", 5), ResultColumn("So far", 5)], rows),
         ],
         [Chart("bars", title, unit, plotted({unit: [each * 2000 for each in yearly]}), years, x_unit="Year")],
         [

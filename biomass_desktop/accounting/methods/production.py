@@ -9,16 +9,16 @@ from typing import TypeVar
 
 from biomass_desktop.accounting.amounts import ZERO, Amount, needed, total
 from biomass_desktop.accounting.methods.inputs import DayLoads, DayWork, Inputs
-from biomass_desktop.accounting.methods.sheet import Sheet, ratio
-from biomass_desktop.accounting.methods.view import Cell, Chart, Column, Table, View, plotted, words
+from biomass_desktop.accounting.methods.view import Cell, Chart, ResultColumn, ResultTable, View, plotted, words
+from biomass_desktop.accounting.methods.worksheet import Worksheet, ratio
 from biomass_desktop.records.fleet import Machine
+from biomass_desktop.records.parsing import name_key
 from biomass_desktop.records.period import month_of
-from biomass_desktop.records.typed import name_key
 
 K = TypeVar("K", bound=Hashable)
 
 _MOST_DAILY_BARS = 190
-_PER_HOUR = Column("Green tons per grinder hour", 1)
+_PER_HOUR = ResultColumn("Green tons per grinder hour", 1)
 
 
 @dataclass
@@ -74,7 +74,7 @@ def whole(inputs: Inputs) -> Output:
     return _by(inputs, lambda _: None)[None]
 
 
-def put_figures(sheet: Sheet, output: Output) -> None:
+def put_figures(sheet: Worksheet, output: Output) -> None:
     sheet.put("all_loads", "Loads", "loads", output.loads, 0)
     sheet.put("green_tons", "Green tons", "tons", output.wet, 1)
     sheet.put("dry_tons", "Dry tons", "BDT", output.dry, 1)
@@ -84,25 +84,31 @@ def put_figures(sheet: Sheet, output: Output) -> None:
     sheet.work("green_tons_per_grinder_hour", _PER_HOUR.title, "tons/hour", "green_tons / grinder_hours", 1)
 
 
-def by_landing(inputs: Inputs, output: Output) -> Table:
+def by_landing(inputs: Inputs, output: Output) -> ResultTable:
     def row(name: str, one: Output) -> list[Cell]:
         return [name, one.days, one.loads, ratio(one.loads, one.days), one.wet, one.grinder_hours, one.per_hour]
 
     landings = _by(inputs, lambda line: name_key(line.landing)).values()
     rows = [row(one.where or "Not named", one) for one in landings if one.loads or one.grinder_hours]
-    columns = [words("Landing"), Column("Days", 0), Column("Loads", 0), Column("Loads per day", 1)]
-    columns += [Column("Green tons", 1), Column("Grinder hours", 1), _PER_HOUR]
-    return Table("Production by landing", columns, [*rows, row("All", output)] if rows else [], [-1])
+    columns = [words("Landing"), ResultColumn("Days", 0), ResultColumn("Loads", 0), ResultColumn("Loads per day", 1)]
+    columns += [ResultColumn("Green tons", 1), ResultColumn("Grinder hours", 1), _PER_HOUR]
+    return ResultTable("Production by landing", columns, [*rows, row("All", output)] if rows else [], [-1])
 
 
-def _daily(days: dict[dt.date, Output], output: Output) -> Table:
+def _daily(days: dict[dt.date, Output], output: Output) -> ResultTable:
     def row(day: str, where: str, one: Output) -> list[Cell]:
         return [day, where, one.loads, one.wet, one.dry, one.grinder_hours, one.gallons, one.per_hour]
 
     rows = [row(str(day), one.where, one) for day, one in days.items()]
-    columns = [words("Date"), words("Landing"), Column("Loads", 0), Column("Green tons", 1), Column("Dry tons", 1)]
-    columns += [Column("Grinder hours", 1), Column("Machine fuel, gal", 1), _PER_HOUR]
-    return Table("Day by day", columns, [*rows, row("All", "", output)] if rows else [], [-1])
+    columns = [
+        words("Date"),
+        words("Landing"),
+        ResultColumn("Loads", 0),
+        ResultColumn("Green tons", 1),
+        ResultColumn("Dry tons", 1),
+    ]
+    columns += [ResultColumn("Grinder hours", 1), ResultColumn("Machine fuel, gal", 1), _PER_HOUR]
+    return ResultTable("Day by day", columns, [*rows, row("All", "", output)] if rows else [], [-1])
 
 
 def _chart(inputs: Inputs, days: dict[dt.date, Output]) -> Chart:
@@ -117,7 +123,7 @@ def _chart(inputs: Inputs, days: dict[dt.date, Output]) -> Chart:
 
 def view(inputs: Inputs) -> View:
     """For the progress report. Its last table is the daily one."""
-    sheet, output = Sheet(inputs), whole(inputs)
+    sheet, output = Worksheet(inputs), whole(inputs)
     put_figures(sheet, output)
     sheet.work("moisture", "Moisture", "%", "(1 - dry_tons / green_tons) * 100", 1)
     sheet.work("green_tons_per_load", "Green tons per load", "tons", "green_tons / all_loads", 1)

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from biomass_desktop.accounting.amounts import Amount, total
 from biomass_desktop.accounting.formulas import evaluate
 from biomass_desktop.accounting.methods.inputs import Inputs
-from biomass_desktop.accounting.methods.sheet import Sheet
-from biomass_desktop.accounting.methods.view import Chart, Column, Table, View, plotted, words
+from biomass_desktop.accounting.methods.view import Chart, ResultColumn, ResultTable, View, plotted, words
+from biomass_desktop.accounting.methods.worksheet import Worksheet
 from biomass_desktop.accounting.month import UnitLine
 from biomass_desktop.records.assumptions import Study
 
@@ -41,8 +41,8 @@ _BRIDGE = (
 _TERMS = ("GHG_PILE", "GHG_GRID", "GHG_BOILER", "GHG_CHIPPING", "GHG_TRANSPORT")
 
 
-def working(inputs: Inputs) -> Sheet:
-    sheet = Sheet(inputs, Study)
+def working(inputs: Inputs) -> Worksheet:
+    sheet = Worksheet(inputs, Study)
     sheet.take("BM_OB_W", "BM_T_D", "E_BM", "V_FF", "VM", "V_TRANS")
     sheet.work("CH4_PILE", "Methane from piles", "tons CH4", "BM_OB_W * pile_ch4 / 2000")
     sheet.work("CH4_BOILER", "Methane from the boiler", "tons CH4", "BM_T_D * boiler_ch4 / 2000")
@@ -57,7 +57,7 @@ def working(inputs: Inputs) -> Sheet:
     return sheet
 
 
-def _fuel(sheet: Sheet, key: str, name: str, lines: Sequence[UnitLine]) -> None:
+def _fuel(sheet: Worksheet, key: str, name: str, lines: Sequence[UnitLine]) -> None:
     """The study knows only diesel. Other fuels keep the project's factors."""
     sheet.factor("diesel", "Gallons of diesel", total(line.gallons for line in lines if line.fuel == "diesel"))
     sheet.factor("others", "CO2 of other fuels", total(line.tons_co2 for line in lines if line.fuel != "diesel"))
@@ -87,14 +87,14 @@ def view(inputs: Inputs) -> View:
         ("Transport fuel", 0 - study["GHG_TRANSPORT"]),
         ("Net by the 2008 study's method", sheet["GHG_NET"]),
     ]
-    columns = (words("Term"), Column("Tons CO2e", 1))
+    columns = (words("Term"), ResultColumn("Tons CO2e", 1))
     bridge = "From the study's method to the protocol"
     labels, _, heights = zip(*steps, strict=True)
     return sheet.view(
         ("GHG_NET", "GHG_NET_PER_DRY_TON", "GHG_NET_PROTOCOL"),
         [
-            Table("Greenhouse gases by the 2008 study's method", columns, terms, [-1], ours=True),
-            Table(bridge, columns, [step[1:] for step in steps], [0, -1], ours=True),
+            ResultTable("Greenhouse gases by the 2008 study's method", columns, terms, [-1], ours=True),
+            ResultTable(bridge, columns, [step[1:] for step in steps], [0, -1], ours=True),
         ],
         [Chart("waterfall", bridge, _CO2E, plotted({_CO2E: heights}), labels)],
         [

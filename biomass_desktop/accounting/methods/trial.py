@@ -8,14 +8,14 @@ from biomass_desktop.accounting.factors import gwp_set
 from biomass_desktop.accounting.formulas import evaluate
 from biomass_desktop.accounting.methods import cost
 from biomass_desktop.accounting.methods.inputs import Inputs
-from biomass_desktop.accounting.methods.sheet import if_positive, ratio
+from biomass_desktop.accounting.methods.worksheet import if_positive, ratio
 from biomass_desktop.accounting.month import SOURCE_TERMS, MonthAccount, SourceLine
 from biomass_desktop.accounting.quantities import MONTHLY
 from biomass_desktop.records.assumptions import WhatIf
 from biomass_desktop.records.sources import disposal_shares
 
 
-class Outcome(NamedTuple):
+class TrialResult(NamedTuple):
     """The haul is kept apart, as its CO2 and its cost are in proportion to the round trip."""
 
     dry: Amount
@@ -57,17 +57,17 @@ class Trials:
             self.co2_per_mile = loads * inputs.mean("EF_diesel") / 2000 / inputs.mean("MPG_HAUL")
             self.cost_per_mile = loads * needed(None, "No haul miles are recorded to scale the haul's cost from.")
 
-    def outcome(self, trial: WhatIf) -> Outcome:
+    def outcome(self, trial: WhatIf) -> TrialResult:
         """Green tons, hours and machine fuel stay as they were recorded."""
         months = [month for month in self._inputs.report.months if month.has_records]
         lines = [[_tried(line, trial) for line in month.sources] for month in months]
         net = total(self._net_before_haul(month, of, trial) for month, of in zip(months, lines, strict=True))
         dry = total(line.dry for of in lines for line in of)
         sales = dry * (self.fuel_value if trial.fuel_value is None else trial.fuel_value)
-        outcome = Outcome(dry, net, self._haul_co2, self._other_cost, self._haul_cost, sales)
+        outcome = TrialResult(dry, net, self._haul_co2, self._other_cost, self._haul_cost, sales)
         return outcome if trial.round_trip_miles is None else self.hauled(outcome, trial.round_trip_miles)
 
-    def hauled(self, outcome: Outcome, round_trip: Decimal) -> Outcome:
+    def hauled(self, outcome: TrialResult, round_trip: Decimal) -> TrialResult:
         return outcome._replace(haul_co2=self.co2_per_mile * round_trip, haul_cost=self.cost_per_mile * round_trip)
 
     def _net_before_haul(self, month: MonthAccount, lines: list[SourceLine], trial: WhatIf) -> Amount:

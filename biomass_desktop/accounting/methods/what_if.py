@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from biomass_desktop.accounting.amounts import ZERO, Amount, known, shown
 from biomass_desktop.accounting.methods.inputs import Inputs
-from biomass_desktop.accounting.methods.sheet import Sheet, if_positive, published, ratio
-from biomass_desktop.accounting.methods.trial import Outcome, Trials
-from biomass_desktop.accounting.methods.view import Cell, Chart, Column, Table, View, plotted, words
+from biomass_desktop.accounting.methods.trial import TrialResult, Trials
+from biomass_desktop.accounting.methods.view import Cell, Chart, ResultColumn, ResultTable, View, plotted, words
+from biomass_desktop.accounting.methods.worksheet import Worksheet, if_positive, published, ratio
 from biomass_desktop.records.assumptions import WhatIf
 from biomass_desktop.records.sources import SHARE_FIELDS
 
@@ -19,12 +19,12 @@ _CO2E, _PER_TON = "tons CO2e", "$/ton CO2e"
 class Swing(NamedTuple):
     label: str
     span: str
-    low: Outcome
-    high: Outcome
+    low: TrialResult
+    high: TrialResult
 
 
 def view(inputs: Inputs) -> View:
-    sheet, trials, trial = Sheet(inputs, WhatIf), Trials(inputs), inputs.assumed(WhatIf)
+    sheet, trials, trial = Worksheet(inputs, WhatIf), Trials(inputs), inputs.assumed(WhatIf)
     _as_recorded(sheet, inputs, trials)
     recorded, tried = trials.outcome(WhatIf()), trials.outcome(trial)
     sheet.put("recorded_net", "Net as recorded", _CO2E, inputs.report["GHG_NET"], 1)
@@ -38,7 +38,7 @@ def view(inputs: Inputs) -> View:
     sheet.put("cost_per_ton", "Cost per ton", _PER_TON, tried.cost_per_ton, 2, "(Cost − Value of the fuel) ÷ Net")
     _break_even(sheet, trials, tried)
 
-    def row(name: str, of: Callable[[Outcome], Amount | None]) -> list[Cell]:
+    def row(name: str, of: Callable[[TrialResult], Amount | None]) -> list[Cell]:
         before, after = of(recorded), of(tried)
         return [name, before, after, None if before is None or after is None else after - before]
 
@@ -51,19 +51,19 @@ def view(inputs: Inputs) -> View:
     swings = [_swing(sheet, trials, trial, key) for key in published("what-if")["ranges"]] * bool(
         inputs.report["loads"]
     )
-    columns = [words("Input"), words("Range"), Column("Net at low", 0), Column("Net at high", 0)]
-    columns += [Column("$/ton at low"), Column("$/ton at high")]
+    columns = [words("Input"), words("Range"), ResultColumn("Net at low", 0), ResultColumn("Net at high", 0)]
+    columns += [ResultColumn("$/ton at low"), ResultColumn("$/ton at high")]
     rows = [[x.label, x.span, x.low.net, x.high.net, x.low.cost_per_ton, x.high.cost_per_ton] for x in swings]
     return sheet.view(
         ("net", "net_change", "cost_per_ton", "break_even_round_trip"),
         [
-            Table(
+            ResultTable(
                 "This trial",
-                [words("Result"), Column("As recorded"), Column("Trial"), Column("Change")],
+                [words("Result"), ResultColumn("As recorded"), ResultColumn("Trial"), ResultColumn("Change")],
                 compared,
                 ours=True,
             ),
-            Table("One input at a time", columns, rows, ours=True),
+            ResultTable("One input at a time", columns, rows, ours=True),
         ],
         [
             _tornado("What moves the net", _CO2E, swings, tried, lambda outcome: outcome.net),
@@ -82,7 +82,7 @@ def view(inputs: Inputs) -> View:
     )
 
 
-def _as_recorded(sheet: Sheet, inputs: Inputs, trials: Trials) -> None:
+def _as_recorded(sheet: Worksheet, inputs: Inputs, trials: Trials) -> None:
     sheet.default("round_trip_miles", trials.round_trip, 1)
     sheet.default("moisture_pct", inputs.report["M"], 1)
     sheet.default("grid_lb_per_mwh", inputs.mean("EF_E"), 0)
@@ -95,7 +95,7 @@ def _as_recorded(sheet: Sheet, inputs: Inputs, trials: Trials) -> None:
         sheet.default(field, ZERO if any_typed else inputs.report[key], 1)
 
 
-def _break_even(sheet: Sheet, trials: Trials, tried: Outcome) -> None:
+def _break_even(sheet: Worksheet, trials: Trials, tried: TrialResult) -> None:
     sheet.factor("co2_per_mile", "CO2 of one more mile on every load", trials.co2_per_mile)
     sheet.factor("cost_per_mile", "Cost of one more mile on every load", trials.cost_per_mile)
     sheet.factor("spare", "Net before the haul", if_positive(tried.net_before_haul))
@@ -106,7 +106,7 @@ def _break_even(sheet: Sheet, trials: Trials, tried: Outcome) -> None:
         sheet.warnings.append("There is no net reduction even with no haul, so no distance breaks even.")
 
 
-def _paying(sheet: Sheet) -> str:
+def _paying(sheet: Worksheet) -> str:
     if (miles := known(sheet["paying_round_trip"])) is not None:
         return f"The fuel's value alone pays for the work up to a round trip of {shown(miles, 0)} miles."
     if sheet["margin"] is None and known(sheet["cost"]):
@@ -114,7 +114,7 @@ def _paying(sheet: Sheet) -> str:
     return ""
 
 
-def _swing(sheet: Sheet, trials: Trials, trial: WhatIf, key: str) -> Swing:
+def _swing(sheet: Worksheet, trials: Trials, trial: WhatIf, key: str) -> Swing:
     stated, field = published("what-if")["ranges"][key], WhatIf.fields()[key]
     low, high = stated["low"], stated["high"]
     span = f"{low} to {high}"
@@ -126,7 +126,7 @@ def _swing(sheet: Sheet, trials: Trials, trial: WhatIf, key: str) -> Swing:
     return Swing(field.label, span, *outcomes)
 
 
-def _setting(sheet: Sheet, key: str, value: Any) -> dict[str, Any]:
+def _setting(sheet: Worksheet, key: str, value: Any) -> dict[str, Any]:
     if key != "open_burn_pct":
         return {key: value}
     # What is not burned divides between decay and landfill as it does now, or else all decays.
@@ -136,7 +136,7 @@ def _setting(sheet: Sheet, key: str, value: Any) -> dict[str, Any]:
 
 
 def _tornado(
-    title: str, unit: str, swings: Sequence[Swing], tried: Outcome, of: Callable[[Outcome], Amount | None]
+    title: str, unit: str, swings: Sequence[Swing], tried: TrialResult, of: Callable[[TrialResult], Amount | None]
 ) -> Chart:
     """Widest first. An input that changes nothing, or whose range has an end with no result, is left out."""
     base = known(of(tried))
@@ -147,7 +147,7 @@ def _tornado(
     return Chart("tornado", title, unit, series, [bar[0] for bar in bars], base=float(base or 0))
 
 
-def _against_haul(sheet: Sheet, trials: Trials, tried: Outcome) -> Chart:
+def _against_haul(sheet: Worksheet, trials: Trials, tried: TrialResult) -> Chart:
     furthest = max(*(known(sheet[key]) or ZERO for key in ("break_even_round_trip", "round_trip_miles")), Decimal(100))
     miles = [furthest * step * Decimal("0.11") for step in range(11)]
     nets = plotted({"Net": [trials.hauled(tried, each).net for each in miles]})

@@ -8,7 +8,7 @@ from biomass_desktop.accounting.amounts import Amount, Missing, shown
 from biomass_desktop.accounting.report import Report
 from biomass_desktop.accounting.trace import trace
 from biomass_desktop.printing.text import CAUTION, INK, MUTED, Runs, Text, plain
-from biomass_desktop.records.kind import Record, Saved
+from biomass_desktop.records.base import Record, Saved
 
 NOT_GIVEN = plain("Not given", colour=MUTED)
 NOT_ELIGIBLE = "not eligible"

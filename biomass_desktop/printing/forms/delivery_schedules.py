@@ -14,8 +14,8 @@ from biomass_desktop.printing.forms.inputs import Records
 from biomass_desktop.printing.forms.layout import table
 from biomass_desktop.printing.grid import Row, Shaded
 from biomass_desktop.printing.text import plain
+from biomass_desktop.records.base import Saved
 from biomass_desktop.records.deliveries import HeatingValue, Load, Sample
-from biomass_desktop.records.kind import Saved
 from biomass_desktop.records.setup import Setup
 
 _LISTED = 8  # points

@@ -15,7 +15,7 @@ from biomass_desktop.printing.forms.cells import figure, remark, result
 from biomass_desktop.printing.forms.factors import factor_rows
 from biomass_desktop.printing.forms.inputs import Issue
 from biomass_desktop.printing.forms.layout import layout, table
-from biomass_desktop.printing.grid import Column, Grid, Row, Shaded
+from biomass_desktop.printing.grid import Grid, GridColumn, Row, Shaded
 from biomass_desktop.printing.text import MUTED, Text, plain, rich
 from biomass_desktop.records.period import Period, month_name
 
@@ -43,7 +43,9 @@ def _net(report: Report) -> Iterator[Flowable]:
     net = result(report, "GHG_NET", bold=True)
     if (tonnes := known(report["GHG_NET_TONNES"])) is not None:
         net += rich(" tons CO2e", bold=True) + plain(f"  ({shown(tonnes)} metric tonnes)")
-    yield Grid([Column(share=0.3), Column(share=0.7)], [Shaded([plain("Net reduction", bold=True), net])], size=13)
+    yield Grid(
+        [GridColumn(share=0.3), GridColumn(share=0.7)], [Shaded([plain("Net reduction", bold=True), net])], size=13
+    )
     yield paragraph(plain(f"Estimated: {shared.estimated_shares(report)}", colour=MUTED), size=8.5)
     if report.why_negative:
         yield paragraph(rich(report.why_negative))
@@ -105,5 +107,5 @@ def _reconciliation(report: Report, signed: Mapping[str, SignedMonth]) -> list[F
         ["Months that are not signed", figure(unsigned)],
         Shaded([plain("Net reduction of the period", bold=True), result(report, "GHG_NET", bold=True)]),
     ]
-    grid = Grid([Column(share=4), Column(right=True)], rows, size=8.5)
+    grid = Grid([GridColumn(share=4), GridColumn(right=True)], rows, size=8.5)
     return [*heading("Reconciliation with the signed months, in tons CO2e", room=110), grid]

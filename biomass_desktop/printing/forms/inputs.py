@@ -7,8 +7,8 @@ from datetime import datetime
 from biomass_desktop.accounting.lines import LoadLine, MeterLine
 from biomass_desktop.printing.closing import Closing
 from biomass_desktop.printing.signing.identity import Identity
+from biomass_desktop.records.base import Saved
 from biomass_desktop.records.deliveries import HeatingValue, Sample
-from biomass_desktop.records.kind import Saved
 from biomass_desktop.records.setup import Setup
 
 

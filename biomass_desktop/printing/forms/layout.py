@@ -9,7 +9,7 @@ from reportlab.platypus import Flowable
 
 from biomass_desktop.files import bundled
 from biomass_desktop.printing.document import heading, note, paragraph
-from biomass_desktop.printing.grid import Column, Grid, Row, Shaded, cells_of
+from biomass_desktop.printing.grid import Grid, GridColumn, Row, Shaded, cells_of
 
 Layout = Mapping[str, Any]
 
@@ -30,7 +30,7 @@ def table(form: str, name: str, rows: Sequence[Row], *, size: float = 8.5) -> li
         cells = [cells_of(row)[at] for at in used]
         return Shaded(cells) if isinstance(row, Shaded) else cells
 
-    columns = [Column(**described["columns"][at]) for at in used]
+    columns = [GridColumn(**described["columns"][at]) for at in used]
     return [
         *heading(described["heading"], room=120),
         *([note(described["note"])] if "note" in described else []),

@@ -14,7 +14,7 @@ from biomass_desktop.printing.forms.cells import NOT_GIVEN, count, figure, lines
 from biomass_desktop.printing.forms.factors import departures, factor_cell
 from biomass_desktop.printing.forms.inputs import Issue
 from biomass_desktop.printing.forms.layout import Layout, layout
-from biomass_desktop.printing.grid import Column, Grid, Row
+from biomass_desktop.printing.grid import Grid, GridColumn, Row
 from biomass_desktop.printing.signature_block import publish
 from biomass_desktop.printing.text import CAUTION, MUTED, Runs, Text, plain, rich
 
@@ -96,7 +96,10 @@ def notes(form: str, report: Report) -> list[Flowable]:
         *(each["text"] for each in layout("notes")["notes"] if form in each["forms"] and applies(report, each)),
     ]
     rows = [(f"{number}.", rich(text)) for number, text in enumerate(texts, 1)]
-    return [*heading("Notes"), Grid([Column(share=1), Column(share=35)], rows, size=8.5, padding=1, ruled=False)]
+    return [
+        *heading("Notes"),
+        Grid([GridColumn(share=1), GridColumn(share=35)], rows, size=8.5, padding=1, ruled=False),
+    ]
 
 
 def finish(
@@ -118,7 +121,10 @@ def _amendment(amendment: Amendment) -> Iterator[Flowable]:
     yield from heading(f"What amendment {amendment.number} changes")
     yield paragraph(f"It replaces {replaced} for this period, which stays on record as it was.")
     if amendment.differences:
-        columns = [Column("Value", 4), *(Column(each, 1.3, right=True) for each in ("Before", "Now", "Difference"))]
+        columns = [
+            GridColumn("Value", 4),
+            *(GridColumn(each, 1.3, right=True) for each in ("Before", "Now", "Difference")),
+        ]
         yield Grid(columns, map(_difference, amendment.differences), size=8.5)
     reasons = [("Reason", amendment.reason)] if amendment.reason else []
     causes = [("" if at else "Causes", cause) for at, cause in enumerate(amendment.causes)]

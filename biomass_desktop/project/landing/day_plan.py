@@ -6,21 +6,22 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 
+from biomass_desktop.database.derived.meter_tables import last_worked_day
 from biomass_desktop.errors import FieldError
-from biomass_desktop.project import readings, rules
-from biomass_desktop.project.landing.day_sheet import LAST_LANDING, Row, Sheet
+from biomass_desktop.project import validation
+from biomass_desktop.project.landing import readings
+from biomass_desktop.project.landing.day_sheet import LAST_LANDING, DaySheet, Row
 from biomass_desktop.project.landing.day_steps import Edits, Remark, SheetRefused, Step, step_for
-from biomass_desktop.project.meter_doubts import unusual
+from biomass_desktop.project.landing.meter_warnings import unusual
+from biomass_desktop.project.landing.readings import SLACK, MeterReading, amount_field, day_name, end_of, figure, worked
 from biomass_desktop.project.project import Project
-from biomass_desktop.project.readings import SLACK, Reading, amount_field, day_name, end_of, figure, worked
+from biomass_desktop.records.base import Saved, Values
 from biomass_desktop.records.fleet import Hours, MeterEntry
-from biomass_desktop.records.kind import Saved, Values
-from biomass_desktop.store.derived.meter_tables import last_worked_day
 
 
 @dataclass
 class Plan:
-    sheet: Sheet
+    sheet: DaySheet
     landing: str
     steps: list[Step] = field(default_factory=list)
     later_starts: list[tuple[str, str, Values]] = field(default_factory=list)  # row's key, later entry, its changes
@@ -28,7 +29,7 @@ class Plan:
     doubts: list[Remark] = field(default_factory=list)  # these are asked about once
 
 
-def plan(project: Project, sheet: Sheet, landing: str, edits: Edits) -> Plan:
+def plan(project: Project, sheet: DaySheet, landing: str, edits: Edits) -> Plan:
     try:
         made = Plan(sheet, Hours.clean({"landing": landing}).get("landing", ""))
     except FieldError as error:
@@ -98,11 +99,13 @@ def _too_long(project: Project, entry: MeterEntry, others: Sequence[MeterEntry])
     # A sheet is for one day, unless an earlier entry shows that its readings span more.
     since = last_worked_day(project.db, entry.unit, entry.date) or entry.date
     day = [(one, worked(one)) for one in (*others, entry)]
-    cause = rules.too_many_hours(project.setup.name(entry.unit), day, since)
+    cause = validation.too_many_hours(project.setup.name(entry.unit), day, since)
     return entry.error(amount_field(entry), cause) if cause else None
 
 
-def _carry_on(project: Project, made: Plan, key: str, entry: MeterEntry, end: Decimal, was: Reading | None) -> None:
+def _carry_on(
+    project: Project, made: Plan, key: str, entry: MeterEntry, end: Decimal, was: MeterReading | None
+) -> None:
     """Later days that began where this one used to end now begin at its new end, so that nothing counts twice."""
     moves = list(_moves(readings.later_entries(project, entry.unit, entry.date), was.value if was else None, end))
     if not moves:
@@ -114,7 +117,10 @@ def _carry_on(project: Project, made: Plan, key: str, entry: MeterEntry, end: De
         made.problems.append((key, entry.error(name, cause)))
         return
     for one, moved in moves:
-        changes = {"start": Reading(moved, entry.date).text, **({} if one.record.end is None else {entry.AMOUNT: ""})}
+        changes = {
+            "start": MeterReading(moved, entry.date).text,
+            **({} if one.record.end is None else {entry.AMOUNT: ""}),
+        }
         made.later_starts.append((key, one.id, changes))
     if last_end is not None:  # otherwise no day's hours or miles change
         cause = (
@@ -157,5 +163,5 @@ def save(project: Project, made: Plan, reason: str = "") -> None:
                 keys[change.correct(id_, changes, f"Its start follows the entry of {made.sheet.day}")] = key
             if not any(row.saved for row in made.sheet.rows) or made.landing != made.sheet.landing:
                 project.remember(LAST_LANDING, made.landing)
-    except rules.RulesBroken as broken:
+    except validation.ValidationError as broken:
         raise SheetRefused([(keys.get(id_, ""), error) for id_, error in broken.problems]) from broken

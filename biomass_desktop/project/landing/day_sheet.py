@@ -5,12 +5,12 @@ import statistics
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from biomass_desktop.project import readings
+from biomass_desktop.project.landing import readings
+from biomass_desktop.project.landing.readings import MeterReading
 from biomass_desktop.project.project import Project
-from biomass_desktop.project.readings import Reading
+from biomass_desktop.records.base import Saved
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.fleet import Hours, Machine, MeterEntry, Mileage, Unit, Vehicle
-from biomass_desktop.records.kind import Saved
 
 ENTRY_KINDS: tuple[type[MeterEntry], ...] = (Hours, Mileage)
 LAST_LANDING = "landing"  # remembered on this computer, as two crews may share a project
@@ -27,7 +27,7 @@ class Row:
     kind: type[MeterEntry]
     unit_id: str
     unit: Unit
-    opening: Reading | None  # the meter before this row's work
+    opening: MeterReading | None  # the meter before this row's work
     texts: Mapping[str, str]  # what its fields hold before anything is typed
     saved: Saved[MeterEntry] | None = None
     wanted: bool = True  # false for one that is shown only on request
@@ -44,7 +44,7 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Sheet:
+class DaySheet:
     day: dt.date
     landing: str
     rows: tuple[Row, ...]
@@ -64,14 +64,14 @@ def fleet(project: Project) -> list[tuple[type[MeterEntry], str, Unit]]:
     ]
 
 
-def sheet_for(project: Project, day: dt.date) -> Sheet:
+def sheet_for(project: Project, day: dt.date) -> DaySheet:
     saved = [one for kind in ENTRY_KINDS for one in project.find(kind, days=(day, day)).all()]
     if saved:
         landing = statistics.mode(one.record.landing for one in saved)
     else:
         landing = project.recall(LAST_LANDING, next(iter(recent_landings(project)), ""))
     rows = (row for kind, id_, unit in fleet(project) for row in _rows(project, kind, id_, unit, day, landing))
-    return Sheet(day, landing, tuple(rows))
+    return DaySheet(day, landing, tuple(rows))
 
 
 def _rows(project: Project, kind: type[MeterEntry], id_: str, unit: Unit, day: dt.date, landing: str) -> Iterator[Row]:
@@ -80,7 +80,7 @@ def _rows(project: Project, kind: type[MeterEntry], id_: str, unit: Unit, day: d
     for one in entries:
         texts = {name: one.values.get(name, "") for name in blank}
         if not texts["start"] and (start := readings.with_start(one).start) is not None:
-            texts["start"] = Reading(start, day).text
+            texts["start"] = MeterReading(start, day).text
         if texts["landing"] == landing:
             texts["landing"] = ""
         yield Row(kind, id_, unit, opening, texts, one)

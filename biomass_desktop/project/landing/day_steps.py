@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from biomass_desktop.errors import FieldError, Refused
-from biomass_desktop.project.landing.day_sheet import Row, Sheet
-from biomass_desktop.project.readings import figure
-from biomass_desktop.records.kind import Values
-from biomass_desktop.tables.spellings import clock_hours
+from biomass_desktop.project.landing.day_sheet import DaySheet, Row
+from biomass_desktop.project.landing.readings import figure
+from biomass_desktop.records.base import Values
+from biomass_desktop.spreadsheets.cell_parsers import clock_hours
 
 Edits = Mapping[str, Mapping[str, str]]  # a row's key -> the fields that were typed in, and their text
 Remark = tuple[str, FieldError]  # a row's key, or "" for the sheet as a whole, and what is said of it
@@ -37,7 +37,7 @@ class SheetRefused(Refused):
         self.problems = problems
 
 
-def needs_reason(sheet: Sheet, landing: str, edits: Edits) -> bool:
+def needs_reason(sheet: DaySheet, landing: str, edits: Edits) -> bool:
     """Whether what is typed so far changes something that was saved."""
     for row in sheet.rows:
         try:
@@ -49,7 +49,7 @@ def needs_reason(sheet: Sheet, landing: str, edits: Edits) -> bool:
     return False
 
 
-def step_for(sheet: Sheet, row: Row, landing: str, edits: Mapping[str, str]) -> Step | None:
+def step_for(sheet: DaySheet, row: Row, landing: str, edits: Mapping[str, str]) -> Step | None:
     """None if the row is as it was. Raises `SheetRefused` with a problem for each field that has one."""
     texts = {**row.texts, **edits}
     if row.saved and "landing" not in edits and row.saved.record.landing != sheet.landing:
@@ -72,7 +72,7 @@ def step_for(sheet: Sheet, row: Row, landing: str, edits: Mapping[str, str]) -> 
     return step if step.changes else None
 
 
-def _same_unit(sheet: Sheet, row: Row) -> list[Row]:
+def _same_unit(sheet: DaySheet, row: Row) -> list[Row]:
     return [one for one in sheet.rows if one.unit_id == row.unit_id]
 
 

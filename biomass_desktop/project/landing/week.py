@@ -9,13 +9,13 @@ from biomass_desktop.accounting.amounts import Amount, needed, total
 from biomass_desktop.accounting.lines import MeterLine
 from biomass_desktop.accounting.meters import FILL, FROM_RATE
 from biomass_desktop.accounting.month import SourceLine
+from biomass_desktop.database.derived.meter_tables import booking_of
 from biomass_desktop.project.landing.day_sheet import ENTRY_KINDS
 from biomass_desktop.project.lines import day_lines
 from biomass_desktop.project.project import Project
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.fleet import MeterEntry
 from biomass_desktop.records.period import Period
-from biomass_desktop.store.derived.meter_tables import booking_of
 
 WEEK = dt.timedelta(days=7)
 

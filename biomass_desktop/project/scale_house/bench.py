@@ -3,11 +3,11 @@
 import datetime as dt
 
 from biomass_desktop.accounting.weights import load_sampled
+from biomass_desktop.database.derived import current
 from biomass_desktop.errors import Refused
 from biomass_desktop.project.project import Project
+from biomass_desktop.records.base import Saved, Values
 from biomass_desktop.records.deliveries import Load, Sample, scale_ticket
-from biomass_desktop.records.kind import Saved, Values
-from biomass_desktop.store.derived import current
 
 MOST_LISTED = 500
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from biomass_desktop.files import home
 from biomass_desktop.project.project import Project
-from biomass_desktop.records.typed import ticket_key
+from biomass_desktop.records.parsing import ticket_key
 
 _LETTERS = "BCDFGHJKLMNPQRSTVWXZ"  # no vowels, so a code spells no word and has no I or O
 _SHORT, _LONG = 4, 8

@@ -4,19 +4,19 @@ import datetime as dt
 from typing import NamedTuple
 
 from biomass_desktop.accounting.amounts import shown
+from biomass_desktop.database import journal
+from biomass_desktop.database.journal import Version
 from biomass_desktop.errors import Refused
 from biomass_desktop.files import file_name
 from biomass_desktop.printing import delivery_sheet as sheet
 from biomass_desktop.printing.ticket import Ticket, ticket
-from biomass_desktop.project.lineage import moved_from
+from biomass_desktop.project.closing.forms import Pdf
 from biomass_desktop.project.lines import load_lines
-from biomass_desktop.project.month_end.forms import Pdf
 from biomass_desktop.project.project import Project
+from biomass_desktop.project.renumbering import moved_from
 from biomass_desktop.project.scale_house.weighing import ticket_settings
+from biomass_desktop.records.base import LIVE, MOVED, Saved, Values
 from biomass_desktop.records.deliveries import NET_FIELDS, Load
-from biomass_desktop.records.kind import LIVE, MOVED, Saved, Values
-from biomass_desktop.store import journal
-from biomass_desktop.store.journal import Version
 
 # A change to one of these makes a correction ticket. Moisture comes later and is not on the ticket.
 _CERTIFIED = ("ticket", "date", "time", "scale", "truck", "source", "landing", "loads", *NET_FIELDS, "weigher")

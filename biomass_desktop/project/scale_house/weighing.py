@@ -13,11 +13,11 @@ from biomass_desktop.project.change import Change
 from biomass_desktop.project.project import Project
 from biomass_desktop.project.scale_house import ticket_numbers
 from biomass_desktop.project.scale_house.bench import loads_numbered
+from biomass_desktop.records.base import LIVE, Named, Values
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.fleet import Vehicle
-from biomass_desktop.records.kind import LIVE, Named, Values
-from biomass_desktop.records.scale_house import TicketSettings
 from biomass_desktop.records.sources import Source
+from biomass_desktop.records.ticket_settings import TicketSettings
 
 SETTINGS_ID = "ticket_settings:project"
 

@@ -8,19 +8,19 @@ from typing import TypeVar
 
 from biomass_desktop.accounting.lines import MeterLine
 from biomass_desktop.accounting.meters import Booking
+from biomass_desktop.database.derived.meter_tables import booking_of, entries_from
 from biomass_desktop.errors import Refused
 from biomass_desktop.files import write_whole
 from biomass_desktop.project import lines
 from biomass_desktop.project.project import Project
 from biomass_desktop.project.setup_file import setup_text
+from biomass_desktop.records.base import Record, Saved
 from biomass_desktop.records.deliveries import HeatingValue, Load, Sample
 from biomass_desktop.records.fleet import Hours, MeterEntry, Mileage
-from biomass_desktop.records.kind import Record, Saved
 from biomass_desktop.records.period import Period
-from biomass_desktop.store.derived.meter_tables import booking_of, entries_from
-from biomass_desktop.tables.contents import Contents, Log
-from biomass_desktop.tables.csv_files import blank_csv, csv_bytes
-from biomass_desktop.tables.targets import TABLE_KINDS
+from biomass_desktop.spreadsheets.csv_files import blank_csv, csv_bytes
+from biomass_desktop.spreadsheets.export_contents import ExportContents, Log
+from biomass_desktop.spreadsheets.targets import TABLE_KINDS
 
 Progress = Callable[[float], None]
 
@@ -63,7 +63,7 @@ def _refuse_to_replace_originals(folder: Path, files: dict[str, bytes]) -> None:
 def export_templates(project: Project, out: Path) -> list[Path]:
     """They never replace a file, which may be a template that somebody has filled in."""
     if _is_named(out, ".xlsx"):
-        from biomass_desktop.tables.book.templates import template_bytes
+        from biomass_desktop.spreadsheets.workbook.templates import template_bytes
 
         folder, files = out.parent, {out.name: template_bytes(project.setup)}
     else:
@@ -101,16 +101,18 @@ def whole_period(project: Project) -> Period:
 
 
 def workbook(project: Project, period: Period, progress: Progress = _unwatched) -> bytes:
-    from biomass_desktop.tables.book.workbook import refuse_too_many, workbook_bytes
+    from biomass_desktop.spreadsheets.workbook.book import refuse_too_many, workbook_bytes
 
     for kind in TABLE_KINDS.values():
         refuse_too_many(project.find(kind, period).count())
 
-    def gather() -> Contents:
+    def gather() -> ExportContents:
         loads = lines.loads_in(project, period)
         samples = _samples(project, period, [line.saved.id for line in loads])
         logs = [*_logs(project, Hours, period), *_logs(project, Mileage, period)]
-        return Contents(project.setup, project.report(period), loads, samples, _heating_values(project, period), logs)
+        return ExportContents(
+            project.setup, project.report(period), loads, samples, _heating_values(project, period), logs
+        )
 
     return workbook_bytes(_steady(project, gather), progress)
 

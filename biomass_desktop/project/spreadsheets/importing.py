@@ -8,26 +8,26 @@ from pathlib import Path
 from biomass_desktop.errors import Refused
 from biomass_desktop.project.change import Change
 from biomass_desktop.project.project import Project
-from biomass_desktop.project.rules import RulesBroken
-from biomass_desktop.project.sharing import people
-from biomass_desktop.project.spreadsheets.intake import Intake
+from biomass_desktop.project.spreadsheets.matching import Matcher
 from biomass_desktop.project.spreadsheets.past_imports import batch_name
+from biomass_desktop.project.sync import people
+from biomass_desktop.project.validation import ValidationError
+from biomass_desktop.records.base import Record
 from biomass_desktop.records.fleet import MeterEntry
-from biomass_desktop.records.kind import Record
-from biomass_desktop.records.kinds import KINDS
-from biomass_desktop.records.typed import name_key
-from biomass_desktop.tables.choices import Choices, Unsettled
-from biomass_desktop.tables.formats.table_file import TableFile
-from biomass_desktop.tables.outcome import Outcome
-from biomass_desktop.tables.table import Progress, Table
-from biomass_desktop.tables.targets import TABLE_KINDS as TABLE_KINDS
+from biomass_desktop.records.parsing import name_key
+from biomass_desktop.records.registry import KINDS
+from biomass_desktop.spreadsheets.choices import Choices, Unsettled
+from biomass_desktop.spreadsheets.import_result import ImportResult
+from biomass_desktop.spreadsheets.readers.table_file import TableFile
+from biomass_desktop.spreadsheets.table import ImportedTable, Progress
+from biomass_desktop.spreadsheets.targets import TABLE_KINDS as TABLE_KINDS
 
 
 class _Undo(Exception):
     """Leaves a change without saving it."""
 
 
-def import_file(project: Project, kind: str, path: Path) -> Outcome:
+def import_file(project: Project, kind: str, path: Path) -> ImportResult:
     """Import a table that needs no choices, or refuse it."""
     outcome = import_table(project, TABLE_KINDS[kind], TableFile.open(path), Choices())
     if not outcome.is_ready:
@@ -55,16 +55,16 @@ def import_table(
     *,
     save: bool = True,
     progress: Progress = lambda _: None,
-) -> Outcome:
+) -> ImportResult:
     """Nothing is saved unless the outcome `is_ready`. With `save` off, it is a preview."""
     if not people.may_write(project, kind):
         raise Refused(
             f"This computer belongs to the project as a {people.role(project)}, who cannot record a {kind.TITLE}."
         )
     try:
-        table = Table(file, kind, project.setup, choices, progress)
+        table = ImportedTable(file, kind, project.setup, choices, progress)
     except Unsettled as unsettled:
-        return Outcome(questions=[unsettled.question])
+        return ImportResult(questions=[unsettled.question])
     if not table.outcome.questions:
         # Only hours and miles have rules across records, which a preview can try only by writing and undoing.
         if save or table.columns.is_wide or issubclass(kind, MeterEntry):
@@ -77,7 +77,7 @@ def import_table(
     return table.outcome
 
 
-def _write(project: Project, table: Table, save: bool) -> None:
+def _write(project: Project, table: ImportedTable, save: bool) -> None:
     try:
         with project.db.transaction():
             with project.changing(table.title) as change:
@@ -87,18 +87,18 @@ def _write(project: Project, table: Table, save: bool) -> None:
                     raise _Undo
             if not save:
                 raise _Undo
-    except RulesBroken as broken:
+    except ValidationError as broken:
         for id_, error in broken.problems:
             table.blame(intake.row_of(id_), error)
     except _Undo:
         pass
 
 
-def _take(project: Project, table: Table, change: Change | None) -> Intake:
+def _take(project: Project, table: ImportedTable, change: Change | None) -> Matcher:
     def create(kind: str, name: str) -> str:
         return change.add(KINDS[kind], {"name": name}) if change else f"{kind}:{name_key(name)}"
 
-    intake = Intake(project, change, table)
+    intake = Matcher(project, change, table)
     for entries in table.entries(create):
         intake.take(entries)
     intake.finish()

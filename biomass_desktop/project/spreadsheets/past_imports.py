@@ -6,16 +6,16 @@ import os
 from collections.abc import Callable
 from typing import NamedTuple
 
+from biomass_desktop.database import batches, journal
+from biomass_desktop.database.derived.merge import merge
+from biomass_desktop.database.journal import COUNTED, Version
 from biomass_desktop.errors import Refused
 from biomass_desktop.project.change import Change
 from biomass_desktop.project.project import Project
-from biomass_desktop.records.kind import LIVE, MOVED, WITHDRAWN, Named
-from biomass_desktop.records.kinds import KINDS, kind_of
-from biomass_desktop.records.typed import quoted
+from biomass_desktop.records.base import LIVE, MOVED, WITHDRAWN, Named
+from biomass_desktop.records.parsing import quoted
+from biomass_desktop.records.registry import KINDS, kind_of
 from biomass_desktop.records.wording import counted
-from biomass_desktop.store import batches, journal
-from biomass_desktop.store.derived.merge import merge
-from biomass_desktop.store.journal import COUNTED, Version
 
 # The names of batches in the journal. A withdrawal's starts with the id of its import.
 _IMPORT, _WITHDRAWAL = "import-", "withdrawal-"

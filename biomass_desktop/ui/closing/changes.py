@@ -4,19 +4,19 @@ from PySide6.QtWidgets import QDialog, QHeaderView, QListWidget, QWidget
 
 from biomass_desktop.accounting.quantities import QUANTITIES
 from biomass_desktop.printing.closing import Difference
-from biomass_desktop.project.month_end.signed import Standing
-from biomass_desktop.records.kinds import kind_of
+from biomass_desktop.project.closing.signed_reports import ReportStatus
+from biomass_desktop.records.registry import kind_of
 from biomass_desktop.ui.records.dialogs import RecordDialog
 from biomass_desktop.ui.widgets.layout import MARGIN, button, column, label, row
 from biomass_desktop.ui.widgets.messages import present
-from biomass_desktop.ui.widgets.table import Cell, Heading, Table, figure
+from biomass_desktop.ui.widgets.table import Cell, ColumnHeader, Table, figure
 from biomass_desktop.ui.workspace import Workspace
 
-_HEADINGS = (Heading("Figure"), *(Heading(each, numeric=True) for each in ("As signed", "Now", "Difference")))
+_HEADINGS = (ColumnHeader("Figure"), *(ColumnHeader(each, numeric=True) for each in ("As signed", "Now", "Difference")))
 
 
 class ChangesDialog(QDialog):
-    def __init__(self, parent: QWidget, workspace: Workspace, standing: Standing) -> None:
+    def __init__(self, parent: QWidget, workspace: Workspace, standing: ReportStatus) -> None:
         super().__init__(parent)
         self.setWindowTitle("Changed since signed")
         self._workspace, self._causes = workspace, standing.causes

@@ -4,10 +4,10 @@ from PySide6.QtWidgets import QWidget
 
 from biomass_desktop.accounting.report import Report
 from biomass_desktop.accounting.trace import trace
-from biomass_desktop.project.month_end import closing, signed
-from biomass_desktop.project.month_end.findings import findings_in
+from biomass_desktop.findings.finding import Finding
+from biomass_desktop.project.closing import signed_reports, signing
+from biomass_desktop.project.closing.findings import findings_in
 from biomass_desktop.records.period import Period
-from biomass_desktop.review.finding import Finding
 from biomass_desktop.ui.closing import forms
 from biomass_desktop.ui.closing.changes import ChangesDialog
 from biomass_desktop.ui.closing.finding_list import FindingEntry, ask_to_accept
@@ -15,12 +15,12 @@ from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.tasks import on_own_connection, run_task
 from biomass_desktop.ui.widgets.layout import MARGIN, Notice, button, card, column, label, row, scrolled
 from biomass_desktop.ui.widgets.messages import present
-from biomass_desktop.ui.widgets.table import Cell, Heading, Table, figure
+from biomass_desktop.ui.widgets.table import Cell, ColumnHeader, Table, figure
 from biomass_desktop.ui.workspace import Workspace
 
 _MOST_LOADS_AT_ONCE = 15_000  # more are looked through only on request, off the window's thread
 _TONES = {"signed": "good", "changed since signed": "warning", "not signed": ""}
-_MONTH_HEADINGS = (Heading("Period"), Heading("Net, tons CO2e", numeric=True), Heading("Report"))
+_MONTH_HEADINGS = (ColumnHeader("Period"), ColumnHeader("Net, tons CO2e", numeric=True), ColumnHeader("Report"))
 
 
 def _net(report: Report) -> Cell:
@@ -31,7 +31,7 @@ class ClosePage(Page):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._found: list[Finding] | None = None
-        self._standing = signed.Standing()
+        self._standing = signed_reports.ReportStatus()
         self._periods: list[Period] = []
         self.entries: list[FindingEntry] = []
 
@@ -64,14 +64,14 @@ class ClosePage(Page):
         self.months.clicked.connect(self._choose)
         self.months.activated.connect(self._choose)
         self._year = label(role="heading")
-        export = button("Export PDFs…", lambda: present(forms.ExportDialog(self, workspace, self._years())))
+        export = button("Export PDFs…", lambda: present(forms.ExportFormsDialog(self, workspace, self._years())))
         right = column(report, row(self._year, None, export), (self.months, 1))
         self.setLayout(row((left, 8), (right, 5), margin=MARGIN, gap=MARGIN))
 
     def refresh(self) -> None:
         period = self.workspace.period
         report = self.project.report(period)
-        self._standing = signed.standing(self.project, period)
+        self._standing = signed_reports.report_status(self.project, period)
         few = sum(line.loads for month in report.months for line in month.sources) <= _MOST_LOADS_AT_ONCE
         self._show_report(report)
         self._show_findings(findings_in(self.project, period) if few else None)
@@ -135,12 +135,12 @@ class ClosePage(Page):
     def _show_months(self) -> None:
         year, chosen = self._years(), self.workspace.period
         self._year.setText(f"Reports of {year}")
-        months = closing.worked_months(self.project, year)
-        runs = [part for part in signed.latest_signings(self.project, year) if part not in (*months, year)]
+        months = signing.worked_months(self.project, year)
+        runs = [part for part in signed_reports.latest_signings(self.project, year) if part not in (*months, year)]
         self._periods = [*months, *runs, year] if months else []
         rows: list[list[Cell | str]] = []
         for period in self._periods:
-            standing = self._standing if period == chosen else signed.standing(self.project, period)
+            standing = self._standing if period == chosen else signed_reports.report_status(self.project, period)
             number = standing.latest.amendment if standing.latest else 0
             state = f"Signed, amendment {number}" if number and not standing.changed else standing.state.capitalize()
             name = Cell(f"Year {year}", style="bold") if period == year else period.name

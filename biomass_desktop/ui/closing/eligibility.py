@@ -3,19 +3,19 @@
 from PySide6.QtWidgets import QWidget
 
 from biomass_desktop.errors import Refused
-from biomass_desktop.project.month_end.findings import answers
+from biomass_desktop.findings.facts import Answer
+from biomass_desktop.findings.whole_period import answer_status, start_problem
+from biomass_desktop.project.closing.findings import answers
 from biomass_desktop.records.closing import CRITERIA, MET, NOT_MET, Criterion, Eligibility
-from biomass_desktop.review.facts import Answer
-from biomass_desktop.review.whole import standing, start_problem
 from biomass_desktop.ui.closing.forms import is_developer
 from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.records.attachments import Attachments
 from biomass_desktop.ui.widgets.layout import MARGIN, Notice, button, card, column, label, row
 from biomass_desktop.ui.widgets.record_form import RecordForm
-from biomass_desktop.ui.widgets.table import Cell, Heading, Table
+from biomass_desktop.ui.widgets.table import Cell, ColumnHeader, Table
 from biomass_desktop.ui.workspace import Workspace
 
-_HEADINGS = (Heading("Criterion"), Heading("Standing"))
+_HEADINGS = (ColumnHeader("Criterion"), ColumnHeader("Standing"))
 _STYLES = {MET: "good", NOT_MET: "error"}
 
 
@@ -35,7 +35,7 @@ class EligibilityPage(Page):
     def refresh(self) -> None:
         given, definition = answers(self.project), self.project.setup.definition
         problem = start_problem(definition, given["start"])
-        states = [standing(given[each.key]) for each in CRITERIA]
+        states = [answer_status(given[each.key]) for each in CRITERIA]
         states = [
             "in doubt" if problem and (each.key, state) == ("start", MET) else state
             for each, state in zip(CRITERIA, states, strict=True)

@@ -4,16 +4,16 @@ from collections.abc import Callable, Sequence
 
 from PySide6.QtWidgets import QDialog, QFrame, QLabel, QPushButton, QWidget
 
-from biomass_desktop.project.month_end import findings
-from biomass_desktop.records.kinds import kind_of
+from biomass_desktop.findings.finding import Case, Finding, examples, records_of
+from biomass_desktop.project.closing import findings
+from biomass_desktop.records.registry import kind_of
 from biomass_desktop.records.selection import Selection
-from biomass_desktop.review.finding import Case, Finding, examples, records_of
 from biomass_desktop.ui import desks
 from biomass_desktop.ui.closing.forms import is_developer
 from biomass_desktop.ui.records.dialogs import ReasonDialog
 from biomass_desktop.ui.widgets.layout import MARGIN, button, column, label, row, set_tone
 from biomass_desktop.ui.widgets.messages import present
-from biomass_desktop.ui.widgets.table import Heading, Table
+from biomass_desktop.ui.widgets.table import ColumnHeader, Table
 from biomass_desktop.ui.workspace import Workspace
 
 _STATES = {"blocking": ("Blocks signing", "error"), "open": ("Open", "warning"), "accepted": ("Accepted", "good")}
@@ -98,7 +98,7 @@ class CasesDialog(QDialog):
     def __init__(self, parent: QWidget, workspace: Workspace, finding: Finding) -> None:
         super().__init__(parent)
         self.setWindowTitle(finding.rule.headline(len(finding.cases)))
-        self.table = table = Table("Cases", [Heading("Case"), Heading("Accepted because")])
+        self.table = table = Table("Cases", [ColumnHeader("Case"), ColumnHeader("Accepted because")])
         table.show_rows([[case.detail, case.reason] for case in finding.cases])
         table.resizeColumnToContents(0)
 

@@ -7,15 +7,15 @@ from PySide6.QtWidgets import QDialog, QWidget
 
 from biomass_desktop.accounting.amounts import shown
 from biomass_desktop.errors import FieldError, Refused
+from biomass_desktop.findings.finding import Finding
 from biomass_desktop.printing.signing.identity import Identity
 from biomass_desktop.project import Project
-from biomass_desktop.project.month_end import closing, signed
-from biomass_desktop.project.month_end.findings import accept
-from biomass_desktop.project.month_end.forms import Pdf
-from biomass_desktop.project.sharing import people
-from biomass_desktop.records.kind import DEVELOPER
+from biomass_desktop.project.closing import signed_reports, signing
+from biomass_desktop.project.closing.findings import accept
+from biomass_desktop.project.closing.forms import Pdf
+from biomass_desktop.project.sync import people
+from biomass_desktop.records.base import DEVELOPER
 from biomass_desktop.records.period import Period
-from biomass_desktop.review.finding import Finding
 from biomass_desktop.ui.closing.identity import SignDialog
 from biomass_desktop.ui.tasks import Progress, on_own_connection, run_task
 from biomass_desktop.ui.widgets.editors import LineEditor
@@ -43,12 +43,12 @@ def preview_form_a(parent: QWidget, workspace: Workspace) -> None:
             dialog.buttons.insertWidget(0, sign_button := button("Sign…", go_on))
             sign_button.show()
 
-    run_task(parent, "Making Form A", on_own_connection(workspace.project, lambda own, _: closing.form_a(own)), show)
+    run_task(parent, "Making Form A", on_own_connection(workspace.project, lambda own, _: signing.form_a(own)), show)
 
 
 def _sign_form_a(parent: QWidget, workspace: Workspace) -> None:
     def work(own: Project, identity: Identity, _answers: list[str], _progress: Progress) -> Pdf:
-        return closing.form_a(own, identity)
+        return signing.form_a(own, identity)
 
     def done(pdf: Pdf) -> None:
         workspace.announce()
@@ -60,7 +60,7 @@ def _sign_form_a(parent: QWidget, workspace: Workspace) -> None:
 
 def preview_drafts(parent: QWidget, workspace: Workspace) -> None:
     period = workspace.period
-    work = on_own_connection(workspace.project, lambda own, _: closing.drafts(own, period))
+    work = on_own_connection(workspace.project, lambda own, _: signing.drafts(own, period))
     run_task(parent, "Making Forms B and C", work, lambda pdfs: preview(parent, f"Draft: {period.name}", pdfs))
 
 
@@ -68,12 +68,16 @@ def show_signed(parent: QWidget, workspace: Workspace) -> None:
     """The latest report first, and then those that it replaced."""
     project, period = workspace.project, workspace.period
     with explaining(parent):
-        reports = [one.record for one in reversed(signed.signings(project, period)) if one.record.period == period]
-        pdfs = [pdf for each in reports for pdf in closing.signed_pdfs(project, each)]
+        reports = [
+            one.record for one in reversed(signed_reports.signings(project, period)) if one.record.period == period
+        ]
+        pdfs = [pdf for each in reports for pdf in signing.signed_pdfs(project, each)]
         preview(parent, f"Signed: {period.name}", pdfs)
 
 
-def sign(parent: QWidget, workspace: Workspace, found: Sequence[Finding], standing: signed.Standing) -> None:
+def sign(
+    parent: QWidget, workspace: Workspace, found: Sequence[Finding], standing: signed_reports.ReportStatus
+) -> None:
     """`found` is what the user has in view, and all that a reason given here may accept."""
     period, still_open = workspace.period, [each for each in found if each.open]
     questions = {}
@@ -83,16 +87,16 @@ def sign(parent: QWidget, workspace: Workspace, found: Sequence[Finding], standi
     if standing.latest:
         questions["amend"] = "Reason for the amendment (printed on both forms)"
 
-    def work(own: Project, identity: Identity, answers: list[str], progress: Progress) -> closing.Signed:
+    def work(own: Project, identity: Identity, answers: list[str], progress: Progress) -> signing.Signed:
         given = dict(zip(questions, answers, strict=True))
         if not all(answers):
             raise FieldError("reason", "Give the reason, for the verifier who will read the form.")
         if still_open:
             with own.changing() as change:
                 accept(change, still_open, given["accept"])
-        return closing.sign(own, period, identity, amend=given.get("amend", ""), progress=progress)
+        return signing.sign(own, period, identity, amend=given.get("amend", ""), progress=progress)
 
-    def done(result: closing.Signed) -> None:
+    def done(result: signing.Signed) -> None:
         workspace.announce()
         workspace.tell(f"{result.signing.label} is signed, and kept in the project.")
         preview(parent, f"Signed: {result.signing.label}", result.pdfs)
@@ -110,7 +114,7 @@ def sign(parent: QWidget, workspace: Workspace, found: Sequence[Finding], standi
     present(SignDialog(parent, workspace.project, f"Sign {name}", what, work, done, tuple(questions.values())))
 
 
-class ExportDialog(QDialog):
+class ExportFormsDialog(QDialog):
     def __init__(self, parent: QWidget, workspace: Workspace, period: Period) -> None:
         super().__init__(parent)
         self.setWindowTitle("Export the forms")
@@ -137,7 +141,7 @@ class ExportDialog(QDialog):
             return
         if folder := folder_to_use(self, "Export the forms to"):
             project = self._workspace.project
-            work = on_own_connection(project, lambda own, progress: closing.export(own, period, folder, progress))
+            work = on_own_connection(project, lambda own, progress: signing.export(own, period, folder, progress))
             run_task(self, "Exporting the forms", work, self._done, self._refuse)
 
     def _refuse(self, refusal: Refused) -> None:

@@ -8,10 +8,10 @@ from biomass_desktop.errors import Refused
 from biomass_desktop.files import home, write_whole
 from biomass_desktop.printing.signing.identity import Identity, grouped
 from biomass_desktop.project import Project
-from biomass_desktop.project.month_end import verification
-from biomass_desktop.project.month_end.forms import Pdf
+from biomass_desktop.project.closing import verification
+from biomass_desktop.project.closing.forms import Pdf
+from biomass_desktop.records.base import Values
 from biomass_desktop.records.closing import Verification
-from biomass_desktop.records.kind import Values
 from biomass_desktop.ui.closing.identity import SignDialog
 from biomass_desktop.ui.tasks import Progress
 from biomass_desktop.ui.widgets.layout import MARGIN, Notice, button, column, label, row, scrolled

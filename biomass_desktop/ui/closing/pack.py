@@ -12,9 +12,9 @@ from biomass_desktop.errors import Refused
 from biomass_desktop.files import file_name, home
 from biomass_desktop.printing.signing.identity import Identity
 from biomass_desktop.project import Project
-from biomass_desktop.project.month_end.forms import stem
-from biomass_desktop.project.month_end.pack.making import make_pack
-from biomass_desktop.project.month_end.pack.verdict import PackVerdict
+from biomass_desktop.project.closing.forms import stem
+from biomass_desktop.project.closing.pack.making import make_pack
+from biomass_desktop.project.closing.pack.verdict import PackVerdict
 from biomass_desktop.ui.closing.identity import SignDialog
 from biomass_desktop.ui.opening import show_project
 from biomass_desktop.ui.tasks import Progress, on_own_connection, run_task
@@ -94,7 +94,7 @@ class PackDialog(QDialog):
         expect = self.fingerprint.typed() or None
 
         def work(progress: Progress) -> tuple[Path, PackVerdict]:
-            from biomass_desktop.project.month_end.pack.checking import check_pack
+            from biomass_desktop.project.closing.pack.checking import check_pack
 
             copy = _new_folder() / f"{file_name(self._path.stem)}.biomass"
             verdict = check_pack(self._path, copy, expect, progress)

@@ -6,13 +6,13 @@ from biomass_desktop.accounting.amounts import shown, total
 from biomass_desktop.accounting.lines import LoadLine
 from biomass_desktop.errors import Refused
 from biomass_desktop.project.attachments import attachments_of
+from biomass_desktop.project.closing import signed_reports, verification
+from biomass_desktop.project.closing.sampling import usual_size
 from biomass_desktop.project.lines import samples_of
-from biomass_desktop.project.month_end import signed, verification
-from biomass_desktop.project.sharing import people
+from biomass_desktop.project.sync import people
+from biomass_desktop.records.base import Saved
 from biomass_desktop.records.closing import Verification
-from biomass_desktop.records.kind import Saved
 from biomass_desktop.records.period import Period
-from biomass_desktop.review.sampling import usual_size
 from biomass_desktop.ui.closing.forms import is_developer
 from biomass_desktop.ui.closing.opinion import FIELDS, OpinionDialog, add_statement
 from biomass_desktop.ui.closing.pack import save_pack
@@ -21,21 +21,21 @@ from biomass_desktop.ui.records.dialogs import RecordDialog
 from biomass_desktop.ui.widgets.editors import LineEditor
 from biomass_desktop.ui.widgets.layout import MARGIN, Notice, button, card, column, label, row
 from biomass_desktop.ui.widgets.messages import present
-from biomass_desktop.ui.widgets.table import Cell, Heading, Table, figure
+from biomass_desktop.ui.widgets.table import Cell, ColumnHeader, Table, figure
 from biomass_desktop.ui.workspace import Workspace
 
 LARGEST_SAMPLE = 2000
 
 _SAMPLE = (
-    *map(Heading, ("Ticket", "Date", "Truck", "Source")),
-    *(Heading(each, numeric=True) for each in ("Gross, lb", "Tare, lb", "Green tons", "Moisture, %", "Dry tons")),
-    Heading("On record"),
+    *map(ColumnHeader, ("Ticket", "Date", "Truck", "Source")),
+    *(ColumnHeader(each, numeric=True) for each in ("Gross, lb", "Tare, lb", "Green tons", "Moisture, %", "Dry tons")),
+    ColumnHeader("On record"),
 )
 _OPINIONS = (
-    *map(Heading, ("Period", "Verified on", "Verifier", "Opinion")),
-    Heading("Tons CO2e", True),
-    Heading("Since"),
-    Heading("On record as"),
+    *map(ColumnHeader, ("Period", "Verified on", "Verifier", "Opinion")),
+    ColumnHeader("Tons CO2e", True),
+    ColumnHeader("Since"),
+    ColumnHeader("On record as"),
 )
 
 
@@ -161,7 +161,7 @@ class VerificationPage(Page):
 
     def _give_opinion(self) -> None:
         period = self.workspace.period
-        reports = signed.latest_signings(self.project, period)
+        reports = signed_reports.latest_signings(self.project, period)
         months = [each.net for part, each in reports.items() if part.first == part.last]
         values = {"seed": self._drawn[2], "traced": str(len(self._loads))} if self._drawn else {}
         nets = [reports[period].net] if period in reports else months

@@ -12,10 +12,10 @@ from biomass_desktop.project.landing import day_plan
 from biomass_desktop.project.landing.day_plan import Plan
 from biomass_desktop.project.landing.day_sheet import recent_landings, sheet_for
 from biomass_desktop.project.landing.day_steps import Remark, SheetRefused, needs_reason
+from biomass_desktop.project.landing.readings import day_name
 from biomass_desktop.project.landing.week import day_to_show
-from biomass_desktop.project.readings import day_name
 from biomass_desktop.records.fleet import Machine, Unit, Vehicle
-from biomass_desktop.records.kinds import kind_of
+from biomass_desktop.records.registry import kind_of
 from biomass_desktop.records.selection import Selection
 from biomass_desktop.ui.landing.day_bar import DayBar
 from biomass_desktop.ui.landing.rows import Rows

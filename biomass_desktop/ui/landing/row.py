@@ -11,9 +11,9 @@ from biomass_desktop.accounting.amounts import shown
 from biomass_desktop.errors import FieldError, Refused
 from biomass_desktop.project.landing.day_sheet import Row
 from biomass_desktop.project.landing.day_steps import clean_box
-from biomass_desktop.project.readings import SLACK, day_name, figure
+from biomass_desktop.project.landing.readings import SLACK, day_name, figure
+from biomass_desktop.records.base import plain
 from biomass_desktop.records.fleet import Hours, MeterEntry
-from biomass_desktop.records.kind import plain
 from biomass_desktop.ui.widgets.editors import FlagEditor, LineEditor, caption
 from biomass_desktop.ui.widgets.layout import GAP, Notice, button, column, label, row, set_tone, tooltip
 

@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QPushButton
 
-from biomass_desktop.records.typed import FIRST_YEAR, LAST_YEAR
+from biomass_desktop.records.parsing import FIRST_YEAR, LAST_YEAR
 from biomass_desktop.ui.widgets.layout import button
 
 

@@ -13,7 +13,7 @@ from biomass_desktop.accounting.report import Report
 from biomass_desktop.ui.methods import charts
 from biomass_desktop.ui.widgets.layout import GAP, Notice, column, label, row
 from biomass_desktop.ui.widgets.plots import Plot, key_markup
-from biomass_desktop.ui.widgets.table import Cell, Heading, Table, figure
+from biomass_desktop.ui.widgets.table import Cell, ColumnHeader, Table, figure
 from biomass_desktop.ui.widgets.tile import Tile
 
 W = TypeVar("W", bound=QWidget)
@@ -48,8 +48,8 @@ class TableCard(QFrame):
         self.table.horizontalHeader().setStretchLastSection(False)
         self.setLayout(column(self.title, self.table, margin=12, gap=4))
 
-    def show_table(self, table: shapes.Table) -> None:
-        def cell(value: shapes.Cell, of: shapes.Column, style: str) -> Cell:
+    def show_table(self, table: shapes.ResultTable) -> None:
+        def cell(value: shapes.Cell, of: shapes.ResultColumn, style: str) -> Cell:
             if isinstance(value, str):
                 return Cell(lowered(value) if table.ours else value, style=style)
             return Cell("—") if value is None else figure(value, of.places, style=style)
@@ -60,7 +60,7 @@ class TableCard(QFrame):
         ]
         self.title.setText(lowered(table.title))
         self.table.setAccessibleName(table.title)
-        self.table.show_rows(rows, [Heading(lowered(of.title), not of.words) for of in table.columns])
+        self.table.show_rows(rows, [ColumnHeader(lowered(of.title), not of.words) for of in table.columns])
         lines = min(len(rows), _MOST_ROWS_UNSCROLLED) * self.table.verticalHeader().defaultSectionSize()
         around = (
             self.table.horizontalHeader().sizeHint().height() + self.table.horizontalScrollBar().sizeHint().height()

@@ -13,17 +13,23 @@ from biomass_desktop.files import explain, write_whole
 from biomass_desktop.project import attachments
 from biomass_desktop.project.attachments import LARGEST_FILE, MB, Prepared, safe_name, size_text
 from biomass_desktop.records.attachments import Attachment
-from biomass_desktop.records.kind import LIVE, Saved
-from biomass_desktop.records.typed import quoted
+from biomass_desktop.records.base import LIVE, Saved
+from biomass_desktop.records.parsing import quoted
 from biomass_desktop.ui.tasks import Progress, run_task
 from biomass_desktop.ui.widgets.layout import GAP, Notice, button, column, row
 from biomass_desktop.ui.widgets.messages import file_to_open, file_to_save, present
-from biomass_desktop.ui.widgets.table import Cell, Heading, Table
+from biomass_desktop.ui.widgets.table import Cell, ColumnHeader, Table
 from biomass_desktop.ui.workspace import Workspace
 
 MOST_AT_ONCE = 20
 
-_HEADINGS = (Heading("File"), Heading("Size", numeric=True), Heading("Attached"), Heading("By"), Heading("Remark"))
+_HEADINGS = (
+    ColumnHeader("File"),
+    ColumnHeader("Size", numeric=True),
+    ColumnHeader("Attached"),
+    ColumnHeader("By"),
+    ColumnHeader("Remark"),
+)
 _EMPTY = (
     "Nothing is attached. Drop a photo of a ticket, a lab report or a permit here, or choose Attach.\n"
     f"A file may be up to {LARGEST_FILE // MB} MB. Large photos are scaled down."

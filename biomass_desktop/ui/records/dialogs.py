@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QDialog, QTabWidget, QWidget
 
 from biomass_desktop.errors import FieldError, Refused
 from biomass_desktop.project.change import resolve
-from biomass_desktop.records.kind import LIVE, MOVED, Record, Saved, Values
+from biomass_desktop.records.base import LIVE, MOVED, Record, Saved, Values
 from biomass_desktop.records.wording import describe
 from biomass_desktop.ui.records.attachments import Attachments
 from biomass_desktop.ui.records.history import History

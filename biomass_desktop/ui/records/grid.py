@@ -7,9 +7,9 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
 
 from biomass_desktop.project import Project
-from biomass_desktop.records.kind import LIVE, Record, Saved
+from biomass_desktop.records.base import LIVE, Record, Saved
 from biomass_desktop.records.selection import Selection
-from biomass_desktop.ui.records.columns import Column, columns_of, rows_of
+from biomass_desktop.ui.records.columns import RecordColumn, columns_of, rows_of
 from biomass_desktop.ui.widgets.table import Cell, CellModel, CellView
 
 _PAGE_ROWS = 32
@@ -17,7 +17,7 @@ _PAGES_KEPT = 16
 
 
 class RecordModel(CellModel):
-    def __init__(self, project: Project, columns: list[Column]) -> None:
+    def __init__(self, project: Project, columns: list[RecordColumn]) -> None:
         super().__init__([each.heading for each in columns])
         self._project, self._columns = project, columns
         self._pages: dict[int, list[tuple[Saved[Record], list[Cell]]]] = {}

@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QHideEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QPushButton
 
-from biomass_desktop.records.kind import LIVE, MOVED, Record, Saved, Values
+from biomass_desktop.records.base import LIVE, MOVED, Record, Saved, Values
 from biomass_desktop.records.selection import Selection
 from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.records.dialogs import NewRecordDialog, RecordDialog, void_or_restore

@@ -8,7 +8,7 @@ from PySide6.QtGui import QHideEvent, QKeyEvent
 from PySide6.QtWidgets import QAbstractButton, QLabel, QScrollArea, QSizePolicy, QVBoxLayout, QWidget
 
 from biomass_desktop.errors import FieldError, Refused
-from biomass_desktop.records.kind import Record
+from biomass_desktop.records.base import Record
 from biomass_desktop.ui.drafts import Draft
 from biomass_desktop.ui.widgets.editors import LineEditor, caption
 from biomass_desktop.ui.widgets.layout import Notice, button, column, label, row, set_tone

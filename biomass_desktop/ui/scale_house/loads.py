@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QWidget
 
 from biomass_desktop.project import Project
 from biomass_desktop.project.scale_house import ticket_numbers
+from biomass_desktop.records.base import Record, Saved
 from biomass_desktop.records.deliveries import Load
-from biomass_desktop.records.kind import Record, Saved
 from biomass_desktop.ui.records.dialogs import NewRecordDialog, RecordDialog
 from biomass_desktop.ui.records.page import RecordsPage
 from biomass_desktop.ui.scale_house.station import print_ticket, station

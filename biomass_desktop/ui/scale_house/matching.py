@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from biomass_desktop.records.typed import name_key
+from biomass_desktop.records.parsing import name_key
 
 _SAME, _WHOLE_WORDS, _STARTS_OF_WORDS, _PART, _MISSPELLED = range(5)
 

@@ -6,7 +6,7 @@ from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtGui import QFocusEvent, QHideEvent, QKeyEvent
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
-from biomass_desktop.records.typed import name_key, parse_text, quoted
+from biomass_desktop.records.parsing import name_key, parse_text, quoted
 from biomass_desktop.ui.scale_house.matching import Matches, matches
 from biomass_desktop.ui.widgets.editors import LineEditor
 

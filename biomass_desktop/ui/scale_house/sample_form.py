@@ -3,10 +3,10 @@
 import datetime as dt
 
 from biomass_desktop.accounting.amounts import shown
-from biomass_desktop.project.doubts import doubts
 from biomass_desktop.project.scale_house import bench, ticket_numbers
+from biomass_desktop.project.warnings import warnings_for
+from biomass_desktop.records.base import LIVE, Saved
 from biomass_desktop.records.deliveries import Load, Sample
-from biomass_desktop.records.kind import LIVE, Saved
 from biomass_desktop.ui.scale_house.key_form import KeyForm
 from biomass_desktop.ui.widgets.editors import LineEditor
 from biomass_desktop.ui.widgets.layout import button, column, label, row
@@ -128,7 +128,7 @@ class SampleForm(KeyForm):
         elif load:
             values.update(scale=load.record.scale, load="" if load.record.ticket else load.id)
         sample = self.project.parse(Sample, values)
-        if not self.passes(doubts(self.project, sample)):
+        if not self.passes(warnings_for(self.project, sample)):
             return
         with self.workspace.changing() as change:
             if drying:

@@ -4,7 +4,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QDialog, QGridLayout, QWidget
 
 from biomass_desktop.errors import FieldError, Refused
-from biomass_desktop.records.typed import parse_number, split_unit
+from biomass_desktop.records.parsing import parse_number, split_unit
 from biomass_desktop.scale import FORMATS, Settings, serial_ports, settings
 from biomass_desktop.ui.scale_house.live_scale import LiveScale
 from biomass_desktop.ui.scale_house.weigh import WeighPage

@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QDialog, QVBoxLayout, QWidget
 from biomass_desktop.errors import Refused
 from biomass_desktop.project.scale_house import ticket_numbers
 from biomass_desktop.project.scale_house.weighing import SETTINGS_ID
-from biomass_desktop.project.sharing import people
+from biomass_desktop.project.sync import people
+from biomass_desktop.records.base import LIVE
 from biomass_desktop.records.deliveries import Load
-from biomass_desktop.records.kind import LIVE
-from biomass_desktop.records.scale_house import TicketSettings
+from biomass_desktop.records.ticket_settings import TicketSettings
 from biomass_desktop.ui.scale_house.station import Station, set_station, station
 from biomass_desktop.ui.widgets.editors import ChoiceEditor, FlagEditor, LineEditor
 from biomass_desktop.ui.widgets.layout import MARGIN, button, column, label, row, scrolled

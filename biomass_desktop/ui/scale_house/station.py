@@ -5,8 +5,8 @@ from typing import NamedTuple
 from PySide6.QtWidgets import QWidget
 
 from biomass_desktop.project import Project
-from biomass_desktop.project.sharing import people
-from biomass_desktop.records.kind import Record, Saved
+from biomass_desktop.project.sync import people
+from biomass_desktop.records.base import Record, Saved
 from biomass_desktop.ui.widgets.messages import explaining
 
 

@@ -9,8 +9,8 @@ from PySide6.QtGui import QKeySequence, QPaintEvent, QShortcut
 from PySide6.QtWidgets import QWidget
 
 from biomass_desktop.errors import Refused
+from biomass_desktop.records.base import MOVED, Record, Saved
 from biomass_desktop.records.deliveries import Load
-from biomass_desktop.records.kind import MOVED, Record, Saved
 from biomass_desktop.records.period import Period
 from biomass_desktop.records.selection import Selection
 from biomass_desktop.records.setup import Setup

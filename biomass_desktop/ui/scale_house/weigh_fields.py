@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QPushButton, QSizePolicy
 from biomass_desktop.accounting.amounts import shown
 from biomass_desktop.errors import Refused
 from biomass_desktop.project.scale_house import ticket_numbers, weighing
+from biomass_desktop.records.base import Values
 from biomass_desktop.records.deliveries import Load
-from biomass_desktop.records.kind import Values
-from biomass_desktop.records.typed import parse_date
+from biomass_desktop.records.parsing import parse_date
 from biomass_desktop.ui.scale_house.key_form import KeyForm
 from biomass_desktop.ui.scale_house.live_scale import LiveScale
 from biomass_desktop.ui.scale_house.picker import Choices, Picker

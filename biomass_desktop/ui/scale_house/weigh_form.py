@@ -10,11 +10,11 @@ from PySide6.QtCore import Signal
 from biomass_desktop.accounting.amounts import shown
 from biomass_desktop.errors import FieldError, Refused
 from biomass_desktop.project.change import Change
-from biomass_desktop.project.doubts import doubts
 from biomass_desktop.project.scale_house import ticket_numbers, weighing
+from biomass_desktop.project.warnings import warnings_for
+from biomass_desktop.records.base import plain
 from biomass_desktop.records.deliveries import Load
-from biomass_desktop.records.kind import plain
-from biomass_desktop.records.typed import quoted
+from biomass_desktop.records.parsing import quoted
 from biomass_desktop.records.units import LB_PER_TON
 from biomass_desktop.ui.scale_house.live_scale import LiveScale
 from biomass_desktop.ui.scale_house.station import weigher
@@ -103,8 +103,8 @@ class WeighForm(WeighFields):
     def _doubts(self, load: Load) -> Iterator[FieldError]:
         if load.source not in self.project.setup.sources:
             yield load.error("source", f"{quoted(self.source.typed())} is new to this project, and will be added.")
-        before = set(map(str, doubts(self.project, Load.read(self.waiting)))) if self.waiting else set()
-        yield from (each for each in doubts(self.project, load) if str(each) not in before)
+        before = set(map(str, warnings_for(self.project, Load.read(self.waiting)))) if self.waiting else set()
+        yield from (each for each in warnings_for(self.project, load) if str(each) not in before)
 
     @contextlib.contextmanager
     def _saving(self) -> Iterator[Change]:

@@ -1,8 +1,8 @@
 """Form A: the project's definition."""
 
 from biomass_desktop.errors import Refused
+from biomass_desktop.records.base import Values
 from biomass_desktop.records.definition import Definition
-from biomass_desktop.records.kind import Values
 from biomass_desktop.ui.desks import load
 from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.records.dialogs import RecordDialog

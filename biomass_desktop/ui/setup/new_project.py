@@ -4,15 +4,15 @@ import datetime as dt
 
 from PySide6.QtWidgets import QDialog, QGridLayout, QWidget
 
+from biomass_desktop.database.project_file import SUFFIX
 from biomass_desktop.errors import FieldError, Refused
 from biomass_desktop.files import file_name
 from biomass_desktop.project import Project
-from biomass_desktop.project.sharing import people
+from biomass_desktop.project.sync import people
 from biomass_desktop.records.definition import Definition
 from biomass_desktop.records.parameters import Parameters
 from biomass_desktop.records.period import month_of
 from biomass_desktop.records.setup import Setup
-from biomass_desktop.store.project_file import SUFFIX
 from biomass_desktop.ui import desks, opening
 from biomass_desktop.ui.widgets.editors import LineEditor, caption, editor_for
 from biomass_desktop.ui.widgets.layout import MARGIN, Notice, button, column, label, row, set_tone

@@ -4,10 +4,10 @@ import functools
 
 from PySide6.QtCore import QObject, QTimer
 
-from biomass_desktop.project.sharing import people
-from biomass_desktop.records.kind import DEVELOPER
+from biomass_desktop.project.sync import people
+from biomass_desktop.records.base import DEVELOPER
 from biomass_desktop.records.wording import counted
-from biomass_desktop.ui.safety.banner import Banner
+from biomass_desktop.ui.widgets.banner import Banner
 from biomass_desktop.ui.window import MainWindow
 
 

@@ -7,10 +7,10 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from biomass_desktop.project.sharing import syncing
-from biomass_desktop.sync.exchange import Outcome
-from biomass_desktop.sync.places import FOLDER, Place
-from biomass_desktop.sync.troubles import Offline, WrongPassword
+from biomass_desktop.project.sync import syncing
+from biomass_desktop.sync.address import FOLDER, Place
+from biomass_desktop.sync.errors import Offline, WrongPassword
+from biomass_desktop.sync.exchange import SyncResult
 from biomass_desktop.ui.sync.alerts import Alerts
 from biomass_desktop.ui.sync.worker import Worker
 from biomass_desktop.ui.window import MainWindow
@@ -36,7 +36,7 @@ class Controller(QObject):
         self._again = self._thorough = self._asked = self._stick_is_back = self._hears_network = False
         self._failures = 0
         self._before = 0
-        self.outcomes: dict[Place, Outcome] = {}
+        self.outcomes: dict[Place, SyncResult] = {}
 
         self._soon = self._timer(AFTER_SAVE_MS, self.sync, once=True)
         self.next_try = self._timer(USUAL_MS, self.sync, once=True)

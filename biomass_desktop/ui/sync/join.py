@@ -4,15 +4,15 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QDialog, QWidget
 
+from biomass_desktop.database.backup import copies
+from biomass_desktop.database.project_file import SUFFIX
 from biomass_desktop.errors import Refused
 from biomass_desktop.files import file_name
 from biomass_desktop.project import Project
-from biomass_desktop.project.sharing import joining, people
-from biomass_desktop.records.kind import CLERK, CONTRACTOR, VERIFIER
-from biomass_desktop.store.project_file import SUFFIX
-from biomass_desktop.store.safety import copies
+from biomass_desktop.project.sync import joining, people
+from biomass_desktop.records.base import CLERK, CONTRACTOR, VERIFIER
 from biomass_desktop.sync import invitations
-from biomass_desktop.sync.invitations import KEY, Pass
+from biomass_desktop.sync.invitations import KEY, InvitationFile
 from biomass_desktop.ui import opening
 from biomass_desktop.ui.sync.controller import controller_of
 from biomass_desktop.ui.sync.store_form import StoreForm
@@ -43,7 +43,7 @@ def open_invitation(window: QWidget, path: Path) -> None:
             present(JoinDialog(window, given))
 
 
-def _use(window: MainWindow, given: Pass) -> None:
+def _use(window: MainWindow, given: InvitationFile) -> None:
     workspace = window.workspace
 
     def work(own: Project, _: Progress) -> str:
@@ -59,7 +59,7 @@ def _use(window: MainWindow, given: Pass) -> None:
 
 
 class JoinDialog(QDialog):
-    def __init__(self, window: QWidget, given: Pass) -> None:
+    def __init__(self, window: QWidget, given: InvitationFile) -> None:
         super().__init__(window)
         self._window, self._given = window, given
         self.setWindowTitle("Join a project")

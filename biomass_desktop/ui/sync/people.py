@@ -6,9 +6,9 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QMenu
 
 from biomass_desktop.project import Project
-from biomass_desktop.project.sharing import joining, people, syncing
-from biomass_desktop.project.sharing.people import OpenInvitation
-from biomass_desktop.records.kind import DEVELOPER
+from biomass_desktop.project.sync import joining, people, syncing
+from biomass_desktop.project.sync.people import OpenInvitation
+from biomass_desktop.records.base import DEVELOPER
 from biomass_desktop.records.people import ACTIVE, REMOVED, Member
 from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.sync import recovery
@@ -20,7 +20,7 @@ from biomass_desktop.ui.tasks import on_own_connection, run_task
 from biomass_desktop.ui.widgets.editors import LineEditor
 from biomass_desktop.ui.widgets.layout import MARGIN, Notice, button, card, column, label, row
 from biomass_desktop.ui.widgets.messages import ask, explaining, inform, present
-from biomass_desktop.ui.widgets.table import Cell, Heading, Table
+from biomass_desktop.ui.widgets.table import Cell, ColumnHeader, Table
 from biomass_desktop.ui.window import MainWindow
 from biomass_desktop.ui.workspace import Workspace
 
@@ -48,7 +48,7 @@ class PeoplePage(Page):
         self._succeed = menu.addAction("Continue as a successor…", lambda: recovery.continue_as_successor(window))
         more.setMenu(menu)
 
-        self.table = Table("People", [Heading(title) for title in ("Name", "Role", "Last contact", "Computer")])
+        self.table = Table("People", [ColumnHeader(title) for title in ("Name", "Role", "Last contact", "Computer")])
         self.table.setMinimumHeight(90)
         self.table.selectionModel().selectionChanged.connect(self._enable)
         self._invite = button("Invite…", self._ask_whom, primary=True)

@@ -5,7 +5,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from biomass_desktop.files import file_name
-from biomass_desktop.project.sharing import joining, people
+from biomass_desktop.project.sync import joining, people
 from biomass_desktop.sync.invitations import SUFFIX
 from biomass_desktop.ui.sync.controller import controller_of
 from biomass_desktop.ui.sync.join import FILES

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QComboBox, QDialog, QWidget
 
 from biomass_desktop.errors import Refused
-from biomass_desktop.project.sharing import people
-from biomass_desktop.records.kind import CLERK, CONTRACTOR, DEVELOPER, VERIFIER
+from biomass_desktop.project.sync import people
+from biomass_desktop.records.base import CLERK, CONTRACTOR, DEVELOPER, VERIFIER
 from biomass_desktop.ui.widgets.editors import LineEditor
 from biomass_desktop.ui.widgets.layout import Notice, button, captioned, column, label, row
 

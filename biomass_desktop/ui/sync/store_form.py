@@ -5,8 +5,8 @@ from pathlib import Path
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from biomass_desktop.errors import FieldError, Refused
-from biomass_desktop.project.sharing import syncing
-from biomass_desktop.sync.places import FOLDER, S3, WEBDAV, Login, Place, login_in, parse_place
+from biomass_desktop.project.sync import syncing
+from biomass_desktop.sync.address import FOLDER, S3, WEBDAV, Login, Place, login_in, parse_place
 from biomass_desktop.ui.widgets.editors import LineEditor
 from biomass_desktop.ui.widgets.layout import Notice, button, captioned, column, label, row, set_tone
 from biomass_desktop.ui.widgets.messages import folder_to_use

@@ -3,16 +3,16 @@
 import datetime as dt
 
 from biomass_desktop.errors import Refused
-from biomass_desktop.project.sharing import syncing
-from biomass_desktop.sync.places import FOLDER, Place
-from biomass_desktop.sync.troubles import Offline
+from biomass_desktop.project.sync import syncing
+from biomass_desktop.sync.address import FOLDER, Place
+from biomass_desktop.sync.errors import Offline
 from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.sync.controller import controller_of
 from biomass_desktop.ui.sync.store_form import StoreForm
 from biomass_desktop.ui.tasks import on_own_connection, run_task
 from biomass_desktop.ui.widgets.layout import MARGIN, Notice, button, card, column, label, row
 from biomass_desktop.ui.widgets.messages import ask
-from biomass_desktop.ui.widgets.table import Cell, Heading, Table
+from biomass_desktop.ui.widgets.table import Cell, ColumnHeader, Table
 from biomass_desktop.ui.workspace import Workspace
 
 _MOST_NOTES = 4
@@ -25,7 +25,7 @@ class StoresPage(Page):
         self._controller = None if workspace.read_only else controller_of(workspace)
         self.table = Table(
             "Stores",
-            [Heading(title) for title in ("Store", "Last sync", "State")],
+            [ColumnHeader(title) for title in ("Store", "Last sync", "State")],
             "This project is on this computer alone. Add a store below; then invite others under People and devices.",
         )
         self.table.setMinimumHeight(90)

@@ -5,10 +5,10 @@ import threading
 from biomass_desktop.errors import Refused
 from biomass_desktop.files import explain
 from biomass_desktop.project import Project
-from biomass_desktop.project.sharing import syncing
-from biomass_desktop.sync.exchange import Outcome
-from biomass_desktop.sync.places import Place
-from biomass_desktop.sync.troubles import Trouble
+from biomass_desktop.project.sync import syncing
+from biomass_desktop.sync.address import Place
+from biomass_desktop.sync.errors import SyncError
+from biomass_desktop.sync.exchange import SyncResult
 
 
 class Worker(threading.Thread):
@@ -18,7 +18,7 @@ class Worker(threading.Thread):
         self._own: Project | None = None
         self._stopped = False
         self.step = ""
-        self.outcomes: list[Outcome] = []
+        self.outcomes: list[SyncResult] = []
         self.fault: BaseException | None = None
 
     def run(self) -> None:
@@ -29,8 +29,8 @@ class Worker(threading.Thread):
                     self._own, self._places, thorough=self._thorough, progress=self._report
                 )
         except (Refused, OSError) as error:
-            trouble = Trouble(explain(error))
-            self.outcomes = [Outcome(place, trouble=trouble) for place in self._places]
+            trouble = SyncError(explain(error))
+            self.outcomes = [SyncResult(place, trouble=trouble) for place in self._places]
         except Exception as fault:
             self.fault = fault
 

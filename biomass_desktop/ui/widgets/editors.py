@@ -13,9 +13,9 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QCompleter, QLineEdit, QPlai
 
 from biomass_desktop.errors import Refused
 from biomass_desktop.records import types
-from biomass_desktop.records.kind import NAMED_KINDS, Field
+from biomass_desktop.records.base import NAMED_KINDS, Field
+from biomass_desktop.records.parsing import parse_date
 from biomass_desktop.records.setup import Setup
-from biomass_desktop.records.typed import parse_date
 from biomass_desktop.ui.widgets.layout import tooltip
 
 

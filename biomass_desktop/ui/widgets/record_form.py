@@ -7,8 +7,8 @@ from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QScrollArea, QWidget
 
 from biomass_desktop.errors import FieldError, Refused
-from biomass_desktop.project.doubts import doubts
-from biomass_desktop.records.kind import NAMED_KINDS, Record, Values
+from biomass_desktop.project.warnings import warnings_for
+from biomass_desktop.records.base import NAMED_KINDS, Record, Values
 from biomass_desktop.ui.drafts import Draft
 from biomass_desktop.ui.widgets.editors import ChoiceEditor, FlagEditor, caption, editor_for
 from biomass_desktop.ui.widgets.layout import GAP, Notice, column, label, set_tone
@@ -116,7 +116,7 @@ class RecordForm(QWidget):
         project = self.workspace.project
         record = project.parse(self.kind, typed)
         self.also_check(record)
-        found = [each for each in doubts(project, record, own_id) if only is None or each.field in only]
+        found = [each for each in warnings_for(project, record, own_id) if only is None or each.field in only]
         messages = tuple(map(str, found))
         if set(messages) <= set(self._queried):
             return True

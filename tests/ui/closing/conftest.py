@@ -1,1 +1,1 @@
-from tests.review.conftest import ana, impostor, keys, office  # noqa: F401
+from tests.project.closing.conftest import ana, impostor, keys, office  # noqa: F401

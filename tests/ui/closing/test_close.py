@@ -3,7 +3,7 @@ from PySide6.QtWidgets import QMessageBox
 
 from biomass_desktop.printing.signing.verify import verify_pdf
 from biomass_desktop.project import attachments
-from biomass_desktop.project.month_end import closing, signed
+from biomass_desktop.project.closing import signed_reports, signing
 from biomass_desktop.records.closing import Acceptance
 from biomass_desktop.records.fleet import Hours
 from biomass_desktop.records.period import Period
@@ -11,10 +11,10 @@ from biomass_desktop.records.sources import Source
 from biomass_desktop.ui.closing import close
 from biomass_desktop.ui.closing.changes import ChangesDialog
 from biomass_desktop.ui.closing.finding_list import CasesDialog
-from biomass_desktop.ui.closing.forms import ExportDialog
+from biomass_desktop.ui.closing.forms import ExportFormsDialog
 from biomass_desktop.ui.records.dialogs import ReasonDialog
 from biomass_desktop.ui.widgets.pdf_preview import PreviewDialog
-from tests.ledgers import load
+from tests.projects import load
 from tests.ui.closing.signing import pdf_text, previewed, sign_with
 from tests.ui.driving import fill_in, press, shown_dialog, table_text, type_into, visible_text
 
@@ -92,11 +92,11 @@ def test_a_wrong_passphrase_stores_nothing_and_a_reason_covers_only_what_was_in_
     load(page.project, ticket=2, gross_lb=79000)
     sign_with(qtbot, keys / "ana.p12", "Checked")
     qtbot.waitUntil(lambda: "ticket 2 on 2025-06-10" in dialog.notice.text(), timeout=20_000)
-    assert not signed.signings(page.project)
+    assert not signed_reports.signings(page.project)
 
 
 def test_a_changed_month_shows_its_difference_and_is_amended(qtbot, page, keys, ana, choose_file, tmp_path):
-    first = closing.sign(page.project, JUNE, ana, accept_all="Checked")
+    first = signing.sign(page.project, JUNE, ana, accept_all="Checked")
     page.workspace.announce()
     assert "has not changed since" in page.state.text() and not page.sign_button.isVisible()
     with page.workspace.changing() as change:
@@ -118,7 +118,7 @@ def test_a_changed_month_shows_its_difference_and_is_amended(qtbot, page, keys, 
 
     choose_file(tmp_path / "out")
     press(page, "Export PDFs…")
-    press(shown_dialog(qtbot, ExportDialog), "Choose a folder and export…")
+    press(shown_dialog(qtbot, ExportFormsDialog), "Choose a folder and export…")
     qtbot.waitUntil(lambda: "4 PDFs" in page.window().message.text(), timeout=20_000)
     assert {each.name: each.read_bytes() for each in (tmp_path / "out").iterdir()} == every
 

@@ -3,17 +3,17 @@ import zipfile
 import pytest
 from PySide6.QtWidgets import QMessageBox
 
-from biomass_desktop.project.month_end import closing
-from biomass_desktop.project.month_end.pack.making import make_pack
+from biomass_desktop.project.closing import signing
+from biomass_desktop.project.closing.pack.making import make_pack
+from biomass_desktop.project.closing.sampling import draw
 from biomass_desktop.records.period import Period
-from biomass_desktop.review.sampling import draw
 from biomass_desktop.ui.closing.opinion import OpinionDialog
 from biomass_desktop.ui.closing.pack import PackDialog, open_pack
 from biomass_desktop.ui.opening import try_file
 from biomass_desktop.ui.records.dialogs import RecordDialog
 from biomass_desktop.ui.widgets.pdf_preview import PreviewDialog
 from biomass_desktop.ui.window import MainWindow
-from tests.ledgers import load
+from tests.projects import load
 from tests.ui.closing.signing import pdf_text, sign_with
 from tests.ui.driving import fill_in, press, shown_dialog, table_text, type_into, visible_text
 
@@ -22,7 +22,7 @@ from tests.ui.driving import fill_in, press, shown_dialog, table_text, type_into
 def loads(project, ana):
     with project.db.transaction():
         ids = [load(project, ticket=number, gross_lb=78000 + number) for number in range(1, 13)]
-    closing.sign(project, Period.parse("2025-06"), ana, accept_all="Checked")
+    signing.sign(project, Period.parse("2025-06"), ana, accept_all="Checked")
     return ids
 
 
@@ -98,7 +98,7 @@ def test_an_invited_verifier_records_it_in_the_project(qtbot, office, loads, ope
 
 def test_a_pack_whose_records_changed_after_signing_says_so_at_each_step(qtbot, project, open_window, ana, tmp_path):
     ticket = load(project, ticket=1)
-    closing.sign(project, june := Period.parse("2025-06"), ana, accept_all="Checked")
+    signing.sign(project, june := Period.parse("2025-06"), ana, accept_all="Checked")
     project.correct(ticket, {"gross_lb": 60000}, "Misread")
     make_pack(project, june, pack := tmp_path / "pack.zip", ana)
     try_file(open_window(project), pack)

@@ -5,7 +5,7 @@ from PySide6.QtTest import QTest
 
 from biomass_desktop.records.fleet import Hours
 from biomass_desktop.records.period import Period
-from tests.ledgers import load
+from tests.projects import load
 from tests.ui.driving import press, table_text, type_into, visible_text
 
 

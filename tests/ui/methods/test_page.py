@@ -10,8 +10,8 @@ from biomass_desktop.records.period import Period
 from biomass_desktop.ui.methods import assumptions, page
 from biomass_desktop.ui.methods.adopt import AdoptDialog
 from biomass_desktop.ui.records.dialogs import NewRecordDialog
-from tests.ledgers import load
-from tests.methods.viewing import pdf_text
+from tests.accounting.methods.viewing import pdf_text
+from tests.projects import load
 from tests.ui.driving import fill_in, press, shown_dialog, table_text, visible_text
 
 

@@ -14,7 +14,7 @@ from biomass_desktop.ui.records.attachments import Attachments
 from biomass_desktop.ui.records.dialogs import ReasonDialog, RecordDialog
 from biomass_desktop.ui.records.picture import PictureDialog
 from biomass_desktop.ui.widgets.messages import present
-from tests.ledgers import load
+from tests.projects import load
 from tests.ui.driving import press, shown_dialog, table_text, type_into, visible_text
 
 

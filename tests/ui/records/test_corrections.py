@@ -1,13 +1,13 @@
 """What a record's dialog and its list say of drafts, corrections and replaced records."""
 
+from biomass_desktop.records.base import MOVED
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.fleet import Machine
-from biomass_desktop.records.kind import MOVED
 from biomass_desktop.records.period import Period
 from biomass_desktop.records.selection import Selection
 from biomass_desktop.ui.records.dialogs import NewRecordDialog, RecordDialog
 from biomass_desktop.ui.records.history import History
-from tests.ledgers import load
+from tests.projects import load
 from tests.ui.driving import fill_in, press, table_text, type_into, visible_text
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from biomass_desktop.records.fleet import Vehicle
 from biomass_desktop.scale import Settings, settings
-from tests.ledgers import load
+from tests.projects import load
 from tests.scale.indicator import Indicator, toledo
 from tests.ui.scale_house.clerk import TARES, Clerk
 
@@ -48,7 +48,7 @@ def scale_clerk(indicator, sit_down):
 @pytest.fixture
 def midnight(monkeypatch):
     """Call it to make it tomorrow for the scale house."""
-    from biomass_desktop.project import doubts
+    from biomass_desktop.project import warnings
     from biomass_desktop.ui.scale_house import totals, weigh, weigh_fields, weigh_form, yard
 
     tomorrow = dt.date.today() + dt.timedelta(days=1)
@@ -58,7 +58,7 @@ def midnight(monkeypatch):
         datetime = type("datetime", (dt.datetime,), {"now": lambda: dt.datetime.combine(tomorrow, dt.time(0, 1))})
 
     def strike():
-        for module in (doubts, totals, weigh, weigh_fields, weigh_form, yard):
+        for module in (warnings, totals, weigh, weigh_fields, weigh_form, yard):
             monkeypatch.setattr(module, "dt", Calendar)
         return tomorrow
 

@@ -4,7 +4,7 @@ import pytest
 
 from biomass_desktop.records.deliveries import HeatingValue, Load, Sample
 from biomass_desktop.ui.records.dialogs import NewRecordDialog
-from tests.ledgers import load
+from tests.projects import load
 from tests.ui.driving import fill_in, press, shown_dialog, table_text, visible_text
 
 

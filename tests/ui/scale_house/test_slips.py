@@ -4,10 +4,10 @@ import datetime as dt
 
 import pytest
 
-from biomass_desktop.project.doubts import doubts
 from biomass_desktop.project.scale_house import weighing
+from biomass_desktop.project.warnings import warnings_for
 from biomass_desktop.records.deliveries import Load
-from tests.ledgers import load
+from tests.projects import load
 from tests.ui.driving import fill_in
 
 
@@ -46,13 +46,15 @@ def test_the_same_typed_weights_again_are_asked_about(clerk):
 def test_the_same_weights_on_a_later_trip_are_not(project):
     load(project, ticket=1, truck="Van 1", time="9:00")
     again = {"date": "2025-06-10", "source": "Ridge", "truck": "Van 1", "gross_lb": 80000, "tare_lb": 30000}
-    asked = [bool(doubts(project, project.parse(Load, {**again, "time": time}))) for time in ("9:05", "11:00")]
+    asked = [bool(warnings_for(project, project.parse(Load, {**again, "time": time}))) for time in ("9:05", "11:00")]
     assert asked == [True, False]
 
 
 def test_a_date_before_the_projects_start_is_asked_about(project):
     def asked(date):
-        return list(map(str, doubts(project, project.parse(Load, {"date": date, "source": "Ridge", "net_lb": 40000}))))
+        return list(
+            map(str, warnings_for(project, project.parse(Load, {"date": date, "source": "Ridge", "net_lb": 40000})))
+        )
 
     assert asked("2024-12-31") == ["Date: 2024-12-31 is before the project's start, 2025-01-01."]
     assert asked("2025-01-01") == []

@@ -11,8 +11,8 @@ from biomass_desktop.project import Project
 from biomass_desktop.project.scale_house import ticket_numbers
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.fleet import Vehicle
-from biomass_desktop.records.scale_house import TicketSettings
-from tests.ledgers import load
+from biomass_desktop.records.ticket_settings import TicketSettings
+from tests.projects import load
 from tests.ui.driving import fill_in, visible_text
 from tests.ui.scale_house.clerk import TARES, Clerk
 

@@ -5,7 +5,7 @@ import shutil
 import pytest
 from PySide6.QtWidgets import QMessageBox, QPushButton
 
-from biomass_desktop.project.sharing import joining, people, syncing
+from biomass_desktop.project.sync import joining, people, syncing
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.sync import invitations
 from biomass_desktop.ui import opening
@@ -13,8 +13,8 @@ from biomass_desktop.ui.sync import controller, recovery
 from biomass_desktop.ui.sync.join import JoinDialog
 from biomass_desktop.ui.sync.role_dialog import RoleDialog
 from biomass_desktop.ui.window import MainWindow
-from tests.ledgers import load
-from tests.sync import fleet
+from tests.projects import load
+from tests.sync import computers
 from tests.sync.conftest import _close_projects, clerk, office  # noqa: F401
 from tests.ui.driving import press, shown_dialog, table_text, type_into, visible_text
 
@@ -90,7 +90,7 @@ def test_tries_grow_rarer_while_offline_and_start_again_with_the_network(qtbot, 
 def test_a_store_of_another_project_shows_a_banner(qtbot, open_window, office, tmp_path):
     office.sync()
     shutil.rmtree(office.store.address)
-    fleet.Computer.founding(tmp_path / "other", office.store).sync()
+    computers.Computer.founding(tmp_path / "other", office.store).sync()
     window = open_window(office.project)
     controller.start(window)
     qtbot.waitUntil(lambda: "Give each project its own folder" in visible_text(window), **WAIT)
@@ -157,10 +157,10 @@ def test_a_developer_removes_a_computer_and_accepts_what_came_after(qtbot, open_
 
 def test_a_conflict_shows_both_versions_and_one_click_settles_it(qtbot, open_window, office, clerk):
     id_ = load(office.project, ticket="7")
-    fleet.exchange(office, clerk)
+    computers.exchange(office, clerk)
     office.project.correct(id_, {"gross_lb": 78000}, "per the mill")
     clerk.project.correct(id_, {"gross_lb": 79000}, "misread")
-    fleet.exchange(office, clerk)
+    computers.exchange(office, clerk)
     window = open_window(clerk.project)
     controller.controller_of(window.workspace)
     qtbot.waitUntil(lambda: "Two people changed 1 record" in visible_text(window), **WAIT)

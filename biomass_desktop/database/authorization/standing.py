@@ -1,0 +1,114 @@
+"""Gives each commit its standing, and brings the tables into line, in transactions short enough not to be felt."""
+
+import time
+from collections.abc import Callable, Mapping
+
+from biomass_desktop.database import journal, meta, write_priority
+from biomass_desktop.database.authorization import roster
+from biomass_desktop.database.authorization.authority import Authority
+from biomass_desktop.database.authorization.required_roles import ACT
+from biomass_desktop.database.connection import EACH, Database, each
+from biomass_desktop.database.derived.derive import deriving, slices
+from biomass_desktop.database.journal import ACCEPTED, HELD, NEWER, PROVISIONAL, REJECTED, WAITING, Entry
+
+Progress = Callable[[int, int], None]  # records done, and records in all
+
+_LONGEST_TRANSACTION = 0.015  # seconds
+_UNACCEPTED = f"standing != '{ACCEPTED}'"  # lets a query use the index of the few that are not
+_BEST_FIRST = (ACCEPTED, HELD, NEWER, REJECTED, WAITING)
+
+
+def is_behind(db: Database) -> bool:
+    """Whether `settle` has begun and not ended, so that the tables may hold part of a change."""
+    return bool(db.value("SELECT 1 FROM behind LIMIT 1"))
+
+
+def settle(db: Database, me: str | None, progress: Progress | None = None) -> int:
+    """What is held of `me`'s own is provisional instead. Returns how many revisions changed their standing."""
+    while True:
+        last_act = journal.last_act(db)
+        changes = _changes(db, me)
+        # If an act is made meanwhile, on another connection, the plan is out of date.
+        if _follow(db, changes, last_act, progress):
+            return sum(entry.records for entry in changes if entry.needs != ACT)
+
+
+def _changes(db: Database, me: str | None) -> dict[Entry, str]:
+    entries = list(journal.entries(db, f"{_UNACCEPTED} AND standing = '{WAITING}'"))
+    unfinished = set(db.column("SELECT seq FROM behind"))
+    # A file that came from another computer has that one's work as provisional, and may have ours as held.
+    strayed = f"standing = '{PROVISIONAL}' AND device IS NOT ?1 OR standing = '{HELD}' AND device IS ?1"
+    unfinished.update(
+        db.column(f"SELECT seq FROM commits WHERE {_UNACCEPTED} AND needs != '{ACT}' AND ({strayed})", me)
+    )
+    if not entries and not unfinished:
+        return {}
+    authority = Authority(db)
+    roster.write(db, authority)
+    if unfinished or any(entry.needs == ACT or authority.may_fill_gap(entry) for entry in entries):
+        entries = list(journal.entries(db))
+    standings = _standings(authority, {entry.hash: entry for entry in entries})
+    changes = {}
+    # What waits goes last: until then it is the reason to look at all the others, should this be cut short.
+    for entry in sorted(entries, key=lambda entry: entry.standing == WAITING):
+        standing = standings.get(entry.hash, WAITING)
+        if standing == HELD and entry.device == me and entry.needs != ACT:
+            standing = PROVISIONAL
+        if standing != entry.standing or entry.seq in unfinished:
+            changes[entry] = standing
+    return changes
+
+
+def _standings(authority: Authority, entries: Mapping[str, Entry]) -> dict[str, str]:
+    """The commits of a batch share the worst standing among them, and have none until all are here."""
+    standings = {name: REJECTED for name in entries if authority.verdicts.get(name) == REJECTED}
+    for last in entries.values():
+        write_priority.give_way()
+        if not last.part and not last.more:
+            standings[last.hash] = authority.standing(last)
+        elif not last.more and (batch := _batch(last, entries)):
+            shared = max(map(authority.standing, batch), key=_BEST_FIRST.index)
+            for entry in batch:
+                standings[entry.hash] = min(shared, standings.get(entry.hash, WAITING), key=_BEST_FIRST.index)
+    return standings
+
+
+def _batch(last: Entry, entries: Mapping[str, Entry]) -> list[Entry]:
+    batch = [last]
+    while batch[-1].part:
+        before = entries.get(batch[-1].previous or "")
+        if not before or (before.device, before.part, before.more) != (last.device, batch[-1].part - 1, True):
+            return []
+        batch.append(before)
+    return batch
+
+
+def _follow(db: Database, changes: Mapping[Entry, str], last_act: int, progress: Progress | None) -> bool:
+    done, total = 0, sum(entry.records for entry in changes)
+    coming = slices(db, changes.items())
+    parts = next(coming, None)
+    while parts:
+        with deriving(db) as derivation:
+            if journal.last_act(db) != last_act:
+                return False
+            until = time.monotonic() + _LONGEST_TRANSACTION * (1 if db.background else 20)
+            while parts:
+                db.run_many(
+                    "UPDATE commits SET standing = ?1 WHERE seq = ?2 AND standing != ?1",
+                    [(part.standing, part.seq) for part in parts],
+                )
+                derivation.follow(parts)
+                db.run(f"DELETE FROM behind WHERE seq IN {EACH}", each(part.seq for part in parts))
+                done += sum(len(part.revisions) for part in parts)
+                parts = next(coming, None)
+                if write_priority.is_wanted() or time.monotonic() > until:
+                    break
+            if parts:
+                db.run("INSERT OR IGNORE INTO behind VALUES (?)", parts[0].seq)
+            else:
+                meta.put(db, "settlings", meta.get(db, "settlings", 0) + 1)
+        if parts and progress:
+            progress(done, total)
+        if parts and db.background:
+            write_priority.leave_gap()
+    return True

@@ -1,0 +1,125 @@
+"""A connection to a project file, which turns SQLite's troubles into messages for the user."""
+
+import contextlib
+import json
+import sqlite3
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path, PurePath
+from typing import Any
+
+from biomass_desktop.database import errors, write_priority
+from biomass_desktop.errors import Refused
+
+# A list of any length as one parameter: `WHERE id IN {EACH}` with `each(ids)`.
+EACH = "(SELECT value FROM json_each(?))"
+
+
+def address(path: PurePath, options: str) -> str:
+    """An absolute path as SQLite's URI. The server of a Windows share belongs in its path, not its host."""
+    location = path.as_uri().removeprefix("file://")
+    return f"file://{'' if location.startswith('/') else '//'}{location}?{options}"
+
+
+def each(items: Iterable[object]) -> str:
+    return json.dumps(list(items), check_circular=False)
+
+
+class Database:
+    """One thread's connection. Another thread opens its own."""
+
+    def __init__(self, path: Path, *, read_only: bool = False) -> None:
+        if sqlite3.sqlite_version_info < (3, 37):  # It would take our STRICT tables for damage.
+            raise Refused(f"Biomass Desktop needs SQLite 3.37 or newer, and this Python has {sqlite3.sqlite_version}.")
+        self.path = path
+        self.read_only = read_only
+        self.background = False  # a sync's connection, whose transactions give way to all others
+        self._depth = 0
+        self._trouble: Refused | None = None
+        with self.explaining():
+            self.connection = sqlite3.connect(
+                address(path.absolute(), "mode=rw"), uri=True, isolation_level=None, timeout=15
+            )
+        self.connection.row_factory = sqlite3.Row
+        try:
+            # A rollback journal, never WAL: an idle file is whole, so a plain copy of it is a backup.
+            for pragma in ("foreign_keys = ON", "synchronous = EXTRA", "fullfsync = ON", "trusted_schema = OFF"):
+                self.run(f"PRAGMA {pragma}")
+            # A long import would otherwise lock readers out as soon as it outgrew the cache.
+            self.run("PRAGMA cache_spill = OFF")
+            self.run("PRAGMA cache_size = -16000")
+            self.run(f"PRAGMA query_only = {int(read_only)}")
+        except Refused:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        self.connection.close()
+
+    @contextlib.contextmanager
+    def explaining(self) -> Iterator[None]:
+        # A full disk can end a transaction behind our back. A caller that took the refusal for one row's
+        # and went on would then save the rest alone, so the whole transaction stays refused.
+        if self._trouble:
+            raise self._trouble
+        try:
+            yield
+        except (sqlite3.Error, UnicodeDecodeError) as error:
+            if not (trouble := errors.explained(error, self.path)):
+                raise
+            if self._depth:
+                self._trouble = trouble
+            raise trouble from error
+
+    def run(self, sql: str, *parameters: object) -> int:
+        """Returns the id of the row inserted, if there is one."""
+        with self.explaining():
+            return self.connection.execute(sql, parameters).lastrowid or 0
+
+    def run_many(self, sql: str, rows: Iterable[Sequence[object]]) -> None:
+        with self.explaining():
+            self.connection.executemany(sql, rows)
+
+    def rows(self, sql: str, *parameters: object) -> list[sqlite3.Row]:
+        with self.explaining():
+            return self.connection.execute(sql, parameters).fetchall()
+
+    def column(self, sql: str, *parameters: object) -> list[Any]:
+        with self.explaining():
+            return [row[0] for row in self.connection.execute(sql, parameters)]
+
+    def value(self, sql: str, *parameters: object) -> Any:
+        """The first column of the first row, or None."""
+        return next(iter(self.column(sql, *parameters)), None)
+
+    @contextlib.contextmanager
+    def transaction(self) -> Iterator[None]:
+        """All or nothing. One inside another is part of the outer one, and can be undone alone."""
+        if self.read_only:
+            raise Refused(f"{self.path.name} is open for reading only.")
+        turn = write_priority.behind if self.background else write_priority.ahead
+        with contextlib.nullcontext() if self.connection.in_transaction else turn(), self._within("BEGIN IMMEDIATE"):
+            yield
+
+    def snapshot(self) -> contextlib.AbstractContextManager[None]:
+        """Several reads that see one state of the file. Writers wait for it, so keep it short."""
+        return contextlib.nullcontext() if self.connection.in_transaction else self._within("BEGIN")
+
+    @contextlib.contextmanager
+    def _within(self, begin: str) -> Iterator[None]:
+        inner = self.connection.in_transaction
+        self.run("SAVEPOINT inner" if inner else begin)
+        self._depth += 1
+        try:
+            yield
+            self.run("RELEASE inner" if inner else "COMMIT")
+        except BaseException:
+            if not inner:
+                self._trouble = None
+            if self.connection.in_transaction and not self._trouble:
+                for undo in ("ROLLBACK TO inner", "RELEASE inner") if inner else ("ROLLBACK",):
+                    self.run(undo)
+            raise
+        finally:
+            self._depth -= 1
+            if not self._depth:
+                self._trouble = None

@@ -1,0 +1,92 @@
+"""The current tables: one for each kind, with a row for each record as it now stands."""
+
+import sqlite3
+from collections.abc import Iterable, Mapping
+
+from biomass_desktop.database.connection import EACH, Database, each
+from biomass_desktop.database.derived.merge import Merged
+from biomass_desktop.database.schema import DERIVED_COLUMNS
+from biomass_desktop.records.base import LIVE, R, Record, Saved
+from biomass_desktop.records.definition import Definition
+from biomass_desktop.records.fleet import Machine, Vehicle
+from biomass_desktop.records.parameters import Parameters
+from biomass_desktop.records.setup import Setup
+from biomass_desktop.records.sources import Shares, Source
+
+
+def where(db: Database, kind: type[R], condition: str, *parameters: object) -> list[Saved[R]]:
+    """`condition` is our own SQL. What users typed goes in `parameters`."""
+    return [saved(kind, row) for row in db.rows(f'SELECT * FROM "{kind.KIND}" WHERE {condition}', *parameters)]
+
+
+def saved(kind: type[R], row: sqlite3.Row) -> Saved[R]:
+    id_, state, conflict, provisional, *cells = row
+    fields = kind.fields()
+    values = {name: text for name, text in zip(fields, cells, strict=False) if text is not None}
+    derived = dict(zip(DERIVED_COLUMNS.get(kind.KIND, ()), cells[len(fields) :], strict=False))
+    return Saved(id_, kind.read(values), values, state, bool(conflict), bool(provisional), derived)
+
+
+def get(db: Database, kind: type[R], record_id: str) -> Saved[R] | None:
+    return next(iter(where(db, kind, "id = ?", record_id)), None)
+
+
+def state_of(db: Database, kind: type[Record], record_id: str) -> str | None:
+    state: str | None = db.value(f'SELECT state FROM "{kind.KIND}" WHERE id = ?', record_id)
+    return state
+
+
+def put(
+    db: Database,
+    kind: type[Record],
+    records: Mapping[str, Merged | None],
+    derived: Mapping[str, tuple[str | None, ...]] | None = None,
+) -> None:
+    """Write each record's row with its derived columns, or take the row away if the record is None."""
+    # Binding a None is slow, so the fields that none of the records has are not bound at all.
+    names = sorted(kind.fields().keys() & set().union(*(now.values for now in records.values() if now)))
+    blank = (None,) * len(DERIVED_COLUMNS.get(kind.KIND, ()))
+    derived = derived or {}
+    rows = [
+        (
+            id_,
+            now.state,
+            int(bool(now.disputed)),
+            int(now.provisional),
+            *map(now.values.get, names),
+            *derived.get(id_, blank),
+        )
+        for id_, now in records.items()
+        if now
+    ]
+    db.run_many(_upsert(kind, names), rows)
+    if gone := [id_ for id_, now in records.items() if now is None]:
+        db.run(f'DELETE FROM "{kind.KIND}" WHERE id IN {EACH}', each(gone))
+
+
+def _upsert(kind: type[Record], given: list[str]) -> str:
+    columns = ("state", "conflict", "provisional", *kind.fields(), *DERIVED_COLUMNS.get(kind.KIND, ()))
+    changes = ", ".join(f'"{name}" = excluded."{name}"' for name in columns)
+    bound = ("id", *columns[:3], *given, *DERIVED_COLUMNS.get(kind.KIND, ()))
+    listed, marks = ", ".join(f'"{name}"' for name in bound), ", ".join("?" * len(bound))
+    return f'INSERT INTO "{kind.KIND}" ({listed}) VALUES ({marks}) ON CONFLICT (id) DO UPDATE SET {changes}'
+
+
+def conflicted(db: Database, kinds: Iterable[type[Record]]) -> list[Saved[Record]]:
+    return [one for kind in kinds for one in where(db, kind, "conflict = 1 ORDER BY id")]
+
+
+def setup(db: Database) -> Setup:
+    void: set[str] = set()
+
+    def by_id(kind: type[R]) -> dict[str, R]:
+        found = where(db, kind, "TRUE ORDER BY id")
+        void.update(one.id for one in found if one.state != LIVE)
+        return {one.id: one.record for one in found}
+
+    def by_month(kind: type[R]) -> tuple[R, ...]:
+        return tuple(one.record for one in where(db, kind, "state = 'live' ORDER BY month, id"))
+
+    definition = next(iter(by_id(Definition).values()), Definition(title=db.path.stem))
+    named = by_id(Source), by_id(Machine), by_id(Vehicle)
+    return Setup(definition, by_month(Parameters), by_month(Shares), *named, frozenset(void))

@@ -1,0 +1,146 @@
+"""From the journal to the current tables and monthly sums, inside the transaction that changed it."""
+
+import contextlib
+import functools
+import os
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from biomass_desktop.database import journal, schema
+from biomass_desktop.database.authorization import roster
+from biomass_desktop.database.authorization.authority import Authority
+from biomass_desktop.database.authorization.required_roles import UNREADABLE, required_roles
+from biomass_desktop.database.commits import Revision
+from biomass_desktop.database.connection import Database
+from biomass_desktop.database.derived import current
+from biomass_desktop.database.derived.load_tables import LoadTables
+from biomass_desktop.database.derived.merge import Merged, merge
+from biomass_desktop.database.derived.meter_tables import MeterTables
+from biomass_desktop.records.base import Record
+from biomass_desktop.records.deliveries import HeatingValue, Load, Sample
+from biomass_desktop.records.fleet import MeterEntry, Unit
+from biomass_desktop.records.registry import kind_of
+from biomass_desktop.records.setup import SETUP_KINDS
+from biomass_desktop.records.types import Blob
+
+EVERY_MONTH = "*"  # the stamp of whatever bears on all months: the setup and the heating values
+
+_SLICE = 100  # revisions
+
+
+class Part(NamedTuple):
+    """A run of one commit's revisions, whose values have been checked."""
+
+    seq: int
+    standing: str
+    start: int
+    revisions: Sequence[Revision]
+
+
+class Derivation:
+    def __init__(self, db: Database) -> None:
+        self._db = db
+        self._loads = LoadTables(db)
+        self._meters = MeterTables(db)
+
+    def follow(self, parts: Sequence[Part]) -> None:
+        """Take in revisions that are new, or whose standing has changed. Doing so twice does no harm."""
+        places, alone, blobs = [], {}, []
+        for seq, standing, start, revisions in parts:
+            counts, provisional = standing in journal.COUNTED, standing == journal.PROVISIONAL
+            for position, each in enumerate(revisions, start):
+                places.append((each.record, seq, position))
+                is_there = counts and not each.replaces
+                alone[each.record] = Merged(each.values, each.state, provisional=provisional) if is_there else None
+                for name in _blob_fields(each.record.partition(":")[0]):
+                    blobs += [(each.values[name],)] if each.values.get(name) else []
+        self._db.run_many("INSERT OR IGNORE INTO revisions VALUES (?, ?, ?)", places)
+        if blobs:
+            self._db.run_many("INSERT OR IGNORE INTO named_blobs VALUES (?)", blobs)
+        # Most revisions are the only one of their record, and need no look at history.
+        old = journal.revised_twice(self._db, alone)
+        self.put({id_: now for id_, now in alone.items() if id_ not in old})
+        self.refresh(old)
+
+    def refresh(self, records: Iterable[str]) -> None:
+        """Work these records out again from their histories."""
+        if records := sorted(records):
+            histories = journal.histories(self._db, records)
+            self.put({id_: merge(kind_of(id_), histories.get(id_, [])) for id_ in records})
+
+    def put(self, records: Mapping[str, Merged | None]) -> None:
+        by_kind: dict[type[Record], dict[str, Merged | None]] = defaultdict(dict)
+        for id_, now in records.items():
+            by_kind[kind_of(id_)][id_] = now
+        for kind, changed in by_kind.items():
+            if kind is Load:
+                self._loads.put_loads(changed)
+            elif kind is Sample:
+                self._loads.put_samples(changed)
+            elif issubclass(kind, MeterEntry):
+                self._meters.put_entries(kind, changed)
+            elif issubclass(kind, Unit):
+                self._meters.put_units(kind, changed)
+            else:
+                current.put(self._db, kind, changed)
+            if kind in SETUP_KINDS or kind is HeatingValue:
+                self._stamp([EVERY_MONTH])
+
+    def finish(self) -> None:
+        self._stamp(self._loads.finish() | self._meters.finish())
+
+    def _stamp(self, months: Iterable[str]) -> None:
+        self._db.run_many("REPLACE INTO stamps VALUES (?, ?)", [(month, os.urandom(8)) for month in months])
+
+
+@functools.cache
+def _blob_fields(kind: str) -> tuple[str, ...]:
+    return tuple(name for name, field in kind_of(kind).fields().items() if isinstance(field.type, Blob))
+
+
+def slices(db: Database, standings: Iterable[tuple[journal.Entry, str]]) -> Iterator[list[Part]]:
+    """These commits' revisions in even portions: small commits are put together, and large ones cut."""
+    parts, room = [], _SLICE
+    for entry, standing in standings:
+        unread = entry.needs == UNREADABLE or standing == journal.WAITING
+        revisions = () if unread else journal.commit_at(db, entry.seq).revisions
+        for start in range(0, len(revisions) or 1, _SLICE):
+            parts.append(Part(entry.seq, standing, start, revisions[start : start + _SLICE]))
+            # A correction means reading the commit that it corrects, which may be a large one.
+            room -= sum(10 if each.replaces else 1 for each in parts[-1].revisions) or 1
+            if room <= 0:
+                yield parts
+                parts, room = [], _SLICE
+    if parts:
+        yield parts
+
+
+@contextlib.contextmanager
+def deriving(db: Database) -> Iterator[Derivation]:
+    """A transaction at whose end the derived tables agree with the journal."""
+    with db.transaction():
+        derivation = Derivation(db)
+        yield derivation
+        derivation.finish()
+
+
+def rebuild(db: Database, progress: Callable[[int, int], None] = lambda _done, _of: None) -> None:
+    """Make every derived table again from the journal."""
+    with deriving(db) as derivation:
+        schema.reset_derived(db)
+        _read_again(db)
+        roster.write(db, Authority(db))
+        for parts in slices(db, ((entry, entry.standing) for entry in journal.entries(db))):
+            progress(parts[0].seq, journal.last(db))
+            derivation.follow(parts)
+
+
+def _read_again(db: Database) -> None:
+    """What an older version of the program could not read may count now. Opening the project settles it."""
+    for entry in journal.entries(db, f"standing != '{journal.ACCEPTED}' AND needs = '{UNREADABLE}'"):
+        commit = journal.commit_at(db, entry.seq)
+        if (needs := required_roles(commit)) != UNREADABLE:
+            change = "UPDATE commits SET needs = ?, records = ?, standing = ? WHERE seq = ?"
+            db.run(change, needs, len(commit.revisions), journal.WAITING, entry.seq)
+            db.run("INSERT OR IGNORE INTO behind VALUES (?)", entry.seq)

@@ -1,0 +1,145 @@
+"""Keeps loads, their samples and the monthly sums of loads in step, touching only what changed."""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+from decimal import Decimal
+
+from biomass_desktop.accounting import weights
+from biomass_desktop.accounting.amounts import ZERO
+from biomass_desktop.database.connection import EACH, Database, each
+from biomass_desktop.database.derived import current
+from biomass_desktop.database.derived.merge import Merged
+from biomass_desktop.records.base import LIVE, plain
+from biomass_desktop.records.deliveries import TONS_OF_A_LOAD, Load, Sample, scale_ticket
+
+
+class LoadTables:
+    """The upkeep of one transaction. `finish` writes the sums, and returns the months that moved."""
+
+    def __init__(self, db: Database) -> None:
+        self._db = db
+        # Changes to the sums: loads, wet tons, and the wet and dry tons of measured loads.
+        self._sources: dict[tuple[str, str], list[Decimal]] = defaultdict(lambda: [ZERO] * 4)
+        self._trips: dict[tuple[str, str, str], int] = defaultdict(int)
+
+    def put_loads(self, records: Mapping[str, Merged | None]) -> None:
+        numbers = self._take_out(records)
+        derived = {}
+        for id_, now in records.items():
+            if now:
+                load = Load.read(now.values)
+                number = scale_ticket(load.scale, load.ticket) or None
+                wet = weights.wet_tons(load)
+                dry = weights.own_dry_tons(load, wet)
+                derived[id_] = number, plain(wet), None if dry is None else plain(dry)
+                if number:
+                    numbers.add(number)
+                if now.state == LIVE:
+                    self._count(now.values["date"], load.source, load.truck, load.vans, wet, dry, 1)
+        current.put(self._db, Load, records, derived)
+        samples = f"(number IN {EACH} OR (load IS NOT NULL AND load IN {EACH}))"
+        self._weigh_again(self._link(samples, each(numbers), each(records)))
+
+    def put_samples(self, records: Mapping[str, Merged | None]) -> None:
+        before = self._db.column(f"SELECT of_load FROM sample WHERE id IN {EACH}", each(records))
+        derived = {}
+        for id_, now in records.items():
+            if now:
+                sample = Sample.read(now.values)
+                moisture = None if (pct := sample.moisture) is None else plain(pct)
+                derived[id_] = scale_ticket(sample.scale, sample.ticket) or None, moisture, None
+        current.put(self._db, Sample, records, derived)
+        self._weigh_again({*filter(None, before), *self._link(f"id IN {EACH}", each(records))})
+
+    def _take_out(self, ids: Collection[str]) -> set[str]:
+        """Take these loads, as they stand, out of the sums. Returns their ticket numbers."""
+        rows = self._db.rows(
+            f"SELECT date, source, truck, loads, wet, dry, number FROM load WHERE state = 'live' AND id IN {EACH}",
+            each(ids),
+        )
+        for date, source, truck, vans, wet, dry, _ in rows:
+            self._count(date, source, truck or "", int(vans or 1), Decimal(wet), dry and Decimal(dry), -1)
+        return {row["number"] for row in rows if row["number"]}
+
+    def _count(
+        self, date: str, source: str, truck: str, vans: int, wet: Decimal, dry: Decimal | None, sign: int
+    ) -> None:
+        month = date[:7]
+        if sign < 0:
+            wet, dry = -wet, dry and -dry
+        sums = self._sources[month, source]
+        sums[0] += sign * vans
+        sums[1] += wet
+        if dry is not None:
+            sums[2] += wet
+            sums[3] += dry
+        self._trips[month, truck, source] += sign * vans
+
+    def _link(self, condition: str, *parameters: str) -> set[str]:
+        """Find the load of each of these samples. Returns every load that they had or now have."""
+        samples = self._db.rows(
+            f"SELECT id, date, number, load, of_load FROM sample WHERE state = 'live' AND {condition}", *parameters
+        )
+        if not samples:
+            return set()
+        loads = self._db.rows(
+            f"SELECT id, date, number FROM load WHERE state = 'live' AND (number IN {EACH} OR id IN {EACH})",
+            each({sample["number"] for sample in samples}),
+            each({sample["load"] for sample in samples}),
+        )
+        live = {load["id"] for load in loads}
+        by_number = defaultdict(list)
+        for id_, date, number in loads:
+            by_number[number].append((dt.date.fromisoformat(date), id_))
+        links = []
+        for id_, date, number, named, _ in samples:
+            load = named if named in live else None
+            if number and not load:
+                load = weights.load_sampled(dt.date.fromisoformat(date), by_number[number])
+            links.append((load, id_))
+        self._db.run_many("UPDATE sample SET of_load = ? WHERE id = ?", links)
+        return set(filter(None, [*(load for load, _ in links), *(sample["of_load"] for sample in samples)]))
+
+    def _weigh_again(self, ids: set[str]) -> None:
+        if not ids:
+            return
+        sampled = defaultdict(list)
+        for load_id, moisture in self._db.rows(
+            f"SELECT of_load, moisture FROM sample WHERE of_load IN {EACH} AND moisture IS NOT NULL", each(ids)
+        ):
+            sampled[load_id].append(Decimal(moisture))
+        changes = []
+        for id_, date, source, wet_text, dry_text, own_pct, given in self._db.rows(
+            "SELECT id, date, source, wet, dry, moisture_pct, dry_tons FROM load"
+            f" WHERE state = 'live' AND id IN {EACH}",
+            each(ids),
+        ):
+            wet, before = Decimal(wet_text), dry_text and Decimal(dry_text)
+            samples = sampled[id_] + ([Decimal(own_pct)] if own_pct else [])
+            dry = weights.dry_tons(wet, samples, given and TONS_OF_A_LOAD.read(given))
+            if dry != before:
+                self._count(date, source, "", 0, wet, before, -1)
+                self._count(date, source, "", 0, wet, dry, 1)
+                changes.append((None if dry is None else plain(dry), id_))
+        self._db.run_many("UPDATE load SET dry = ? WHERE id = ?", changes)
+
+    def finish(self) -> set[str]:
+        db = self._db
+        for key, change in self._sources.items():
+            row = "FROM source_sums WHERE month = ? AND source = ?"
+            before = next(iter(db.rows(f"SELECT loads, wet, measured_wet, measured_dry {row}", *key)), [0] * 4)
+            loads, *tons = (Decimal(old) + step for old, step in zip(before, change, strict=True))
+            if loads:
+                db.run("REPLACE INTO source_sums VALUES (?, ?, ?, ?, ?, ?)", *key, int(loads), *map(plain, tons))
+            else:
+                db.run(f"DELETE {row}", *key)
+        db.run_many(
+            "INSERT INTO trip_sums VALUES (?, ?, ?, ?) ON CONFLICT DO UPDATE SET loads = loads + excluded.loads",
+            [(*key, change) for key, change in self._trips.items() if change],
+        )
+        db.run_many(
+            "DELETE FROM trip_sums WHERE month = ? AND truck = ? AND source = ? AND loads = 0",
+            [key for key, change in self._trips.items() if change < 0],
+        )
+        return {month for month, _ in self._sources}

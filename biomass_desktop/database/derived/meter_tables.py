@@ -1,0 +1,121 @@
+"""Keeps the bookings and monthly sums of hours and miles in step, from the earliest changed day on."""
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+
+from biomass_desktop.accounting.amounts import ZERO
+from biomass_desktop.accounting.meters import FROM_RATE, Booking, book, booking_order
+from biomass_desktop.database.connection import EACH, Database, each
+from biomass_desktop.database.derived import current
+from biomass_desktop.database.derived.merge import Merged
+from biomass_desktop.records.base import Saved, plain
+from biomass_desktop.records.fleet import Hours, Machine, MeterEntry, Mileage, Unit, Vehicle
+
+_ENTRIES: dict[str, type[MeterEntry]] = {Machine.KIND: Hours, Vehicle.KIND: Mileage}
+_UNITS: dict[str, type[Unit]] = {Machine.KIND: Machine, Vehicle.KIND: Vehicle}
+
+
+def booking_of(entry: Saved[MeterEntry]) -> Booking:
+    number = entry.number
+    basis, since_fill = entry.derived["basis"] or "", number("since_fill") or ZERO
+    return Booking(number("worked"), number("burned"), basis, number("previous_end"), number("last_end"), since_fill)
+
+
+def entries_from(db: Database, unit: str, day: str, last_day: str = "9") -> list[Saved[MeterEntry]]:
+    """A machine's or vehicle's entries, in the order in which they are booked."""
+    kind = _ENTRIES[unit.partition(":")[0]]
+    found = current.where(db, kind, f"state = 'live' AND {kind.UNIT} = ? AND date BETWEEN ? AND ?", unit, day, last_day)
+    return sorted(found, key=lambda one: (booking_order(one.record), sorted(one.values.items()), one.id))
+
+
+def entry_before(db: Database, unit: str, day: dt.date | str) -> Saved[MeterEntry] | None:
+    """The last entry that is booked before that day."""
+    kind = _ENTRIES[unit.partition(":")[0]]
+    earlier = db.value(
+        f"SELECT date FROM {kind.KIND} WHERE state = 'live' AND {kind.UNIT} = ? AND date < ?"
+        " ORDER BY date DESC LIMIT 1",
+        unit,
+        str(day),
+    )
+    return entries_from(db, unit, earlier, earlier)[-1] if earlier else None
+
+
+def neighbouring_day(
+    db: Database, unit: str, day: dt.date, *, having: Sequence[str], later: bool = False
+) -> dt.date | None:
+    """The nearest earlier or later day on which it has an entry with any of those fields."""
+    kind = _ENTRIES[unit.partition(":")[0]]
+    given = " OR ".join(f'"{name}" IS NOT NULL' for name in having)
+    side, order = (">", "ASC") if later else ("<", "DESC")
+    found = db.value(
+        f"SELECT date FROM {kind.KIND} WHERE state = 'live' AND {kind.UNIT} = ? AND date {side} ? AND ({given})"
+        f" ORDER BY date {order} LIMIT 1",
+        unit,
+        str(day),
+    )
+    return dt.date.fromisoformat(found) if found else None
+
+
+def last_worked_day(db: Database, unit: str, day: dt.date) -> dt.date | None:
+    """The last day before that one with an entry of more than fuel."""
+    return neighbouring_day(db, unit, day, having=("end", _ENTRIES[unit.partition(":")[0]].AMOUNT))
+
+
+class MeterTables:
+    """The upkeep of one transaction. `finish` does the booking, and returns the months that moved."""
+
+    def __init__(self, db: Database) -> None:
+        self._db = db
+        self._changed_from: dict[str, str] = {}
+
+    def put_entries(self, kind: type[MeterEntry], records: Mapping[str, Merged | None]) -> None:
+        before = self._db.rows(f"SELECT {kind.UNIT}, date FROM {kind.KIND} WHERE id IN {EACH}", each(records))
+        after = [(now.values[kind.UNIT], now.values["date"]) for now in records.values() if now]
+        for unit, date in (*before, *after):
+            self._changed_from[unit] = min(date, self._changed_from.get(unit, date))
+        current.put(self._db, kind, records)
+
+    def put_units(self, kind: type[Unit], records: Mapping[str, Merged | None]) -> None:
+        for id_, now in records.items():
+            if self._rate(id_) != (kind.read(now.values).rate if now else None):
+                self._changed_from[id_] = ""
+        current.put(self._db, kind, records)
+
+    def _rate(self, unit: str) -> Decimal | None:
+        found = current.get(self._db, _UNITS[unit.partition(":")[0]], unit)
+        return found.record.rate if found else None
+
+    def finish(self) -> set[str]:
+        return {month for unit, date in self._changed_from.items() for month in self._book(unit, date[:7])}
+
+    def _book(self, unit: str, first_month: str) -> set[str]:
+        db, rate = self._db, self._rate(unit)
+        earlier = entry_before(db, unit, first_month)
+        booking = booking_of(earlier) if earlier else Booking()
+        by_month: dict[str, list[Booking]] = {}
+        changes = []
+        for entry in entries_from(db, unit, first_month):
+            booking = book(entry.record, rate, booking)
+            by_month.setdefault(entry.values["date"][:7], []).append(booking)
+            if booking != booking_of(entry):
+                changes.append((*(plain(x) if isinstance(x, Decimal) else x for x in booking), entry.id))
+        columns = ", ".join(f"{name} = ?" for name in Booking._fields)
+        db.run_many(f"UPDATE {_ENTRIES[unit.partition(':')[0]].KIND} SET {columns} WHERE id = ?", changes)
+
+        stale = "FROM meter_sums WHERE month >= ? AND unit = ?"
+        before = {tuple(row) for row in db.rows(f"SELECT * {stale}", first_month, unit)}
+        after = {(month, unit, *_sums(bookings)) for month, bookings in by_month.items()}
+        db.run(f"DELETE {stale}", first_month, unit)
+        db.run_many("INSERT INTO meter_sums VALUES (?, ?, ?, ?, ?, ?, ?)", after)
+        return {row[0] for row in before ^ after}
+
+
+def _sums(bookings: list[Booking]) -> tuple[str, str, str, int, int]:
+    return (
+        plain(sum((one.worked or ZERO for one in bookings), ZERO)),
+        plain(sum((one.burned or ZERO for one in bookings), ZERO)),
+        plain(sum((one.burned or ZERO for one in bookings if one.basis == FROM_RATE), ZERO)),
+        sum(one.worked is None for one in bookings),
+        sum(one.burned is None for one in bookings),
+    )

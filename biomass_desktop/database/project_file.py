@@ -1,0 +1,124 @@
+"""Making and opening a project file, and bringing an older one up to this format."""
+
+import contextlib
+import sqlite3
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from biomass_desktop.database import errors, meta, schema
+from biomass_desktop.database.backup import copies
+from biomass_desktop.database.connection import Database, address
+from biomass_desktop.database.derived import derive
+from biomass_desktop.errors import Refused
+
+APPLICATION_ID = 0x42494F4D  # "BIOM"
+SUFFIX = ".biomass"
+BACKUP_SUFFIX = ".biomass-backup"  # never written to: records entered in a backup would be rotated away with it
+
+# MIGRATIONS[n] takes the kept tables from format n + 1 to the next. The derived tables are made again
+# afterwards, so a new kind of record or a new field needs only a step that does nothing.
+MIGRATIONS: list[Callable[[Database], None]] = []
+
+
+def current_format() -> int:
+    return len(MIGRATIONS) + 1
+
+
+@contextlib.contextmanager
+def creating(path: Path, project_id: str) -> Iterator[Database]:
+    """An empty project to fill. It appears at `path` only once the block has ended well."""
+    refuse_taken(path)
+    with copies.part_for(path) as part:
+        with filling(part, project_id) as db:
+            yield db
+        refuse_taken(path)
+        copies.put_in_place(part, path)
+
+
+def refuse_taken(path: Path) -> None:
+    if path.exists():
+        raise Refused(f"{path.name} exists already, and was left as it is. Choose another name.")
+
+
+@contextlib.contextmanager
+def filling(part: Path, project_id: str) -> Iterator[Database]:
+    """Make an empty file a project with no commits."""
+    with contextlib.closing(Database(part)) as db:
+        with db.transaction():
+            db.run(f"PRAGMA application_id = {APPLICATION_ID}")
+            db.run(f"PRAGMA user_version = {current_format()}")
+            schema.create(db)
+            meta.put(db, "project", project_id)
+        yield db
+
+
+def open_file(path: Path, *, read_only: bool = False) -> Database:
+    is_backup = path.suffix == BACKUP_SUFFIX
+    db = open_unmigrated(path, read_only=read_only or is_backup)
+    try:
+        if (found := db.value("PRAGMA user_version")) < current_format():
+            if is_backup:
+                raise Refused(f"{path.name} is a backup in an older format. Restore it to read it.")
+            _migrate(path, found)
+    except BaseException:
+        db.close()
+        raise
+    return db
+
+
+def open_unmigrated(path: Path, *, read_only: bool = True) -> Database:
+    """A project file of this format or an older one."""
+    if not path.is_file():
+        raise Refused(f"There is no project file at {path}.")
+    if not path.stat().st_size:
+        raise errors.damaged(path, "is empty (0 bytes), so it is not a project file or is a damaged one")
+    if _is_another_programs(path):
+        raise errors.foreign(path)
+    db = Database(path, read_only=read_only)
+    try:
+        with db.snapshot():
+            if db.value("PRAGMA application_id") != APPLICATION_ID:
+                raise errors.foreign(path)
+            found = db.value("PRAGMA user_version")
+            if found > current_format():
+                raise Refused(
+                    f"{path.name} was written by a newer Biomass Desktop (format {found}), and was left as it is."
+                    " Update the program to open it."
+                )
+            if path.stat().st_size < db.value("PRAGMA page_count") * db.value("PRAGMA page_size"):
+                raise errors.damaged(path, "is damaged: its end is missing")
+            if found < 1:
+                raise errors.damaged(path)
+    except BaseException:
+        db.close()
+        raise
+    return db
+
+
+def _is_another_programs(path: Path) -> bool:
+    """Opened in the usual way, another program's database would have its log folded into it."""
+    # Not with open(): on POSIX, closing a file drops the locks that this program's connections hold on it.
+    with (
+        contextlib.suppress(sqlite3.Error, UnicodeDecodeError),
+        contextlib.closing(sqlite3.connect(address(path.absolute(), "mode=ro&immutable=1"), uri=True)) as peek,
+    ):
+        return bool(peek.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID)
+    return False
+
+
+def _migrate(path: Path, found: int) -> None:
+    backup = copies.free_name(path.with_name(f"{path.stem} (format {found}){BACKUP_SUFFIX}"))
+    with contextlib.closing(Database(path)) as db:
+        try:
+            with copies.part_for(backup) as part:
+                copies.copy(db, part)
+                copies.put_in_place(part, backup)
+        except Refused as refusal:
+            refusal.args = (f"{path.name} is in an older format, and must be backed up to be updated. {refusal}",)
+            raise
+        with db.transaction():
+            # Read again under the lock: another copy of the program may have got here first.
+            for step in MIGRATIONS[db.value("PRAGMA user_version") - 1 :]:
+                step(db)
+            derive.rebuild(db)
+            db.run(f"PRAGMA user_version = {current_format()}")

@@ -1,0 +1,102 @@
+"""What the rules look at. A month's rules see its neighbours too, and give the same cases in any period."""
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from biomass_desktop.accounting.lines import MeterLine
+from biomass_desktop.accounting.month import MonthAccount
+from biomass_desktop.accounting.report import Report
+from biomass_desktop.records.base import Record, Saved
+from biomass_desktop.records.closing import Eligibility
+from biomass_desktop.records.deliveries import HeatingValue
+from biomass_desktop.records.people import Held, Member, WrongClock
+from biomass_desktop.records.setup import Setup
+
+
+class LoadFacts(NamedTuple):
+    """As much of a load as the rules need. No reported figure comes from it, so floats will do."""
+
+    id: str
+    date: str
+    time: str
+    ticket: str
+    number: str  # the ticket with its scale, in one spelling
+    truck: str
+    source: str
+    vans: int
+    daily_total: bool
+    tare: float | None
+    wet: float
+    dry: float | None  # None if it is estimated
+    sampled: bool
+    live: bool
+
+    @property
+    def label(self) -> str:
+        return f"ticket {self.ticket} on {self.date}" if self.ticket else self.date
+
+
+class SampleFacts(NamedTuple):
+    """As much of a moisture sample."""
+
+    id: str
+    date: str
+    ticket: str
+    load: str  # blank if its load has not been found
+    weighings: str  # blank for a meter's reading
+    moisture: float | None
+
+
+@dataclass(frozen=True)
+class MonthRecords:
+    """The records that are dated in one month, in order of date."""
+
+    loads: Sequence[LoadFacts] = ()  # void ones too, as they keep their ticket numbers
+    samples: Sequence[SampleFacts] = ()
+    heating_values: Sequence[Saved[HeatingValue]] = ()
+    hours: Sequence[MeterLine] = ()
+    mileage: Sequence[MeterLine] = ()
+
+
+@dataclass(frozen=True)
+class MonthFacts:
+    account: MonthAccount
+    setup: Setup
+    today: dt.date
+    before: MonthRecords
+    own: MonthRecords
+    after: MonthRecords
+
+    @property
+    def month(self) -> str:
+        return self.account.month
+
+    def counted(self, entries: MonthRecords) -> list[LoadFacts]:
+        return [load for load in entries.loads if load.live and self.setup.is_eligible(load.source)]
+
+    @cached_property
+    def loads(self) -> list[LoadFacts]:
+        """The month's loads that count."""
+        return self.counted(self.own)
+
+
+class Answer(NamedTuple):
+    """One criterion of eligibility, as the developer has dealt with it."""
+
+    saved: Saved[Eligibility] | None = None
+    evidence: int = 0  # files attached
+
+
+@dataclass(frozen=True)
+class PeriodFacts:
+    report: Report
+    setup: Setup
+    today: dt.date
+    answers: Mapping[str, Answer]
+    conflicts: Sequence[Saved[Record]] = ()  # these two: only those that bear on the period
+    held: Sequence[Held] = ()
+    members: Sequence[Member] = ()
+    wrong_clocks: Sequence[WrongClock] = ()

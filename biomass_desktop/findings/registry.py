@@ -1,0 +1,32 @@
+"""Every rule, applied to a period."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from biomass_desktop.findings import dates, loads, meters, whole_period
+from biomass_desktop.findings.facts import MonthFacts, PeriodFacts
+from biomass_desktop.findings.finding import Case, Finding, Rule
+
+_MONTHLY = (*loads.RULES, *meters.RULES, *dates.RULES)
+RULES: tuple[Rule[Any], ...] = (*whole_period.FIRST, *_MONTHLY, *whole_period.LAST)
+
+
+def findings(period: PeriodFacts, months: Iterable[MonthFacts], reasons: Mapping[str, str]) -> list[Finding]:
+    """Blockers first, and accepted ones last. `reasons` gives the reason for each accepted mark."""
+    cases = {}
+    for rule in (*whole_period.FIRST, *whole_period.LAST):
+        month = "" if rule.lasting else period.report.period.last
+        cases[rule.code] = [case._replace(month=month) for case in rule.cases(period)]
+    for facts in months:
+        for monthly in _MONTHLY:
+            cases.setdefault(monthly.code, []).extend(case._replace(month=facts.month) for case in monthly.cases(facts))
+    found = [Finding(rule, _answered(rule, cases[rule.code], reasons)) for rule in RULES if cases.get(rule.code)]
+    return sorted(found, key=lambda finding: not finding.open)
+
+
+def _answered(rule: Rule[Any], cases: Sequence[Case], reasons: Mapping[str, str]) -> tuple[Case, ...]:
+    def answered(case: Case) -> Case:
+        given = [reasons.get(mark, "") for mark in rule.marks(case)]
+        return case._replace(reason=given[-1]) if all(given) else case
+
+    return tuple(cases if rule.blocks or not reasons else map(answered, cases))

@@ -1,0 +1,150 @@
+"""A period's findings, and accepting them. Only the period's months and their two neighbours are read."""
+
+import datetime as dt
+import functools
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+
+from biomass_desktop.accounting.report import Report
+from biomass_desktop.database.derived import current
+from biomass_desktop.database.derived.merge import STATE
+from biomass_desktop.database.derived.period_records import period_records
+from biomass_desktop.errors import Refused
+from biomass_desktop.findings.facts import Answer, LoadFacts, MonthFacts, MonthRecords, PeriodFacts, SampleFacts
+from biomass_desktop.findings.finding import Finding
+from biomass_desktop.findings.registry import findings
+from biomass_desktop.project.change import Change
+from biomass_desktop.project.closing.signed_reports import bears_on_forms
+from biomass_desktop.project.lines import meter_lines
+from biomass_desktop.project.project import Project
+from biomass_desktop.project.sync import people
+from biomass_desktop.records.attachments import Attachment
+from biomass_desktop.records.base import Record, Saved
+from biomass_desktop.records.closing import CRITERIA, Acceptance, Eligibility, Signing
+from biomass_desktop.records.definition import Definition
+from biomass_desktop.records.deliveries import HeatingValue, Load, Sample, scale_ticket
+from biomass_desktop.records.fleet import Hours, MeterEntry, Mileage
+from biomass_desktop.records.period import Period, add_months
+
+_LOADS = """SELECT id, date, ifnull(time, ''), ifnull(ticket, ''), ifnull(number, ''), ifnull(truck, ''), source,
+    CAST(ifnull(loads, 1) AS INTEGER), loads IS NOT NULL AND (loads != '1' OR ticket IS NULL),
+    CASE WHEN instr(tare_lb, ' ') THEN tare_lb ELSE CAST(tare_lb AS REAL) END, CAST(wet AS REAL), CAST(dry AS REAL),
+    moisture_pct IS NOT NULL OR EXISTS (SELECT 1 FROM sample WHERE of_load = load.id AND moisture IS NOT NULL),
+    state = 'live' FROM load WHERE +state IN ('live', 'void') AND date BETWEEN ? AND ? ORDER BY date, time, id"""
+_SAMPLES = """SELECT id, date, ifnull(ticket, ''), ifnull(of_load, ''), ifnull(wet_g || ' ' || dry_g, ''),
+    CAST(moisture AS REAL) FROM sample WHERE +state = 'live' AND date BETWEEN ? AND ? ORDER BY date, id"""
+
+
+def findings_in(
+    project: Project,
+    period: Period,
+    *,
+    today: dt.date | None = None,
+    progress: Callable[[int, int], None] = lambda _done, _of: None,
+) -> list[Finding]:
+    today, report, setup = today or dt.date.today(), project.report(period), project.setup
+    entries = functools.lru_cache(maxsize=3)(functools.partial(_entries, project))
+
+    def months() -> Iterator[MonthFacts]:
+        for done, account in enumerate(report.months):
+            progress(done, len(report.months))
+            around = (entries(add_months(account.month, step)) for step in (-1, 0, 1))
+            yield MonthFacts(account, setup, today, *around)
+
+    whole = PeriodFacts(
+        report,
+        setup,
+        today,
+        answers(project),
+        _conflicts(project, report),
+        people.held(project, period),
+        [] if project.recall("pack") else people.members(project),  # a pack does not say who synced when
+        people.wrong_clocks(project),
+    )
+    reasons = {mark: one.record.reason for one in _acceptances(project, period) for mark in one.record.marks.split()}
+    return findings(whole, months(), reasons)
+
+
+def answers(project: Project) -> dict[str, Answer]:
+    """The eligibility checklist, by criterion."""
+    given = {
+        one.record.criterion: Answer(one, project.find(Attachment, where={"record": one.id}).count())
+        for one in project.find(Eligibility).all()
+    }
+    return {each.key: given.get(each.key, Answer()) for each in CRITERIA}
+
+
+def accept(change: Change, found: Iterable[Finding], reason: str) -> None:
+    """Let the open cases of these findings stand, just as they are here."""
+    for finding in found:
+        if finding.rule.blocks:
+            raise Refused(f"This leaves the figure undefined, so it cannot be accepted. {finding.line}")
+        marks: dict[str, list[str]] = defaultdict(list)
+        for case in finding.open:
+            marks[case.month] += finding.rule.marks(case)
+        for month, covered in marks.items():
+            typed = {"finding": finding.rule.code, "month": month, "marks": " ".join(covered), "reason": reason}
+            change.add(Acceptance, typed)
+
+
+def reopen(project: Project, period: Period, finding: Finding, reason: str) -> None:
+    with project.changing() as change:
+        for one in _acceptances(project, period):
+            if one.record.finding == finding.rule.code:
+                change.void(one.id, reason)
+
+
+def _acceptances(project: Project, period: Period) -> list[Saved[Acceptance]]:
+    condition = "state = 'live' AND (month IS NULL OR month BETWEEN ? AND ?) ORDER BY id"
+    return current.where(project.db, Acceptance, condition, period.first, period.last)
+
+
+def _entries(project: Project, month: str) -> MonthRecords:
+    period, days = Period.month(month), (month, f"{month}-31")
+    with project.db.snapshot():
+        return MonthRecords(
+            [_delivery(LoadFacts._make(row)) for row in project.db.rows(_LOADS, *days)],
+            list(map(SampleFacts._make, project.db.rows(_SAMPLES, *days))),
+            project.find(HeatingValue, period).all(),
+            meter_lines(project, Hours, period),
+            meter_lines(project, Mileage, period),
+        )
+
+
+def _delivery(row: LoadFacts) -> LoadFacts:
+    tare: object = row.tare
+    if isinstance(tare, str):  # it was entered in another unit
+        return row._replace(tare=float(str(Load.fields()["tare_lb"].type.read(tare))))
+    return row
+
+
+def _conflicts(project: Project, report: Report) -> list[Saved[Record]]:
+    """Those on which the period's forms depend, whichever side wins."""
+    if not (conflicts := project.conflicts()):
+        return []
+    period, rests_on = report.period, period_records(project.db, report).all
+
+    def bears(saved: Saved[Record]) -> bool:
+        record, merged = saved.record, project.merged(saved.id)
+        if isinstance(record, Signing):
+            return period.first <= record.period.first and record.period.last <= period.last
+        if not merged or not any(name == STATE or bears_on_forms(type(record), name) for name in merged.disputed):
+            return False
+        if saved.id in rests_on or isinstance(record, Definition):
+            return True
+        return any(_would_count(project, report, rests_on, type(record).read(side.values)) for side in merged.sides)
+
+    return list(filter(bears, conflicts))
+
+
+def _would_count(project: Project, report: Report, rests_on: frozenset[str], record: Record) -> bool:
+    period = report.period
+    if isinstance(record, HeatingValue):
+        return report.months[0].hhv_month <= str(record.date)[:7] <= period.last
+    if isinstance(record, Sample):
+        number = scale_ticket(record.scale, record.ticket)
+        return record.load in rests_on or bool(number and project.find(Load, period, where={"number": number}).first())
+    if isinstance(record, MeterEntry) and record.unit in rests_on and record.date < period.first_day:
+        used = project.find(type(record), ids=tuple(rests_on), where={record.UNIT: record.unit}).first()
+        return bool(used and used.record.date <= record.date)
+    return isinstance(record, Load | MeterEntry) and record.date in period

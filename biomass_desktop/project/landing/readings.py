@@ -1,0 +1,117 @@
+"""Where a machine's hour meter or a vehicle's odometer stood, going by its entries."""
+
+import dataclasses
+import datetime as dt
+import itertools
+from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from biomass_desktop.accounting.amounts import ZERO, shown
+from biomass_desktop.database.derived.meter_tables import booking_of, entries_from, neighbouring_day
+from biomass_desktop.errors import FieldError
+from biomass_desktop.project.project import Project
+from biomass_desktop.records.base import Saved, plain
+from biomass_desktop.records.fleet import MeterEntry
+
+SLACK = Decimal("0.05")  # meters show tenths
+
+
+class MeterReading(NamedTuple):
+    value: Decimal
+    day: dt.date
+    typed: str = ""  # as it was entered; empty if it was worked out from hours or miles
+
+    @property
+    def text(self) -> str:
+        return self.typed or plain(round(self.value, 2))
+
+
+def day_name(day: dt.date) -> str:
+    return f"{day:%a} {day.day} {day:%b}"
+
+
+def figure(reading: Decimal) -> str:
+    return shown(round(reading, 2), None)
+
+
+def with_start(saved: Saved[MeterEntry]) -> MeterEntry:
+    """The entry, with the start that it is counted from even if none was given."""
+    entry, worked = saved.record, booking_of(saved).worked
+    if entry.start is None and entry.end is not None and worked is not None:
+        return dataclasses.replace(entry, start=entry.end - worked)
+    return entry
+
+
+def worked(entry: MeterEntry) -> Decimal:
+    if entry.start is not None and entry.end is not None:
+        return entry.end - entry.start
+    return entry.amount or ZERO
+
+
+def end_of(entry: MeterEntry) -> Decimal | None:
+    return entry.end if entry.end is not None or entry.start is None else entry.start + worked(entry)
+
+
+def after_day(opening: MeterReading | None, entries: Sequence[Saved[MeterEntry]]) -> MeterReading | None:
+    """The meter after one day's entries. Hours or miles given without readings move it on too."""
+    replaced = [one for one in entries if one.record.new_meter]
+    counted = replaced or entries
+    ends = [
+        MeterReading(end, one.record.date, one.values.get("end", ""))
+        for one in counted
+        if (end := end_of(one.record)) is not None
+    ]
+    if ends or replaced:
+        return max(ends, default=None)
+    more = sum((worked(one.record) for one in entries), ZERO)
+    return MeterReading(opening.value + more, entries[0].record.date) if opening and more else opening
+
+
+def reading_before(project: Project, unit: str, day: dt.date) -> MeterReading | None:
+    reading = None
+    if last_read := neighbouring_day(project.db, unit, day, having=("start", "end")):
+        entries = entries_from(project.db, unit, str(last_read), str(day - dt.timedelta(days=1)))
+        for _, of_a_day in itertools.groupby(entries, lambda one: one.record.date):
+            reading = after_day(reading, list(of_a_day))
+    return reading
+
+
+def entries_on(project: Project, unit: str, day: dt.date) -> list[Saved[MeterEntry]]:
+    """In the order in which the meter ran through them."""
+    entries = entries_from(project.db, unit, str(day), str(day))
+    return sorted(entries, key=lambda one: (one.record.new_meter, end_of(one.record) is None, end_of(one.record) or 0))
+
+
+def later_entries(project: Project, unit: str, day: dt.date) -> Iterator[Saved[MeterEntry]]:
+    """Those with readings after that day, until the meter is replaced. Each day is read only when it is reached."""
+    while later := neighbouring_day(project.db, unit, day, having=("start", "end", "new_meter"), later=True):
+        day = later
+        for one in entries_on(project, unit, day):
+            if one.record.new_meter:
+                return
+            if end_of(one.record) is not None:
+                yield one
+
+
+def overlap_before(entry: MeterEntry, before: MeterReading | None) -> FieldError | None:
+    if before and entry.start is not None and not entry.new_meter and entry.start < before.value - SLACK:
+        return entry.error("start", f"this overlaps {day_name(before.day)}, which ended at {figure(before.value)}.")
+    return None
+
+
+def overlap_that_day(entry: MeterEntry, others: Iterable[MeterEntry]) -> FieldError | None:
+    start, end = entry.start, end_of(entry)
+    for other in others:
+        other_end = end_of(other)
+        if start is None or end is None or other.start is None or other_end is None:
+            continue
+        if other.new_meter == entry.new_meter and min(end, other_end) - max(start, other.start) > SLACK:
+            cause = f"this overlaps the day's other entry, from {figure(other.start)} to {figure(other_end)}."
+            return entry.error("start" if start >= other.start else amount_field(entry), cause)
+    return None
+
+
+def amount_field(entry: MeterEntry) -> str:
+    """The field that says how much was worked."""
+    return entry.AMOUNT if entry.end is None else "end"

@@ -1,0 +1,213 @@
+"""Setting a table's records against the project's: which are new, which are known, and which have changed."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+from biomass_desktop.database import journal
+from biomass_desktop.database.connection import EACH, each
+from biomass_desktop.database.derived import current
+from biomass_desktop.errors import Refused
+from biomass_desktop.project.change import Change
+from biomass_desktop.project.project import Project
+from biomass_desktop.records.base import LIVE, MOVED, VOID, Record, Saved, Values
+from biomass_desktop.records.deliveries import Load, Sample, scale_ticket
+from biomass_desktop.records.parsing import quoted
+from biomass_desktop.records.registry import kind_of
+from biomass_desktop.spreadsheets.duplicates import FieldDifference, content_key, differences, may_be_one, subject
+from biomass_desktop.spreadsheets.import_result import Changed
+from biomass_desktop.spreadsheets.row_parser import ParsedRow
+from biomass_desktop.spreadsheets.table import ImportedTable
+
+_KEY = re.compile(r"[\w.:+-]{8,200}")
+_ROWS = 1 << 24  # more than any table has
+
+
+class _Day:
+    """One day's records without a ticket, as they were before the import."""
+
+    def __init__(self, records: list[Saved[Record]]) -> None:
+        self.subjects = {one.id: subject(one.record) for one in records}
+        self.typed: dict[str, list[str]] = {}  # content -> the ids of those that are not named by it
+        for one in records:
+            if (key := content_key(one.record)) not in one.id:
+                self.typed.setdefault(key, []).append(one.id)
+
+
+class Matcher:
+    """With no change to write to, it only finds out."""
+
+    def __init__(self, project: Project, change: Change | None, table: ImportedTable) -> None:
+        self._project, self._change, self._out, self._blame = project, change, table.outcome, table.blame
+        self._reason = table.title if table.choices.apply_changes else ""
+        self._start = str(project.setup.definition.start or "")
+        # Id -> its row and a hash of the row's values, in one number to save memory.
+        self._seen: dict[str, int] = {}
+        self._equal_rows: Counter[str] = Counter()
+        self._days: dict[tuple[type[Record], str], _Day] = {}
+        self._maybe_edited: list[tuple[int, list[str]]] = []
+
+    def row_of(self, record_id: str) -> int:
+        return self._seen.get(record_id, 0) % _ROWS
+
+    def take(self, entries: list[ParsedRow]) -> None:
+        sound = [entry for entry in self._linked(entries) if not entry.id or self._has_sound_id(entry)]
+        named = [(entry, id_) for entry in sound if self._is_first(entry, id_ := self._id(entry))]
+        held = self._held([id_ for _, id_ in named])
+        new: list[ParsedRow] = []
+        known: list[Record] = []
+        for entry, id_ in named:
+            try:
+                if self._add(entry, id_, held.get(id_)):
+                    new.append(entry)
+                else:
+                    known.append(held[id_].record if id_ in held else entry.record)
+            except Refused as refusal:
+                self._blame(entry.row, refusal)
+        out = self._out
+        out.new.count(entry.record for entry in new)
+        out.known.count(known)
+        if days := [entry.values["date"] for entry, _ in named]:
+            out.days = min([*days, *out.days]), max([*days, *out.days])
+        if out.days and out.days[0] < self._start:
+            for row in (entry.row for entry in new if entry.values["date"] < self._start):
+                out.remark(f"Dated before the project's start, {self._start}", row)
+        self._note_early_samples(new)
+
+    def finish(self) -> None:
+        for row, ids in self._maybe_edited:
+            if any(id_ not in self._seen for id_ in ids):
+                note = "Check for a double count. The project has other figures for the same day and subject as"
+                self._out.remark(note, row)
+
+    def _held(self, ids: list[str]) -> dict[str, Saved[Record]]:
+        kinds = {kind_of(prefix) for prefix in {id_.partition(":")[0] for id_ in ids}}
+        wanted = each(ids)
+        return {one.id: one for kind in kinds for one in current.where(self._project.db, kind, f"id IN {EACH}", wanted)}
+
+    def _linked(self, entries: list[ParsedRow]) -> Iterator[ParsedRow]:
+        """A sample may come before a ticket, but not before a load that it names by id."""
+        loads = self._held([id_ for entry in entries if (id_ := entry.values.get("load", "")).startswith("load:")])
+        for entry in entries:
+            if (load := entry.values.get("load")) and load not in loads and "ticket" not in entry.values:
+                cause = f"the project has no load {quoted(load)}. Import the loads first."
+                self._blame(entry.row, Sample.fields()["load"].error(cause))
+            else:
+                yield entry
+
+    def _has_sound_id(self, entry: ParsedRow) -> bool:
+        kind, _, key = entry.id.partition(":")
+        identity = entry.record.identity()
+        if identity == key:
+            return True
+        if kind != entry.record.KIND or (not identity and (not _KEY.fullmatch(key) or re.match(r"\d{4}:", key))):
+            cause = f"{quoted(entry.id)} is not this row's id. For a new record, leave the id blank."
+        elif identity and entry.id in self._held([entry.id]):
+            cause = "the id is another ticket's. Leave it blank for a new load; renumber a ticket in the window."
+        else:
+            return True
+        self._out.problem(entry.row, "", cause)
+        return False
+
+    def _id(self, entry: ParsedRow) -> str:
+        record = entry.record
+        if identity := record.identity():
+            return f"{record.KIND}:{identity}"
+        if entry.id:
+            return entry.id
+        content = f"{record.KIND}:{content_key(record)}"
+        while True:
+            self._equal_rows[content] += 1
+            if (id_ := f"{content}-{self._equal_rows[content]}") not in self._seen:
+                return id_
+
+    def _is_first(self, entry: ParsedRow, id_: str) -> bool:
+        spelling = hash((*entry.values, *entry.values.values()))
+        if (before := self._seen.get(id_)) is None:
+            self._seen[id_] = spelling * _ROWS + entry.row
+            return True
+        if before // _ROWS == spelling:
+            self._out.remark("Counted once, being an exact repeat of an earlier row", entry.row)
+        elif "ticket" in entry.values and isinstance(entry.record, Load):
+            cause = f"{entry.record.ticket} is in row {before % _ROWS} too, with other values."
+            self._blame(entry.row, entry.record.error("ticket", cause))
+        else:
+            self._out.problem(entry.row, "", f"its id is in row {before % _ROWS} too. Leave a new record's id blank.")
+        return False
+
+    def _add(self, entry: ParsedRow, id_: str, ours: Saved[Record] | None) -> bool:
+        """Returns whether the record is new."""
+        by_content = not entry.id and not (isinstance(entry.record, Load) and entry.record.ticket)
+        if ours and ours.state == VOID:
+            self._out.remark("Voided in the project, and not added again", entry.row)
+            return False
+        if ours and ours.state in (LIVE, MOVED):
+            return self._compare(entry, ours, by_content)
+        if by_content and self._was_typed(entry, id_):
+            return False
+        if self._change and ours:
+            self._change.put(entry.record, entry.values, key=id_.partition(":")[2])
+        elif self._change:
+            self._change.put_new(id_, entry.values)
+        return True
+
+    def _was_typed(self, entry: ParsedRow, id_: str) -> bool:
+        """Each equal record that somebody typed, or corrected to this, answers for one row."""
+        kind, date = type(entry.record), entry.values["date"]
+        if (kind, date) not in self._days:
+            found = current.where(self._project.db, kind, "date = ? AND +state = 'live'", date)
+            earlier = [one for one in found if not one.record.identity() and one.id not in self._seen]
+            self._days[kind, date] = _Day(earlier)
+        day = self._days[kind, date]
+        if not day.subjects:
+            return False
+        for twin in day.typed.get(id_.partition(":")[2].rpartition("-")[0], ()):
+            if twin not in self._seen:
+                self._seen[twin] = entry.row
+                return True
+        about = subject(entry.record)
+        if kind is not Sample and (
+            alike := [other for other, theirs in day.subjects.items() if may_be_one(about, theirs)]
+        ):
+            self._maybe_edited.append((entry.row, alike))
+        return False
+
+    def _compare(self, entry: ParsedRow, ours: Saved[Record], by_content: bool) -> bool:
+        kind = type(entry.record)
+        if ours.state == LIVE and ours.values == entry.values:
+            return False
+        changes = differences(kind, ours.values, entry.values)
+        if ours.state == LIVE and not changes:
+            return False
+        if by_content or any(not differences(kind, past, entry.values) for past in self._past(ours.id)):
+            self._out.remark("Corrected in the project since, and left as corrected", entry.row)
+            return False
+        ticket = entry.values.get("ticket") if kind is Load else ""
+        what = f"Ticket {ticket}" if ticket else f"The {kind.TITLE} of {ours.values['date']}"
+        renumbered = "" if ours.state == LIVE else " (the earlier one has been given another number)"
+        self._out.change(Changed(entry.row, what, "; ".join(self._told(kind, each) for each in changes) + renumbered))
+        if self._change and self._reason and ours.state == LIVE:
+            self._change.correct(ours.id, {each.field: each.theirs for each in changes}, self._reason)
+        elif self._change and self._reason:
+            self._change.put(entry.record, entry.values, key=ours.id.partition(":")[2], reason=self._reason)
+        return bool(self._reason) and ours.state == MOVED
+
+    def _past(self, record_id: str) -> Iterator[Values]:
+        values: dict[str, str] = {}
+        for version in journal.history(self._project.db, record_id):
+            values = {name: text for name, text in {**values, **version.revision.values}.items() if text}
+            if all(name in values for name, field in kind_of(record_id).fields().items() if field.required):
+                yield values
+
+    def _told(self, kind: type[Record], change: FieldDifference) -> str:
+        name = self._project.setup.name if change.field in kind.references() else str
+        ours, theirs = (name(text) or "blank" for text in (change.ours, change.theirs))
+        return f"{kind.fields()[change.field].label.lower()} is {ours} in the project and {theirs} in the table"
+
+    def _note_early_samples(self, new: list[ParsedRow]) -> None:
+        samples = [(entry.row, entry.record) for entry in new if isinstance(entry.record, Sample)]
+        if numbers := {row: scale_ticket(one.scale, one.ticket) for row, one in samples if not one.load}:
+            recorded = f"SELECT number FROM load WHERE number IN {EACH} AND state = 'live'"
+            arrived = set(self._project.db.column(recorded, each(numbers.values())))
+            for row in (row for row, number in numbers.items() if number not in arrived):
+                self._out.remark("Samples that will count once their ticket is recorded", row)

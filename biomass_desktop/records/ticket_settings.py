@@ -1,0 +1,31 @@
+"""What every ticket of a project says, and how long its stored tares last."""
+
+from biomass_desktop.records.base import CLERK, Record, entry
+from biomass_desktop.records.types import Count, Paragraphs, Text
+
+USUAL_COMMODITY = "Wood chips (biomass fuel)"
+USUAL_TARE_DAYS = 30
+
+
+class TicketSettings(Record):
+    KIND, TITLE = "ticket_settings", "set of ticket settings"
+    WRITERS = (CLERK,)
+
+    place: str = entry(Text(500), "Place of weighing", hint="Blank for Form A's facility")
+    consignee: str = entry(Text(), "Consignee", hint="Blank for Form A's facility")
+    owner: str = entry(Text(), "Owner of the biomass", hint="For a source that names none")
+    commodity: str = entry(Text(), "Commodity", hint=USUAL_COMMODITY)
+    tare_days: int | None = entry(
+        Count(0, 3650), "A stored tare lasts", "days", hint=f"Blank for {USUAL_TARE_DAYS}; 0 for no stored tares"
+    )
+    legend: str = entry(Paragraphs(2000), "Weighmaster's legend", hint="Only if you are a licensed weighmaster")
+
+    @property
+    def tare_life(self) -> int:
+        return USUAL_TARE_DAYS if self.tare_days is None else self.tare_days
+
+    def identity(self) -> str:
+        return "project"
+
+
+KINDS = (TicketSettings,)

@@ -1,0 +1,188 @@
+"""Turning one cell into stored text, once it is known how its column is written."""
+
+import datetime as dt
+import re
+import unicodedata
+from collections.abc import Callable
+from decimal import Decimal
+from typing import NamedTuple
+
+from biomass_desktop.errors import Refused
+from biomass_desktop.records.base import Field, plain
+from biomass_desktop.records.parsing import parse_date, parse_number, parse_text, quoted, split_unit
+from biomass_desktop.records.types import Count, Date, Number, Time
+from biomass_desktop.spreadsheets.escaping import from_text
+from biomass_desktop.spreadsheets.headings import EITHER_TON, units_of
+
+NOTHING = frozenset(("-", "--", "–", "—", "n/a", "na", "n.a.", "none", "null"))
+EITHER_WAY = r"[1-9]\d{0,2}[.,]\d{3}"  # thousands, or three decimals
+
+_EITHER_WAY = re.compile(EITHER_WAY)
+_DAY_ZERO = dt.date(1899, 12, 30)  # of a spreadsheet's serial dates
+_SERIAL = re.compile(r"(\d{5})(?:[.,](\d+))?", re.ASCII)
+_WITH_TIME = re.compile(
+    r"(.*\d),?[ T]+(\d{1,2}:\d\d(?::\d\d)?)(?:\.\d+)?( ?[AaPp]\.?[Mm]\.?)? ?(?:Z|UTC|[-+]\d\d:?\d\d)?"
+)
+_NUMERIC_DATE = re.compile(r"(?:[A-Za-z]+\.?,? )?(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{2,4})", re.ASCII)
+_DURATION = re.compile(r"(\d{1,2}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
+_ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|ERROR|FORMULA .*|##+)|Err:\d+")
+WEIGHTS = ("gross_lb", "tare_lb", "net_lb", "green_tons", "dry_tons")
+_ZERO_IS_BLANK = (*WEIGHTS, "loads")
+
+
+class Style(NamedTuple):
+    """How a column is written."""
+
+    unit: str = ""
+    date_order: str = ""
+    decimal_mark: str = "point"
+    fractions: bool = False
+    zero_is_blank: bool = False
+    dry_basis: bool = False  # a moisture that is to be converted to the wet basis
+    exact: bool = False  # it is our own export, whose text needs no mending
+
+
+class Bad(str):
+    """Stands in for a cell that cannot be read, and says why."""
+
+
+class Cleaner(dict[str, str]):
+    """Cell -> stored text. Most columns repeat themselves, so each spelling is worked out once."""
+
+    def __init__(self, clean: Callable[[str], str]) -> None:
+        self._clean = clean
+        self.has_failed = False
+
+    def __missing__(self, cell: str) -> str:
+        if len(self) > 50_000:
+            self.clear()
+        try:
+            text = cell if cell.isdecimal() else parse_text(from_text(cell))
+            result = self._clean(text) if text else ""
+        except Refused as refusal:
+            self.has_failed = True
+            result = Bad(refusal)
+        self[cell] = result
+        return result
+
+
+def cleaner(field: Field, style: Style) -> Cleaner:
+    type_ = field.type
+    respell: Callable[[str, Field, Style], str] = _text
+    if isinstance(type_, Number | Count):
+        respell = _figure
+    elif isinstance(type_, Date | Time):
+        respell = _date if isinstance(type_, Date) else _time
+
+    def clean(text: str) -> str:
+        if text[0] in "#E" and not style.exact and field.name != "note" and _ERROR.fullmatch(text):
+            raise Refused(f"the cell shows a spreadsheet's error, {text}.")
+        text = respell(text, field, style)
+        return type_.clean(text) if text else ""
+
+    return Cleaner(clean)
+
+
+def split_date(text: str) -> tuple[str, str]:
+    """A cell's date and its time of day, which is empty for none or midnight."""
+    if serial := _SERIAL.fullmatch(text):
+        return str(_DAY_ZERO + dt.timedelta(int(serial[1]))), _clock(serial[2] or "0").removeprefix("00:00:00")
+    if match := _WITH_TIME.fullmatch(text[:80]):
+        time = match[2] + (match[3] or "")
+        return match[1], "" if re.fullmatch(r"[0:]+|12:00(:00)? ?a\.?m\.?", time.lower()) else time
+    return text, ""
+
+
+def date_parts(date: str) -> tuple[int, int, str] | None:
+    """The three parts of a date whose order is not plain from its form."""
+    match = _NUMERIC_DATE.fullmatch(date)
+    return (int(match[1]), int(match[2]), match[3]) if match else None
+
+
+def read_date(text: str, order: str) -> dt.date:
+    date = split_date(unicodedata.normalize("NFKC", text))[0]
+    if order and (parts := date_parts(date)):
+        first, second, third = parts
+        if order == "ymd" and len(third) == 2:
+            return parse_date(f"{second}/{third}/{first:02}", "mdy") if second <= 12 else _out_of_order(text, order)
+        if (second if order == "dmy" else first) > 12 >= min(first, second):
+            return _out_of_order(text, order)
+    return parse_date(date, "" if order == "ymd" else order)
+
+
+def _out_of_order(text: str, order: str) -> dt.date:
+    names = "/".join({"m": "month", "d": "day", "y": "year"}[part] for part in order)
+    raise Refused(f"{quoted(text)} is not a date in this column's order, {names}.")
+
+
+def _date(text: str, _field: Field, style: Style) -> str:
+    return str(read_date(text, style.date_order))
+
+
+def _clock(decimals: str) -> str:
+    minutes, seconds = divmod(min(round(float(f"0.{decimals}") * 86400), 86399), 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+
+
+def _time(text: str, _field: Field, _style: Style) -> str:
+    if text.lower() in NOTHING:
+        return ""
+    if fraction := re.fullmatch(r"0[.,](\d|\d{3,}|[6-9]\d)", text):
+        return _clock(fraction[1])
+    if bare := re.fullmatch(r"(\d{3,4})\.0|(\d\d?)", text):
+        return (bare[1] or bare[2]).zfill(4) if bare[1] or int(text) > 23 else text
+    if hour := re.fullmatch(r"(\d\d?) ?([ap]m)", text.lower()):
+        return f"{hour[1]}:00 {hour[2]}"
+    date, time = split_date(text)
+    return time if date != text and not text.isdigit() else re.sub(r"(?<=:\d\d)\.\d+", "", text)
+
+
+def _text(text: str, field: Field, style: Style) -> str:
+    if style.zero_is_blank and is_zero(text):
+        return ""
+    if style.exact or text.isdigit() or field.name == "note":
+        return text
+    if text.lower() in NOTHING:
+        return ""
+    if field.name == "ticket":
+        if re.fullmatch(r"\d\.\d+[eE]\+\d+", text):
+            raise Refused(f"{quoted(text)} has lost digits in a spreadsheet. Format the column as text.")
+        if grouped := re.fullmatch(r"(\d{1,3}(?:,\d{3})+)(?:\.0+)?", text):
+            return grouped[1].replace(",", "")
+    # The ways in which programs keep a leading zero, and a whole number that passed through a float.
+    kept = re.fullmatch(r"""="(.*)"|'(\d+)|(\d+)\.0{1,2}""", text)
+    return kept[kept.lastindex or 0] if kept else text
+
+
+def is_zero(cell: str) -> bool:
+    return "0" in cell and not cell.strip("0., ")
+
+
+def clock_hours(text: str) -> str | None:
+    """As "5.5" for "5:30". None if it is not written so."""
+    if clock := _DURATION.fullmatch(text):
+        return plain(round(Decimal(int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3] or 0)) / 3600, 6))
+    return None
+
+
+def _figure(text: str, field: Field, style: Style) -> str:
+    if text.lower() in NOTHING:
+        return ""
+    digits, unit = (text, "") if text.isascii() and text.isdigit() else split_unit(unicodedata.normalize("NFKC", text))
+    units = units_of(field)
+    if field.name == "hours" and (hours := clock_hours(digits)):
+        digits = hours
+    elif _EITHER_WAY.fullmatch(digits) and style.decimal_mark == "comma":
+        digits = digits.replace(".", "").replace(",", ".")
+    if is_zero(digits) and (style.zero_is_blank or field.name in _ZERO_IS_BLANK):
+        return ""
+    if unit == EITHER_TON and style.unit in ("tons", "tonnes"):
+        unit = style.unit
+    if not digits[-1].isdigit() and digits[-1] != ".":
+        return text
+    if style.fractions and not unit:
+        digits = plain(100 * parse_number(digits))
+    if style.dry_basis and (water := parse_number(digits)) >= 1:
+        digits = plain(round(100 * water / (100 + water), 10))
+    unit = unit or style.unit
+    return digits if not unit or units.get(unit) == 1 else f"{digits} {unit}"

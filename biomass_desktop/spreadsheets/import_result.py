@@ -1,0 +1,143 @@
+"""What an import found and did, or would do."""
+
+import itertools
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import NamedTuple
+
+from biomass_desktop.accounting.amounts import ZERO, shown
+from biomass_desktop.accounting.weights import own_dry_tons
+from biomass_desktop.records.base import Record
+from biomass_desktop.records.deliveries import Load
+from biomass_desktop.records.fleet import Hours, MeterEntry
+from biomass_desktop.records.wording import counted
+from biomass_desktop.spreadsheets.choices import Question
+from biomass_desktop.spreadsheets.mapping import MappedColumn
+from biomass_desktop.spreadsheets.names import Undecided, UnknownName
+
+MOST_LISTED = 1000  # problems, or changed tickets; the rest are counted
+
+
+class Problem(NamedTuple):
+    row: int
+    column: str  # as a message names it; empty for the whole row
+    cause: str
+
+    def __str__(self) -> str:
+        return f"Row {self.row}{self.column and ', '}{self.column}: {self.cause}"
+
+
+class Changed(NamedTuple):
+    row: int
+    what: str  # "Ticket 981"
+    how: str
+
+
+class Totals:
+    def __init__(self) -> None:
+        self.records: Counter[type[Record]] = Counter()
+        self.loads = self.loads_with_dry = self.open_ended = 0
+        self.green_tons = self.dry_tons = self.hours = self.miles = self.gallons = self.filled = ZERO
+
+    def count(self, records: Iterable[Record]) -> None:
+        for record in records:
+            self.records[type(record)] += 1
+            if isinstance(record, Load):
+                self.loads += record.vans
+                self.green_tons += record.wet_tons
+                if (dry := own_dry_tons(record, record.wet_tons)) is not None:
+                    self.dry_tons += dry
+                    self.loads_with_dry += record.vans
+            elif isinstance(record, MeterEntry):
+                readings = record.start is not None and record.end is not None
+                worked = (record.end or 0) - (record.start or ZERO) if readings else record.amount or ZERO
+                self.hours += worked if isinstance(record, Hours) else 0
+                self.miles += 0 if isinstance(record, Hours) else worked
+                self.open_ended += record.end is not None and not readings and record.amount is None
+                self.gallons += record.gallons or 0
+                self.filled += record.filled_gallons or 0
+
+    def __str__(self) -> str:
+        parts = [counted(self.loads, Load.TITLE)] if self.loads else []
+        parts += [counted(count, kind.TITLE) for kind, count in self.records.items() if kind is not Load]
+        some = f" (for only {self.loads_with_dry:,} of the loads)" if self.loads_with_dry < self.loads else ""
+        figures: dict[str, Decimal] = {
+            "green tons": self.green_tons,
+            f"dry tons{some}": self.dry_tons,
+            "hours": self.hours,
+            "miles": self.miles,
+            "gallons": self.gallons,
+            "gallons filled": self.filled,
+        }
+        parts += [f"{shown(amount, 1)} {unit}" for unit, amount in figures.items() if amount]
+        if self.open_ended:
+            parts.append(f"and the work of {counted(self.open_ended, 'row')} counted from the reading before")
+        return ", ".join(parts) or "nothing"
+
+
+@dataclass
+class ImportResult:
+    columns: list[MappedColumn] = field(default_factory=list)
+    sheet: str = ""
+    questions: list[Question] = field(default_factory=list)
+    strangers: list[UnknownName] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    bad_rows: set[int] = field(default_factory=set)
+    changed: list[Changed] = field(default_factory=list)
+    changed_count: int = 0
+    new: Totals = field(default_factory=Totals)
+    known: Totals = field(default_factory=Totals)  # what the project has already
+    days: tuple[str, ...] = ()  # the first and the last
+    notes: list[str] = field(default_factory=list)
+    remarks: dict[str, list[int]] = field(default_factory=dict)  # a note -> the rows that it is about
+    _undecided: set[str] = field(default_factory=set)
+
+    @property
+    def is_ready(self) -> bool:
+        return not self.questions and not self.bad_rows
+
+    def summary(self, *, applied: bool) -> Iterator[tuple[str, str]]:
+        """Labelled lines that say what the table holds. `applied` is whether changed rows change the project."""
+        if self.days:
+            yield "Dates", " to ".join(dict.fromkeys(self.days))
+        yield "New", str(self.new)
+        if self.known.records:
+            yield "Recorded before", str(self.known)
+        if self.changed_count:
+            fate = "corrected from the table" if applied else "for which the project's values stay"
+            yield "Changed", f"{counted(self.changed_count, 'row')}, {fate}"
+        if created := [each.name for each in self.strangers if each.answer == ""]:
+            yield "New names", f"{', '.join(created)} (their shares, fuel and rates are still to be set)"
+
+    def problem(self, row: int, column: str, cause: str) -> None:
+        """A name that the project lacks is listed at its first row only."""
+        self.bad_rows.add(row)
+        if cause in self._undecided:
+            self.remark("With the same unknown name as an earlier row", row)
+        elif len(self.problems) < MOST_LISTED:
+            self.problems.append(Problem(row, column, str(cause)))
+            if isinstance(cause, Undecided):
+                self._undecided.add(cause)
+
+    def change(self, changed: Changed) -> None:
+        self.changed_count += 1
+        if len(self.changed) < MOST_LISTED:
+            self.changed.append(changed)
+
+    def remark(self, note: str, row: int) -> None:
+        self.remarks.setdefault(note, []).append(row)
+
+    def all_notes(self) -> Iterator[str]:
+        yield from self.notes
+        for note, rows in self.remarks.items():
+            yield f"{note}: {'row' if len(set(rows)) == 1 else 'rows'} {row_list(rows, 12)}."
+
+
+def row_list(rows: Iterable[int], most: int) -> str:
+    """As "5, 9-12", cut short after `most` runs."""
+    grouped = itertools.groupby(enumerate(sorted(set(rows))), key=lambda pair: pair[1] - pair[0])
+    runs = [[row for _, row in run] for _, run in grouped]
+    listed = ", ".join(str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs[:most])
+    return f"{listed} and {sum(map(len, runs[most:])):,} more" if runs[most:] else listed

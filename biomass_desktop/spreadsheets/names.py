@@ -1,0 +1,76 @@
+"""The sources, machines and vehicles that a table names: known, matched to a known one, or to be created."""
+
+import difflib
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from biomass_desktop.errors import Refused
+from biomass_desktop.records.parsing import name_key, parse_text, quoted
+from biomass_desktop.records.registry import KINDS
+from biomass_desktop.records.setup import Setup
+from biomass_desktop.spreadsheets.cell_parsers import Bad, Cleaner
+from biomass_desktop.spreadsheets.choices import Choices
+
+MOST_NEW_NAMES = 2000
+
+Create = Callable[[str, str], str]  # kind, name -> id
+
+
+@dataclass
+class UnknownName:
+    """A name that the project lacks."""
+
+    kind: str
+    name: str
+    like: str  # the project's nearest name, if any is near
+    answer: str | None  # the name it is matched to; "" to create it; None while it is undecided
+
+
+class Undecided(Bad):
+    """Stands in for a name that nobody has matched or created."""
+
+
+class Names:
+    def __init__(self, setup: Setup, choices: Choices, create: Create) -> None:
+        self._setup, self._choices, self._create = setup, choices, create
+        self._answers = {name_key(parse_text(name)): answer for name, answer in choices.matches.items()}
+        self._ids: dict[tuple[str, str], str] = {}
+        self.strangers: list[UnknownName] = []
+
+    def cleaner(self, kind: str, tidy: Cleaner) -> Cleaner:
+        """Cell -> id. `tidy` undoes what spreadsheets do to text, and is not needed for a name that is known."""
+
+        def clean(text: str) -> str:
+            if known := self._setup.id_of(kind, text):
+                return known
+            if isinstance(name := tidy[text], Bad):
+                raise Refused(name)
+            id_ = self.id_of(kind, name) if name else ""
+            result.has_failed |= isinstance(id_, Undecided)
+            return id_
+
+        result = Cleaner(clean)
+        return result
+
+    def id_of(self, kind: str, name: str) -> str:
+        if known := self._setup.id_of(kind, name) or self._setup.id_of(kind, name.rstrip(".")):
+            return known
+        key = kind, name_key(name).rstrip(".")
+        if key not in self._ids:
+            self._ids[key] = self._meet(kind, KINDS[kind].fields()["name"].type.clean(name))
+        return self._ids[key]
+
+    def _meet(self, kind: str, name: str) -> str:
+        if len(self.strangers) >= MOST_NEW_NAMES:
+            raise Refused(
+                f"the table has over {MOST_NEW_NAMES:,} names that the project lacks. Is this the right column?"
+            )
+        known = {name_key(each): each for each in self._setup.names(kind).values()}
+        like = next((known[key] for key in difflib.get_close_matches(name_key(name), known, 1, 0.7)), "")
+        answer = self._answers.get(name_key(name), "" if self._choices.create_names else None)
+        matched = self._setup.id_of(kind, answer) if answer else None
+        self.strangers.append(UnknownName(kind, name, like, None if answer and not matched else answer))
+        if answer == "":
+            return self._create(kind, name)
+        hint = f" Is it {quoted(like)}?" if like and not answer else ""
+        return matched or Undecided(f"the project has no {kind} named {quoted(answer or name)}.{hint}")

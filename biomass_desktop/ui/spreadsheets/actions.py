@@ -1,0 +1,54 @@
+"""The File menu's items for tables."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QApplication
+
+from biomass_desktop.errors import Refused
+from biomass_desktop.records.base import Record
+from biomass_desktop.spreadsheets.layout import likely_kind
+from biomass_desktop.spreadsheets.readers.table_file import TableFile
+from biomass_desktop.spreadsheets.targets import TABLE_TITLES
+from biomass_desktop.ui.spreadsheets.export_dialog import ExportDialog
+from biomass_desktop.ui.spreadsheets.import_dialog import ImportDialog
+from biomass_desktop.ui.spreadsheets.past_imports import PastImportsDialog
+from biomass_desktop.ui.tasks import Progress, run_task
+from biomass_desktop.ui.widgets.messages import file_to_open, present
+from biomass_desktop.ui.window import MainWindow
+
+_TABLES = "Tables (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods);;All files (*)"
+
+
+def import_file(window: MainWindow) -> None:
+    if path := file_to_open(window, "Import a table", _TABLES):
+        _preview(window, lambda: TableFile.open(path))
+
+
+def import_clipboard(window: MainWindow) -> None:
+    text = QApplication.clipboard().text()
+    if not text.strip():
+        raise Refused("The clipboard holds no table. Copy the cells in your spreadsheet, with their headings.")
+    _preview(window, lambda: TableFile.pasted(text))
+
+
+def _preview(window: MainWindow, open_: Callable[[], TableFile]) -> None:
+    names = [record.name for record in window.workspace.project.setup.named.values()]
+
+    def read(_progress: Progress) -> tuple[TableFile, type[Record]]:
+        file = open_()
+        return file, likely_kind(file, list(TABLE_TITLES), names)
+
+    def show(found: tuple[TableFile, type[Record]]) -> None:
+        present(dialog := ImportDialog(window, window.workspace, *found))
+        dialog.preview()
+
+    run_task(window, "Opening the table", read, show)
+
+
+def past_imports(window: MainWindow) -> None:
+    present(dialog := PastImportsDialog(window, window.workspace))
+    dialog.refresh()
+
+
+def export(window: MainWindow) -> None:
+    present(ExportDialog(window, window.workspace))

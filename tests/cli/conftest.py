@@ -1,0 +1,1 @@
+from tests.accounting.methods.conftest import demo  # noqa: F401

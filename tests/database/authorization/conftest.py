@@ -1,0 +1,1 @@
+from tests.sync.conftest import _close_projects, clerk, office  # noqa: F401

@@ -1,0 +1,1 @@
+from tests.project.backup.conftest import file  # noqa: F401

@@ -1,0 +1,1 @@
+from tests.project.closing.conftest import ana, keys, office  # noqa: F401
