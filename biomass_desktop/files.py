@@ -1,10 +1,14 @@
 """Where our files are, and how to write one without ever leaving half of it."""
 
+import itertools
 import os
 import re
 import sys
 import time
 from pathlib import Path
+
+SUFFIX = ".biomass"
+BACKUP_SUFFIX = ".biomass-backup"  # never written to: records entered in a backup would be rotated away with it
 
 _PACKAGE = Path(__file__).parent
 
@@ -58,6 +62,11 @@ def file_name(text: str) -> str:
     name = re.sub(r'[\x00-\x1f<>:"/\\|?*\s]+', " ", text)[:100].strip(" .")
     reserved = re.match(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", name, re.IGNORECASE)
     return f"_{name}" if reserved or not name else name
+
+
+def free_name(path: Path) -> Path:
+    numbered = (path.with_stem(f"{path.stem} {number}") for number in itertools.count(2))
+    return next(name for name in itertools.chain([path], numbered) if not name.exists())
 
 
 def explain(error: BaseException) -> str:

@@ -8,6 +8,7 @@ python packaging/run.py benchmark     measure the speeds in docs/performance.md
 python packaging/run.py drive WHAT    work the `frozen`, `deb`, `wheel` or `git` install through the main job
 python packaging/run.py kills         kill the program at random moments, and check that nothing is lost
 python packaging/run.py pictures      the manual's pictures, into docs/images
+python packaging/run.py pin-format    the files of a new format, into tests/formats
 """
 
 # An old Python must get as far as the version check, so no newer syntax is evaluated before it.
@@ -34,6 +35,7 @@ SCRIPTS = {
     "benchmark": "tests/benchmarks/benchmark.py",
     "kills": "tests/crash/kills.py",
     "pictures": "tests/pictures/make.py",
+    "pin-format": "tests/formats/pin.py",
 }
 LINTERS = (
     "ruff check .",

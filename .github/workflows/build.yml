@@ -23,6 +23,8 @@ jobs:
         shell: bash
     steps:
       - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0 # the tests run earlier releases
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"

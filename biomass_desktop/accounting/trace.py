@@ -14,12 +14,13 @@ from biomass_desktop.records.deliveries import HeatingValue, Load
 from biomass_desktop.records.fleet import Hours, Mileage
 from biomass_desktop.records.period import Period, month_name
 from biomass_desktop.records.selection import Selection
+from biomass_desktop.records.wording import counted
 
 _FATES = {"OB": 0, "DD": 1, "LF": 2}
 
 
 @dataclass(frozen=True)
-class TracedFigure:
+class Traced:
     key: str
     symbol: str
     name: str
@@ -30,7 +31,7 @@ class TracedFigure:
     working: str = ""  # the same with the numbers filled in
     reference: str = ""  # the protocol's equation, or a factor's source
     estimated: bool = False  # some of it rests on an estimate
-    inputs: tuple["TracedFigure", ...] = ()
+    inputs: tuple["Traced", ...] = ()
     records: Selection | None = None
 
     @property
@@ -38,7 +39,7 @@ class TracedFigure:
         return shown(self.value, self.places)
 
 
-def trace(report: Report, key: str) -> TracedFigure:
+def trace(report: Report, key: str) -> Traced:
     quantity = QUANTITIES[key]
     if quantity in RATIOS:
         return _worked_out(quantity, report[key], [trace(report, name) for name in names_in(quantity.equation)])
@@ -48,7 +49,7 @@ def trace(report: Report, key: str) -> TracedFigure:
     return _sum(quantity, report[key], "the sum of the months", months)
 
 
-def _in_month(month: MonthAccount, key: str) -> TracedFigure:
+def _in_month(month: MonthAccount, key: str) -> Traced:
     if key not in QUANTITIES:
         return _factor(month, key)
     quantity, value = QUANTITIES[key], month.values[key]
@@ -63,15 +64,13 @@ def _in_month(month: MonthAccount, key: str) -> TracedFigure:
     return _sum(quantity, value, "the sum over sources", lines)
 
 
-def _figure(
-    quantity: Quantity, value: Amount | None, equation: str, working: str, inputs: list[TracedFigure]
-) -> TracedFigure:
+def _figure(quantity: Quantity, value: Amount | None, equation: str, working: str, inputs: list[Traced]) -> Traced:
     key, symbol, name, unit, _, reference, places = quantity
     estimated = any(each.estimated for each in inputs) and value != 0
-    return TracedFigure(key, symbol, name, unit, value, places, equation, working, reference, estimated, tuple(inputs))
+    return Traced(key, symbol, name, unit, value, places, equation, working, reference, estimated, tuple(inputs))
 
 
-def _worked_out(quantity: Quantity, value: Amount | None, inputs: list[TracedFigure]) -> TracedFigure:
+def _worked_out(quantity: Quantity, value: Amount | None, inputs: list[Traced]) -> Traced:
     by_key = {each.key: each for each in inputs}
 
     def number(key: str) -> str:
@@ -84,34 +83,32 @@ def _worked_out(quantity: Quantity, value: Amount | None, inputs: list[TracedFig
     return _figure(quantity, value, symbols, readable(quantity.equation, number), inputs)
 
 
-def _sum(quantity: Quantity, value: Amount | None, words: str, terms: list[TracedFigure]) -> TracedFigure:
+def _sum(quantity: Quantity, value: Amount | None, words: str, terms: list[Traced]) -> Traced:
     return _figure(quantity, value, words, " + ".join(term.text for term in terms).replace("+ −", "− ") or "0", terms)
 
 
-def _factor(month: MonthAccount, key: str) -> TracedFigure:
+def _factor(month: MonthAccount, key: str) -> Traced:
     factor = month.factor(key)
     reference = f"{factor.source}: {factor.reason}" if factor.reason else factor.source
-    figure = TracedFigure(key, factor.symbol, factor.name, factor.unit, factor.value, None, reference=reference)
+    figure = Traced(key, factor.symbol, factor.name, factor.unit, factor.value, None, reference=reference)
     if key != "HHV":
         return figure
     results = Selection(HeatingValue, Period.month(month.hhv_month)) if month.hhv_month else None
     return replace(figure, estimated=not month.hhv_month, records=results)
 
 
-def _term(quantity: Quantity, name: str, value: Amount, working: str, estimated: bool, of: Selection) -> TracedFigure:
-    return TracedFigure(
-        quantity.key, "", name, quantity.unit, value, quantity.places, "", working, "", estimated, records=of
-    )
+def _term(quantity: Quantity, name: str, value: Amount, working: str, estimated: bool, of: Selection) -> Traced:
+    return Traced(quantity.key, "", name, quantity.unit, value, quantity.places, "", working, "", estimated, records=of)
 
 
-def _source(month: MonthAccount, quantity: Quantity, line: SourceLine) -> TracedFigure:
+def _source(month: MonthAccount, quantity: Quantity, line: SourceLine) -> Traced:
     key = quantity.key
     value = {**monthly.SOURCE_TERMS, **monthly.INELIGIBLE_TERMS}[key](line)
     dry = key.endswith("_D")
     estimate = (
         f"{shown(line.unmeasured_wet)} green tons × {shown(line.dry_fraction, 4)}, estimated from {line.estimate_basis}"
     )
-    working = f"{line.loads:,} load(s)"
+    working = counted(line.loads, "load")
     if key[3:5] in _FATES:
         working = f"{shown(line.dry if dry else line.wet)} × {shown(line.shares[_FATES[key[3:5]]], None)}%"
     elif key == "BM_T_D":
@@ -122,7 +119,7 @@ def _source(month: MonthAccount, quantity: Quantity, line: SourceLine) -> Traced
     return _term(quantity, line.name, value, working, dry and bool(line.unmeasured_wet and value), loads)
 
 
-def _units(month: MonthAccount, quantity: Quantity, lines: tuple[UnitLine, ...]) -> Iterator[TracedFigure]:
+def _units(month: MonthAccount, quantity: Quantity, lines: tuple[UnitLine, ...]) -> Iterator[Traced]:
     key, period = quantity.key, Period.month(month.month)
     is_machine = key in monthly.MACHINE_TERMS
     for line in lines:

@@ -9,11 +9,8 @@ from pathlib import Path
 import click
 
 from biomass_desktop.cli import options
-from biomass_desktop.database import project_file
-from biomass_desktop.database.backup import locations, rotation
 from biomass_desktop.errors import Refused
-from biomass_desktop.files import explain
-from biomass_desktop.project.backup import backing_up, recovering
+from biomass_desktop.project.backup import backing_up, recovering, rotation
 
 
 @click.command()
@@ -78,16 +75,3 @@ def self_test() -> None:
         except Exception as error:  # The usual log would vanish with the folder.
             raise click.ClickException("".join(traceback.format_exception(error))) from error
     click.echo("The installation is whole.")
-
-
-def before_changing(file: Path) -> None:
-    """What the window does beside its work, for those who only ever use commands."""
-    project_file.open_unmigrated(file).close()
-    if place := locations.shared_place(file):
-        click.echo(
-            f"Warning: {locations.warning(file, place)} Keep it on this computer, and sync through there.", err=True
-        )
-    try:
-        backing_up.back_up_if_due(file)
-    except (Refused, OSError) as error:
-        click.echo(f"Warning: no automatic backup was made. {explain(error)}", err=True)

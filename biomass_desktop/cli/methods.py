@@ -9,7 +9,7 @@ import click
 
 from biomass_desktop.accounting.amounts import known
 from biomass_desktop.accounting.methods import METHODS
-from biomass_desktop.accounting.methods.view import NOT_CREDITED, Assumed, ResultColumn, ResultTable, View, words
+from biomass_desktop.accounting.methods.view import NOT_CREDITED, Assumed, Column, ResultTable, View, words
 from biomass_desktop.cli import options
 from biomass_desktop.errors import Refused
 from biomass_desktop.files import write_whole
@@ -81,7 +81,7 @@ def _lines(view: View) -> Iterator[str]:
     headline = [[each.name, each.text, each.unit] for each in map(view.figures.__getitem__, view.headline)]
     assumed = [[each.key, _assumed(each)] for each in view.assumed]
     for table in (
-        ResultTable("", [words(""), ResultColumn(""), words("")], headline),
+        ResultTable("", [words(""), Column(""), words("")], headline),
         *view.tables,
         ResultTable("Assumptions, each of which --set takes", [words("")] * 2, assumed),
     ):

@@ -4,23 +4,30 @@ from pathlib import Path
 
 import click
 
+from biomass_desktop.errors import Refused
+from biomass_desktop.files import explain
 from biomass_desktop.records.period import Period
 
 PATH = click.Path(path_type=Path, readable=False)
 
-# The commands that bring in records. The automatic backup is made before them.
-_CHANGING = ("import", "sync")
 
+def _back_up_first(_context: click.Context, _argument: click.Parameter, file: Path) -> Path:
+    """What the window does beside its work, for those who only ever use commands."""
+    from biomass_desktop.project.backup import backing_up, locations
 
-def _guarded(context: click.Context, _argument: click.Parameter, file: Path) -> Path:
-    if context.info_name in _CHANGING:
-        from biomass_desktop.cli.backup import before_changing
-
-        before_changing(file)
+    backing_up.require_project(file)
+    if place := locations.shared_place(file):
+        warning = locations.warning(file, place)
+        click.echo(f"Warning: {warning} Keep it on this computer, and sync through there.", err=True)
+    try:
+        backing_up.back_up_if_due(file)
+    except (Refused, OSError) as error:
+        click.echo(f"Warning: no automatic backup was made. {explain(error)}", err=True)
     return file
 
 
-project_file = click.argument("file", type=PATH, callback=_guarded)
+project_file = click.argument("file", type=PATH)
+changed_file = click.argument("file", type=PATH, callback=_back_up_first)  # for commands that bring in records
 period = click.option(
     "--period",
     required=True,

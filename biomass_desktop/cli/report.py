@@ -11,6 +11,7 @@ from biomass_desktop.accounting.report import Report
 from biomass_desktop.cli import options
 from biomass_desktop.errors import Refused
 from biomass_desktop.project import Project
+from biomass_desktop.project.sync import people
 from biomass_desktop.records.period import Period
 
 # The methods are named here, so that the protocol's view never has to import them.
@@ -36,10 +37,16 @@ def report(file: Path, period: Period, as_json: bool, view: str, settings: tuple
         raise Refused("The protocol's view takes no --set. To try other values, add --view what-if.")
     with Project.open(file, read_only=True) as project:
         title, results = project.setup.definition.title, project.report(period)
-    click.echo(json.dumps(_as_json(title, results), indent=1, default=float) if as_json else _as_text(title, results))
+        unread = [people.UPDATE] if people.needs_update(project, period) else []
+    missing = [*results.missing, *unread]
+    click.echo(
+        json.dumps(_as_json(title, results, missing), indent=1, default=float)
+        if as_json
+        else _as_text(title, results, missing)
+    )
 
 
-def _as_json(title: str, results: Report) -> dict[str, object]:
+def _as_json(title: str, results: Report, missing: list[str]) -> dict[str, object]:
     factors = {
         key: [
             {**factor._asdict(), "value": known(factor.value), "months": months}
@@ -51,8 +58,8 @@ def _as_json(title: str, results: Report) -> dict[str, object]:
         "project": title,
         "period": str(results.period),
         "view": "protocol",
-        "complete": not results.missing,
-        "missing": results.missing,
+        "complete": not missing,
+        "missing": missing,
         "values": results.values,
         "quantities": {
             each.key: {"name": each.name, "unit": each.unit, "equation": each.equation, "reference": each.reference}
@@ -62,12 +69,12 @@ def _as_json(title: str, results: Report) -> dict[str, object]:
     }
 
 
-def _as_text(title: str, results: Report) -> str:
+def _as_text(title: str, results: Report, missing: list[str]) -> str:
     lines = [title, results.period.name, ""]
     for each in QUANTITIES.values():
         lines.append(f"{each.name:<36}{each.key:<16}{shown(results[each.key], each.places):>14} {each.unit}")
-    if results.missing:
-        lines += ["", "This report is incomplete:", *(f"- {cause}" for cause in results.missing)]
+    if missing:
+        lines += ["", "This report is incomplete:", *(f"- {cause}" for cause in missing)]
     if results.why_negative:
         lines += ["", results.why_negative]
     return "\n".join(lines)

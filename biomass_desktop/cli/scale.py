@@ -23,10 +23,7 @@ def scale() -> None:
 @click.option("--timeout", default=10.0, metavar="SECONDS", help="How long to wait.")
 @click.option("--baud", default=Settings.baud, help="Serial speed.")
 @click.option(
-    "--parity",
-    type=click.Choice(PARITIES, case_sensitive=False),
-    default=Settings.parity,
-    help="Serial parity.",
+    "--parity", type=click.Choice(PARITIES, case_sensitive=False), default=Settings.parity, help="Serial parity."
 )
 @click.option("--bits", default=Settings.bits, help="Serial data bits, 7 or 8.")
 @click.option("--add-dummy-zero", is_flag=True, help="For a Toledo indicator that sends 78,240 as 7824.")

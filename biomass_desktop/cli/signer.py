@@ -7,12 +7,7 @@ from pathlib import Path
 import click
 
 from biomass_desktop.errors import Refused
-from biomass_desktop.printing.signing.identity import (
-    Identity,
-    check_new_identity,
-    create_identity,
-    load_identity,
-)
+from biomass_desktop.printing.signing.identity import Identity, check_new_identity, create_identity, load_identity
 
 PASSPHRASE_VARIABLE = "BIOMASS_DESKTOP_PASSPHRASE"
 

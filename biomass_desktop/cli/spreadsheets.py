@@ -11,18 +11,19 @@ import click
 
 from biomass_desktop.cli import options
 from biomass_desktop.errors import Refused
+from biomass_desktop.progress import Progress
 from biomass_desktop.project import Project
 from biomass_desktop.project.spreadsheets import importing
 from biomass_desktop.project.spreadsheets.past_imports import past_imports, withdraw
 from biomass_desktop.records.parsing import quoted
 from biomass_desktop.records.period import Period
+from biomass_desktop.records.registry import TABLE_KINDS
 from biomass_desktop.records.wording import counted
 from biomass_desktop.spreadsheets.choices import Choices
 from biomass_desktop.spreadsheets.import_result import ImportResult, row_list
 from biomass_desktop.spreadsheets.readers.sheet import MOST_ROWS, letter
 from biomass_desktop.spreadsheets.readers.table_file import TableFile
-from biomass_desktop.spreadsheets.table import Progress
-from biomass_desktop.spreadsheets.targets import TABLE_KINDS, Targets
+from biomass_desktop.spreadsheets.targets import Targets
 
 _MOST_PRINTED = 50
 
@@ -52,7 +53,7 @@ def _pair_option(flag: str, name: str, metavar: str, meaning: str) -> Callable[[
 
 
 @click.command("import")
-@options.project_file
+@options.changed_file
 @click.argument("kind", type=click.Choice(list(TABLE_KINDS)))
 @click.argument("table", type=options.PATH)
 @click.option("--dry-run", is_flag=True, help="Show what would be imported, and save nothing.")
@@ -95,14 +96,14 @@ def import_table(file: Path, kind: str, table: Path, dry_run: bool, fractions: b
 def _progress_bar() -> Iterator[Progress]:
     """Only on a terminal, and gone when the work ends."""
 
-    def show(share: float) -> None:
+    def show(done: int, total: int, _step: str = "") -> None:
         if sys.stderr.isatty():
-            click.echo(f"\r{share:4.0%}" if share < 1 else "\r    \r", nl=False, err=True)
+            click.echo(f"\r{done / total:4.0%}" if done < total else "\r    \r", nl=False, err=True)
 
     try:
         yield show
     finally:
-        show(1)
+        show(1, 1)
 
 
 def _print_summary(outcome: ImportResult, choices: Choices) -> None:
@@ -117,7 +118,7 @@ def _print_summary(outcome: ImportResult, choices: Choices) -> None:
 def _obstacles(outcome: ImportResult) -> Iterator[str]:
     yield from map(str, outcome.questions)
     yield from map(str, outcome.problems[:_MOST_PRINTED])
-    if any(each.answer is None for each in outcome.strangers):
+    if any(each.answer is None for each in outcome.unknown):
         yield 'Match a name with --match "NAME IN THE TABLE=NAME IN THE PROJECT", or add --create-names.'
     if rows := outcome.bad_rows:
         runs = row_list(rows, 30)

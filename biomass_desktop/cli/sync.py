@@ -89,7 +89,7 @@ def join(invitation: Path, file: Path, store: str | None, user: str, endpoint: s
 
 
 @click.command()
-@options.project_file
+@options.changed_file
 @_store_options
 @click.option("--audit", is_flag=True, help="Read every pack in the store, and replace any that is damaged.")
 @click.option("--forget", is_flag=True, help="Stop syncing with STORE.")

@@ -20,3 +20,18 @@ def get(db: Database, name: str) -> bytes | None:
 
 def has(db: Database, name: str) -> bool:
     return bool(db.value("SELECT 1 FROM blobs WHERE hash = ?", name))
+
+
+def lacking(db: Database) -> list[str]:
+    """Those that records name, and that have not arrived."""
+    return db.column("SELECT hash FROM named_blobs WHERE hash NOT IN (SELECT hash FROM blobs)")
+
+
+def unsent(db: Database, store: str) -> list[str]:
+    carried = "SELECT 1 FROM carried_files WHERE carried_files.hash = named_blobs.hash AND store = ?"
+    query = f"SELECT hash FROM named_blobs WHERE NOT EXISTS ({carried}) AND hash IN (SELECT hash FROM blobs)"
+    return db.column(query, store)
+
+
+def sizes(db: Database) -> dict[str, int]:
+    return dict(map(tuple, db.rows("SELECT hash, length(content) FROM named_blobs JOIN blobs USING (hash)")))

@@ -84,7 +84,7 @@ class Commit:
 
     @property
     def is_sound(self) -> bool:
-        """Whether each part has the type that it should. `examine` looks at the values."""
+        """Whether each part has the type that it should. `required_roles` looks at the values."""
         header = self.header
         texts = [header.project, header.device, header.author, header.note, header.previous or "", header.batch or ""]
         for each in self.revisions:

@@ -1,4 +1,4 @@
-"""A connection to a project file, which turns SQLite's troubles into messages for the user."""
+"""A connection to a project file, which turns SQLite's errors into messages for the user."""
 
 import contextlib
 import json
@@ -51,6 +51,12 @@ class Database:
         except Refused:
             self.close()
             raise
+
+    def use_as_scratch(self) -> None:
+        """For a copy that will be thrown away, and so need not survive a crash."""
+        self.run("PRAGMA synchronous = OFF")
+        self.run("PRAGMA cache_spill = ON")
+        self.background = True
 
     def close(self) -> None:
         self.connection.close()

@@ -31,6 +31,10 @@ def foreign(path: Path) -> Refused:
     return Refused(f"{path.name} is not a Biomass Desktop project file. It was left as it is.")
 
 
+def is_busy(refusal: Refused) -> bool:
+    return getattr(refusal.__cause__, "sqlite_errorcode", 0) & 0xFF == sqlite3.SQLITE_BUSY
+
+
 def explained(error: sqlite3.Error | UnicodeDecodeError, path: Path) -> Refused | None:
     """None for an error that is a fault of ours."""
     if isinstance(error, UnicodeDecodeError):  # SQLite's message quotes the damaged bytes

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from biomass_desktop.database import write_priority
-from biomass_desktop.database.authorization.required_roles import ACT
+from biomass_desktop.database.authorization.required_roles import MEMBERSHIP
 from biomass_desktop.database.commits import Commit, Header, Revision, Signed, name_of
 from biomass_desktop.database.connection import EACH, Database, each
 from biomass_desktop.errors import Refused
@@ -69,12 +69,29 @@ def entries(db: Database, condition: str = "TRUE") -> Iterator[Entry]:
         yield from map(Entry._make, db.rows(query, each(numbers[start : start + _PAGE])))
 
 
+def with_standing(db: Database, standing: str) -> list[str]:
+    return [entry.hash for entry in entries(db, f"standing = '{standing}'")]
+
+
+def projects(db: Database) -> set[str]:
+    return set(db.column("SELECT DISTINCT project FROM commits"))
+
+
+def devices(db: Database) -> list[str]:
+    """Every computer that has made a commit. It hops along the index, where DISTINCT would read all of it."""
+    return db.column(
+        """WITH RECURSIVE known (device) AS (SELECT min(device) FROM commits UNION ALL
+        SELECT (SELECT min(device) FROM commits WHERE commits.device > known.device) FROM known WHERE device NOT NULL)
+        SELECT device FROM known WHERE device NOT NULL"""
+    )
+
+
 def last(db: Database) -> int:
     return int(db.value("SELECT max(seq) FROM commits") or 0)
 
 
-def last_act(db: Database) -> int:
-    return int(db.value(f"SELECT max(seq) FROM commits WHERE needs = '{ACT}'") or 0)
+def last_membership_change(db: Database) -> int:
+    return int(db.value(f"SELECT max(seq) FROM commits WHERE needs = '{MEMBERSHIP}'") or 0)
 
 
 def tips(db: Database, device: str | None = None) -> list[str]:

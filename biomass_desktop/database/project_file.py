@@ -10,14 +10,15 @@ from biomass_desktop.database.backup import copies
 from biomass_desktop.database.connection import Database, address
 from biomass_desktop.database.derived import derive
 from biomass_desktop.errors import Refused
+from biomass_desktop.files import BACKUP_SUFFIX, free_name
 
 APPLICATION_ID = 0x42494F4D  # "BIOM"
-SUFFIX = ".biomass"
-BACKUP_SUFFIX = ".biomass-backup"  # never written to: records entered in a backup would be rotated away with it
 
 # MIGRATIONS[n] takes the kept tables from format n + 1 to the next. The derived tables are made again
 # afterwards, so a new kind of record or a new field needs only a step that does nothing.
-MIGRATIONS: list[Callable[[Database], None]] = []
+MIGRATIONS: list[Callable[[Database], None]] = [
+    lambda _: None  # to format 2
+]
 
 
 def current_format() -> int:
@@ -107,7 +108,7 @@ def _is_another_programs(path: Path) -> bool:
 
 
 def _migrate(path: Path, found: int) -> None:
-    backup = copies.free_name(path.with_name(f"{path.stem} (format {found}){BACKUP_SUFFIX}"))
+    backup = free_name(path.with_name(f"{path.stem} (format {found}){BACKUP_SUFFIX}"))
     with contextlib.closing(Database(path)) as db:
         try:
             with copies.part_for(backup) as part:

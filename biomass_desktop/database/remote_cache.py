@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from biomass_desktop.database import journal, meta
-from biomass_desktop.database.authorization.required_roles import ACT
+from biomass_desktop.database.authorization.required_roles import MEMBERSHIP
 from biomass_desktop.database.connection import Database
 
 _PAGE = 2000
@@ -23,13 +23,13 @@ class Known(NamedTuple):
 @dataclass
 class State:
     space: str = ""
-    sure: bool = False  # not while packs are being taken in: if that is cut short, the store is looked through
-    ends: list[str] = field(default_factory=list)  # packs that no other follows
-    wanted: list[str] = field(default_factory=list)  # packs that are named, but could not be read
-    asked: list[str] = field(default_factory=list)  # packs and files that other computers were asked to replace
+    sure: bool = False  # not while bundles are being taken in: if that is cut short, the store is looked through
+    ends: list[str] = field(default_factory=list)  # bundles that no other follows
+    wanted: list[str] = field(default_factory=list)  # bundles that are named, but could not be read
+    asked: list[str] = field(default_factory=list)  # bundles and files that other computers were asked to replace
     sent: int = 0  # the store holds every commit up to this one
     packs_written: int = 0
-    day: str = ""  # on which this computer last wrote a pack
+    day: str = ""  # on which this computer last wrote a bundle
     audited: int = 0
     synced: int = 0
 
@@ -45,33 +45,33 @@ class RemoteCache:
     def clear(self, space: str = "") -> None:
         self.state = State(space)
         self.save()
-        self.forget(self.packs())
+        self.forget(self.bundles())
         self.set_files(self.files(), carried=False)
 
-    def has(self, pack: str) -> bool:
-        return bool(self._db.value("SELECT 1 FROM packs WHERE store = ? AND name = ?", self._store, pack))
+    def has(self, bundle: str) -> bool:
+        return bool(self._db.value("SELECT 1 FROM packs WHERE store = ? AND name = ?", self._store, bundle))
 
-    def packs(self) -> dict[str, Known]:
+    def bundles(self) -> dict[str, Known]:
         rows = self._db.rows("SELECT name, size, follows FROM packs WHERE store = ?", self._store)
         return {name: Known(size, json.loads(follows)) for name, size, follows in rows}
 
-    def commits_in(self, pack: str) -> list[int]:
+    def commits_in(self, bundle: str) -> list[int]:
         query = "SELECT seq FROM packs JOIN carried ON pack = id WHERE store = ? AND name = ? ORDER BY seq"
-        return self._db.column(query, self._store, pack)
+        return self._db.column(query, self._store, bundle)
 
-    def note(self, pack: str, known: Known, commits: Iterable[int]) -> None:
-        """Call it within a transaction, once the commits are in the journal and the pack is in the store."""
+    def note(self, bundle: str, known: Known, commits: Iterable[int]) -> None:
+        """Call it within a transaction, once the commits are in the journal and the bundle is in the store."""
         commits = set(commits)
-        if self.has(pack):
-            if not commits.issuperset(self.commits_in(pack)):
+        if self.has(bundle):
+            if not commits.issuperset(self.commits_in(bundle)):
                 self._send_again()
-            self._db.run("DELETE FROM packs WHERE store = ? AND name = ?", self._store, pack)
-        row = self._store, pack, known.size, json.dumps(known.follows)
+            self._db.run("DELETE FROM packs WHERE store = ? AND name = ?", self._store, bundle)
+        row = self._store, bundle, known.size, json.dumps(known.follows)
         id_ = self._db.run("INSERT INTO packs VALUES (NULL, ?, ?, ?, ?)", *row)
         self._db.run_many("INSERT INTO carried VALUES (?, ?)", [(id_, seq) for seq in commits])
 
     def forget(self, packs: Iterable[str]) -> None:
-        rows = [(self._store, pack) for pack in packs]
+        rows = [(self._store, bundle) for bundle in packs]
         for start in range(0, len(rows), 200):
             with self._db.transaction():
                 self._send_again()
@@ -83,7 +83,7 @@ class RemoteCache:
 
     def lacking(self, last: int) -> Iterator[tuple[int, int]]:
         """The number of each commit that the store lacks, and how many records it has."""
-        query = f"""SELECT seq, records * (needs != '{ACT}') FROM commits
+        query = f"""SELECT seq, records * (needs != '{MEMBERSHIP}') FROM commits
             WHERE seq > ? AND seq <= ? AND NOT {_IN_PACK.format(" AND store = ?")}"""
         for after in range(self.state.sent, last, _PAGE):
             yield from map(tuple, self._db.rows(query, after, min(after + _PAGE, last), self._store))
@@ -103,16 +103,17 @@ class RemoteCache:
 
 class Unsent(NamedTuple):
     records: int
-    others: int  # acts and attached files
+    membership_changes: int
 
 
 def unsent(db: Database, device: str, stores: Iterable[str]) -> Unsent:
     """What this computer made, and no store is known to hold."""
     sent = max((RemoteCache(db, store).state.sent for store in stores), default=journal.last(db))
-    records, acts = db.rows(
-        f"""SELECT total(records * (needs != '{ACT}')), total(needs = '{ACT}') FROM (SELECT records, needs FROM commits
-        WHERE device = ? AND seq > ? AND NOT {_IN_PACK.format("")} LIMIT {_MOST_COUNTED})""",
+    records, membership = db.rows(
+        f"""SELECT total(records * (needs != '{MEMBERSHIP}')), total(needs = '{MEMBERSHIP}')
+        FROM (SELECT records, needs FROM commits WHERE device = ? AND seq > ?
+        AND NOT {_IN_PACK.format("")} LIMIT {_MOST_COUNTED})""",
         device,
         sent,
     )[0]
-    return Unsent(int(records), int(acts))
+    return Unsent(int(records), int(membership))

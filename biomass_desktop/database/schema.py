@@ -51,24 +51,8 @@ _DERIVED = {
     "stamps": "(month TEXT PRIMARY KEY, stamp BLOB NOT NULL) STRICT, WITHOUT ROWID",
 }
 
-_BOOKED = ("worked", "burned", "basis", "previous_end", "last_end", "since_fill")
 
-# Columns that are worked out, beside those of a kind's own fields.
-DERIVED_COLUMNS: dict[str, tuple[str, ...]] = {
-    "load": ("number", "wet", "dry"),
-    "sample": ("number", "moisture", "of_load"),
-    "hours": _BOOKED,
-    "mileage": _BOOKED,
-}
-
-_INDEXES = {
-    "load": ("(date, time)", "(number)", "(truck, date, time)", "(source, date, time)"),
-    "sample": ("(date)", "(number)", "(of_load)", "(load) WHERE load IS NOT NULL", "(moisture) WHERE moisture IS NULL"),
-    "heating_value": ("(date)",),
-    "hours": ("(date)", "(machine, date)"),
-    "mileage": ("(date)", "(vehicle, date)"),
-    "attachment": ("(record)",),
-}
+_PARTIAL_INDEXES = {"sample": ("(load) WHERE load IS NOT NULL", "(moisture) WHERE moisture IS NULL")}
 
 
 def derived_tables() -> list[str]:
@@ -94,11 +78,11 @@ def reset_derived(db: Database) -> None:
 
 def _current_table(kind: type[Record]) -> Iterator[str]:
     table = kind.KIND
-    columns = ", ".join(f'"{name}" TEXT' for name in (*kind.fields(), *DERIVED_COLUMNS.get(table, ())))
+    columns = ", ".join(f'"{name}" TEXT' for name in (*kind.fields(), *kind.DERIVED))
     yield f"""CREATE TABLE "{table}" (id TEXT NOT NULL UNIQUE, state TEXT NOT NULL, conflict INTEGER NOT NULL,
         provisional INTEGER NOT NULL, {columns}) STRICT"""
     # Few records are void or in conflict, so these stay small; they spare a count the table itself.
     yield f"""CREATE INDEX "{table}_gone" ON "{table}" (state) WHERE state != 'live'"""
     yield f'CREATE INDEX "{table}_conflicts" ON "{table}" (conflict) WHERE conflict = 1'
-    for number, index in enumerate(_INDEXES.get(table, ())):
+    for number, index in enumerate((*(f"({columns})" for columns in kind.INDEXES), *_PARTIAL_INDEXES.get(table, ()))):
         yield f'CREATE INDEX "{table}_{number}" ON "{table}" {index}'

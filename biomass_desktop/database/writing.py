@@ -78,13 +78,15 @@ def _seal(db: Database, device: Device, revisions: tuple[Revision, ...], **more:
     return Commit.seal(header, revisions, device)
 
 
-def enact(db: Database, device: Device, kind: type[MembershipChange], note: str, /, **typed: object) -> None:
-    """Make an act, and follow it. Whether it is in force is decided as for one from elsewhere."""
+def change_membership(
+    db: Database, device: Device, kind: type[MembershipChange], note: str, /, **typed: object
+) -> None:
+    """Make a membership change, and follow it. Whether it is in force is decided as for one from elsewhere."""
     values = kind.clean(typed)
     kind.checked(values)
     with db.transaction():
         commit = _seal(db, device, (Revision(f"{kind.KIND}:{os.urandom(12).hex()}", values),), note=note)
-        seq = db.run(journal.APPEND, *journal.row(commit, required_roles.ACT, journal.WAITING))
+        seq = db.run(journal.APPEND, *journal.row(commit, required_roles.MEMBERSHIP, journal.WAITING))
         db.run("INSERT INTO behind VALUES (?)", seq)
     settle(db, device.id)
 

@@ -19,6 +19,15 @@ def _dated(facts: MonthFacts, wrong: Callable[[str], bool]) -> Iterator[Case]:
             yield Case(f"a {saved.record.TITLE} of {date}", (saved.id,), date)
 
 
+def keep_until(made: dt.date, verified: Iterable[dt.date]) -> dt.date:
+    """Section 7.2 gives two terms, and the later one satisfies both."""
+    return max([_years_after(made, _YEARS_FROM_MAKING), *(_years_after(d, _YEARS_FROM_VERIFICATION) for d in verified)])
+
+
+def _years_after(day: dt.date, years: int) -> dt.date:
+    return day.replace(year=day.year + years, day=1) + dt.timedelta(days=day.day - 1)
+
+
 @rule("outside-project", "3.6", "record(s) dated outside the project", "Correct the date, or the dates on Form A.")
 def outside_project(facts: MonthFacts) -> Iterator[Case]:
     definition = facts.setup.definition
@@ -44,15 +53,3 @@ def in_future(facts: MonthFacts) -> Iterator[Case]:
 def before_approval(facts: MonthFacts) -> Iterator[Case]:
     approved = str(facts.setup.definition.approved or dt.date.min)
     return _dated(facts, lambda date: date < approved)
-
-
-def keep_until(made: dt.date, verified: Iterable[dt.date]) -> dt.date:
-    """Section 7.2 gives two terms, and the later one satisfies both."""
-    return max([_years_after(made, _YEARS_FROM_MAKING), *(_years_after(d, _YEARS_FROM_VERIFICATION) for d in verified)])
-
-
-def _years_after(day: dt.date, years: int) -> dt.date:
-    return day.replace(year=day.year + years, day=1) + dt.timedelta(days=day.day - 1)
-
-
-RULES = (outside_project, in_future, before_approval)

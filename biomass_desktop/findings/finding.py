@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, TypeVar
 
+from biomass_desktop.records.wording import counted
+
 F = TypeVar("F")
 
 
@@ -39,7 +41,8 @@ class Rule(Generic[F]):
     def headline(self, count: int) -> str:
         if "(s)" not in self.heading:
             return self.heading
-        return f"{count:,} {self.heading.replace('(s)', '' if count == 1 else 's')}"
+        noun, _, rest = self.heading.partition("(s)")
+        return counted(count, noun) + rest
 
 
 def rule(

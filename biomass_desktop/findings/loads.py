@@ -10,20 +10,16 @@ from typing import TypeVar
 from biomass_desktop.accounting.amounts import shown
 from biomass_desktop.findings.facts import LoadFacts, MonthFacts
 from biomass_desktop.findings.finding import Case, rule
+from biomass_desktop.records import thresholds
 from biomass_desktop.records.parsing import minutes_apart
 from biomass_desktop.records.period import month_name
+from biomass_desktop.records.wording import counted
 
 T = TypeVar("T")
 
 _NUMBERED = re.compile(r"(.*?)(\d+)(\D*(?: .*)?)", re.ASCII)
 _NEW_BOOK = 1000  # a longer jump in the numbers is another ticket book
-_SAME_WEIGHING_MINUTES = 15
 _ENOUGH = 5  # values to tell what is usual
-_WEIGHT_OFF = 0.35
-_HEAVIEST_TONS = 40
-_TARE_OFF_LB = 3000
-_MOISTURE_OFF_POINTS = 15
-_DRIEST, _WETTEST = 5, 70
 
 
 def grouped(items: Iterable[T], key: Callable[[T], Hashable]) -> list[list[T]]:
@@ -33,37 +29,17 @@ def grouped(items: Iterable[T], key: Callable[[T], Hashable]) -> list[list[T]]:
     return list(groups.values())
 
 
-@rule(
-    "no-sample",
-    "5.1.1",
-    "load(s) with no moisture sample",
-    "Their dry tons are estimated. Enter each sample.",
-    page="bench",
-)
-def no_sample(facts: MonthFacts) -> Iterator[Case]:
-    in_oven = {each.load for each in (*facts.own.samples, *facts.after.samples) if each.moisture is None}
-    for load in facts.loads:
-        if load.dry is None:
-            yield Case(load.label + " (in the oven)" * (load.id in in_oven), (load.id,))
+def _one_weighing(first: LoadFacts, second: LoadFacts) -> bool:
+    """A blank may stand for anything."""
+    if any(one and other and one != other for one, other in ((first.truck, second.truck), (first.tare, second.tare))):
+        return False
+    if not (first.time and second.time):
+        return True
+    return minutes_apart(first.time, second.time) <= thresholds.REPEAT_MINUTES
 
 
-@rule(
-    "dry-tons-given",
-    "5.1.1",
-    "load record(s) with dry tons but no sample behind them",
-    "Attach the plant's statement of dry tons, or enter the samples.",
-)
-def dry_tons_given(facts: MonthFacts) -> Iterator[Case]:
-    for load in facts.loads:
-        if load.dry is not None and not load.sampled:
-            yield Case(load.label, (load.id,), f"{load.dry:.3f}")
-
-
-@rule("stray-sample", "5.1.1", "moisture sample(s) with no load", "Correct the ticket number, or enter the load.")
-def stray_sample(facts: MonthFacts) -> Iterator[Case]:
-    for sample in facts.own.samples:
-        if not sample.load:
-            yield Case(f"ticket {sample.ticket or 'not given'} on {sample.date}", (sample.id,))
+def _usual(values: Sequence[float], otherwise: float | None = None) -> float | None:
+    return statistics.median(values) if len(values) >= _ENOUGH else otherwise
 
 
 @rule(
@@ -75,7 +51,7 @@ def stray_sample(facts: MonthFacts) -> Iterator[Case]:
 def daily_total(facts: MonthFacts) -> Iterator[Case]:
     for load in facts.loads:
         if load.daily_total:
-            yield Case(f"{load.vans} load{'s' * (load.vans > 1)} on {load.date}", (load.id,), str(load.vans))
+            yield Case(f"{counted(load.vans, 'load')} on {load.date}", (load.id,), str(load.vans))
 
 
 @rule("no-ticket", "5.1.1", "load(s) with no ticket number", "A verifier traces each load by its ticket. Add it.")
@@ -112,31 +88,6 @@ def duplicate_ticket(facts: MonthFacts) -> Iterator[Case]:
                 yield Case(f"{first.wet:,.2f} tons twice on {first.date}{tickets}", (first.id, second.id))
 
 
-def _one_weighing(first: LoadFacts, second: LoadFacts) -> bool:
-    """A blank may stand for anything."""
-    if any(one and other and one != other for one, other in ((first.truck, second.truck), (first.tare, second.tare))):
-        return False
-    if not (first.time and second.time):
-        return True
-    return minutes_apart(first.time, second.time) <= _SAME_WEIGHING_MINUTES
-
-
-@rule(
-    "duplicate-result",
-    "5.1",
-    "sample or lab result(s) that may be recorded twice",
-    "A copy weighs twice in the mean. Void it.",
-)
-def duplicate_result(facts: MonthFacts) -> Iterator[Case]:
-    weighed = (each for each in facts.own.samples if each.load and each.weighings)
-    for samples in grouped(weighed, lambda each: (each.load, each.weighings)):
-        if len(samples) > 1:
-            yield Case(f"the sample of ticket {samples[0].ticket} on {samples[0].date}", tuple(s.id for s in samples))
-    for results in grouped(facts.own.heating_values, lambda each: (each.record.date, each.record.hhv)):
-        if len(results) > 1:
-            yield Case(f"the heating value of {results[0].record.date}", tuple(each.id for each in results))
-
-
 @rule(
     "ticket-gap",
     "5.1.1",
@@ -156,10 +107,6 @@ def ticket_gap(facts: MonthFacts) -> Iterator[Case]:
                 yield Case(detail, (before.id, after.id), f"{low} {high}")
 
 
-def _usual(values: Sequence[float], otherwise: float | None = None) -> float | None:
-    return statistics.median(values) if len(values) >= _ENOUGH else otherwise
-
-
 @rule("outlying-weight", "5.1.1", "load(s) of an unusual weight", "Check each against its paper ticket.")
 def outlying_weight(facts: MonthFacts) -> Iterator[Case]:
     of_all = _usual([load.wet / load.vans for load in facts.loads])
@@ -168,11 +115,60 @@ def outlying_weight(facts: MonthFacts) -> Iterator[Case]:
         tare = _usual([load.tare for load in loads if load.tare and load.truck and load.vans == 1])
         for load in loads:
             tons, about = load.wet / load.vans, f"{load.wet} {load.tare}"
-            if tons > _HEAVIEST_TONS or (usual and abs(tons - usual) > usual * _WEIGHT_OFF):
+            if tons > thresholds.HEAVIEST_NET_TONS or (usual and abs(tons - usual) > usual * thresholds.NET_OFF_SHARE):
                 against = f" against a usual {usual:,.1f}" if usual else ""
                 yield Case(f"{load.label}, {tons:,.1f} tons a van{against}", (load.id,), about)
-            elif tare and load.tare and load.vans == 1 and abs(load.tare - tare) > _TARE_OFF_LB:
+            elif tare and load.tare and load.vans == 1 and abs(load.tare - tare) > thresholds.TARE_OFF_LB:
                 yield Case(f"{load.label}, tare {load.tare:,.0f} lb against a usual {tare:,.0f}", (load.id,), about)
+
+
+@rule(
+    "no-sample",
+    "5.1.1",
+    "load(s) with no moisture sample",
+    "Their dry tons are estimated. Enter each sample.",
+    page="bench",
+)
+def no_sample(facts: MonthFacts) -> Iterator[Case]:
+    in_oven = {each.load for each in (*facts.own.samples, *facts.after.samples) if each.moisture is None}
+    for load in facts.loads:
+        if load.dry is None:
+            yield Case(load.label + " (in the oven)" * (load.id in in_oven), (load.id,))
+
+
+@rule(
+    "dry-tons-given",
+    "5.1.1",
+    "load record(s) with dry tons but no sample behind them",
+    "Attach the plant's statement of dry tons, or enter the samples.",
+)
+def dry_tons_given(facts: MonthFacts) -> Iterator[Case]:
+    for load in facts.loads:
+        if load.dry is not None and not load.sampled:
+            yield Case(load.label, (load.id,), f"{load.dry:.3f}")
+
+
+@rule("stray-sample", "5.1.1", "moisture sample(s) with no load", "Correct the ticket number, or enter the load.")
+def stray_sample(facts: MonthFacts) -> Iterator[Case]:
+    for sample in facts.own.samples:
+        if not sample.load:
+            yield Case(f"ticket {sample.ticket or 'not given'} on {sample.date}", (sample.id,))
+
+
+@rule(
+    "duplicate-result",
+    "5.1",
+    "sample or lab result(s) that may be recorded twice",
+    "A copy weighs twice in the mean. Void it.",
+)
+def duplicate_result(facts: MonthFacts) -> Iterator[Case]:
+    weighed = (each for each in facts.own.samples if each.load and each.weighings)
+    for samples in grouped(weighed, lambda each: (each.load, each.weighings)):
+        if len(samples) > 1:
+            yield Case(f"the sample of ticket {samples[0].ticket} on {samples[0].date}", tuple(s.id for s in samples))
+    for results in grouped(facts.own.heating_values, lambda each: (each.record.date, each.record.hhv)):
+        if len(results) > 1:
+            yield Case(f"the heating value of {results[0].record.date}", tuple(each.id for each in results))
 
 
 @rule("outlying-moisture", "5.1.1", "load(s) of an unusual moisture", "Check each one's sample, or its dry tons.")
@@ -181,7 +177,9 @@ def outlying_moisture(facts: MonthFacts) -> Iterator[Case]:
     for loads in grouped(measured, lambda each: each[0].source):
         usual = _usual([pct for _, pct in loads])
         for load, pct in loads:
-            if not _DRIEST <= pct <= _WETTEST or (usual is not None and abs(pct - usual) > _MOISTURE_OFF_POINTS):
+            if not thresholds.DRIEST_PCT <= pct <= thresholds.WETTEST_PCT or (
+                usual is not None and abs(pct - usual) > thresholds.MOISTURE_OFF_POINTS
+            ):
                 against = "" if usual is None else f" against a usual {usual:.0f}%"
                 yield Case(f"{load.label}, {pct:.1f}%{against}", (load.id,), f"{pct:.1f}")
 
@@ -198,19 +196,3 @@ def no_heating_value(facts: MonthFacts) -> Iterator[Case]:
     if facts.loads and account.hhv_month != facts.month:
         used = f"the result of {month_name(account.hhv_month)}" if account.hhv_month else "the default"
         yield Case(f"{month_name(facts.month)} uses {used} ({shown(account.hhv.value, 0)} Btu/lb)")
-
-
-RULES = (
-    daily_total,
-    no_ticket,
-    total_overlaps_tickets,
-    duplicate_ticket,
-    ticket_gap,
-    outlying_weight,
-    no_sample,
-    dry_tons_given,
-    stray_sample,
-    duplicate_result,
-    outlying_moisture,
-    no_heating_value,
-)

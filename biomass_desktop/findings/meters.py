@@ -12,10 +12,9 @@ from biomass_desktop.findings.facts import MonthFacts
 from biomass_desktop.findings.finding import Case, rule
 from biomass_desktop.findings.loads import grouped
 from biomass_desktop.records.period import month_name
+from biomass_desktop.records.thresholds import is_fuel_off
 
 _WEEK, _LONGEST_MONTH = 7, 31
-_RATE_FACTOR = 2  # fuel is far from the rate when it is under half or over twice
-_FEW_GALLONS = 10
 _WELL_BELOW = Decimal("0.75")
 
 Work = tuple[str, str]  # a date, and the id of the record that shows work on it
@@ -51,48 +50,6 @@ def _may_haul(facts: MonthFacts) -> set[str]:
 
 
 @rule(
-    "haul-not-logged",
-    "6.0",
-    "run(s) of hauling for over a week with no odometer entry",
-    "Form B asks for the odometer at least weekly. Enter the readings.",
-    page="mileage",
-)
-def haul_not_logged(facts: MonthFacts) -> Iterator[Case]:
-    entries = (*facts.before.mileage, *facts.own.mileage)
-    for loads in grouped((*facts.counted(facts.before), *facts.loads), lambda load: load.truck):
-        truck = loads[0].truck
-        units = {truck} if truck else _may_haul(facts)
-        logged = (_date(line) for line in entries if line.saved.record.unit in units)
-        who = facts.setup.name(truck) or "loads that name no truck"
-        yield from _unlogged(facts.month, who, [(load.date, load.id) for load in loads], logged)
-
-
-@rule(
-    "grinding-not-logged",
-    "6.0",
-    "run(s) of deliveries for over a week with no machine entry",
-    "Form B asks for hours or fuel at least weekly. Enter them.",
-    page="hours",
-)
-def grinding_not_logged(facts: MonthFacts) -> Iterator[Case]:
-    work = [(load.date, load.id) for load in (*facts.counted(facts.before), *facts.loads)]
-    return _unlogged(facts.month, "deliveries", work, map(_date, (*facts.before.hours, *facts.own.hours)))
-
-
-@rule(
-    "fuel-not-logged",
-    "6.0",
-    "run(s) of machine work for over a week with no fuel entry",
-    "The fuel is estimated from the machine's rate. Enter the tank fills.",
-)
-def fuel_not_logged(facts: MonthFacts) -> Iterator[Case]:
-    for lines in grouped((*facts.before.hours, *facts.own.hours), lambda line: line.saved.record.unit):
-        work = [(_date(line), line.saved.id) for line in lines if line.booking.worked]
-        fuelled = (_date(line) for line in lines if line.booking.basis != FROM_RATE)
-        yield from _unlogged(facts.month, facts.setup.name(lines[0].saved.record.unit), work, fuelled)
-
-
-@rule(
     "no-fuel",
     "5.1.4",
     "log line(s) with hours or miles but no fuel",
@@ -124,10 +81,34 @@ def fuel_off_rate(facts: MonthFacts) -> Iterator[Case]:
             gallons, expected = filled, expected + filled - gallons
         elif not gallons or not booking.worked:
             continue
-        near = expected / _RATE_FACTOR <= gallons <= expected * _RATE_FACTOR
-        if not near and abs(gallons - expected) > _FEW_GALLONS:
+        if is_fuel_off(gallons, expected):
             detail = f"{_label(facts, line)}, {shown(gallons, 1)} gal where the rate gives {shown(expected, 1)}"
             yield Case(detail, (line.saved.id,), shown(gallons, 1))
+
+
+@rule(
+    "fuel-not-logged",
+    "6.0",
+    "run(s) of machine work for over a week with no fuel entry",
+    "The fuel is estimated from the machine's rate. Enter the tank fills.",
+)
+def fuel_not_logged(facts: MonthFacts) -> Iterator[Case]:
+    for lines in grouped((*facts.before.hours, *facts.own.hours), lambda line: line.saved.record.unit):
+        work = [(_date(line), line.saved.id) for line in lines if line.booking.worked]
+        fuelled = (_date(line) for line in lines if line.booking.basis != FROM_RATE)
+        yield from _unlogged(facts.month, facts.setup.name(lines[0].saved.record.unit), work, fuelled)
+
+
+@rule(
+    "grinding-not-logged",
+    "6.0",
+    "run(s) of deliveries for over a week with no machine entry",
+    "Form B asks for hours or fuel at least weekly. Enter them.",
+    page="hours",
+)
+def grinding_not_logged(facts: MonthFacts) -> Iterator[Case]:
+    work = [(load.date, load.id) for load in (*facts.counted(facts.before), *facts.loads)]
+    return _unlogged(facts.month, "deliveries", work, map(_date, (*facts.before.hours, *facts.own.hours)))
 
 
 @rule(
@@ -188,6 +169,23 @@ def duplicate_entry(facts: MonthFacts) -> Iterator[Case]:
 
 
 @rule(
+    "haul-not-logged",
+    "6.0",
+    "run(s) of hauling for over a week with no odometer entry",
+    "Form B asks for the odometer at least weekly. Enter the readings.",
+    page="mileage",
+)
+def haul_not_logged(facts: MonthFacts) -> Iterator[Case]:
+    entries = (*facts.before.mileage, *facts.own.mileage)
+    for loads in grouped((*facts.counted(facts.before), *facts.loads), lambda load: load.truck):
+        truck = loads[0].truck
+        units = {truck} if truck else _may_haul(facts)
+        logged = (_date(line) for line in entries if line.saved.record.unit in units)
+        who = facts.setup.name(truck) or "loads that name no truck"
+        yield from _unlogged(facts.month, who, [(load.date, load.id) for load in loads], logged)
+
+
+@rule(
     "haul-logged-and-estimated",
     "5.1.4",
     "month(s) with haul miles both logged and estimated",
@@ -237,19 +235,3 @@ def no_crew_transport(facts: MonthFacts) -> Iterator[Case]:
     others = (line for line in facts.own.mileage if line.saved.record.unit not in haulers)
     if any(line.booking.worked or line.booking.burned for line in facts.own.hours) and not any(others):
         yield Case(month_name(facts.month))
-
-
-RULES = (
-    no_fuel,
-    fuel_off_rate,
-    fuel_not_logged,
-    grinding_not_logged,
-    meter_overlap,
-    meter_too_far,
-    reading_repeats_work,
-    duplicate_entry,
-    haul_not_logged,
-    haul_logged_and_estimated,
-    miles_below_trips,
-    no_crew_transport,
-)

@@ -7,7 +7,8 @@ from biomass_desktop.findings import dates, loads, meters, whole_period
 from biomass_desktop.findings.facts import MonthFacts, PeriodFacts
 from biomass_desktop.findings.finding import Case, Finding, Rule
 
-_MONTHLY = (*loads.RULES, *meters.RULES, *dates.RULES)
+# In the order in which they stand in their modules.
+_MONTHLY = [each for module in (loads, meters, dates) for each in vars(module).values() if isinstance(each, Rule)]
 RULES: tuple[Rule[Any], ...] = (*whole_period.FIRST, *_MONTHLY, *whole_period.LAST)
 
 

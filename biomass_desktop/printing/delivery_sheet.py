@@ -7,8 +7,7 @@ from decimal import Decimal
 from biomass_desktop.accounting.amounts import ZERO, shown, total
 from biomass_desktop.accounting.lines import LoadLine
 from biomass_desktop.printing.document import Running, facts, render, title
-from biomass_desktop.printing.forms.cells import NOT_ELIGIBLE, figure, optional, remark, unsettled
-from biomass_desktop.printing.forms.layout import layout, table
+from biomass_desktop.printing.forms.tables import NOT_ELIGIBLE, figure, layout, optional, remark, table, unsettled
 from biomass_desktop.printing.grid import Row, Shaded
 from biomass_desktop.printing.text import MUTED, Text, plain
 from biomass_desktop.records.base import LIVE, MOVED

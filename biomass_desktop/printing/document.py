@@ -13,19 +13,7 @@ from reportlab.platypus import BaseDocTemplate, CondPageBreak, Flowable, Frame, 
 
 from biomass_desktop import __version__
 from biomass_desktop.printing.grid import Grid, GridColumn
-from biomass_desktop.printing.pen import Pen
-from biomass_desktop.printing.text import (
-    ACCENT,
-    BOLD,
-    CAUTION,
-    MUTED,
-    REGULAR,
-    Text,
-    clip,
-    plain,
-    printable,
-    rich,
-)
+from biomass_desktop.printing.text import ACCENT, BOLD, CAUTION, MUTED, REGULAR, Pen, Text, clip, plain, printable, rich
 
 PROGRAM = f"Biomass Desktop {__version__}"
 MARGIN = 48.0

@@ -12,8 +12,7 @@ from itertools import chain
 from reportlab.lib.colors import HexColor
 from reportlab.platypus import Flowable
 
-from biomass_desktop.printing.pen import Pen
-from biomass_desktop.printing.text import ACCENT, RULE, TINT, Runs, Text, rich, widest_word, wrap
+from biomass_desktop.printing.text import ACCENT, RULE, TINT, Pen, Runs, Text, rich, widest_word, wrap
 
 _SIDE = 4.0
 _LEADING = 1.22

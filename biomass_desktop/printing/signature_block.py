@@ -7,9 +7,8 @@ from reportlab.lib.colors import HexColor
 from reportlab.platypus import Flowable
 
 from biomass_desktop.printing.document import WIDTH, Running, heading, note, render
-from biomass_desktop.printing.pen import Pen
 from biomass_desktop.printing.signing.identity import Identity, Signer, grouped
-from biomass_desktop.printing.text import ACCENT, CAUTION, MUTED, RULE, Runs, plain, width, wrap
+from biomass_desktop.printing.text import ACCENT, CAUTION, MUTED, RULE, Pen, Runs, plain, width, wrap
 
 _BOX = 290
 _INSET = 9
@@ -67,10 +66,7 @@ class _Block(Flowable):
 
 
 def _unsigned() -> list[tuple[Runs, float]]:
-    return [
-        (plain("Digital signature", colour=MUTED), 8),
-        (plain("DRAFT: not signed", bold=True, colour=CAUTION), 12),
-    ]
+    return [(plain("Digital signature", colour=MUTED), 8), (plain("DRAFT: not signed", bold=True, colour=CAUTION), 12)]
 
 
 def _signed(signer: Signer, when: datetime) -> list[tuple[Runs, float]]:

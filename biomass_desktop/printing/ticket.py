@@ -5,14 +5,16 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from biomass_desktop.accounting.amounts import shown
-from biomass_desktop.printing.forms.cells import unsettled
-from biomass_desktop.printing.forms.layout import layout
+from biomass_desktop.printing.forms.tables import layout, unsettled
 from biomass_desktop.printing.ticket_paper import Slip
 from biomass_desktop.records.base import LIVE, Saved
-from biomass_desktop.records.deliveries import Load
+from biomass_desktop.records.deliveries import NET_FIELDS, Load
 from biomass_desktop.records.setup import Setup
 from biomass_desktop.records.ticket_settings import USUAL_COMMODITY, TicketSettings
 from biomass_desktop.records.units import LB_PER_TON
+from biomass_desktop.records.wording import value_text
+
+_LAID_OUT = ("ticket", "date", "time", *NET_FIELDS)  # these have places of their own
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,9 @@ def ticket(one: Ticket, setup: Setup, settings: TicketSettings, paper: str) -> b
     for key, label in wording["rows"].items():
         if facts[key] is not None:
             slip.fact(label, facts[key] or "—")
+    for name, field in Load.fields().items():
+        if field.certified and name in one.load.values and name not in (*facts, *_LAID_OUT):
+            slip.fact(field.label, f"{value_text(field, one.load.values[name], setup)} {field.unit}".strip())
     slip.rule()
     for key, pounds, remark in _weights(one.load):
         slip.pair(wording["weights"][key], f"{_pounds(pounds)} lb", 1.6 if key == "net" else 1.25, bold=key == "net")

@@ -8,8 +8,7 @@ from typing import NamedTuple
 from reportlab.pdfgen.canvas import Canvas
 
 from biomass_desktop.printing.document import ONE_AT_A_TIME, PROGRAM
-from biomass_desktop.printing.pen import Pen
-from biomass_desktop.printing.text import REGULAR, Runs, plain, printable, width, wrap
+from biomass_desktop.printing.text import REGULAR, Pen, Runs, plain, printable, width, wrap
 
 _BLACK = "#000000"
 _LEADING = 1.3

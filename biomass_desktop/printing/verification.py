@@ -12,8 +12,8 @@ from biomass_desktop.accounting.amounts import shown
 from biomass_desktop.accounting.lines import LoadLine
 from biomass_desktop.errors import Refused
 from biomass_desktop.printing.document import PROGRAM, Running, facts, heading, note, title
-from biomass_desktop.printing.forms.cells import NOT_GIVEN, figure
 from biomass_desktop.printing.forms.shared import PROTOCOL
+from biomass_desktop.printing.forms.tables import NOT_GIVEN, figure
 from biomass_desktop.printing.grid import Grid, GridColumn, Row
 from biomass_desktop.printing.signature_block import publish
 from biomass_desktop.printing.signing.identity import Identity

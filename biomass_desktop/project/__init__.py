@@ -1,5 +1,6 @@
 """The one door: open a project, record, correct and report. Each further job has a module or a folder here."""
 
+from biomass_desktop.database.backup.lock import InUse, Lock
 from biomass_desktop.project.project import Project
 
-__all__ = ["Project"]
+__all__ = ["InUse", "Lock", "Project"]

@@ -20,6 +20,8 @@ from biomass_desktop.records.parsing import name_key, parse_text, quoted
 from biomass_desktop.records.registry import kind_of
 from biomass_desktop.records.setup import Setup
 
+__all__ = ["STATE", "Change", "Merged", "Side", "Typed", "corrected_values", "resolve"]
+
 Typed = Mapping[str, object]
 
 LONGEST_REASON = 2000
@@ -113,12 +115,9 @@ class Change:
         if before.disputed:
             raise Refused(f"Two people changed this {kind.TITLE} at once. Settle that conflict first.")
         typed = {name: value for name, value in typed.items() if value != before.values.get(name)}
-        kept = {name: text for name, text in before.values.items() if name not in typed}
-        values = {**kept, **self.clean(kind, typed)}
-        outdated = kind.read(before.values).outdated_by(kind.complete(values))
-        values = {name: text for name, text in {**values, **outdated}.items() if text}
-        record, typed = kind.checked(values), {**typed, **outdated}
-        changed = {name: values.get(name, "") for name in typed if values.get(name) != before.values.get(name)}
+        values = corrected_values(kind, before.values, {**dict.fromkeys(typed, ""), **self.clean(kind, typed)})
+        record, named = kind.checked(values), {**typed, **before.values, **values}
+        changed = {name: values.get(name, "") for name in named if values.get(name) != before.values.get(name)}
         if not changed:
             return record_id
         if isinstance(record, Named):
@@ -138,8 +137,8 @@ class Change:
 
     def _followers(self, record_id: str) -> list[Saved[Record]]:
         self._writer.flush()
-        samples = current.where(self._db, Sample, "state = 'live' AND of_load = ?", record_id)
-        return [*samples, *current.where(self._db, Attachment, "state = 'live' AND record = ?", record_id)]
+        samples = current.having(self._db, Sample, "of_load", record_id)
+        return [*samples, *current.having(self._db, Attachment, "record", record_id)]
 
     def _relink(self, followers: list[Saved[Record]], new_id: str, record: Record, reason: str) -> None:
         for one in followers:
@@ -178,7 +177,8 @@ class Change:
         try:
             kind.checked({name: text for name, text in {**before.values, **chosen}.items() if text})
         except Refused:
-            chosen = {name: side.values.get(name, "") for name in kind.fields()}
+            # Not every field: naming a new one, even as blank, would make this unreadable to an older release.
+            chosen = {name: side.values.get(name, "") for name in {**before.values, **side.values}}
         kept = f"Conflict settled: kept the version by {side.version.header.author}. {side.version.revision.reason}"
         reason = _reason(reason or kept[:LONGEST_REASON])
         moved_to = side.version.revision.moved_to
@@ -229,6 +229,13 @@ class Change:
             self._names_changed = True
         self._writer.write(revision)
         self.touched.setdefault(kind, []).append(revision.record)
+
+
+def corrected_values(kind: type[Record], before: Values, changes: Values) -> dict[str, str]:
+    """A record's values after a correction, without those that the correction makes untrue."""
+    values = {name: text for name, text in {**before, **changes}.items() if text}
+    outdated = kind.read(before).outdated_by(kind.complete(values))
+    return {name: text for name, text in {**values, **outdated}.items() if text}
 
 
 def resolve(kind: type[Record], values: Values, setup: Setup) -> dict[str, str]:

@@ -2,8 +2,7 @@
 
 from pathlib import Path
 
-from biomass_desktop.database.project_file import SUFFIX
-from biomass_desktop.files import bundled, home
+from biomass_desktop.files import SUFFIX, bundled, home
 from biomass_desktop.project.project import Project
 from biomass_desktop.project.setup_file import apply_setup, read_setup
 from biomass_desktop.project.spreadsheets.importing import import_file

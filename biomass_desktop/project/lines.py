@@ -4,8 +4,7 @@ import datetime as dt
 from collections.abc import Iterable
 
 from biomass_desktop.accounting.lines import DayLine, LoadLine, MeterLine, day_line, load_line
-from biomass_desktop.database.connection import EACH, each
-from biomass_desktop.database.derived import current
+from biomass_desktop.database.derived import queries
 from biomass_desktop.database.derived.meter_tables import booking_of, entry_before
 from biomass_desktop.database.derived.sums import daily_sums
 from biomass_desktop.project.project import Project
@@ -38,7 +37,7 @@ def day_lines(project: Project, first: dt.date, last: dt.date) -> list[DayLine]:
 
 def samples_of(project: Project, load_ids: Iterable[str]) -> list[Saved[Sample]]:
     """Each one's `derived["of_load"]` is the id of its load."""
-    return current.where(project.db, Sample, f"of_load IN {EACH} ORDER BY date, number, id", each(load_ids))
+    return queries.samples_of(project.db, load_ids)
 
 
 def meter_lines(project: Project, kind: type[MeterEntry], period: Period) -> list[MeterLine]:

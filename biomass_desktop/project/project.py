@@ -75,6 +75,18 @@ class Project:
         return self.db.path
 
     @property
+    def read_only(self) -> bool:
+        return self.db.read_only
+
+    def stop_writing(self) -> None:
+        """Refuse every change from now on. Any thread may call it."""
+        self.db.read_only = True
+
+    def snapshot(self) -> contextlib.AbstractContextManager[None]:
+        """Several reads that see one state of the project. Saves wait for it, so keep it short."""
+        return self.db.snapshot()
+
+    @property
     def id(self) -> str:
         """The same in every copy of the project."""
         return str(meta.get(self.db, "project"))

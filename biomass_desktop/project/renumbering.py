@@ -10,7 +10,7 @@ def moved_from(project: Project, version: Version) -> str | None:
     """The id of the record that this version took the place of, if any."""
     if not version.revision.reason:
         return None
-    commit = journal.commit_at(project.db, project.db.value("SELECT seq FROM commits WHERE hash = ?", version.commit))
+    commit = journal.commit_named(project.db, version.commit)
     return next((each.record for each in commit.revisions if each.moved_to == version.revision.record), None)
 
 

@@ -10,11 +10,11 @@ from decimal import Decimal
 
 from biomass_desktop.accounting.amounts import ZERO, known
 from biomass_desktop.accounting.factors import NO_LANDFILL_IN_3_1, factors_in
-from biomass_desktop.database.connection import EACH, Database, each
+from biomass_desktop.database.connection import Database
 from biomass_desktop.database.derived import current
 from biomass_desktop.database.derived.meter_tables import booking_of, entries_from, last_worked_day
 from biomass_desktop.errors import FieldError
-from biomass_desktop.records.base import Named, Record, Saved
+from biomass_desktop.records.base import LIVE, Named, Record, Saved
 from biomass_desktop.records.fleet import Hours, MeterEntry, Mileage
 from biomass_desktop.records.parameters import Parameters
 from biomass_desktop.records.registry import KINDS
@@ -50,8 +50,9 @@ def _meters(db: Database, setup: Setup, touched: Touched) -> Iterator[Problem]:
     for kind in kinds:
         ids = set(touched.get(kind, ()))
         first_days: dict[str, dt.date] = {}
-        for one in current.where(db, kind, f"state = 'live' AND id IN {EACH} ORDER BY date", each(ids)) if ids else ():
-            first_days.setdefault(one.record.unit, one.record.date)
+        for one in sorted(current.get_many(db, kind, ids) if ids else (), key=lambda one: one.record.date):
+            if one.state == LIVE:
+                first_days.setdefault(one.record.unit, one.record.date)
         for unit, day in first_days.items():
             entries = entries_from(db, unit, str(day))
             yield from _readings(setup.name(unit), entries, ids)
@@ -118,7 +119,7 @@ def _in_use(db: Database, setup: Setup, touched: Touched) -> Iterator[Problem]:
         for id_ in setup.void.intersection(ids) if issubclass(named, Named) else ():
             for kind in KINDS.values():
                 for field in (name for name, target in kind.references().items() if target == named.KIND):
-                    if current.where(db, kind, f""""{field}" = ? AND state = 'live' LIMIT 1""", id_):
+                    if current.having(db, kind, field, id_, 1):
                         cause = f"{setup.name(id_)} cannot be voided while a {kind.TITLE} names it."
                         yield id_, FieldError("name", cause)
 

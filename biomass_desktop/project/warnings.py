@@ -1,4 +1,4 @@
-"""Values that are possible but unusual. The window asks about them once; they are never refused."""
+"""Warnings: values that are possible but unusual. The window asks about them once; they are never refused."""
 
 import datetime as dt
 import statistics
@@ -11,18 +11,12 @@ from biomass_desktop.project.landing.meter_warnings import meter_warnings
 from biomass_desktop.project.project import Project
 from biomass_desktop.project.scale_house.bench import load_of
 from biomass_desktop.project.scale_house.weighing import recent_loads
+from biomass_desktop.records import thresholds
 from biomass_desktop.records.base import Record
 from biomass_desktop.records.deliveries import Load, Sample
 from biomass_desktop.records.fleet import FUELS, MeterEntry, Unit
 from biomass_desktop.records.parsing import minutes_apart, quoted
 from biomass_desktop.records.period import Period, add_months, month_of
-
-LEGAL_GROSS_LB = 80_000
-_TARE_OFF_LB = 2000
-_LEAST_NET_LB = 2000
-_REPEAT_MINUTES = 10
-_MOISTURE_OFF_POINTS = 15
-_DRIEST_PCT, _WETTEST_PCT = 5, 70  # for a source with no samples yet
 
 
 def warnings_for(project: Project, record: Record, own_id: str = "") -> list[FieldError]:
@@ -50,11 +44,17 @@ def _fuel(unit: Unit) -> Iterator[FieldError]:
 
 
 def _load(project: Project, load: Load) -> Iterator[FieldError]:
-    if load.gross_lb is not None and load.gross_lb > LEGAL_GROSS_LB * load.vans:
-        yield load.error("gross_lb", f"{shown(load.gross_lb, 0)} lb is over the road limit of {LEGAL_GROSS_LB:,} lb.")
+    if load.gross_lb is not None and load.gross_lb > thresholds.LEGAL_GROSS_LB * load.vans:
+        yield load.error(
+            "gross_lb", f"{shown(load.gross_lb, 0)} lb is over the road limit of {thresholds.LEGAL_GROSS_LB:,} lb."
+        )
     if load.truck and load.vans == 1:
         yield from _against_its_truck(project, load)
-    if load.gross_lb is not None and load.tare_lb is not None and load.gross_lb - load.tare_lb < _LEAST_NET_LB:
+    if (
+        load.gross_lb is not None
+        and load.tare_lb is not None
+        and load.gross_lb - load.tare_lb < thresholds.LEAST_NET_LB
+    ):
         field = "gross_lb" if load.tare_from == "stored" else "tare_lb"
         yield load.error(field, f"that leaves a net of only {shown(load.gross_lb - load.tare_lb, 0)} lb.")
     yield from _moisture(project, load, "moisture_pct", load.moisture_pct, load)
@@ -73,7 +73,7 @@ def _against_its_truck(project: Project, load: Load) -> Iterator[FieldError]:
     if tares and load.tare_lb is not None:
         # A tare like the last one was asked about then: the truck may have a new trailer.
         usual = statistics.median_high(tares)
-        if min(abs(load.tare_lb - usual), abs(load.tare_lb - tares[0])) > _TARE_OFF_LB:
+        if min(abs(load.tare_lb - usual), abs(load.tare_lb - tares[0])) > thresholds.TARE_OFF_LB:
             yield load.error("tare_lb", f"{truck} usually weighs {shown(usual, 0)} lb empty.")
 
 
@@ -81,7 +81,7 @@ def _is_repeat(load: Load, other: Load) -> bool:
     """Paper tickets often have no time, and then the day must do."""
     if load.gross_lb is None or (load.date, load.gross_lb, load.tare_lb) != (other.date, other.gross_lb, other.tare_lb):
         return False
-    return not (load.time and other.time) or minutes_apart(load.time, other.time) <= _REPEAT_MINUTES
+    return not (load.time and other.time) or minutes_apart(load.time, other.time) <= thresholds.REPEAT_MINUTES
 
 
 def _sample(project: Project, sample: Sample) -> Iterator[FieldError]:
@@ -100,7 +100,9 @@ def _moisture(project: Project, record: Record, field: str, pct: Decimal | None,
     lines = [line for each in months for line in each.sources if line.source == load.source]
     if wet := sum(line.wet - line.unmeasured_wet for line in lines):
         usual = 100 * (1 - sum((line.measured_dry for line in lines), Decimal(0)) / wet)
-        if abs(pct - usual) > _MOISTURE_OFF_POINTS:
+        if abs(pct - usual) > thresholds.MOISTURE_OFF_POINTS:
             yield record.error(field, f"that is {shown(pct, 1)}%, and {lines[0].name} runs near {shown(usual, 0)}%.")
-    elif not _DRIEST_PCT <= pct <= _WETTEST_PCT:
-        yield record.error(field, f"that is {shown(pct, 1)}%, and chips run from {_DRIEST_PCT} to {_WETTEST_PCT}%.")
+    elif not thresholds.DRIEST_PCT <= pct <= thresholds.WETTEST_PCT:
+        yield record.error(
+            field, f"that is {shown(pct, 1)}%, and chips run from {thresholds.DRIEST_PCT} to {thresholds.WETTEST_PCT}%."
+        )

@@ -9,7 +9,7 @@ from typing import ClassVar
 from biomass_desktop.records.base import Record, entry
 from biomass_desktop.records.parsing import name_key
 from biomass_desktop.records.sources import check_share_total
-from biomass_desktop.records.types import Choice, Count, Flag, Number, Percentage, Ref, Text
+from biomass_desktop.records.types import Choice, Count, Duration, Flag, Number, Percentage, Ref, Text
 from biomass_desktop.records.units import BTU_PER_LB, HOURS, KM_PER_MILE, MILES, TONS
 
 FATES = ("pile burn", "field decay", "landfill", "combustion", "pyrolysis")
@@ -96,7 +96,7 @@ class Rate(Record):
     machine: str = entry(Ref("machine"), "Machine", group="It pays for, if it is in the records")
     vehicle: str = entry(Ref("vehicle"), "Vehicle")
     haul: bool = entry(Flag(), "All chip vans", hint="Those that have no rate of their own")
-    hours_per_day: Decimal | None = entry(Number(0, 24, HOURS), "Hours a day", "hours", group="On a typical day")
+    hours_per_day: Decimal | None = entry(Duration(0, 24, HOURS), "Hours a day", "hours", group="On a typical day")
     how_many: Decimal | None = entry(Number("0.01", 1000), "How many", hint="Blank for 1; an average will do")
 
     def identity(self) -> str:
@@ -211,6 +211,7 @@ class WhatIf(Assumptions):
     """A trial. It is checked like a record, but never saved."""
 
     KIND, TITLE, METHOD = "what_if", "what-if trial", "what-if"
+    IS_SAVED = False
 
     round_trip_miles: Decimal | None = entry(Number(0, 5000, MILES), "Round trip", "miles", group="What if")
     moisture_pct: Decimal | None = entry(Percentage(), "Moisture", "%")
@@ -229,4 +230,3 @@ class WhatIf(Assumptions):
 
 
 SAVED = (Study, Air, Cost, Landfill, Cdm, Harvest, Carbon)
-KINDS = (*SAVED, Rate)

@@ -6,6 +6,7 @@ from biomass_desktop.records.types import Blob, Count, Ref, Text
 
 class Attachment(Record):
     KIND, TITLE = "attachment", "attachment"
+    INDEXES = ("record",)
 
     record: str = entry(Ref(), "Record", required=True)
     name: str = entry(Text(255), "File name", required=True, minor=True)
@@ -14,6 +15,3 @@ class Attachment(Record):
 
     def identity(self) -> str:
         return f"{self.content}:{self.record}"
-
-
-KINDS = (Attachment,)

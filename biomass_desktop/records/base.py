@@ -13,7 +13,7 @@ from typing import Any, ClassVar, Generic, Self, TypeVar, cast, dataclass_transf
 
 from biomass_desktop.errors import FieldError, Refused
 from biomass_desktop.records.parsing import name_key
-from biomass_desktop.records.types import Ref, Type
+from biomass_desktop.records.types import Ref, Text, Type
 
 # A record as it is stored: field name -> text. Blank fields are left out.
 Values = Mapping[str, str]
@@ -28,7 +28,10 @@ ROLES = (DEVELOPER, CLERK, CONTRACTOR, VERIFIER)
 
 NAMED_KINDS = ("source", "machine", "vehicle")  # those that other records refer to by name
 
-_declared = itertools.count()
+# Every kind of record, by the name that its ids start with. Import it from `registry`, which loads them all.
+DECLARED: dict[str, type["Record"]] = {}
+
+_order = itertools.count()
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,9 @@ class Field:
     hint: str = ""
     group: str = ""  # a heading on the entry form, which starts at this field
     minor: bool = False  # two entries of one record may differ in it without a conflict
+    internal: bool = False  # the program fills it in, so blank tables leave it out
+    certified: bool = True  # a load's ticket prints it, and a change to it makes a correction ticket
+    reported: bool = True  # a change to it alters a signed form
     name: str = ""
 
     def error(self, cause: str) -> FieldError:
@@ -50,10 +56,15 @@ class Field:
 def entry(type_: Type, label: str, unit: str = "", **more: Any) -> Any:
     """Declare a field. `more` takes the remaining attributes of `Field`."""
     field = Field(type_, label, unit, **more)
-    metadata = {"field": field, "order": next(_declared)}
+    metadata = {"field": field, "order": next(_order)}
     if field.required:
         return dataclasses.field(metadata=metadata)
     return dataclasses.field(default=type_.blank, metadata=metadata)
+
+
+def note_entry() -> Any:
+    names = "notes,remarks,comment,comments,memo"
+    return entry(Text(1000), "Note", minor=True, names=names, certified=False, reported=False)
 
 
 @dataclass_transform(kw_only_default=True, frozen_default=True)
@@ -63,10 +74,19 @@ class Record:
     KIND: ClassVar[str]  # its table, and the start of its records' ids
     TITLE: ClassVar[str]  # what users call one
     WRITERS: ClassVar[tuple[str, ...]] = ()  # the roles that may write one, besides a developer
+    IS_SAVED: ClassVar[bool] = True
+    TABLE: ClassVar[str] = ""  # its name in `import` and `export`, if it comes and goes as a table
+    SHEET: ClassVar[str] = ""  # the title of that table
+    ADVICE: ClassVar[str] = ""  # at the top of its blank table
+    COLUMNS: ClassVar[str] = ""  # of its grid, if not all its fields: field names, and those of ui/records/columns.py
+    DERIVED: ClassVar[tuple[str, ...]] = ()  # columns that database/derived/ works out beside its fields
+    INDEXES: ClassVar[tuple[str, ...]] = ()  # the columns by which it is looked up
 
     def __init_subclass__(cls) -> None:
         cls.__doc__ = cls.__doc__ or cls.__name__  # or `dataclass` would work one out
         dataclass(init=False, repr=False, eq=False, kw_only=True)(cls)
+        if vars(cls).get("KIND") and cls.IS_SAVED:
+            DECLARED[cls.KIND] = cls
 
     def __init__(self, **values: object) -> None:
         if not self._required().keys() <= values.keys() <= self.fields().keys():

@@ -175,6 +175,3 @@ class Verification(Record):
             raise self.error("remarks", f"say why the opinion is “{self.opinion}”.")
         if self.date < self.period.first_day:
             raise self.error("date", f"{self.date} is before the period began.")
-
-
-KINDS = (Acceptance, Signing, Eligibility, Verification)

@@ -47,6 +47,3 @@ class Definition(Record):
     def check(self) -> None:
         if self.start and self.end and self.end < self.start:
             raise self.error("end", f"{self.end} is before the start date, {self.start}.")
-
-
-KINDS = (Definition,)

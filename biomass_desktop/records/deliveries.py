@@ -4,7 +4,7 @@ import datetime as dt
 from decimal import Decimal
 from typing import Self
 
-from biomass_desktop.records.base import CLERK, Record, Values, entry
+from biomass_desktop.records.base import CLERK, Record, Values, entry, note_entry
 from biomass_desktop.records.parsing import name_key, ticket_key
 from biomass_desktop.records.types import Choice, Count, Date, Number, Percentage, Ref, Text, Time
 from biomass_desktop.records.units import BTU_PER_LB, GRAMS, LB_PER_TON, PERCENT, POUNDS, TONS
@@ -42,6 +42,11 @@ class Load(Record):
     """One weight ticket, or a daily total that stands for `loads` vans."""
 
     KIND, TITLE = "load", "load"
+    TABLE, SHEET = "loads", "Loads"
+    ADVICE = "A row for each ticket, with gross and tare or one net weight. For a daily total, give its loads."
+    COLUMNS = "date time ticket truck source landing vans gross_lb tare_lb wet water dry status"
+    DERIVED = ("number", "wet", "dry")
+    INDEXES = ("date, time", "number", "truck, date, time", "source, date, time")
     WRITERS = (CLERK,)
 
     date: dt.date = entry(
@@ -63,15 +68,20 @@ class Load(Record):
     green_tons: Decimal | None = entry(TONS_OF_A_LOAD, "Green tons", "tons", names=_GREEN)
     loads: int | None = entry(Count(1, 500), "Loads", hint="How many vans a daily total stands for", names=_LOADS)
     moisture_pct: Decimal | None = entry(
-        Percentage(), "Moisture", "%", group="Dry weight, if it is known", names=f"{_MOISTURE},{_DRY_BASIS}"
+        Percentage(),
+        "Moisture",
+        "%",
+        group="Dry weight, if it is known",
+        names=f"{_MOISTURE},{_DRY_BASIS}",
+        certified=False,
     )
-    dry_tons: Decimal | None = entry(TONS_OF_A_LOAD, "Dry tons", "BDT", names=_DRY)
-    scale: str = entry(Text(40), "Scale", hint="Blank for the first scale", group="Weighing", minor=True)
-    gross_from: str = entry(Choice("scale", "typed"), "Gross from", minor=True)
-    tare_from: str = entry(Choice("scale", "typed", "stored"), "Tare from", minor=True)
-    tare_date: dt.date | None = entry(Date(), "Tare weighed on", minor=True)
+    dry_tons: Decimal | None = entry(TONS_OF_A_LOAD, "Dry tons", "BDT", names=_DRY, certified=False)
+    scale: str = entry(Text(40), "Scale", hint="Blank for the first scale", group="Weighing", minor=True, internal=True)
+    gross_from: str = entry(Choice("scale", "typed"), "Gross from", minor=True, internal=True, certified=False)
+    tare_from: str = entry(Choice("scale", "typed", "stored"), "Tare from", minor=True, internal=True, certified=False)
+    tare_date: dt.date | None = entry(Date(), "Tare weighed on", minor=True, internal=True, certified=False)
     weigher: str = entry(Text(), "Weigher", minor=True, names="weighmaster,operator,clerk")
-    note: str = entry(Text(1000), "Note", minor=True, names="notes,remarks,comment,comments,memo")
+    note: str = note_entry()
 
     @property
     def vans(self) -> int:
@@ -133,11 +143,16 @@ class Sample(Record):
     """A moisture sample. With only its wet weight, it is still in the oven."""
 
     KIND, TITLE = "sample", "moisture sample"
+    TABLE, SHEET = "moisture", "Moisture"
+    ADVICE = "A row for each sample: its wet and dry weights, both with the pan, or a percentage such as 41."
+    COLUMNS = "date ticket wet_g dry_g pan_g moisture method status"
+    DERIVED = ("number", "moisture", "of_load")
+    INDEXES = ("date", "number", "of_load")
     WRITERS = (CLERK,)
 
     date: dt.date = entry(Date(), "Date", required=True, names=_SAMPLED)
     ticket: str = entry(Text(40), "Ticket", names=_TICKET)
-    load: str = entry(Ref("load"), "Load", hint="For a load that has no ticket")
+    load: str = entry(Ref("load"), "Load", hint="For a load that has no ticket", internal=True)
     wet_g: Decimal | None = entry(
         _GRAMS,
         "Wet weight",
@@ -155,10 +170,10 @@ class Sample(Record):
         Percentage(), "Moisture", "%", hint="Wet basis", group="Or a reading", names=_MOISTURE
     )
     dry_basis_pct: Decimal | None = entry(Percentage(1000), "Dry-basis moisture", "%", names=_DRY_BASIS)
-    scale: str = entry(Text(40), "Scale", hint="Blank for the first scale", group="Details")
+    scale: str = entry(Text(40), "Scale", hint="Blank for the first scale", group="Details", internal=True)
     method: str = entry(Text(), "Method", hint="Blank for the project's usual method")
     place: str = entry(Text(), "Place", hint="Blank for the project's usual place")
-    note: str = entry(Text(1000), "Note", minor=True, names="notes,remarks,comment,comments,memo")
+    note: str = note_entry()
 
     @property
     def moisture(self) -> Decimal | None:
@@ -192,6 +207,10 @@ class HeatingValue(Record):
     """A laboratory's result, in whichever of four ways the laboratory states it."""
 
     KIND, TITLE = "heating_value", "heating value"
+    TABLE, SHEET = "heating-values", "Heating values"
+    ADVICE = "A row for each laboratory result, in one of the four ways."
+    COLUMNS = "date hhv lab method note status"
+    INDEXES = ("date",)
     WRITERS = (CLERK,)
 
     date: dt.date = entry(Date(), "Date", required=True, names=_SAMPLED)
@@ -208,7 +227,7 @@ class HeatingValue(Record):
     lab: str = entry(Text(), "Laboratory", group="Details")
     method: str = entry(Text(), "Method", hint="Blank for the project's usual method")
     place: str = entry(Text(), "Place", hint="Blank for the project's usual place")
-    note: str = entry(Text(1000), "Note", minor=True, names="notes,remarks,comment,comments,memo")
+    note: str = note_entry()
 
     @property
     def hhv(self) -> Decimal:
@@ -231,6 +250,3 @@ class HeatingValue(Record):
             raise self.error("hydrogen_pct", "an LHV needs its hydrogen content to become an HHV.")
         if not 3000 <= self.hhv <= 15_000:
             raise self.error(given[0], f"that is {self.hhv:,.0f} Btu per dry pound, which no plant matter has.")
-
-
-KINDS = (Load, Sample, HeatingValue)

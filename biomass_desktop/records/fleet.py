@@ -4,8 +4,8 @@ import datetime as dt
 from decimal import Decimal
 from typing import ClassVar
 
-from biomass_desktop.records.base import CLERK, CONTRACTOR, Named, Record, entry
-from biomass_desktop.records.types import Choice, Date, Flag, Number, Ref, Text
+from biomass_desktop.records.base import CLERK, CONTRACTOR, Named, Record, entry, note_entry
+from biomass_desktop.records.types import Choice, Date, Duration, Flag, Number, Ref, Text
 from biomass_desktop.records.units import GALLONS, HOURS, MILES
 
 FUELS = ("diesel", "gasoline", "propane")
@@ -13,7 +13,7 @@ FUELS = ("diesel", "gasoline", "propane")
 _GALLONS = Number(0, 50_000, GALLONS)
 _HOUR_METER = Number(0, 1_000_000, HOURS)
 _ODOMETER = Number(0, 10_000_000, MILES)
-_DAY = Number(0, 24, HOURS, "For several days' work, give the meter readings.")
+_DAY = Duration(0, 24, HOURS, "For several days' work, give the meter readings.")
 
 # Headings that the trade's spreadsheets use.
 _DATE = "day,work date,trip date,date time"
@@ -31,12 +31,12 @@ class Unit(Named):
 
     WRITERS = (CLERK, CONTRACTOR)
 
-    name: str = entry(Text(80), "Name", required=True, minor=True)
+    name: str = entry(Text(80), "Name", required=True, minor=True, reported=False)
     fuel: str = entry(Text(40, FUELS), "Fuel")
     fuel_lb_per_gallon: Decimal | None = entry(
         Number(0, 40), "Own fuel factor", "lb CO2/gal", hint="Only for a fuel that is not in the list"
     )
-    retired: bool = entry(Flag(), "No longer in use")
+    retired: bool = entry(Flag(), "No longer in use", reported=False)
 
     @property
     def rate(self) -> Decimal | None:
@@ -45,9 +45,10 @@ class Unit(Named):
 
 class Machine(Unit):
     KIND, TITLE = "machine", "machine"
+    COLUMNS = "name use fuel gallons_per_hour retired status"
 
     gallons_per_hour: Decimal | None = entry(Number(0, 500), "Fuel rate", "gal/hour")
-    use: str = entry(Choice("grinder", "excavator", "loader", "other"), "Use")
+    use: str = entry(Choice("grinder", "excavator", "loader", "other"), "Use", reported=False)
 
     @property
     def rate(self) -> Decimal | None:
@@ -56,9 +57,10 @@ class Machine(Unit):
 
 class Vehicle(Unit):
     KIND, TITLE = "vehicle", "vehicle"
+    COLUMNS = "name use fuel mpg retired status"
 
     mpg: Decimal | None = entry(Number("0.5", 200), "Fuel economy", "miles/gal")
-    use: str = entry(Choice("chip van", "crew", "water", "service", "low-bed", "other"), "Use")
+    use: str = entry(Choice("chip van", "crew", "water", "service", "low-bed", "other"), "Use", reported=False)
 
     @property
     def rate(self) -> Decimal | None:
@@ -69,6 +71,7 @@ class MeterEntry(Record):
     """A stretch of one machine's or vehicle's work, as an amount or as two meter readings."""
 
     WRITERS = (CLERK, CONTRACTOR)
+    DERIVED = ("worked", "burned", "basis", "previous_end", "last_end", "since_fill")
     UNIT: ClassVar[str]  # the field, and the kind, of the machine or vehicle
     AMOUNT: ClassVar[str]  # "hours" or "miles"
     MOST_A_DAY: ClassVar[int]  # more than this is taken for a misreading
@@ -109,6 +112,10 @@ class MeterEntry(Record):
 
 class Hours(MeterEntry):
     KIND, TITLE = "hours", "machine hours entry"
+    TABLE, SHEET = "hours", "Hours"
+    ADVICE = "A row for each machine and day: the hours, or the meter's readings. Fuel only if it was measured."
+    COLUMNS = "date machine landing start end hours_worked filled_gallons burned note status"
+    INDEXES = ("date", "machine, date")
     UNIT, AMOUNT, MOST_A_DAY = "machine", "hours", 24
 
     date: dt.date = entry(Date(), "Date", required=True, names=_DATE)
@@ -122,11 +129,15 @@ class Hours(MeterEntry):
     filled_gallons: Decimal | None = entry(_GALLONS, "Tank filled", "gal", names=_FILLED)
     new_meter: bool = entry(Flag(), "The meter was replaced")
     landing: str = entry(Text(), "Landing")
-    note: str = entry(Text(1000), "Note", minor=True, names="notes,remarks,comment,comments,memo")
+    note: str = note_entry()
 
 
 class Mileage(MeterEntry):
     KIND, TITLE = "mileage", "mileage entry"
+    TABLE, SHEET = "mileage", "Mileage"
+    ADVICE = "A row for each vehicle and day: the miles, or the odometer's readings. Fuel only if it was measured."
+    COLUMNS = "date vehicle landing start end miles_worked filled_gallons burned note status"
+    INDEXES = ("date", "vehicle, date")
     UNIT, AMOUNT, MOST_A_DAY = "vehicle", "miles", 1000
 
     date: dt.date = entry(Date(), "Date", required=True, names=_DATE)
@@ -140,7 +151,4 @@ class Mileage(MeterEntry):
     filled_gallons: Decimal | None = entry(_GALLONS, "Tank filled", "gal", names=_FILLED)
     new_meter: bool = entry(Flag(), "The odometer was replaced")
     landing: str = entry(Text(), "Landing")
-    note: str = entry(Text(1000), "Note", minor=True, names="notes,remarks,comment,comments,memo")
-
-
-KINDS = (Machine, Vehicle, Hours, Mileage)
+    note: str = note_entry()

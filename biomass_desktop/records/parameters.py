@@ -17,6 +17,7 @@ _WAYS_TO_GIVE_F = ("kwh_per_mmbtu", "heat_rate_btu_per_kwh", "efficiency_pct")
 
 class Parameters(Record):
     KIND, TITLE = "parameters", "set of parameters"
+    COLUMNS = "month edition reason status"
 
     month: str = entry(Month(), "From month", required=True, hint="Such as 2025-06")
     edition: str = entry(Choice("6.3", "3.1"), "Protocol edition")
@@ -84,6 +85,3 @@ class Parameters(Record):
                 raise self.error(name, f"{value} looks like another unit: {per}.")
         if self.gwp and (typed := self.given("gwp_ch4", "gwp_n2o")):
             raise self.error(typed[0], "choose a GWP set or type the values, not both.")
-
-
-KINDS = (Parameters,)

@@ -21,6 +21,7 @@ _SCIENTIFIC = re.compile(r"\d+(\.\d+)?[eE][-+]?\d{1,2}", re.ASCII)
 _WITH_UNIT = re.compile(r"(.*\d\.?)\s*([^\d\s.,][^\d]*)?")
 _NUMERIC_DATE = re.compile(r"(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})", re.ASCII)
 _TIME = re.compile(r"(\d{1,2})[:.]?(\d\d)(?::(\d\d))?(?: ?([ap])\.?m?\.?)?", re.ASCII)
+_DURATION = re.compile(r"(\d{1,2}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
 _MONTH_NAMES = "january february march april may june july august september october november december"
 MONTHS = tuple(_MONTH_NAMES.split())
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
@@ -102,6 +103,12 @@ def parse_date(text: str, order: str = "") -> dt.date:
     raise Refused(f"{quoted(text)} is not a date. Write it as year-month-day, such as 2025-06-30.")
 
 
+def date_parts(text: str) -> tuple[int, int, str] | None:
+    """The three parts of a date whose order is not plain from its form."""
+    match = _NUMERIC_DATE.fullmatch(_WEEKDAY.sub("", text.lower()))
+    return (int(match[1]), int(match[3]), match[4]) if match and len(match[1]) <= 2 <= len(match[4]) else None
+
+
 def _month_number(word: str) -> int:
     return next((n for n, name in enumerate(MONTHS, 1) if len(word) >= 3 and name.startswith(word)), 0)
 
@@ -134,6 +141,14 @@ def parse_time(text: str) -> str:
             hour = hour % 12 + (12 if half == "p" else 0) if half else hour
             return f"{hour:02}:{minute:02}" + (f":{second:02}" if second else "")
     raise Refused(f"{quoted(text)} is not a time of day, such as 14:05.")
+
+
+def parse_duration(text: str) -> str | None:
+    """Hours, as "5.5" for "5:30". None if they are not written so."""
+    if not (clock := _DURATION.fullmatch(text)):
+        return None
+    hours = round(Decimal(int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3] or 0)) / 3600, 6)
+    return f"{hours.normalize():f}"
 
 
 def minutes_apart(time: str, other: str) -> int:

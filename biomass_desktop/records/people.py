@@ -1,6 +1,6 @@
-"""Who belongs to a project: the acts that say so, and what follows from them.
+"""Who belongs to a project: the membership changes that say so, and what follows from them.
 
-An act is alone in its commit and is never revised. database/authorization/authority.py decides which acts are in force.
+Each is alone in its commit and is never revised. database/authorization/authority.py decides which are in force.
 """
 
 import datetime as dt
@@ -89,9 +89,6 @@ class Ruling(MembershipChange):
     commits: str = entry(Codes(), "Commits", required=True)
     accept: bool = entry(Flag(), "Accepted", required=True)
     turn: int = entry(_TURN, "Turn", required=True)
-
-
-KINDS = (Founding, Invitation, Joining, Admission, Removal, Ruling)
 
 
 class Member(NamedTuple):

@@ -1,6 +1,6 @@
 """Every kind of record, by the name that its ids start with."""
 
-from biomass_desktop.records import (
+from biomass_desktop.records import (  # noqa: F401 (importing a module declares its kinds)
     assumptions,
     attachments,
     closing,
@@ -12,22 +12,11 @@ from biomass_desktop.records import (
     sources,
     ticket_settings,
 )
-from biomass_desktop.records.base import Record
+from biomass_desktop.records.base import DECLARED, Record
 
-_MODULES = (
-    definition,
-    parameters,
-    sources,
-    fleet,
-    deliveries,
-    attachments,
-    ticket_settings,
-    people,
-    closing,
-    assumptions,
-)
-
-KINDS: dict[str, type[Record]] = {kind.KIND: kind for module in _MODULES for kind in module.KINDS}
+# In an order that does not depend on which module was imported first, and that puts loads before their samples.
+KINDS = {kind.KIND: kind for kind in sorted(DECLARED.values(), key=lambda kind: kind.__module__)}
+TABLE_KINDS = {kind.TABLE: kind for kind in KINDS.values() if kind.TABLE}
 
 
 def kind_of(record_id: str) -> type[Record]:

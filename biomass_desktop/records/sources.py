@@ -27,11 +27,12 @@ def check_share_total(record: Record) -> None:
 
 class Source(Named):
     KIND, TITLE = "source", "source"
+    COLUMNS = "name open_burn_pct decay_pct landfill_pct round_trip_miles eligible owner status"
     WRITERS = (CLERK,)
 
-    name: str = entry(Text(80), "Name", required=True, minor=True)
+    name: str = entry(Text(80), "Name", required=True, minor=True, reported=False)
     round_trip_miles: Decimal | None = entry(Number(0, 5000, MILES), "Round trip", "miles")
-    owner: str = entry(Text(), "Owner of the biomass")
+    owner: str = entry(Text(), "Owner of the biomass", reported=False)
     eligible: bool = entry(Flag(True), "Eligible", hint="Not for purpose-grown crops, or residue with a market")
     open_burn_pct: Decimal | None = entry(_SHARE, "Open burned", "%", group="Without the project, it would be")
     decay_pct: Decimal | None = entry(_SHARE, "Left to decay", "%")
@@ -64,6 +65,3 @@ class Shares(Record):
 
     def check(self) -> None:
         check_share_total(self)
-
-
-KINDS = (Source, Shares)

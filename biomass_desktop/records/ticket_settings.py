@@ -26,6 +26,3 @@ class TicketSettings(Record):
 
     def identity(self) -> str:
         return "project"
-
-
-KINDS = (TicketSettings,)

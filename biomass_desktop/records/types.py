@@ -92,6 +92,13 @@ class Number(Type):
         return Decimal(digits) * self.units[unit]
 
 
+class Duration(Number):
+    """Hours, which may be written as 5:30."""
+
+    def clean(self, text: str) -> str:
+        return super().clean(parsing.parse_duration(text) or text)
+
+
 class Percentage(Number):
     """A percentage that is never truly below 1, so that 0.41 must be a slip for 41."""
 

@@ -1,5 +1,6 @@
 """Records and their values as people read them."""
 
+import re
 from decimal import Decimal
 
 from biomass_desktop.records import types
@@ -39,6 +40,11 @@ def change_text(field: Field, before: Values, after: Values, setup: Setup) -> st
     return f"{field.label}: {old} → {new}"
 
 
-def counted(count: int, noun: str) -> str:
-    plural = noun if count == 1 else f"{noun[:-1]}ies" if noun.endswith("y") else f"{noun}s"
-    return f"{count:,} {plural}"
+def plural(noun: str, count: object = 2) -> str:
+    """Such as "sets of parameters" or "mileage entries"."""
+    head, of, rest = noun.partition(" of ")
+    return noun if count == 1 else re.sub(r"(?<=[^aeiou])y$", "ie", head) + f"s{of}{rest}"
+
+
+def counted(count: int | Decimal, noun: str) -> str:
+    return f"{count:,.0f} {plural(noun, count)}"

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from biomass_desktop.scale.decoder import Decoder
+from biomass_desktop.scale.reading import Decoder
 from biomass_desktop.scale.text_frames import Lines, cardinal, plain, rice_lake, sma
 from biomass_desktop.scale.toledo import Toledo
 

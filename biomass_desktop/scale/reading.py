@@ -1,11 +1,16 @@
-"""One frame's worth of what the indicator shows."""
+"""A reading of the indicator, and what every format's decoder does: bytes in, readings out."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Decimal
 from typing import Literal
 
-from biomass_desktop.records.units import KG_PER_LB
+from biomass_desktop.records.units import POUNDS
 
+# Longer than any frame, so older bytes can be no part of one.
+KEPT_BYTES = 64
+
+_WITHOUT_PARITY = bytes(byte & 0x7F for byte in range(256))
 Mode = Literal["gross", "net", "tare"]
 
 STABLE = "Stable"
@@ -13,8 +18,6 @@ MOTION = "In motion"
 OUT_OF_RANGE = "Overloaded or out of range"
 BELOW_RANGE = "Below the scale's range"
 FAULT = "The indicator shows no valid weight"
-
-_POUNDS_PER = {"lb": Decimal(1), "kg": 1 / KG_PER_LB, "ton": Decimal(2000), "tonne": 1000 / KG_PER_LB}
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,7 @@ class Reading:
         """Other units are converted to the nearest pound, which is finer than any truck scale."""
         if self.weight is None or self.unit == "lb":
             return self.weight
-        return (self.weight * _POUNDS_PER[self.unit]).quantize(Decimal(1), ROUND_HALF_UP)
+        return (self.weight * POUNDS[self.unit]).quantize(Decimal(1), ROUND_HALF_UP)
 
     @property
     def shown(self) -> str:
@@ -52,3 +55,24 @@ class Reading:
         if self.mode != "gross":
             return f"The indicator shows the {self.mode} weight: switch it to gross"
         return "" if self.weight > 0 else "Nothing is on the scale"
+
+
+class Decoder(ABC):
+    def __init__(self) -> None:
+        self.pending = ""
+
+    def feed(self, data: bytes) -> list[Reading]:
+        """The readings that these bytes complete, oldest first."""
+        self.pending += data.translate(_WITHOUT_PARITY).decode("ascii")
+        readings = self._take()
+        self.pending = self.pending[-KEPT_BYTES:]
+        return readings
+
+    def finish(self) -> list[Reading]:
+        """The line went silent or was cut: half a frame must not be joined to what comes later."""
+        self.pending = ""
+        return []
+
+    @abstractmethod
+    def _take(self) -> list[Reading]:
+        """Remove the complete frames from `pending`."""

@@ -7,8 +7,17 @@ import re
 from collections.abc import Callable
 from decimal import Decimal
 
-from biomass_desktop.scale.decoder import KEPT_BYTES, Decoder
-from biomass_desktop.scale.reading import BELOW_RANGE, FAULT, MOTION, OUT_OF_RANGE, STABLE, Mode, Reading
+from biomass_desktop.scale.reading import (
+    BELOW_RANGE,
+    FAULT,
+    KEPT_BYTES,
+    MOTION,
+    OUT_OF_RANGE,
+    STABLE,
+    Decoder,
+    Mode,
+    Reading,
+)
 
 _NUMBER = re.compile(r" *([+-]?) *(\d{1,10}(?:\.\d{0,6})?|\.\d{1,6})")
 _MODES: dict[str, Mode] = {"G": "gross", "N": "net", "T": "tare"}

@@ -8,8 +8,7 @@ at once shows that it has none, and anything else condemns it.
 import re
 from decimal import Decimal
 
-from biomass_desktop.scale.decoder import Decoder
-from biomass_desktop.scale.reading import FAULT, MOTION, OUT_OF_RANGE, STABLE, Reading
+from biomass_desktop.scale.reading import FAULT, MOTION, OUT_OF_RANGE, STABLE, Decoder, Reading
 
 BAD_CHECKSUM = "Bad checksum"
 NO_DUMMY_ZERO = "The indicator leaves out its dummy zero: turn on the dummy-zero setting"

@@ -4,12 +4,19 @@ import datetime as dt
 import re
 import unicodedata
 from collections.abc import Callable
-from decimal import Decimal
 from typing import NamedTuple
 
 from biomass_desktop.errors import Refused
 from biomass_desktop.records.base import Field, plain
-from biomass_desktop.records.parsing import parse_date, parse_number, parse_text, quoted, split_unit
+from biomass_desktop.records.parsing import (
+    date_parts,
+    parse_date,
+    parse_duration,
+    parse_number,
+    parse_text,
+    quoted,
+    split_unit,
+)
 from biomass_desktop.records.types import Count, Date, Number, Time
 from biomass_desktop.spreadsheets.escaping import from_text
 from biomass_desktop.spreadsheets.headings import EITHER_TON, units_of
@@ -23,8 +30,6 @@ _SERIAL = re.compile(r"(\d{5})(?:[.,](\d+))?", re.ASCII)
 _WITH_TIME = re.compile(
     r"(.*\d),?[ T]+(\d{1,2}:\d\d(?::\d\d)?)(?:\.\d+)?( ?[AaPp]\.?[Mm]\.?)? ?(?:Z|UTC|[-+]\d\d:?\d\d)?"
 )
-_NUMERIC_DATE = re.compile(r"(?:[A-Za-z]+\.?,? )?(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{2,4})", re.ASCII)
-_DURATION = re.compile(r"(\d{1,2}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
 _ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|ERROR|FORMULA .*|##+)|Err:\d+")
 WEIGHTS = ("gross_lb", "tare_lb", "net_lb", "green_tons", "dry_tons")
 _ZERO_IS_BLANK = (*WEIGHTS, "loads")
@@ -93,12 +98,6 @@ def split_date(text: str) -> tuple[str, str]:
     return text, ""
 
 
-def date_parts(date: str) -> tuple[int, int, str] | None:
-    """The three parts of a date whose order is not plain from its form."""
-    match = _NUMERIC_DATE.fullmatch(date)
-    return (int(match[1]), int(match[2]), match[3]) if match else None
-
-
 def read_date(text: str, order: str) -> dt.date:
     date = split_date(unicodedata.normalize("NFKC", text))[0]
     if order and (parts := date_parts(date)):
@@ -158,19 +157,12 @@ def is_zero(cell: str) -> bool:
     return "0" in cell and not cell.strip("0., ")
 
 
-def clock_hours(text: str) -> str | None:
-    """As "5.5" for "5:30". None if it is not written so."""
-    if clock := _DURATION.fullmatch(text):
-        return plain(round(Decimal(int(clock[1]) * 3600 + int(clock[2]) * 60 + int(clock[3] or 0)) / 3600, 6))
-    return None
-
-
 def _figure(text: str, field: Field, style: Style) -> str:
     if text.lower() in NOTHING:
         return ""
     digits, unit = (text, "") if text.isascii() and text.isdigit() else split_unit(unicodedata.normalize("NFKC", text))
     units = units_of(field)
-    if field.name == "hours" and (hours := clock_hours(digits)):
+    if field.name == "hours" and (hours := parse_duration(digits)):
         digits = hours
     elif _EITHER_WAY.fullmatch(digits) and style.decimal_mark == "comma":
         digits = digits.replace(".", "").replace(",", ".")

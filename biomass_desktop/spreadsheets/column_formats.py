@@ -7,14 +7,13 @@ from dataclasses import dataclass, field
 
 from biomass_desktop.errors import Refused
 from biomass_desktop.records.deliveries import HeatingValue, Load
-from biomass_desktop.records.parsing import parse_text, quoted
+from biomass_desktop.records.parsing import date_parts, parse_text, quoted
 from biomass_desktop.records.types import Date
 from biomass_desktop.spreadsheets.cell_parsers import (
     EITHER_WAY,
     NOTHING,
     Style,
     cleaner,
-    date_parts,
     is_zero,
     read_date,
     split_date,
@@ -206,7 +205,7 @@ class ColumnFormats:
                 continue
             if "figure" not in seen.signs or self._exact:
                 unread.append(column.name)
-            elif question := self._columns.doubt(column):
+            elif question := self._columns.warning(column):
                 self._ask(question)
             else:
                 self.notes.append(f"Not imported, though it has figures: {column.name}.")

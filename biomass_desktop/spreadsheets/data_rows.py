@@ -3,11 +3,12 @@
 import functools
 import itertools
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
 from biomass_desktop.errors import Refused
+from biomass_desktop.progress import Progress
 from biomass_desktop.records.parsing import name_key, parse_number, parse_text
 from biomass_desktop.spreadsheets.layout import Layout, fields_named
 from biomass_desktop.spreadsheets.mapping import Columns
@@ -51,14 +52,14 @@ class DataRows:
         self.skipped: dict[str, list[int]] = {}
         self.too_long: set[int] = set()  # rows with cells beyond the last column
 
-    def chunks(self, progress: Callable[[float], None]) -> Iterator[Chunk]:
+    def chunks(self, progress: Progress) -> Iterator[Chunk]:
         """Each call goes through the table again."""
         self.skipped, self._bare_figures = {}, []
         width, date, first = self._width, self._date, len(self._layout.top)
         rows = enumerate(itertools.islice(self._layout.sheet.rows(), first, None), first + 1)
         is_plain = functools.lru_cache(maxsize=4096)(_PLAIN_DATE.fullmatch)
         while block := list(itertools.islice(rows, _CHUNK)):
-            progress(min(block[0][0] / max(self._layout.sheet.height, 1), 1))
+            progress(block[0][0], max(self._layout.sheet.height, block[0][0]))
             text = "\t".join(["\t".join(row) for _, row in block]).lower()
             # Most rows need no closer look than this.
             usual = date is not None and not self._leave_out and not self._void and "total" not in text
@@ -120,7 +121,7 @@ class DataRows:
         labelled = any(_ONLY_TOTAL.fullmatch(cell) and name_key(cell) not in self._names for cell in cells)
         return unnamed and labelled and not self._columns.holding(ID)
 
-    def find_unlabelled_totals(self, progress: Callable[[float], None]) -> None:
+    def find_unlabelled_totals(self, progress: Progress) -> None:
         """After one pass: a row of bare figures is a total if they are the sums of the rows above it."""
         bare = set(self._bare_figures)
         whole = dict.fromkeys(self._figures, Decimal(0))

@@ -82,7 +82,7 @@ class ImportResult:
     columns: list[MappedColumn] = field(default_factory=list)
     sheet: str = ""
     questions: list[Question] = field(default_factory=list)
-    strangers: list[UnknownName] = field(default_factory=list)
+    unknown: list[UnknownName] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     bad_rows: set[int] = field(default_factory=set)
     changed: list[Changed] = field(default_factory=list)
@@ -108,7 +108,7 @@ class ImportResult:
         if self.changed_count:
             fate = "corrected from the table" if applied else "for which the project's values stay"
             yield "Changed", f"{counted(self.changed_count, 'row')}, {fate}"
-        if created := [each.name for each in self.strangers if each.answer == ""]:
+        if created := [each.name for each in self.unknown if each.answer == ""]:
             yield "New names", f"{', '.join(created)} (their shares, fuel and rates are still to be set)"
 
     def problem(self, row: int, column: str, cause: str) -> None:

@@ -221,8 +221,8 @@ class Columns:
                     yield Question("fill", text, f'--set "{name}=NAME" or {flag}', options, name)
                 else:
                     yield Question("columns", text, flag)
-        if not any(column.is_figure for column in self.read):
-            figures = [name for name, field in self.kind.fields().items() if isinstance(field.type, Number)]
+        figures = [name for name, field in self.kind.fields().items() if isinstance(field.type, Number)]
+        if figures and not any(column.is_figure for column in self.read):
             text = f"No column holds the figures of a {self.kind.TITLE}: {', '.join(figures)}."
             yield Question("columns", text, f'--map "HEADING={figures[0]}"')
         whose = {column.target.of.partition(":")[0] for column in self.read}
@@ -230,7 +230,7 @@ class Columns:
             text = "A column is for all machines, but no column names a machine."
             yield Question("columns", text, '--map "HEADING=MACHINE:gallons"')
 
-    def doubt(self, column: MappedColumn) -> Question | None:
+    def warning(self, column: MappedColumn) -> Question | None:
         """For a column of figures that is not read, but whose heading is like that of a field that is lacking."""
         fields = self.kind.fields()
         free = {name for name in fields if isinstance(fields[name].type, Number | Count) and not self.holding(name)}

@@ -35,7 +35,7 @@ class Names:
         self._setup, self._choices, self._create = setup, choices, create
         self._answers = {name_key(parse_text(name)): answer for name, answer in choices.matches.items()}
         self._ids: dict[tuple[str, str], str] = {}
-        self.strangers: list[UnknownName] = []
+        self.unknown: list[UnknownName] = []
 
     def cleaner(self, kind: str, tidy: Cleaner) -> Cleaner:
         """Cell -> id. `tidy` undoes what spreadsheets do to text, and is not needed for a name that is known."""
@@ -61,7 +61,7 @@ class Names:
         return self._ids[key]
 
     def _meet(self, kind: str, name: str) -> str:
-        if len(self.strangers) >= MOST_NEW_NAMES:
+        if len(self.unknown) >= MOST_NEW_NAMES:
             raise Refused(
                 f"the table has over {MOST_NEW_NAMES:,} names that the project lacks. Is this the right column?"
             )
@@ -69,7 +69,7 @@ class Names:
         like = next((known[key] for key in difflib.get_close_matches(name_key(name), known, 1, 0.7)), "")
         answer = self._answers.get(name_key(name), "" if self._choices.create_names else None)
         matched = self._setup.id_of(kind, answer) if answer else None
-        self.strangers.append(UnknownName(kind, name, like, None if answer and not matched else answer))
+        self.unknown.append(UnknownName(kind, name, like, None if answer and not matched else answer))
         if answer == "":
             return self._create(kind, name)
         hint = f" Is it {quoted(like)}?" if like and not answer else ""

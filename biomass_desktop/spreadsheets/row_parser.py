@@ -32,7 +32,7 @@ class RowParser:
     def __init__(
         self,
         columns: Columns,
-        survey: ColumnFormats,
+        formats: ColumnFormats,
         body: DataRows,
         names: Names,
         setup: Setup,
@@ -42,12 +42,12 @@ class RowParser:
         self._columns, self._body, self._names, self._setup, self._out = columns, body, names, setup, out
         self._kind = columns.kind
         self._readers = [
-            (column, self._cleaner(column.field, survey.styles[column.place]))
+            (column, self._cleaner(column.field, formats.styles[column.place]))
             for column in columns.read
             if column.target.field not in (UNIT, VOID_MARK)
         ]
         date = columns.holding("date")
-        if date and survey.has_times(date) and self._kind is Load and not columns.holding("time"):
+        if date and formats.has_times(date) and self._kind is Load and not columns.holding("time"):
             time = Load.fields()["time"]
             clock = Cleaner(lambda text: (found := split_date(text)[1]) and time.type.clean(found))
             self._readers.append((date._replace(target=Target("time"), field=time), clock))

@@ -6,27 +6,12 @@ from typing import NamedTuple
 
 from biomass_desktop.errors import Refused
 from biomass_desktop.records.base import Field, Record
-from biomass_desktop.records.deliveries import HeatingValue, Load, Sample
+from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.fleet import Hours, MeterEntry, Mileage
 from biomass_desktop.records.parsing import name_key, quoted
 from biomass_desktop.records.setup import Setup
 from biomass_desktop.records.types import Number, Text
 from biomass_desktop.spreadsheets.headings import Heading, Meaning, meaning_of_words, words
-
-TABLE_KINDS: dict[str, type[Record]] = {
-    "loads": Load,
-    "moisture": Sample,
-    "heating-values": HeatingValue,
-    "hours": Hours,
-    "mileage": Mileage,
-}
-TABLE_TITLES: dict[type[Record], str] = {
-    Load: "Loads",
-    Sample: "Moisture",
-    HeatingValue: "Heating values",
-    Hours: "Hours",
-    Mileage: "Mileage",
-}
 
 ALL_MACHINES = "*"
 ID, UNIT, VOID_MARK, IGNORE = "id", "unit", "void", "ignore"
@@ -122,5 +107,4 @@ class Targets:
 
 def template_fields(kind: type[Record]) -> list[Field]:
     """Those that people fill in, without the ones that the program keeps for itself."""
-    own = ("load", "scale", "gross_from", "tare_from", "tare_date")
-    return [field for name, field in kind.fields().items() if name not in own]
+    return [field for field in kind.fields().values() if not field.internal]

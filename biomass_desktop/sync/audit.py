@@ -12,7 +12,7 @@ from biomass_desktop.sync.encryption import PACK_NAME
 from biomass_desktop.sync.session import Read, Session
 
 _AT_ONCE = 8  # requests
-_GROUP = 200  # packs that are fetched and noted together, unless they are large
+_GROUP = 200  # bundles that are fetched and noted together, unless they are large
 
 
 class _Copy(NamedTuple):
@@ -22,16 +22,16 @@ class _Copy(NamedTuple):
 
 
 def audit(session: Session, *, thorough: bool = False) -> None:
-    """A thorough one reads every pack again. Any other trusts a known pack that still has its size."""
-    memory, state = session.memory, session.memory.state
+    """A thorough one reads every bundle again. Any other trusts a known bundle that still has its size."""
+    cache, state = session.cache, session.cache.state
     state.sure = False
-    memory.save()
+    cache.save()
     copies, files = _survey(session)
-    known = memory.packs()
+    known = cache.bundles()
     as_left = {one.name for one in copies if _is_as_left(session, one, known)}
     unread = as_left - session.asked_of_us if not thorough else set()
     good = _read(session, [one for one in copies if one.name not in unread])
-    # Other computers' complaints show only now, and one damaged pack is reason to doubt the rest.
+    # Other computers' complaints show only now, and one damaged bundle is reason to doubt the rest.
     doubted = unread if (as_left - unread) - good else unread & session.asked_of_us
     good |= _read(session, [one for one in copies if one.name in doubted])
     if doubted - good:
@@ -41,7 +41,7 @@ def audit(session: Session, *, thorough: bool = False) -> None:
     _replace(session, good, {one.name for one in copies})
     attachments.check(session, files)
 
-    known = memory.packs()
+    known = cache.bundles()
     followed = {name for one in known.values() for name in one.follows}
     wanted = followed.union(session.heads.values()) - known.keys()
     for name in wanted - {one.name for one in copies}:
@@ -50,20 +50,20 @@ def audit(session: Session, *, thorough: bool = False) -> None:
     state.sure, state.ends, state.wanted = True, sorted(known.keys() - followed), sorted(wanted)
     if thorough or not unread:
         state.audited = int(session.now.timestamp())
-    memory.save()
+    cache.save()
 
 
 def _is_as_left(session: Session, copy: _Copy, known: Mapping[str, Known]) -> bool:
-    in_place = copy.path == session.vault.pack_path(copy.name)
+    in_place = copy.path == session.encryption.bundle_path(copy.name)
     return in_place and copy.name in known and known[copy.name].size == copy.size
 
 
 def _survey(session: Session) -> tuple[list[_Copy], dict[str, int]]:
-    """Every pack, under whatever name a cloud folder has given it; and the size of each attached file."""
-    space, copies = session.vault.space, []
+    """Every bundle, under whatever name a cloud folder has given it; and the size of each attached file."""
+    space, copies = session.encryption.space, []
     files: dict[str, int] = {}
     for folder in session.store.list(space).folders:
-        session.progress("Looking through the store", 0, 0)
+        session.progress(0, 0, "Looking through the store")
         sizes = session.store.list(f"{space}/{folder}").sizes
         if folder.startswith("files-"):
             files |= sizes
@@ -89,19 +89,19 @@ def _groups(copies: list[_Copy]) -> Iterator[list[_Copy]]:
 
 
 def _read(session: Session, copies: list[_Copy]) -> set[str]:
-    """Returns the packs that are sound where they belong."""
+    """Returns the bundles that are sound where they belong."""
     good: set[str] = set()
     done, total = 0, sum(one.size for one in copies)
     with ThreadPoolExecutor(_AT_ONCE) as pool:
         for group in _groups(copies):
             reads: list[Read] = []
             for one, sealed in zip(group, pool.map(session.fetch, [one.path for one in group]), strict=True):
-                session.progress("Receiving", done, total)
+                session.progress(done, total, "Receiving")
                 done += one.size
                 if one.name not in good and (read := session.open(one.name, sealed, one.path)):
                     reads.append(read)
-                    good |= {one.name} if one.path == session.vault.pack_path(one.name) else set()
-                    if read.pack.size > bundles.USUAL_SIZE / _GROUP:
+                    good |= {one.name} if one.path == session.encryption.bundle_path(one.name) else set()
+                    if read.bundle.size > bundles.USUAL_SIZE / _GROUP:
                         session.take(reads)
                         reads = []
             session.take(reads)
@@ -109,20 +109,20 @@ def _read(session: Session, copies: list[_Copy]) -> set[str]:
 
 
 def _replace(session: Session, good: Collection[str], listed: Collection[str]) -> None:
-    """Write again each lost pack that something names. The commits of the rest will go into new packs."""
-    known = session.memory.packs()
+    """Write again each lost bundle that something names. The commits of the rest will go into new bundles."""
+    known = session.cache.bundles()
     lost = known.keys() - good
     named = {*session.heads.values(), *listed, *(name for one in good for name in known[one].follows)}
     coming = sorted(lost & named)
     while coming:
         if (name := coming.pop()) not in lost:
             continue
-        session.progress("Replacing damaged packs", 0, 0)
-        commits = session.memory.commits_in(name)
-        pack = Bundle(known[name].follows, [journal.signed_at(session.db, seq) for seq in commits])
-        session.note(name, session.put(name, pack), commits)
-        path = session.vault.pack_path(name)
+        session.progress(0, 0, "Replacing damaged packs")
+        commits = session.cache.commits_in(name)
+        bundle = Bundle(known[name].follows, [journal.signed_at(session.db, seq) for seq in commits])
+        session.note(name, session.put(name, bundle), commits)
+        path = session.encryption.bundle_path(name)
         session.notes[path] = f"The pack {path} was missing or damaged, and was replaced."
         lost.remove(name)
-        coming += pack.follows
-    session.memory.forget(lost)
+        coming += bundle.follows
+    session.cache.forget(lost)

@@ -1,4 +1,4 @@
-"""A pack: some commits, and the names of the packs that it follows. Inside it is compressed, and has a size limit."""
+"""A bundle: some commits, and the names of the bundles that it follows. Users know it as a sync pack."""
 
 import json
 import struct
@@ -11,7 +11,7 @@ from biomass_desktop.database.commits import Signed
 from biomass_desktop.sync.encryption import PACK_NAME
 from biomass_desktop.sync.errors import DamagedInStore
 
-USUAL_SIZE = 4 * 2**20  # a pack is closed once it holds this many bytes
+USUAL_SIZE = 4 * 2**20  # a bundle is closed once it holds this many bytes
 LARGEST = 64 * 2**20  # packed or unpacked
 
 _FRAME = struct.Struct(">I64s")  # the length of a commit's body, and its signature
@@ -21,17 +21,17 @@ class Bundle(NamedTuple):
     follows: Sequence[str]
     commits: Sequence[Signed] = ()
     contacts: Mapping[str, int] = MappingProxyType({})  # when its writer, and others, last synced
-    asks: Sequence[str] = ()  # packs and files that its writer found missing or damaged
+    asks: Sequence[str] = ()  # bundles and files that its writer found missing or damaged
 
     @property
     def size(self) -> int:
         return sum(len(body) for body, _ in self.commits)
 
 
-def packed(pack: Bundle) -> bytes:
-    facts = {"follows": pack.follows, "contacts": dict(pack.contacts), "asks": pack.asks}
+def packed(bundle: Bundle) -> bytes:
+    facts = {"follows": bundle.follows, "contacts": dict(bundle.contacts), "asks": bundle.asks}
     header = json.dumps(facts, separators=(",", ":")).encode()
-    frames = (_FRAME.pack(len(body), signature) + body for body, signature in pack.commits)
+    frames = (_FRAME.pack(len(body), signature) + body for body, signature in bundle.commits)
     return zlib.compress(b"".join((header, b"\n", *frames)))
 
 

@@ -1,7 +1,7 @@
 """How a project's files are named and encrypted in a store. The store learns their sizes and times, and no more.
 
-    heads/<space>.<pack>            an empty marker: the latest pack of one computer
-    <space>/<writer>-<n>/<pack>     packs, a thousand to a folder
+    heads/<space>.<bundle>            an empty marker: the latest bundle of one computer
+    <space>/<writer>-<n>/<bundle>     bundles, a thousand to a folder
     <space>/files-<x>/<name>        attached files
 
 A space is one project under one key.
@@ -59,11 +59,11 @@ class Encryption:
     def writer(self, device: str) -> str:
         return self._disguised(f"writer {device}")[:6]
 
-    def new_pack(self, device: str, number: int) -> str:
-        """The number only orders and files packs. A restored backup may repeat one, so the rest is random."""
+    def new_bundle(self, device: str, number: int) -> str:
+        """The number only orders and files bundles. A restored backup may repeat one, so the rest is random."""
         return f"{self.writer(device)}-{number % 10**8:08}-{os.urandom(6).hex()}"
 
-    def pack_path(self, name: str) -> str:
+    def bundle_path(self, name: str) -> str:
         return f"{self.space}/{name[:12]}/{name}"
 
     def file_name(self, blob: str) -> str:
@@ -72,11 +72,11 @@ class Encryption:
     def file_path(self, name: str) -> str:
         return f"{self.space}/files-{name[0]}/{name}"
 
-    def head(self, pack: str) -> str:
-        return f"{self.space}.{pack}"
+    def head(self, bundle: str) -> str:
+        return f"{self.space}.{bundle}"
 
     def heads(self, names: Collection[str], where: str) -> dict[str, str]:
-        """Marker -> pack, for this project's markers. Refuses a store that is another project's, or has moved on."""
+        """Marker -> bundle, for this project's markers. Refuses a store that is another project's, or has moved on."""
         found = [match for name in names if (match := _HEAD.match(name))]
         ours = [match for match in found if match[2] == self._project]
         if found and not ours:

@@ -36,17 +36,19 @@ def exchange(session: Session, *, thorough: bool = False) -> SyncResult:
 
 def take_in(session: Session, *, thorough: bool = False) -> int:
     """Returns how many records came."""
-    state = session.memory.state
+    state = session.cache.state
     is_due = abs(session.now.timestamp() - state.audited) > AUDIT_EVERY_DAYS * 86_400
     if thorough or is_due:
         audit(session, thorough=True)
-    elif not pull(session) or any(map(session.memory.has, session.asked_of_us)):
+    elif not pull(session) or any(map(session.cache.has, session.asked_of_us)):
         audit(session)
-    return standing.settle(session.db, session.device.id, lambda done, of: session.progress("Taking in", done, of))
+    return standing.settle(
+        session.db, session.device.id, lambda done, total, _="": session.progress(done, total, "Taking in")
+    )
 
 
 def _finish(session: Session) -> None:
-    now = session.memory.state.synced = int(session.now.timestamp())
+    now = session.cache.state.synced = int(session.now.timestamp())
     with session.db.transaction():
-        session.memory.save()
+        session.cache.save()
         roster.note_contacts(session.db, {session.device.id: now}, now)

@@ -17,20 +17,20 @@ _MOST_ASKS = 200
 
 def push(session: Session) -> int:
     """Returns how many records were sent."""
-    db, state = session.db, session.memory.state
+    db, state = session.db, session.cache.state
     last, sent, size = journal.last(db), 0, 0
     commits: dict[int, Signed] = {}
-    for seq, records in session.memory.lacking(last):
+    for seq, records in session.cache.lacking(last):
         commits[seq] = journal.signed_at(db, seq)
         sent += records
         size += len(commits[seq][0])
         if records > 100 or len(commits) % 200 == 0:
             write_priority.give_way()
         if size >= bundles.USUAL_SIZE:
-            session.progress("Sending", seq, last)
+            session.progress(seq, last, "Sending")
             _send(session, commits)
             commits, size = {}, 0
-    # Once a day even an empty pack goes, so that the others know that this computer has nothing more.
+    # Once a day even an empty bundle goes, so that the others know that this computer has nothing more.
     is_first_today = state.day != str(session.now.date())
     loose = set(state.ends) - set(session.heads.values())
     if commits or is_first_today or loose or not set(_asks(session)).issubset(state.asked):
@@ -44,25 +44,25 @@ def _asks(session: Session) -> Sequence[str]:
 
 
 def _send(session: Session, commits: dict[int, Signed]) -> None:
-    """The pack, then its head, then our note of it: whichever step is cut short, nothing names what is not there."""
-    vault, state, me = session.vault, session.memory.state, session.device.id
-    own = {head: pack for head, pack in session.heads.items() if pack.startswith(vault.writer(me))}
+    """The bundle, then its head, then our note of it: whichever step is cut short, nothing names what is not there."""
+    encryption, state, me = session.encryption, session.cache.state, session.device.id
+    own = {head: bundle for head, bundle in session.heads.items() if bundle.startswith(encryption.writer(me))}
     others = set(session.heads.values()) - set(own.values())
     today = str(session.now.date())
     contacts = (roster.contacts(session.db) if state.day != today else {}) | {me: int(session.now.timestamp())}
     asks = [name for name in _asks(session) if state.day != today or name not in state.asked]
-    # It follows our last pack, and any that no head leads to.
-    pack = Bundle([name for name in state.ends if name not in others], list(commits.values()), contacts, asks)
+    # It follows our last bundle, and any that no head leads to.
+    bundle = Bundle([name for name in state.ends if name not in others], list(commits.values()), contacts, asks)
     number = max([state.packs_written, *(int(name.split("-")[1]) for name in own.values())]) + 1
-    name = vault.new_pack(me, number)
-    known = session.put(name, pack)
-    session.store.put(f"{HEADS}/{vault.head(name)}", b"\n")
-    session.heads[vault.head(name)] = name
+    name = encryption.new_bundle(me, number)
+    known = session.put(name, bundle)
+    session.store.put(f"{HEADS}/{encryption.head(name)}", b"\n")
+    session.heads[encryption.head(name)] = name
     state.ends = [*(end for end in state.ends if end in others), name]
     state.packs_written, state.day, state.asked = number, today, list(_asks(session))
     session.note(name, known, commits)
     for head, earlier in own.items():
-        if session.memory.has(earlier):
+        if session.cache.has(earlier):
             del session.heads[head]
             with contextlib.suppress(SyncError):  # one that stays costs a line in a listing
                 session.store.delete(f"{HEADS}/{head}")

@@ -3,13 +3,20 @@
 import importlib
 from typing import Any, NamedTuple
 
+from biomass_desktop.records.registry import KINDS
+
 
 class PageEntry(NamedTuple):
     name: str
     title: str
-    maker: str  # "module:callable" under this package; it takes the workspace
+    maker: str = ""  # "module:callable" under this package, which takes the workspace; blank for a plain list
     manual: str = ""  # the page of the manual that F1 opens, if not the desk's
     lists: tuple[str, ...] = ()  # the kinds of record that it can point at
+
+    def make(self, workspace: object) -> Any:
+        if self.maker:
+            return load(self.maker)(workspace)
+        return load("records.page:RecordsPage")(workspace, KINDS[self.lists[0]])
 
 
 class Desk(NamedTuple):
@@ -28,8 +35,8 @@ DESKS = (
             PageEntry("weigh", "Weigh", "scale_house.weigh:WeighPage"),
             PageEntry("bench", "Moisture bench", "scale_house.bench:BenchPage"),
             PageEntry("loads", "Loads", "scale_house.loads:LoadsPage", lists=("load",)),
-            PageEntry("samples", "Samples", "records.lists:samples", lists=("sample",)),
-            PageEntry("heating-values", "Heating values", "records.lists:heating_values", lists=("heating_value",)),
+            PageEntry("samples", "Samples", lists=("sample",)),
+            PageEntry("heating-values", "Heating values", lists=("heating_value",)),
         ),
     ),
     Desk(
@@ -39,8 +46,8 @@ DESKS = (
         (
             PageEntry("day", "Day sheet", "landing.day:DayPage"),
             PageEntry("week", "Week", "landing.week:WeekPage"),
-            PageEntry("hours", "Machine hours", "records.lists:hours", lists=("hours",)),
-            PageEntry("mileage", "Mileage", "records.lists:mileage", lists=("mileage",)),
+            PageEntry("hours", "Machine hours", lists=("hours",)),
+            PageEntry("mileage", "Mileage", lists=("mileage",)),
         ),
     ),
     Desk(

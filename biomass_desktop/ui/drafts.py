@@ -6,9 +6,10 @@ import json
 from collections.abc import Callable
 from typing import Any
 
-from PySide6.QtCore import QObject, QTimer
+from PySide6.QtCore import QObject
 
 from biomass_desktop.files import home, write_whole
+from biomass_desktop.ui.widgets.layout import timer
 
 _PAUSE_MS = 300
 
@@ -20,8 +21,7 @@ class Draft(QObject):
         super().__init__(parent)
         self._path = home() / "drafts" / f"{hashlib.sha256(f'{project_id} {key}'.encode()).hexdigest()[:32]}.json"
         self._content = content
-        self._timer = QTimer(self, singleShot=True, interval=_PAUSE_MS)
-        self._timer.timeout.connect(self._write)
+        self._timer = timer(self, _PAUSE_MS, self._write, once=True)
 
     def kept(self) -> Any:
         """What was being typed last time, or None."""

@@ -72,7 +72,7 @@ class FaultReporter(QObject):
             box.setDetailedText(error_log.details(error))
         elif isinstance(error, Damaged) and isinstance(window := parent, MainWindow):
             repair = box.addButton("Repair…", QMessageBox.ButtonRole.AcceptRole)
-            repair.clicked.connect(lambda: desks.load("backup.checking:check_file")(window))
+            repair.clicked.connect(lambda: desks.load("backup.repair:check_file")(window))
         self._is_showing, self._box = True, box
         box.destroyed.connect(self._closed)
         present(box)

@@ -1,19 +1,19 @@
 """The menu bar. An item's module is imported when the item is chosen."""
 
 import functools
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple
 
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QMainWindow, QMenu
 
 from biomass_desktop.ui import desks, theme
 from biomass_desktop.ui.preferences import preference, recent_projects
 from biomass_desktop.ui.widgets.messages import explaining
-
-if TYPE_CHECKING:
-    from biomass_desktop.ui.window import MainWindow
+from biomass_desktop.ui.workspace import Workspace
 
 Key = QKeySequence.StandardKey
+Move = Callable[[int], object]
 
 
 class Item(NamedTuple):
@@ -26,7 +26,7 @@ class Item(NamedTuple):
 # None is a separator.
 MENUS: dict[str, tuple[Item | None, ...]] = {
     "&File": (
-        Item("&New project…", "opening:new_project", Key.New),
+        Item("&New project…", "setup.new_project:new_project", Key.New),
         Item("&Open…", "opening:open_project", Key.Open),
         Item("&Join a project…", "sync.join:join_project"),
         Item("Open a &verifier's pack…", "closing.pack:open_pack"),
@@ -38,7 +38,7 @@ MENUS: dict[str, tuple[Item | None, ...]] = {
         Item("&Export…", "spreadsheets.actions:export", "Ctrl+Shift+E"),
         None,
         Item("&Backups…", "backup.backups:show_backups", writes=True),
-        Item("Chec&k the project file…", "backup.checking:check_file"),
+        Item("Chec&k the project file…", "backup.repair:check_file"),
         None,
         Item("&Quit", "opening:quit_program", "Ctrl+Q"),
     ),
@@ -57,7 +57,7 @@ MENUS: dict[str, tuple[Item | None, ...]] = {
 }
 
 
-def build(window: "MainWindow") -> None:
+def build(window: QMainWindow, workspace: Workspace, show_desk: Move, turn_page: Move, step_month: Move) -> None:
     menus = {title: window.menuBar().addMenu(title) for title in MENUS}
     for title, items in MENUS.items():
         for item in items:
@@ -66,24 +66,24 @@ def build(window: "MainWindow") -> None:
                 continue
             action = menus[title].addAction(item.text, functools.partial(_run, window, item.action))
             action.setShortcut(QKeySequence(item.shortcut))
-            action.setEnabled(not (item.writes and window.workspace.read_only))
+            action.setEnabled(not (item.writes and workspace.read_only))
 
     recent = QMenu("Open &recent", window)
     menus["&File"].insertMenu(menus["&File"].actions()[2], recent)
     for path in recent_projects():
-        if path != window.workspace.project.path:
+        if path != workspace.project.path:
             recent.addAction(str(path).replace("&", "&&"), functools.partial(_run, window, "opening:try_file", path))
     recent.setEnabled(not recent.isEmpty())
 
     view = menus["&View"]
     for number, desk in enumerate(desks.DESKS):
-        view.addAction(desk.title, functools.partial(window.show_desk, number)).setShortcut(f"Ctrl+{number + 1}")
+        view.addAction(desk.title, functools.partial(show_desk, number)).setShortcut(f"Ctrl+{number + 1}")
     view.addSeparator()
     for text, shortcut, act in (
-        ("Next page", "Ctrl+PgDown", functools.partial(window.turn_page, 1)),
-        ("Previous page", "Ctrl+PgUp", functools.partial(window.turn_page, -1)),
-        ("Next month", "Ctrl+]", functools.partial(window.period_picker.step, 1)),
-        ("Previous month", "Ctrl+[", functools.partial(window.period_picker.step, -1)),
+        ("Next page", "Ctrl+PgDown", functools.partial(turn_page, 1)),
+        ("Previous page", "Ctrl+PgUp", functools.partial(turn_page, -1)),
+        ("Next month", "Ctrl+]", functools.partial(step_month, 1)),
+        ("Previous month", "Ctrl+[", functools.partial(step_month, -1)),
     ):
         view.addAction(text, act).setShortcut(shortcut)
     view.addSeparator()
@@ -94,7 +94,7 @@ def build(window: "MainWindow") -> None:
         view.addAction(choice)
 
 
-def _run(window: "MainWindow", action: str, *more: object) -> None:
+def _run(window: QMainWindow, action: str, *more: object) -> None:
     with explaining(window):
         desks.load(action)(window, *more)
 

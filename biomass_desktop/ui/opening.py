@@ -8,11 +8,10 @@ from typing import TypeGuard
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QLayout, QWidget
 
-from biomass_desktop.database.backup import locations
-from biomass_desktop.database.backup.lock import InUse, Lock
-from biomass_desktop.database.project_file import BACKUP_SUFFIX, SUFFIX
 from biomass_desktop.errors import Damaged, Refused
-from biomass_desktop.project import Project
+from biomass_desktop.files import BACKUP_SUFFIX, SUFFIX
+from biomass_desktop.project import InUse, Lock, Project
+from biomass_desktop.project.backup import locations
 from biomass_desktop.sync.invitations import SUFFIX as INVITATION_SUFFIX
 from biomass_desktop.ui import desks, theme
 from biomass_desktop.ui.page import Page
@@ -28,7 +27,7 @@ _RECENT = 8
 _NOT_PROJECTS = {INVITATION_SUFFIX: "sync.join:open_invitation", ".zip": "closing.pack:show_pack"}
 
 _CHOICES = (
-    ("New project…", "Set up a project of your own, as its developer.", "opening:new_project"),
+    ("New project…", "Set up a project of your own, as its developer.", "setup.new_project:new_project"),
     ("Open…", "Open a project file that is on this computer.", "opening:open_project"),
     ("Join…", "Open the invitation that a project's developer sent you.", "sync.join:join_project"),
     ("Verify…", "Open a verifier's pack, for reading only.", "closing.pack:open_pack"),
@@ -173,12 +172,6 @@ def open_example(window: QWidget) -> None:
     from biomass_desktop.project.demo import usual_demo
 
     try_file(window, usual_demo())
-
-
-def new_project(window: QWidget) -> None:
-    from biomass_desktop.ui.setup.new_project import NewProjectDialog
-
-    present(NewProjectDialog(window))
 
 
 def quit_program(_window: QWidget) -> None:

@@ -1,23 +1,25 @@
-"""Long work, off the window's thread, with progress and a way to cancel."""
+"""The two ways to work off the window's thread. After either, the pages hear of whatever it changed.
+
+`run_task` is for work that the user waits for, with a progress bar and Cancel. A `Worker` runs unseen.
+"""
 
 import threading
 import time
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QDialog, QProgressBar, QWidget
 
 from biomass_desktop.errors import Refused
 from biomass_desktop.files import explain
+from biomass_desktop.progress import Progress
 from biomass_desktop.project import Project
-from biomass_desktop.ui.widgets.layout import button, column, label, row
+from biomass_desktop.ui.widgets.layout import button, column, label, row, timer
 from biomass_desktop.ui.widgets.messages import complain
+from biomass_desktop.ui.workspace import workspace_of
 
 T = TypeVar("T")
-
-# Work calls this now and then with how much of how much is done. It raises once the user has cancelled.
-Progress = Callable[[int, int], None]
 
 _SHOW_AFTER_S = 0.25
 
@@ -26,39 +28,43 @@ class Cancelled(Exception):
     pass
 
 
-class Task(QDialog, Generic[T]):
+class Worker(QObject, Generic[T]):
+    """Starts at once. `done` or `refused` then runs on the window's thread, unless the work was cancelled."""
+
+    progressed = Signal(object, object, str)  # as `Progress`; a count may outgrow Qt's int
+    ended = Signal()  # however it went, and before `done` or `refused`
+
     def __init__(
         self,
-        parent: QWidget,
-        title: str,
+        parent: QObject,
         work: Callable[[Progress], T],
         done: Callable[[T], object],
-        refused: Callable[[Refused], object] | None,
+        refused: Callable[[Refused], object] = lambda _: None,
+        *,
+        daemon: bool = False,
+        for_user: bool = False,
     ) -> None:
+        """The program does not wait for a `daemon` to end. What is changed `for_user` counts as a save."""
         super().__init__(parent)
-        self._done, self._refused = done, refused or (lambda refusal: complain(parent, str(refusal)))
+        self._done, self._refused, self._for_user = done, refused, for_user
+        self._workspace = workspace_of(parent)
+        self._before = self._workspace.version() if self._workspace else None
         self._cancelled = False
-        self._progress = (0, 0)
+        self._progress = 0, 0, ""
         self._result: list[T] = []
         self._error: BaseException | None = None
-        self._started = time.monotonic()
-
-        self.setWindowTitle(title)
-        self.setWindowModality(Qt.WindowModality.WindowModal)
-        self.setMinimumWidth(380)
-        self._bar = QProgressBar(textVisible=False)
-        self._bar.setAccessibleName(title)
-        self._cancel = button("Cancel", self.reject)
-        self.setLayout(column(label(f"{title}…"), self._bar, row(None, self._cancel), margin=16))
-        # Modal from the first moment, so that nothing is started twice; but quick work shows no flash.
-        self.setWindowOpacity(0)
-
-        self._thread = threading.Thread(target=self._run, args=(work,), name=title)
+        self._thread = threading.Thread(target=self._run, args=(work,), daemon=daemon)
         self._thread.start()
-        self._timer = QTimer(self, interval=20)
-        self._timer.timeout.connect(self._watch)
+        self._timer = timer(self, 20, self._watch)
         self._timer.start()
-        self.show()
+
+    def cancel(self) -> None:
+        self._cancelled = True
+
+    def wait(self, seconds: float | None = None) -> bool:
+        """Returns whether the work has ended."""
+        self._thread.join(seconds)
+        return not self._thread.is_alive()
 
     def _run(self, work: Callable[[Progress], T]) -> None:
         try:
@@ -66,26 +72,20 @@ class Task(QDialog, Generic[T]):
         except BaseException as error:
             self._error = error
 
-    def _report(self, done: int, of: int) -> None:
+    def _report(self, done: int, total: int, step: str = "", /) -> None:
         if self._cancelled:
             raise Cancelled
-        self._progress = done, of
-
-    def reject(self) -> None:
-        self._cancelled = True
-        self._cancel.setEnabled(False)
+        self._progress = done, total, step
 
     def _watch(self) -> None:
         if self._thread.is_alive():
-            done, of = self._progress
-            self._bar.setRange(0, 1000 if of else 0)
-            self._bar.setValue(1000 * done // (of or 1))
-            if time.monotonic() - self._started > _SHOW_AFTER_S:
-                self.setWindowOpacity(1)
+            self.progressed.emit(*self._progress)
             return
         self._timer.stop()
-        self.accept()
         self.deleteLater()
+        self.ended.emit()
+        if self._workspace:
+            self._workspace.announce_since(self._before, saved=self._for_user)
         error = self._error
         if error is None:
             self._done(self._result[0])
@@ -95,6 +95,37 @@ class Task(QDialog, Generic[T]):
             raise error
 
 
+class Task(QDialog):
+    """The progress bar of `run_task`."""
+
+    def __init__(self, parent: QWidget, title: str, worker: Worker[T]) -> None:
+        super().__init__(parent)
+        self._stop, self._started = worker.cancel, time.monotonic()
+        self.setWindowTitle(title)
+        self.setWindowModality(Qt.WindowModality.WindowModal)
+        self.setMinimumWidth(380)
+        self._bar = QProgressBar(textVisible=False)
+        self._bar.setAccessibleName(title)
+        self._cancel = button("Cancel", self.reject)
+        self.setLayout(column(label(f"{title}…"), self._bar, row(None, self._cancel), margin=16))
+        worker.progressed.connect(self._show_progress)
+        worker.ended.connect(self.accept)
+        worker.ended.connect(self.deleteLater)
+        # Modal from the first moment, so that nothing is started twice; but quick work shows no flash.
+        self.setWindowOpacity(0)
+        self.show()
+
+    def reject(self) -> None:
+        self._stop()
+        self._cancel.setEnabled(False)
+
+    def _show_progress(self, done: int, total: int) -> None:
+        self._bar.setRange(0, 1000 if total else 0)
+        self._bar.setValue(1000 * done // (total or 1))
+        if time.monotonic() - self._started > _SHOW_AFTER_S:
+            self.setWindowOpacity(1)
+
+
 def run_task(
     parent: QWidget,
     title: str,
@@ -102,12 +133,13 @@ def run_task(
     done: Callable[[T], object],
     refused: Callable[[Refused], object] | None = None,
 ) -> None:
-    """`done` or `refused` then runs on the window's thread. A refusal is shown unless `refused` takes it."""
-    Task(parent, title, work, done, refused)
+    """A refusal is shown unless `refused` takes it."""
+    refused = refused or (lambda refusal: complain(parent, str(refusal)))
+    Task(parent, title, Worker(parent, work, done, refused, for_user=True))
 
 
 def on_own_connection(project: Project, work: Callable[[Project, Progress], T]) -> Callable[[Progress], T]:
-    """Work on the project for `run_task`: a connection cannot be shared between threads."""
+    """Work on the project for another thread, which cannot share the window's connection."""
 
     def run(progress: Progress) -> T:
         with project.again() as own:

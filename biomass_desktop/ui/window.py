@@ -3,7 +3,6 @@
 import contextlib
 import datetime as dt
 import gc
-from collections.abc import Callable
 
 from PySide6.QtCore import QByteArray, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent
@@ -27,7 +26,7 @@ from biomass_desktop.ui import desks, menus, theme
 from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.period_picker import PeriodPicker
 from biomass_desktop.ui.preferences import prefer, preference, preferences
-from biomass_desktop.ui.widgets.layout import MARGIN, column, label, row, scrolled
+from biomass_desktop.ui.widgets.layout import MARGIN, column, label, row, scrolled, timer
 from biomass_desktop.ui.workspace import Workspace
 
 # What runs beside the window. Each takes the window, and starts once the first page is ready for typing.
@@ -51,7 +50,6 @@ class MainWindow(QMainWindow):
         self._pages: dict[str, Page] = {}
         self._place = f"place-{project.id}"
         self._arrived_at = ""
-        self._closed = False
         with contextlib.suppress(Refused):
             workspace.period = Period.parse(preference(f"{self._place}/period"))
 
@@ -74,23 +72,22 @@ class MainWindow(QMainWindow):
         self.message.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.statusBar().addWidget(self.status)
         self.statusBar().addWidget(self.message, 1)
-        self._message_timer = self._timer(_MESSAGE_MS, self.message.clear, once=True)
-        menus.build(self)
+        self._message_timer = timer(self, _MESSAGE_MS, self.message.clear, once=True)
+        self.closing.connect(self._stop_timers)
+        menus.build(self, workspace, self.show_desk, self.turn_page, self.period_picker.step)
 
         workspace.changed.connect(self._project_changed)
         workspace.page_wanted.connect(self.show_page)
         workspace.told.connect(self._tell)
         self._project_changed()
-        self._timer(_OUTSIDE_CHANGE_MS, self._look_for_outside_change).start()
+        timer(self, _OUTSIDE_CHANGE_MS, self._look_for_outside_change).start()
         self._restore_place()
         if services and not workspace.read_only:
-            self._timer(_SERVICES_MS, self._start_services, once=True).start()
+            timer(self, _SERVICES_MS, self._start_services, once=True).start()
 
-    def _timer(self, interval: int, action: Callable[[], object], *, once: bool = False) -> QTimer:
-        timer = QTimer(self, interval=interval, singleShot=once)
-        timer.timeout.connect(action)
-        self.closing.connect(timer.stop)
-        return timer
+    def _stop_timers(self) -> None:
+        for each in self.findChildren(QTimer, options=Qt.FindChildOption.FindDirectChildrenOnly):
+            each.stop()
 
     def _make_desks(self) -> tuple[QListWidget, QStackedWidget]:
         sidebar, stack = QListWidget(), QStackedWidget()
@@ -162,7 +159,7 @@ class MainWindow(QMainWindow):
         tabs, entry = self._tabs[self.sidebar.currentRow()], self.entry
         self._desks.setCurrentWidget(tabs)
         if entry.name not in self._pages:
-            self._pages[entry.name] = desks.load(entry.maker)(self.workspace)
+            self._pages[entry.name] = entry.make(self.workspace)
             tabs.currentWidget().setLayout(column(area := scrolled(self._pages[entry.name])))
             area.show()
         if entry.name != self._arrived_at:
@@ -178,17 +175,15 @@ class MainWindow(QMainWindow):
 
     def _look_for_outside_change(self) -> None:
         """A command run beside the window may have imported or synced."""
-        with contextlib.suppress(Refused):
-            if self.workspace.project.last_commit() != self._seen:
-                self.workspace.changed.emit()
+        self.workspace.announce_since(self._seen)
 
     def _tell(self, message: str) -> None:
         self.message.setText(message)
         self._message_timer.start()
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if not self._closed:
-            self._closed = True
+        if not self.workspace.closed:
+            self.workspace.closed = True
             # Someone working in the present month expects the present month next time too.
             period = self.workspace.period
             prefer(f"{self._place}/period", "" if period == Period.month(month_of(dt.date.today())) else str(period))

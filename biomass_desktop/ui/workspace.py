@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from PySide6.QtCore import QObject, Signal
 
+from biomass_desktop.errors import Refused
 from biomass_desktop.project import Project
 from biomass_desktop.project.change import Change
 from biomass_desktop.records.period import Period, month_of
@@ -21,7 +22,7 @@ class Workspace(QObject):
 
     def __init__(self, project: Project) -> None:
         super().__init__()
-        self.project = project
+        self.project, self.closed = project, False
         self.period = Period.month(self._working_month())
 
     def _working_month(self) -> str:
@@ -34,7 +35,7 @@ class Workspace(QObject):
 
     @property
     def read_only(self) -> bool:
-        return self.project.db.read_only
+        return self.project.read_only
 
     def set_period(self, period: Period) -> None:
         if period != self.period:
@@ -43,18 +44,44 @@ class Workspace(QObject):
 
     @contextlib.contextmanager
     def changing(self, note: str = "") -> Iterator[Change]:
-        """The window's one way to save: as `Project.changing`, and then every page hears of it."""
+        """As `Project.changing`, and then every page hears of it."""
         with self.project.changing(note) as change:
             yield change
         self.announce()
 
-    def announce(self) -> None:
-        """Say that this computer saved something through other means than `changing`."""
+    @contextlib.contextmanager
+    def saving(self) -> Iterator[Project]:
+        """For a function of `project/` that makes its own change: every page hears of it afterwards."""
+        before = self.version()
+        try:
+            yield self.project
+        finally:
+            self.announce_since(before, saved=True)
+
+    def version(self) -> int | None:
+        """None once the project is closed, or while it cannot be read."""
+        with contextlib.suppress(Refused):
+            return None if self.closed else self.project.last_commit()
+        return None
+
+    def announce_since(self, version: int | None, *, saved: bool = False) -> None:
+        if self.version() not in (version, None):
+            self.announce(saved=saved)
+
+    def announce(self, *, saved: bool = True) -> None:
         self.changed.emit()
-        self.saved.emit()
+        if saved:
+            self.saved.emit()
 
     def go(self, page: str, selection: Selection | None = None) -> None:
         self.page_wanted.emit(page, selection)
 
     def tell(self, message: str) -> None:
         self.told.emit(message)
+
+
+def workspace_of(child: QObject | None) -> Workspace | None:
+    """That of the main window that a widget belongs to."""
+    while child and not isinstance(getattr(child, "workspace", None), Workspace):
+        child = child.parent()
+    return getattr(child, "workspace", None)

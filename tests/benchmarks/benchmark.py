@@ -14,7 +14,7 @@ from pathlib import Path
 
 import biomass_desktop
 from biomass_desktop.project import Project
-from biomass_desktop.project.spreadsheets.importing import TABLE_KINDS
+from biomass_desktop.records.registry import TABLE_KINDS
 from tests.benchmarks import baselines, plant, sync_cost
 from tests.benchmarks.timing import best_of, program, run, timed
 

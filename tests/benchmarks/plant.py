@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from biomass_desktop.project import Project
-from biomass_desktop.project.spreadsheets.importing import TABLE_KINDS
 from biomass_desktop.records.period import Period, add_months, month_of
+from biomass_desktop.records.registry import TABLE_KINDS
 
 LAST_DAY = dt.date.today() - dt.timedelta(days=1)
 YEARS = Period(add_months(month_of(LAST_DAY), -119), month_of(LAST_DAY))

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from biomass_desktop.cli import program
 from biomass_desktop.database import blobs, project_file
 from biomass_desktop.database.commits import MOST_REVISIONS
+from biomass_desktop.files import BACKUP_SUFFIX
 from biomass_desktop.printing.signing.verify import verify_pdf
 from biomass_desktop.project import Project
 from biomass_desktop.project.backup import backing_up, recovering
@@ -151,7 +152,7 @@ _REAL_MIGRATIONS = len(project_file.MIGRATIONS)
 def check_migration(done: int) -> None:
     know_formats(done + 1)
     loads_survive(done)
-    for backup in Path().glob(f"*{project_file.BACKUP_SUFFIX}"):
+    for backup in Path().glob(f"*{BACKUP_SUFFIX}"):
         backing_up.back_up(backup, Path(f"verified {backup.name}"))
     assert len(list(Path().glob("verified *"))) >= done + 1, "a migration began without its backup"
 

@@ -2,6 +2,8 @@
 
 import json
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -17,9 +19,17 @@ from tests.projects import CASES, TABLES
 HERE = Path(__file__).parent
 
 
-@pytest.fixture(params=range(1, current_format() + 1))
+@pytest.fixture(scope="module")
+def written_now(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("format") / str(current_format())
+    subprocess.run([sys.executable, "-m", "tests.formats.pin", "--into", folder], check=True, cwd=HERE.parents[1])
+    return folder
+
+
+@pytest.fixture(params=[*sorted(path.name for path in HERE.glob("[0-9]*")), "now"])
 def stored(request, tmp_path):
-    return shutil.copytree(HERE / str(request.param), tmp_path / "stored")
+    folder = request.getfixturevalue("written_now") if request.param == "now" else HERE / request.param
+    return shutil.copytree(folder, tmp_path / "stored")
 
 
 @pytest.fixture
@@ -38,8 +48,8 @@ def assert_whole(run, file, expected):
         assert not signed_reports.report_status(project, Period.parse("2025-12")).changed
 
 
-def test_the_newest_project_file_has_every_kind_of_record():
-    counts = json.loads((HERE / str(current_format()) / "expected.json").read_text("utf-8"))["records"]
+def test_the_newest_project_file_has_every_kind_of_record(written_now):
+    counts = json.loads((written_now / "expected.json").read_text("utf-8"))["records"]
     assert [kind for kind in KINDS if not counts.get(kind)] == []
 
 

@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from biomass_desktop.database.project_file import BACKUP_SUFFIX, SUFFIX
+from biomass_desktop.files import BACKUP_SUFFIX, SUFFIX
 from biomass_desktop.sync import invitations
 
 PACKAGING = Path(__file__).parents[2] / "packaging"

@@ -10,7 +10,7 @@ from biomass_desktop.accounting.amounts import shown
 from biomass_desktop.accounting.quantities import QUANTITIES
 from biomass_desktop.errors import Refused
 from biomass_desktop.printing.closing import Accepted, Amendment, Closing, Difference, SignedMonth
-from biomass_desktop.printing.forms.layout import layout
+from biomass_desktop.printing.forms.tables import layout
 from biomass_desktop.printing.signing.verify import verify_pdf
 from biomass_desktop.project.closing.forms import form_a, period_forms
 from biomass_desktop.records.definition import Definition

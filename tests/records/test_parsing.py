@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from biomass_desktop.errors import Refused
 from biomass_desktop.records import parsing
+from biomass_desktop.records.fleet import Hours
 from biomass_desktop.records.units import BTU_PER_LB, GALLONS, MILES, POUNDS, TONS
 
 
@@ -90,3 +91,8 @@ def test_any_text_is_read_or_refused(text):
     for parse in (parsing.parse_number, parsing.parse_date, parsing.parse_month, parsing.parse_time):
         with contextlib.suppress(Refused):
             assert parse(text) is not None
+
+
+def test_hours_are_read_as_a_duration_wherever_they_are_typed(project):
+    id_ = project.add(Hours, {"date": "2025-06-10", "machine": "Grinder", "hours": "5:30"})
+    assert project.get(Hours, id_).record.hours == Decimal("5.5")

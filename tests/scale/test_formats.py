@@ -5,8 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from biomass_desktop.scale import FORMATS
-from biomass_desktop.scale.decoder import KEPT_BYTES
-from biomass_desktop.scale.reading import BELOW_RANGE, FAULT, OUT_OF_RANGE
+from biomass_desktop.scale.reading import BELOW_RANGE, FAULT, KEPT_BYTES, OUT_OF_RANGE
 from biomass_desktop.scale.toledo import BAD_CHECKSUM, NO_DUMMY_ZERO
 from tests.scale.indicator import frame, toledo, with_parity
 

@@ -5,7 +5,8 @@ import subprocess
 
 import xlsxwriter
 
-from biomass_desktop.project.spreadsheets.importing import TABLE_KINDS, import_table
+from biomass_desktop.project.spreadsheets.importing import import_table
+from biomass_desktop.records.registry import TABLE_KINDS
 from biomass_desktop.spreadsheets.choices import Choices
 from biomass_desktop.spreadsheets.readers.table_file import TableFile
 

@@ -138,8 +138,8 @@ def test_a_cancelled_import_leaves_nothing(project):
     rows = "".join(f"2025-06-02,{ticket},Ridge,,70000,30000\n" for ticket in range(1, 2500))
     shares = []
 
-    def progress(share):
-        shares.append(share)
+    def progress(done, total):
+        shares.append(share := done / total)
         if share > 0.7:
             raise InterruptedError
 

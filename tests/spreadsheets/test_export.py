@@ -12,11 +12,11 @@ from python_calamine import CalamineWorkbook
 from biomass_desktop.project import Project
 from biomass_desktop.project.setup_file import setup_text
 from biomass_desktop.project.spreadsheets import exporting
-from biomass_desktop.project.spreadsheets.importing import TABLE_KINDS
 from biomass_desktop.records.deliveries import HeatingValue, Load, Sample
 from biomass_desktop.records.fleet import Hours, Mileage
 from biomass_desktop.records.parsing import parse_text
 from biomass_desktop.records.period import Period
+from biomass_desktop.records.registry import TABLE_KINDS
 from biomass_desktop.records.sources import Source
 from biomass_desktop.spreadsheets.escaping import as_text, clipboard_text, from_text
 from biomass_desktop.spreadsheets.headings import Heading, meaning_of

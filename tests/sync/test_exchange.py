@@ -128,7 +128,7 @@ def test_the_status_line_tells_the_truth(office, monkeypatch):
     assert line() == "Saved on this computer · 3 records not yet sent · last sync 14:05"
     attach(office, ids[0], b"photo")
 
-    def stop_at_attachments(step, *_):
+    def stop_at_attachments(_done, _total, step=""):
         if step == "Sending attachments":
             raise Offline("cut")
 
@@ -194,8 +194,8 @@ def test_joining_an_empty_store_makes_no_file_and_writes_nothing(office, tmp_pat
 
 
 def _bomb(computer, path):
-    vault = Encryption(computer.project.id, founding.project_key(computer.project.db))
-    return vault.seal(path.name, zlib.compress(b"{}\n" + bytes(2**20)))
+    encryption = Encryption(computer.project.id, founding.project_key(computer.project.db))
+    return encryption.seal(path.name, zlib.compress(b"{}\n" + bytes(2**20)))
 
 
 SPOILED = {
@@ -272,7 +272,7 @@ def test_a_large_import_counts_only_once_all_of_it_has_arrived(office, clerk, mo
 
 
 def test_a_large_import_that_was_cut_short_while_taken_in_is_whole_when_the_project_opens(office, clerk, monkeypatch):
-    def die(step, *_):
+    def die(_done, _total, step=""):
         if step == "Taking in":
             raise KeyboardInterrupt
 

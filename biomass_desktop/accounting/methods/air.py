@@ -1,7 +1,7 @@
 """Air pollutants by the method of Placer County's 2008 report (Table 4 and Appendix A)."""
 
 from biomass_desktop.accounting.methods.inputs import Inputs
-from biomass_desktop.accounting.methods.view import Chart, ResultColumn, ResultTable, View, plotted, words
+from biomass_desktop.accounting.methods.view import Chart, Column, ResultTable, View, plotted, words
 from biomass_desktop.accounting.methods.worksheet import Worksheet, published
 from biomass_desktop.records.assumptions import Air
 from biomass_desktop.records.units import KG_PER_LB
@@ -32,13 +32,13 @@ def view(inputs: Inputs) -> View:
     }
     emitted = ResultTable(
         "Emissions, lb",
-        [words("Source"), *(ResultColumn(gas, 0) for gas in POLLUTANTS)],
+        [words("Source"), *(Column(gas, 0) for gas in POLLUTANTS)],
         [[name, *(sheet[key] for key in row(part))] for name, part in pounds.items()],
         [0, -1],
     )
     reduced = ResultTable(
         "Reduction",
-        [words("Measure"), *(ResultColumn(gas, 1) for gas in POLLUTANTS)],
+        [words("Measure"), *(Column(gas, 1) for gas in POLLUTANTS)],
         [[name, *(sheet[key] for key in row(part))] for name, part in (("Tons", ""), ("% of open burning", "_pct"))],
     )
     ways = {"Open burning": "_pile", "Biomass to energy": "_project"}

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from biomass_desktop.accounting.amounts import ZERO, Amount, needed, total
 from biomass_desktop.accounting.methods.inputs import Inputs
-from biomass_desktop.accounting.methods.view import Cell, Chart, ResultColumn, ResultTable, View, plotted, words
+from biomass_desktop.accounting.methods.view import Cell, Chart, Column, ResultTable, View, plotted, words
 from biomass_desktop.accounting.methods.worksheet import Worksheet, published
 from biomass_desktop.records.assumptions import FATES, Carbon, Landfill
 
@@ -97,14 +97,8 @@ def view(inputs: Inputs) -> View:
         abated.append([name, value, sheet[way]])
     emitted = {name.capitalize(): fate.emissions(*gwps) for name, fate in fates.items()}
     rows = [[name, *fate, *ways.values()] for (name, ways), fate in zip(emitted.items(), fates.values(), strict=True)]
-    columns = [
-        words("Fate"),
-        ResultColumn("CO2", 3),
-        ResultColumn("CH4", 4),
-        ResultColumn("N2O", 5),
-        ResultColumn("Stable carbon", 3),
-    ]
-    columns += [ResultColumn(way.capitalize(), 3) for way in WAYS]
+    columns = [words("Fate"), Column("CO2", 3), Column("CH4", 4), Column("N2O", 5), Column("Stable carbon", 3)]
+    columns += [Column(way.capitalize(), 3) for way in WAYS]
     series = plotted({way.capitalize(): [ways[way] for ways in emitted.values()] for way in WAYS})
     against = baseline if baseline in fates else "the sources' disposal shares"
     return sheet.view(
@@ -112,7 +106,7 @@ def view(inputs: Inputs) -> View:
         [
             ResultTable(
                 f"Abatement: {project} against {against}",
-                [words("Way"), ResultColumn("Per dry ton", 3), ResultColumn("Tons CO2e", 1)],
+                [words("Way"), Column("Per dry ton", 3), Column("Tons CO2e", 1)],
                 abated,
             ),
             ResultTable("Tons from one dry ton, and their CO2e counted three ways", columns, rows),

@@ -8,11 +8,12 @@ from typing import NamedTuple
 from biomass_desktop.accounting.amounts import ZERO, Amount, Missing, known, shown, total
 from biomass_desktop.accounting.methods import landfill
 from biomass_desktop.accounting.methods.inputs import Inputs
-from biomass_desktop.accounting.methods.view import Cell, Chart, ResultColumn, ResultTable, View, plotted, words
+from biomass_desktop.accounting.methods.view import Cell, Chart, Column, ResultTable, View, plotted, words
 from biomass_desktop.accounting.methods.worksheet import Worksheet, published
 from biomass_desktop.accounting.month import MonthAccount
 from biomass_desktop.records.assumptions import Cdm, Landfill
 from biomass_desktop.records.units import KG_PER_LB, KM_PER_MILE
+from biomass_desktop.records.wording import counted
 
 _CO2E = "t CO2e"
 _TONNES_PER_TON = KG_PER_LB * 2
@@ -120,7 +121,7 @@ def view(inputs: Inputs) -> View:
     sheet, years, terms = _working(inputs)
     sheet.work("BE", "Baseline emissions", _CO2E, "BE_CH4 + BE_POWER", 0)
     sheet.work("PE", "Project emissions", _CO2E, "PE_COMB + PE_TRANSP + PE_POWER", 0)
-    name = f"Reduction over {len(years)} year{'s' * (len(years) > 1)}"
+    name = f"Reduction over {counted(len(years), 'year')}"
     renewable = sheet.choice("renewable") == "yes"
     if renewable:
         sheet.work("ER", name, _CO2E, "BE - PE - LEAKAGE", 0)
@@ -137,12 +138,10 @@ def view(inputs: Inputs) -> View:
     net = [total(year[:2]) - total(year[2:]) if renewable else None for year in yearly]
     rows: list[list[Cell]] = [[year, *values, er] for year, values, er in zip(years, yearly, net, strict=True)]
     rows.append(["All", *(sheet[key] for key in (*terms, "ER"))])
-    columns = [words("Year"), *(ResultColumn(title, 0) for title in _TITLES)]
+    columns = [words("Year"), *(Column(title, 0) for title in _TITLES)]
     series = {"Methane avoided": terms["BE_CH4"], "Power displaced": terms["BE_POWER"]}
     series["Project and leakage"] = [0 - total(year[2:]) for year in yearly]
-    by_docf = landfill.docf_table(
-        inputs, "BE_CH4", ResultColumn("Methane avoided, t CO2e", 0), lambda x: _working(x)[0]
-    )
+    by_docf = landfill.docf_table(inputs, "BE_CH4", Column("Methane avoided, t CO2e", 0), lambda x: _working(x)[0])
     return sheet.view(
         ("ER", "BE_CH4", "BE_POWER", "PE"),
         [

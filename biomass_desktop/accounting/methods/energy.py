@@ -1,7 +1,7 @@
 """The energy made from a period's eligible loads, month by month, for the progress report."""
 
 from biomass_desktop.accounting.methods.inputs import Inputs
-from biomass_desktop.accounting.methods.view import Cell, ResultColumn, ResultTable, View, words
+from biomass_desktop.accounting.methods.view import Cell, Column, ResultTable, View, words
 from biomass_desktop.accounting.methods.worksheet import Worksheet
 from biomass_desktop.accounting.report import Report
 from biomass_desktop.records.period import Period
@@ -20,13 +20,7 @@ def view(inputs: Inputs) -> View:
 
     months = [Report(Period.month(month.month), [month]) for month in inputs.report.months if month.values["loads"]]
     rows = [row(month.period.name, month) for month in months] + [row("All", inputs.report)]
-    columns = [
-        words("Month"),
-        ResultColumn("Dry tons", 1),
-        ResultColumn("Btu/dry lb", 0),
-        ResultColumn("MMBtu", 0),
-        ResultColumn("MWh", 1),
-    ]
+    columns = [words("Month"), Column("Dry tons", 1), Column("Btu/dry lb", 0), Column("MMBtu", 0), Column("MWh", 1)]
     return sheet.view(
         ("Q_BM", "MWH", "efficiency", *(key for key in ("E_BM_HEAT", "E_BM_FUEL") if sheet[key] != 0)),
         [ResultTable("Energy by month", columns, rows if len(months) > 1 else [], [-1])],

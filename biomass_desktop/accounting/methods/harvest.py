@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from biomass_desktop.accounting.amounts import ZERO
 from biomass_desktop.accounting.methods.inputs import Inputs
-from biomass_desktop.accounting.methods.view import Cell, Chart, ResultColumn, ResultTable, View, plotted, words
+from biomass_desktop.accounting.methods.view import Cell, Chart, Column, ResultTable, View, plotted, words
 from biomass_desktop.accounting.methods.worksheet import Worksheet, published
 from biomass_desktop.records.assumptions import Harvest
 from biomass_desktop.records.units import KG_PER_LB, LITRES_PER_GALLON
@@ -79,7 +79,7 @@ def view(inputs: Inputs) -> View:
         [
             ResultTable(
                 "Flows of the harvest",
-                [words("Flow"), words("From"), ResultColumn("kg/tonne", 6), ResultColumn("kg")],
+                [words("Flow"), words("From"), Column("kg/tonne", 6), Column("kg")],
                 rows,
                 ours=True,
             )

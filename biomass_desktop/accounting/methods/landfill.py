@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from biomass_desktop.accounting.amounts import ZERO, Amount, known, shown, total
 from biomass_desktop.accounting.methods.inputs import Inputs
-from biomass_desktop.accounting.methods.view import Chart, ResultColumn, ResultTable, View, plotted, words
+from biomass_desktop.accounting.methods.view import Chart, Column, ResultTable, View, plotted, words
 from biomass_desktop.accounting.methods.worksheet import Worksheet, published
 from biomass_desktop.records.assumptions import Landfill
 
@@ -46,15 +46,13 @@ def years_counted(sheet: Worksheet) -> int:
     return int(known(sheet["years"]) or 1)
 
 
-def docf_table(
-    inputs: Inputs, key: str, column: ResultColumn, result_with: Callable[[Inputs], Worksheet]
-) -> ResultTable:
+def docf_table(inputs: Inputs, key: str, column: Column, result_with: Callable[[Inputs], Worksheet]) -> ResultTable:
     """The result under each guidance, side by side, as they differ fivefold."""
     rows = [
         [name, published("landfill")["docf"][guidance], result_with(_with_docf(inputs, guidance))[key]]
         for guidance, name in (("older", "Older"), ("newer", "Newer, for wood"))
     ]
-    return ResultTable("The choice of DOCf", [words("Guidance"), ResultColumn("DOCf"), column], rows)
+    return ResultTable("The choice of DOCf", [words("Guidance"), Column("DOCf"), column], rows)
 
 
 def _with_docf(inputs: Inputs, guidance: str) -> Inputs:
@@ -93,8 +91,8 @@ def view(inputs: Inputs) -> View:
     return sheet.view(
         ("EF_LF_CH4", "in_force", "GHG_LF"),
         [
-            docf_table(inputs, "EF_LF_CH4", ResultColumn("Ton CH4/dry ton", 5), _working),
-            ResultTable(title, [words("Year"), ResultColumn("Ton CH4", 5), ResultColumn("So far", 5)], rows),
+            docf_table(inputs, "EF_LF_CH4", Column("Ton CH4/dry ton", 5), _working),
+            ResultTable(title, [words("Year"), Column("Ton CH4", 5), Column("So far", 5)], rows),
         ],
         [Chart("bars", title, unit, plotted({unit: [each * 2000 for each in yearly]}), years, x_unit="Year")],
         [

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from biomass_desktop.accounting.amounts import ZERO, Amount, needed, total
 from biomass_desktop.accounting.methods.inputs import DayLoads, DayWork, Inputs
-from biomass_desktop.accounting.methods.view import Cell, Chart, ResultColumn, ResultTable, View, plotted, words
+from biomass_desktop.accounting.methods.view import Cell, Chart, Column, ResultTable, View, plotted, words
 from biomass_desktop.accounting.methods.worksheet import Worksheet, ratio
 from biomass_desktop.records.fleet import Machine
 from biomass_desktop.records.parsing import name_key
@@ -18,7 +18,7 @@ from biomass_desktop.records.period import month_of
 K = TypeVar("K", bound=Hashable)
 
 _MOST_DAILY_BARS = 190
-_PER_HOUR = ResultColumn("Green tons per grinder hour", 1)
+_PER_HOUR = Column("Green tons per grinder hour", 1)
 
 
 @dataclass
@@ -90,8 +90,8 @@ def by_landing(inputs: Inputs, output: Output) -> ResultTable:
 
     landings = _by(inputs, lambda line: name_key(line.landing)).values()
     rows = [row(one.where or "Not named", one) for one in landings if one.loads or one.grinder_hours]
-    columns = [words("Landing"), ResultColumn("Days", 0), ResultColumn("Loads", 0), ResultColumn("Loads per day", 1)]
-    columns += [ResultColumn("Green tons", 1), ResultColumn("Grinder hours", 1), _PER_HOUR]
+    columns = [words("Landing"), Column("Days", 0), Column("Loads", 0), Column("Loads per day", 1)]
+    columns += [Column("Green tons", 1), Column("Grinder hours", 1), _PER_HOUR]
     return ResultTable("Production by landing", columns, [*rows, row("All", output)] if rows else [], [-1])
 
 
@@ -100,14 +100,8 @@ def _daily(days: dict[dt.date, Output], output: Output) -> ResultTable:
         return [day, where, one.loads, one.wet, one.dry, one.grinder_hours, one.gallons, one.per_hour]
 
     rows = [row(str(day), one.where, one) for day, one in days.items()]
-    columns = [
-        words("Date"),
-        words("Landing"),
-        ResultColumn("Loads", 0),
-        ResultColumn("Green tons", 1),
-        ResultColumn("Dry tons", 1),
-    ]
-    columns += [ResultColumn("Grinder hours", 1), ResultColumn("Machine fuel, gal", 1), _PER_HOUR]
+    columns = [words("Date"), words("Landing"), Column("Loads", 0), Column("Green tons", 1), Column("Dry tons", 1)]
+    columns += [Column("Grinder hours", 1), Column("Machine fuel, gal", 1), _PER_HOUR]
     return ResultTable("Day by day", columns, [*rows, row("All", "", output)] if rows else [], [-1])
 
 

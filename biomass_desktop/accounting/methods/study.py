@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from biomass_desktop.accounting.amounts import Amount, total
 from biomass_desktop.accounting.formulas import evaluate
 from biomass_desktop.accounting.methods.inputs import Inputs
-from biomass_desktop.accounting.methods.view import Chart, ResultColumn, ResultTable, View, plotted, words
+from biomass_desktop.accounting.methods.view import Chart, Column, ResultTable, View, plotted, words
 from biomass_desktop.accounting.methods.worksheet import Worksheet
 from biomass_desktop.accounting.month import UnitLine
 from biomass_desktop.records.assumptions import Study
@@ -87,7 +87,7 @@ def view(inputs: Inputs) -> View:
         ("Transport fuel", 0 - study["GHG_TRANSPORT"]),
         ("Net by the 2008 study's method", sheet["GHG_NET"]),
     ]
-    columns = (words("Term"), ResultColumn("Tons CO2e", 1))
+    columns = (words("Term"), Column("Tons CO2e", 1))
     bridge = "From the study's method to the protocol"
     labels, _, heights = zip(*steps, strict=True)
     return sheet.view(

@@ -51,20 +51,20 @@ class Assumed(NamedTuple):
         return f"{self.text}{'' if self.unit in ('', '%') else ' '}{self.unit}"
 
 
-class ResultColumn(NamedTuple):
+class Column(NamedTuple):
     title: str
     places: int | None = 2
     words: bool = False
 
 
-def words(title: str) -> ResultColumn:
-    return ResultColumn(title, words=True)
+def words(title: str) -> Column:
+    return Column(title, words=True)
 
 
 @dataclass(frozen=True)
 class ResultTable:
     title: str
-    columns: Sequence[ResultColumn]
+    columns: Sequence[Column]
     rows: Sequence[Sequence[Cell]]
     totals: Sequence[int] = ()  # the rows that stand out; -1 is the last
     ours: bool = False  # its cells hold no user's text, so gases may be given their subscripts
@@ -73,7 +73,7 @@ class ResultTable:
         return row in self.totals or row - len(self.rows) in self.totals
 
     def texts(self) -> list[list[str]]:
-        def text(cell: Cell, column: ResultColumn) -> str:
+        def text(cell: Cell, column: Column) -> str:
             return cell if isinstance(cell, str) else shown(cell, column.places)
 
         return [list(map(text, row, self.columns)) for row in self.rows]

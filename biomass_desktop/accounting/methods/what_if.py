@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from biomass_desktop.accounting.amounts import ZERO, Amount, known, shown
 from biomass_desktop.accounting.methods.inputs import Inputs
 from biomass_desktop.accounting.methods.trial import TrialResult, Trials
-from biomass_desktop.accounting.methods.view import Cell, Chart, ResultColumn, ResultTable, View, plotted, words
+from biomass_desktop.accounting.methods.view import Cell, Chart, Column, ResultTable, View, plotted, words
 from biomass_desktop.accounting.methods.worksheet import Worksheet, if_positive, published, ratio
 from biomass_desktop.records.assumptions import WhatIf
 from biomass_desktop.records.sources import SHARE_FIELDS
@@ -51,15 +51,15 @@ def view(inputs: Inputs) -> View:
     swings = [_swing(sheet, trials, trial, key) for key in published("what-if")["ranges"]] * bool(
         inputs.report["loads"]
     )
-    columns = [words("Input"), words("Range"), ResultColumn("Net at low", 0), ResultColumn("Net at high", 0)]
-    columns += [ResultColumn("$/ton at low"), ResultColumn("$/ton at high")]
+    columns = [words("Input"), words("Range"), Column("Net at low", 0), Column("Net at high", 0)]
+    columns += [Column("$/ton at low"), Column("$/ton at high")]
     rows = [[x.label, x.span, x.low.net, x.high.net, x.low.cost_per_ton, x.high.cost_per_ton] for x in swings]
     return sheet.view(
         ("net", "net_change", "cost_per_ton", "break_even_round_trip"),
         [
             ResultTable(
                 "This trial",
-                [words("Result"), ResultColumn("As recorded"), ResultColumn("Trial"), ResultColumn("Change")],
+                [words("Result"), Column("As recorded"), Column("Trial"), Column("Change")],
                 compared,
                 ours=True,
             ),

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from biomass_desktop.database import journal, meta
-from biomass_desktop.database.authorization.required_roles import ACT, UNREADABLE
+from biomass_desktop.database.authorization.required_roles import MEMBERSHIP, UNREADABLE
 from biomass_desktop.database.connection import Database
 from biomass_desktop.database.device import is_signed_by
 from biomass_desktop.database.journal import ACCEPTED, HELD, NEWER, REJECTED, Entry
@@ -43,15 +43,19 @@ class Authority:
         self._db = db
         self._ancestry = functools.cache(functools.partial(journal.ancestry, db))
         self.project: str = meta.get(db, "project")
-        acts = {entry: _act(db, entry) for entry in journal.entries(db, f"needs = '{ACT}'")}
+        changes = {entry: _change_in(db, entry) for entry in journal.entries(db, f"needs = '{MEMBERSHIP}'")}
         self._inherited: dict[str, str] = {}  # an earlier project -> its last commits that were taken over
-        self.foundings = dict(self._lineage(acts))
-        acts = {entry: act for entry, act in acts.items() if self._belongs(entry)}
-        self.invitations = {entry: act for entry, act in acts.items() if isinstance(act, Invitation)}
-        self.joinings = {entry: act for entry, act in acts.items() if isinstance(act, Joining) and _vouched(entry, act)}
-        self.rulings = {entry: act for entry, act in acts.items() if isinstance(act, Ruling)}
-        self._admissions = {entry: act for entry, act in acts.items() if isinstance(act, Admission)}
-        self._removals = {entry: act for entry, act in acts.items() if isinstance(act, Removal)}
+        self.foundings = dict(self._lineage(changes))
+        changes = {entry: change for entry, change in changes.items() if self._belongs(entry)}
+        self.invitations = {entry: change for entry, change in changes.items() if isinstance(change, Invitation)}
+        self.joinings = {
+            entry: change
+            for entry, change in changes.items()
+            if isinstance(change, Joining) and _vouched(entry, change)
+        }
+        self.rulings = {entry: change for entry, change in changes.items() if isinstance(change, Ruling)}
+        self._admissions = {entry: change for entry, change in changes.items() if isinstance(change, Admission)}
+        self._removals = {entry: change for entry, change in changes.items() if isinstance(change, Removal)}
         self.removals, self.contested = self._removals_in_force()
         self.grants, self._joined = self._grants(self.removals)
         self.verdicts = self._verdicts()
@@ -62,7 +66,7 @@ class Authority:
     def standing(self, entry: Entry) -> str:
         """That of one commit, taken apart from its batch."""
         verdict = self.verdicts.get(entry.hash)
-        if entry.needs == ACT:
+        if entry.needs == MEMBERSHIP:
             if entry in self.foundings or entry in self._joined or entry in self.removals or self._is_in_force(entry):
                 return ACCEPTED
             return HELD if entry in self.joinings and verdict != REJECTED else REJECTED
@@ -71,7 +75,7 @@ class Authority:
         if verdict:
             return verdict
         for role, cuts in self._roles.get((entry.project, entry.device), ()):
-            if role in entry.needs and self._is_before(entry, cuts) and self._belongs(entry):
+            if role in entry.needs.split() and self._is_before(entry, cuts) and self._belongs(entry):
                 return ACCEPTED
         return HELD
 
@@ -82,8 +86,10 @@ class Authority:
 
     def cuts(self, grant: Grant, removals: Collection[Entry]) -> list[str]:
         """For each removal of this grant, the last commits that it lets stand."""
-        acts = (self._removals[entry] for entry in removals if entry.project == grant.project)
-        return [act.last for act in acts if act.device == grant.device and grant.token in act.grants.split()]
+        changes = (self._removals[entry] for entry in removals if entry.project == grant.project)
+        return [
+            change.last for change in changes if change.device == grant.device and grant.token in change.grants.split()
+        ]
 
     def is_withdrawn(self, invitation: Entry, removals: Collection[Entry]) -> bool:
         return bool(self.cuts(Grant(invitation.project, "", invitation.hash, ""), removals))
@@ -92,12 +98,12 @@ class Authority:
         by_developers = entry in self.invitations or entry in self._admissions or entry in self.rulings
         return by_developers and bool(self._powers(entry, self.grants, self.removals))
 
-    def _lineage(self, acts: dict[Entry, object]) -> Iterator[tuple[Entry, Founding]]:
+    def _lineage(self, changes: dict[Entry, object]) -> Iterator[tuple[Entry, Founding]]:
         """The founding of this project, and of those that it succeeds."""
         foundings = {
-            entry.project: (entry, act)
-            for entry, act in sorted(acts.items(), key=lambda pair: pair[0].hash)
-            if isinstance(act, Founding) and project_id(entry.device, act) == entry.project
+            entry.project: (entry, change)
+            for entry, change in sorted(changes.items(), key=lambda pair: pair[0].hash)
+            if isinstance(change, Founding) and project_id(entry.device, change) == entry.project
         }
         project = self.project
         while project in foundings:
@@ -135,7 +141,7 @@ class Authority:
             for entry, admission in self._admissions.items():
                 if self._powers(entry, grants, removals):
                     grants.add(Grant(entry.project, admission.device, entry.hash, admission.role, admission.name))
-            rulings = (act for entry, act in self.rulings.items() if self._powers(entry, grants, removals))
+            rulings = (change for entry, change in self.rulings.items() if self._powers(entry, grants, removals))
             confirmed = {name for ruling in rulings if ruling.accept for name in ruling.commits.split()}
             for entry, invitation in self.invitations.items():
                 if self._powers(entry, grants, removals):
@@ -193,7 +199,7 @@ class Authority:
         return {name: verdict for name, (_, verdict) in verdicts.items()}
 
 
-def _act(db: Database, entry: Entry) -> object:
+def _change_in(db: Database, entry: Entry) -> object:
     revision = journal.commit_at(db, entry.seq).revisions[0]
     return kind_of(revision.record).read(revision.values)
 

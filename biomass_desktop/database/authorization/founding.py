@@ -8,7 +8,7 @@ from biomass_desktop.database import journal, meta
 from biomass_desktop.database.authorization.authority import project_id
 from biomass_desktop.database.connection import Database
 from biomass_desktop.database.device import Device
-from biomass_desktop.database.writing import enact
+from biomass_desktop.database.writing import change_membership
 from biomass_desktop.errors import Refused
 from biomass_desktop.files import home, write_whole
 from biomass_desktop.records.people import Founding
@@ -42,7 +42,7 @@ def found(db: Database, device: Device) -> bytes:
     with db.transaction():
         meta.put(db, "project", project_id(device.id, Founding.parse(**values)))
         meta.put(db, "key", ProjectKey.new())
-        enact(db, device, Founding, "Project founded", **values)
+        change_membership(db, device, Founding, "Project founded", **values)
     return secret
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from biomass_desktop.database import journal
 from biomass_desktop.database.authorization import roster
-from biomass_desktop.database.authorization.required_roles import ACT, UNREADABLE
+from biomass_desktop.database.authorization.required_roles import MEMBERSHIP, UNREADABLE
 from biomass_desktop.database.commits import Commit, Revision
 from biomass_desktop.database.connection import Database
 from biomass_desktop.database.derived import current
@@ -18,6 +18,7 @@ from biomass_desktop.records.people import ACTIVE, REMOVED, Held, Member, WrongC
 from biomass_desktop.records.period import Period
 from biomass_desktop.records.registry import KINDS, kind_of
 from biomass_desktop.records.setup import SETUP_KINDS
+from biomass_desktop.records.wording import counted
 
 _DAY = 86_400  # seconds; a clock that is set to the wrong zone is out by less
 _CLOCKS_LOOK_BACK = 3000  # commits: about a month of a busy scale house
@@ -31,7 +32,7 @@ def counts(db: Database) -> Counter[str]:
 
 def held(db: Database, me: str, period: Period | None = None, *, rejected: bool = False) -> list[Held]:
     """One for each change, oldest first."""
-    wanted = f"standing != 'accepted' AND standing = '{REJECTED}' AND needs != '{ACT}'"
+    wanted = f"standing != 'accepted' AND standing = '{REJECTED}' AND needs != '{MEMBERSHIP}'"
     changes: dict[tuple[str, str], list[tuple[Entry, Commit]]] = {}
     for entry in journal.entries(db, wanted if rejected else journal.UNDECIDED):
         commit = journal.commit_at(db, entry.seq)
@@ -50,17 +51,12 @@ def _describe(change: Sequence[tuple[Entry, Commit]], member: Member | None) -> 
     unread = any(one.needs == UNREADABLE for one, _ in change)
     records = tuple(each.record for _, commit in change for each in commit.revisions) if not unread else ()
     counts = Counter(kind_of(id_).TITLE for id_ in records)
-    summary = ", ".join(f"{count:,} {_plural(title, count)}" for title, count in counts.most_common())
-    if entry.needs == ACT:
+    summary = ", ".join(counted(count, title) for title, count in counts.most_common())
+    if entry.needs == MEMBERSHIP:
         records, summary = (), "Asks to join"
     commits = tuple(one.hash for one, _ in change)
     name, cause = first.header.author, _cause(entry, member)
     return Held(commits, entry.device, name, first.time, entry.standing, cause, summary or "A change", records)
-
-
-def _plural(title: str, count: int) -> str:
-    noun, of, rest = title.partition(" of ")
-    return title if count == 1 else f"{noun.removesuffix('y') + 'ie' if noun.endswith('y') else noun}s{of}{rest}"
 
 
 def _cause(entry: Entry, member: Member | None) -> str:
@@ -70,7 +66,7 @@ def _cause(entry: Entry, member: Member | None) -> str:
         return "It was made by a newer Biomass Desktop. Update this one to take it in."
     if entry.standing == WAITING:
         return "Only part of it has arrived."
-    if entry.needs == ACT:
+    if entry.needs == MEMBERSHIP:
         return "Its invitation was used on another computer too, or is no longer good."
     if member and member.state == ACTIVE:
         return f"It is outside the role of a {member.role}, or developers disagree on it."
@@ -80,7 +76,7 @@ def _cause(entry: Entry, member: Member | None) -> str:
 
 
 def _bears_on(db: Database, entry: Entry, commit: Commit, period: Period) -> bool:
-    if entry.needs == ACT:
+    if entry.needs == MEMBERSHIP:
         return False
     if entry.standing == WAITING and entry.part + entry.more:
         return True  # nobody can tell what the rest of its batch holds
@@ -129,7 +125,7 @@ def wrong_clocks(db: Database, now: dt.datetime) -> list[WrongClock]:
     latest = int(now.timestamp()) + _DAY
     founded = db.value("SELECT time FROM commits WHERE seq = 1 AND time <= ?", latest) or 0
     found = []
-    for device in db.column("SELECT DISTINCT device FROM commits ORDER BY device"):
+    for device in journal.devices(db):
         recent = "SELECT seq, hash, previous, time FROM commits WHERE device = ? ORDER BY seq DESC LIMIT ?"
         rows = db.rows(recent, device, _CLOCKS_LOOK_BACK)
         times = {name: time for _, name, _, time in rows if time <= latest}

@@ -1,4 +1,4 @@
-"""Making the acts by which computers come and go. Whether each is in force is for `Authority` to say."""
+"""Inviting, admitting and removing computers. `Authority` decides whether each such change is in force."""
 
 import os
 
@@ -7,7 +7,7 @@ from biomass_desktop.database.authorization import roster
 from biomass_desktop.database.authorization.authority import Authority, vouching
 from biomass_desktop.database.connection import Database
 from biomass_desktop.database.device import Device
-from biomass_desktop.database.writing import enact
+from biomass_desktop.database.writing import change_membership
 from biomass_desktop.records.base import DEVELOPER
 from biomass_desktop.records.people import Admission, Invitation, Joining, Removal, Ruling
 
@@ -17,7 +17,7 @@ _MOST_RULED = 5000  # commits in one ruling
 def invite(db: Database, me: Device, name: str, role: str) -> bytes:
     """Returns the invitation's secret, which only its file keeps."""
     secret = os.urandom(32)
-    enact(db, me, Invitation, "Invitation made", name=name, role=role, key=Device(secret).id)
+    change_membership(db, me, Invitation, "Invitation made", name=name, role=role, key=Device(secret).id)
     return secret
 
 
@@ -30,26 +30,26 @@ def join(db: Database, me: Device, secret: bytes) -> None:
         turn = 1 + max((authority.joinings[use].turn for use in uses), default=0)
         signature = voucher.sign(vouching(authority.project, me.id, turn)).hex()
         note = "Recovery file used" if is_recovery else "Joined"
-        enact(db, me, Joining, note, key=voucher.id, voucher=signature, turn=turn)
+        change_membership(db, me, Joining, note, key=voucher.id, voucher=signature, turn=turn)
 
 
 def confirm_joinings(db: Database, me: Device) -> None:
     """A developer's computer notes who used an invitation first, so that a later use cannot unseat them."""
-    last_act = journal.last_act(db)
-    if meta.get(db, f"confirmed.{me.id}") == last_act or DEVELOPER not in roster.roles(db, me.id):
+    last_membership_change = journal.last_membership_change(db)
+    if meta.get(db, f"confirmed.{me.id}") == last_membership_change or DEVELOPER not in roster.roles(db, me.id):
         return
     authority = Authority(db)
-    uses = (use for act in authority.invitations.values() for use in authority.uses(authority.project, act.key))
+    uses = (use for change in authority.invitations.values() for use in authority.uses(authority.project, change.key))
     good = (use.hash for use in uses if authority.standing(use) == journal.ACCEPTED)
     rule(db, me, [name for name in good if name not in authority.verdicts], accept=True)
-    meta.put(db, f"confirmed.{me.id}", journal.last_act(db))
+    meta.put(db, f"confirmed.{me.id}", journal.last_membership_change(db))
 
 
 def admit(db: Database, me: Device, device: str, name: str, role: str) -> None:
     """The role takes the place of any that the computer had."""
     with db.transaction():
         before = _grants(db, device)
-        enact(db, me, Admission, "Role given", device=device, name=name, role=role)
+        change_membership(db, me, Admission, "Role given", device=device, name=name, role=role)
         _end(db, me, device, before, "Earlier role ended")
 
 
@@ -58,7 +58,7 @@ def remove(db: Database, me: Device, device: str) -> None:
 
 
 def withdraw(db: Database, me: Device, invitation: str) -> None:
-    enact(db, me, Removal, "Invitation withdrawn", grants=invitation)
+    change_membership(db, me, Removal, "Invitation withdrawn", grants=invitation)
 
 
 def _grants(db: Database, device: str) -> list[str]:
@@ -69,15 +69,17 @@ def _grants(db: Database, device: str) -> list[str]:
 
 def _end(db: Database, me: Device, device: str, grants: list[str], note: str) -> None:
     if grants:
-        enact(db, me, Removal, note, device=device, grants=" ".join(grants), last=" ".join(journal.tips(db, device)))
+        change_membership(
+            db, me, Removal, note, device=device, grants=" ".join(grants), last=" ".join(journal.tips(db, device))
+        )
 
 
 def rule(db: Database, me: Device, commits: list[str], *, accept: bool) -> None:
     if not commits:
         return
     authority = Authority(db)
-    in_force = (act for entry, act in authority.rulings.items() if authority.standing(entry) == journal.ACCEPTED)
+    in_force = (change for entry, change in authority.rulings.items() if authority.standing(entry) == journal.ACCEPTED)
     turn = 1 + max((ruling.turn for ruling in in_force), default=0)
     for start in range(0, len(commits), _MOST_RULED):
         names = " ".join(commits[start : start + _MOST_RULED])
-        enact(db, me, Ruling, "Accepted" if accept else "Rejected", commits=names, accept=accept, turn=turn)
+        change_membership(db, me, Ruling, "Accepted" if accept else "Rejected", commits=names, accept=accept, turn=turn)

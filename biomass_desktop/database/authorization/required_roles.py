@@ -13,7 +13,7 @@ from biomass_desktop.records.people import MembershipChange
 from biomass_desktop.records.registry import kind_of
 
 # In place of a list of roles.
-ACT = "act"
+MEMBERSHIP = "act"
 UNREADABLE = "unreadable"
 
 
@@ -30,10 +30,10 @@ def _with_developer(roles: tuple[str, ...]) -> frozenset[str]:
     return frozenset((DEVELOPER, *roles))
 
 
-def needs(commit: Commit) -> str:
-    """The roles that may make a commit whose values are known to be sound, or ACT."""
+def roles_if_sound(commit: Commit) -> str:
+    """The roles that may make a commit whose values are known to be sound, or MEMBERSHIP."""
     if any(issubclass(kind_of(revision.record), MembershipChange) for revision in commit.revisions[:1]):
-        return ACT
+        return MEMBERSHIP
     return roles_in_all(set(map(writers, commit.revisions)))
 
 
@@ -42,7 +42,7 @@ def roles_in_all(allowed: Collection[frozenset[str]]) -> str:
 
 
 def required_roles(commit: Commit) -> str:
-    """Like `needs`, for a commit from elsewhere.
+    """Like `roles_if_sound`, for a commit from elsewhere.
 
     Whatever this version could not have written is UNREADABLE: a newer format, kind, field, unit or choice, or
     a value past a limit. So a released limit may be loosened, but not tightened.
@@ -53,7 +53,7 @@ def required_roles(commit: Commit) -> str:
     alone = len(revisions) == 1 and not commit.header.batch
     try:
         sound = len(revisions) <= MOST_REVISIONS and all(_is_sound(each, alone) for each in revisions)
-        return needs(commit) if sound else UNREADABLE
+        return roles_if_sound(commit) if sound else UNREADABLE
     except (Refused, LookupError, TypeError, ValueError, ArithmeticError):
         return UNREADABLE
 

@@ -70,15 +70,15 @@ def note_contacts(db: Database, heard: Mapping[str, int], now: int) -> None:
 
 def members(db: Database, me: str) -> list[Member]:
     rows = {row[0]: tuple(row)[1:] for row in db.rows("SELECT * FROM devices")}
-    strangers = db.column(
+    unknown = db.column(
         f"SELECT DISTINCT device FROM commits INDEXED BY commits_unaccepted WHERE {journal.UNDECIDED} AND project = ?",
         meta.get(db, "project"),
     )
     heard = contacts(db)
     # A backup on a new computer can be given its role before it has entered anything.
-    strangers += [device for device, time in heard.items() if time > heard.get(me, 0) - _LATELY]
+    unknown += [device for device, time in heard.items() if time > heard.get(me, 0) - _LATELY]
     found = []
-    for device in {me, *rows, *strangers}:
+    for device in {me, *rows, *unknown}:
         name, role_list, state = rows.get(device, ("", "", UNKNOWN))
         if device == me:
             name = author(db, me)

@@ -1,17 +1,16 @@
 """Gives each commit its standing, and brings the tables into line, in transactions short enough not to be felt."""
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 from biomass_desktop.database import journal, meta, write_priority
 from biomass_desktop.database.authorization import roster
 from biomass_desktop.database.authorization.authority import Authority
-from biomass_desktop.database.authorization.required_roles import ACT
+from biomass_desktop.database.authorization.required_roles import MEMBERSHIP
 from biomass_desktop.database.connection import EACH, Database, each
 from biomass_desktop.database.derived.derive import deriving, slices
 from biomass_desktop.database.journal import ACCEPTED, HELD, NEWER, PROVISIONAL, REJECTED, WAITING, Entry
-
-Progress = Callable[[int, int], None]  # records done, and records in all
+from biomass_desktop.progress import Progress, no_progress
 
 _LONGEST_TRANSACTION = 0.015  # seconds
 _UNACCEPTED = f"standing != '{ACCEPTED}'"  # lets a query use the index of the few that are not
@@ -23,14 +22,14 @@ def is_behind(db: Database) -> bool:
     return bool(db.value("SELECT 1 FROM behind LIMIT 1"))
 
 
-def settle(db: Database, me: str | None, progress: Progress | None = None) -> int:
+def settle(db: Database, me: str | None, progress: Progress = no_progress) -> int:
     """What is held of `me`'s own is provisional instead. Returns how many revisions changed their standing."""
     while True:
-        last_act = journal.last_act(db)
+        last_membership_change = journal.last_membership_change(db)
         changes = _changes(db, me)
-        # If an act is made meanwhile, on another connection, the plan is out of date.
-        if _follow(db, changes, last_act, progress):
-            return sum(entry.records for entry in changes if entry.needs != ACT)
+        # If a membership change is made meanwhile, on another connection, the plan is out of date.
+        if _follow(db, changes, last_membership_change, progress):
+            return sum(entry.records for entry in changes if entry.needs != MEMBERSHIP)
 
 
 def _changes(db: Database, me: str | None) -> dict[Entry, str]:
@@ -39,20 +38,20 @@ def _changes(db: Database, me: str | None) -> dict[Entry, str]:
     # A file that came from another computer has that one's work as provisional, and may have ours as held.
     strayed = f"standing = '{PROVISIONAL}' AND device IS NOT ?1 OR standing = '{HELD}' AND device IS ?1"
     unfinished.update(
-        db.column(f"SELECT seq FROM commits WHERE {_UNACCEPTED} AND needs != '{ACT}' AND ({strayed})", me)
+        db.column(f"SELECT seq FROM commits WHERE {_UNACCEPTED} AND needs != '{MEMBERSHIP}' AND ({strayed})", me)
     )
     if not entries and not unfinished:
         return {}
     authority = Authority(db)
     roster.write(db, authority)
-    if unfinished or any(entry.needs == ACT or authority.may_fill_gap(entry) for entry in entries):
+    if unfinished or any(entry.needs == MEMBERSHIP or authority.may_fill_gap(entry) for entry in entries):
         entries = list(journal.entries(db))
     standings = _standings(authority, {entry.hash: entry for entry in entries})
     changes = {}
     # What waits goes last: until then it is the reason to look at all the others, should this be cut short.
     for entry in sorted(entries, key=lambda entry: entry.standing == WAITING):
         standing = standings.get(entry.hash, WAITING)
-        if standing == HELD and entry.device == me and entry.needs != ACT:
+        if standing == HELD and entry.device == me and entry.needs != MEMBERSHIP:
             standing = PROVISIONAL
         if standing != entry.standing or entry.seq in unfinished:
             changes[entry] = standing
@@ -83,13 +82,13 @@ def _batch(last: Entry, entries: Mapping[str, Entry]) -> list[Entry]:
     return batch
 
 
-def _follow(db: Database, changes: Mapping[Entry, str], last_act: int, progress: Progress | None) -> bool:
+def _follow(db: Database, changes: Mapping[Entry, str], last_membership_change: int, progress: Progress) -> bool:
     done, total = 0, sum(entry.records for entry in changes)
     coming = slices(db, changes.items())
     parts = next(coming, None)
     while parts:
         with deriving(db) as derivation:
-            if journal.last_act(db) != last_act:
+            if journal.last_membership_change(db) != last_membership_change:
                 return False
             until = time.monotonic() + _LONGEST_TRANSACTION * (1 if db.background else 20)
             while parts:
@@ -107,7 +106,7 @@ def _follow(db: Database, changes: Mapping[Entry, str], last_act: int, progress:
                 db.run("INSERT OR IGNORE INTO behind VALUES (?)", parts[0].seq)
             else:
                 meta.put(db, "settlings", meta.get(db, "settlings", 0) + 1)
-        if parts and progress:
+        if parts:
             progress(done, total)
         if parts and db.background:
             write_priority.leave_gap()

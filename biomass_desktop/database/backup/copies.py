@@ -2,7 +2,6 @@
 
 import contextlib
 import datetime as dt
-import itertools
 import os
 import sqlite3
 import sys
@@ -13,19 +12,14 @@ from pathlib import Path
 from biomass_desktop.database import errors
 from biomass_desktop.database.connection import Database
 from biomass_desktop.errors import Refused
-from biomass_desktop.files import replace
-
-Progress = Callable[[int, int], None]  # how much of how much is done; it may raise to cancel
+from biomass_desktop.files import free_name, replace
+from biomass_desktop.progress import Progress, no_progress
 
 # SQLite replays these over whichever file has their name, so they must go wherever their file goes.
 _COMPANIONS = ("-journal", "-wal", "-shm")
 _PAGES_A_STEP = 256
 _MOST_RESTARTS = 8
 _ABANDONED_AFTER_S = 24 * 3600
-
-
-def quietly(_done: int, _of: int) -> None:
-    pass
 
 
 @contextlib.contextmanager
@@ -61,7 +55,7 @@ class _Overtaken(Exception):
     pass
 
 
-def copy(db: Database, part: Path, progress: Progress = quietly) -> None:
+def copy(db: Database, part: Path, progress: Progress = no_progress) -> None:
     """Fill `part` with one state of the file.
 
     A save waits for one step at most, and makes the copy start again. If saves keep coming, it is made in one go.
@@ -114,11 +108,6 @@ def set_aside(path: Path, why: str, suffix: str = "") -> Path:
         if old.exists():
             old.replace(new)
     return aside
-
-
-def free_name(path: Path) -> Path:
-    numbered = (path.with_stem(f"{path.stem} {number}") for number in itertools.count(2))
-    return next(name for name in itertools.chain([path], numbered) if not name.exists())
 
 
 def _companions(path: Path) -> list[Path]:

@@ -4,17 +4,17 @@ import hashlib
 import zlib
 from collections.abc import Iterator
 
-from biomass_desktop.database import journal, schema, write_priority
-from biomass_desktop.database.backup.copies import Progress, quietly
+from biomass_desktop.database import journal, meta, schema, write_priority
 from biomass_desktop.database.commits import Commit, name_of
 from biomass_desktop.database.connection import Database
 from biomass_desktop.database.derived import derive
 from biomass_desktop.errors import Damaged
+from biomass_desktop.progress import Progress, no_progress
 
 _PAGE = 200
 
 
-def damage(db: Database, progress: Progress = quietly, *, signatures: bool = False) -> list[str]:
+def damage(db: Database, progress: Progress = no_progress, *, signatures: bool = False) -> list[str]:
     """What is wrong with the file's pages, commits and attachments, in sentences. `signatures` is much slower."""
     try:
         if db.column("PRAGMA integrity_check(1)") != ["ok"]:
@@ -62,7 +62,7 @@ def _is_whole(db: Database, name: str) -> bool:
     return hashlib.sha256(db.value("SELECT content FROM blobs WHERE hash = ?", name) or b"").hexdigest() == name
 
 
-def disagreements(scratch: Database, progress: Progress = quietly) -> list[str]:
+def disagreements(scratch: Database, progress: Progress = no_progress) -> list[str]:
     """The derived tables that differ from what the journal gives. It rebuilds them in `scratch` to see."""
     tables = [table for table in schema.derived_tables() if table != "stamps"]
     present = set(scratch.column("SELECT name FROM sqlite_schema"))
@@ -80,3 +80,14 @@ def disagreements(scratch: Database, progress: Progress = quietly) -> list[str]:
         if count := max(scratch.value(only_in.format(*order)) for order in (pair, pair[::-1])):
             found.append(f"Rows of the table {table} that differ from the journal: {count:,}.")
     return found
+
+
+def hashes(db: Database) -> set[str]:
+    """Of every commit and attached file."""
+    return set(db.column("SELECT hash FROM commits UNION ALL SELECT hash FROM blobs"))
+
+
+def state(db: Database) -> list[object]:
+    """Equal for two copies of a file only if neither has gained anything since."""
+    last = "SELECT hash FROM commits ORDER BY seq DESC LIMIT 1", "SELECT max(rowid) FROM blobs"
+    return [*map(db.value, last), meta.get(db, "key")]

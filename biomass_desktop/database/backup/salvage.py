@@ -13,10 +13,10 @@ from biomass_desktop.database import blobs, journal, meta, project_file
 from biomass_desktop.database.authorization import standing
 from biomass_desktop.database.authorization.authority import Authority
 from biomass_desktop.database.authorization.receiving import receive
-from biomass_desktop.database.backup.copies import Progress
 from biomass_desktop.database.commits import Signed
 from biomass_desktop.database.connection import Database, address
 from biomass_desktop.errors import Refused
+from biomass_desktop.progress import Progress
 
 _LONGEST_GAP = 20_000  # rows in a run that cannot be read, after which no more are looked for
 

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Mapping
 
 from biomass_desktop.database.connection import EACH, Database, each
 from biomass_desktop.database.derived.merge import Merged
-from biomass_desktop.database.schema import DERIVED_COLUMNS
 from biomass_desktop.records.base import LIVE, R, Record, Saved
 from biomass_desktop.records.definition import Definition
 from biomass_desktop.records.fleet import Machine, Vehicle
@@ -23,12 +22,21 @@ def saved(kind: type[R], row: sqlite3.Row) -> Saved[R]:
     id_, state, conflict, provisional, *cells = row
     fields = kind.fields()
     values = {name: text for name, text in zip(fields, cells, strict=False) if text is not None}
-    derived = dict(zip(DERIVED_COLUMNS.get(kind.KIND, ()), cells[len(fields) :], strict=False))
+    derived = dict(zip(kind.DERIVED, cells[len(fields) :], strict=False))
     return Saved(id_, kind.read(values), values, state, bool(conflict), bool(provisional), derived)
 
 
 def get(db: Database, kind: type[R], record_id: str) -> Saved[R] | None:
     return next(iter(where(db, kind, "id = ?", record_id)), None)
+
+
+def get_many(db: Database, kind: type[R], ids: Iterable[str]) -> list[Saved[R]]:
+    return where(db, kind, f"id IN {EACH}", each(ids))
+
+
+def having(db: Database, kind: type[R], column: str, text: str, most: int = -1) -> list[Saved[R]]:
+    """The live records with that stored text in that column."""
+    return where(db, kind, f""""{column}" = ? AND +state = 'live' LIMIT ?""", text, most)
 
 
 def state_of(db: Database, kind: type[Record], record_id: str) -> str | None:
@@ -45,7 +53,7 @@ def put(
     """Write each record's row with its derived columns, or take the row away if the record is None."""
     # Binding a None is slow, so the fields that none of the records has are not bound at all.
     names = sorted(kind.fields().keys() & set().union(*(now.values for now in records.values() if now)))
-    blank = (None,) * len(DERIVED_COLUMNS.get(kind.KIND, ()))
+    blank = (None,) * len(kind.DERIVED)
     derived = derived or {}
     rows = [
         (
@@ -65,9 +73,9 @@ def put(
 
 
 def _upsert(kind: type[Record], given: list[str]) -> str:
-    columns = ("state", "conflict", "provisional", *kind.fields(), *DERIVED_COLUMNS.get(kind.KIND, ()))
+    columns = ("state", "conflict", "provisional", *kind.fields(), *kind.DERIVED)
     changes = ", ".join(f'"{name}" = excluded."{name}"' for name in columns)
-    bound = ("id", *columns[:3], *given, *DERIVED_COLUMNS.get(kind.KIND, ()))
+    bound = ("id", *columns[:3], *given, *kind.DERIVED)
     listed, marks = ", ".join(f'"{name}"' for name in bound), ", ".join("?" * len(bound))
     return f'INSERT INTO "{kind.KIND}" ({listed}) VALUES ({marks}) ON CONFLICT (id) DO UPDATE SET {changes}'
 

@@ -4,19 +4,20 @@ import contextlib
 import functools
 import os
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from biomass_desktop.database import journal, schema
 from biomass_desktop.database.authorization import roster
 from biomass_desktop.database.authorization.authority import Authority
-from biomass_desktop.database.authorization.required_roles import UNREADABLE, required_roles
+from biomass_desktop.database.authorization.required_roles import UNREADABLE, required_roles, roles_if_sound
 from biomass_desktop.database.commits import Revision
 from biomass_desktop.database.connection import Database
 from biomass_desktop.database.derived import current
 from biomass_desktop.database.derived.load_tables import LoadTables
 from biomass_desktop.database.derived.merge import Merged, merge
 from biomass_desktop.database.derived.meter_tables import MeterTables
+from biomass_desktop.progress import Progress, no_progress
 from biomass_desktop.records.base import Record
 from biomass_desktop.records.deliveries import HeatingValue, Load, Sample
 from biomass_desktop.records.fleet import MeterEntry, Unit
@@ -125,7 +126,7 @@ def deriving(db: Database) -> Iterator[Derivation]:
         derivation.finish()
 
 
-def rebuild(db: Database, progress: Callable[[int, int], None] = lambda _done, _of: None) -> None:
+def rebuild(db: Database, progress: Progress = no_progress) -> None:
     """Make every derived table again from the journal."""
     with deriving(db) as derivation:
         schema.reset_derived(db)
@@ -137,10 +138,11 @@ def rebuild(db: Database, progress: Callable[[int, int], None] = lambda _done, _
 
 
 def _read_again(db: Database) -> None:
-    """What an older version of the program could not read may count now. Opening the project settles it."""
-    for entry in journal.entries(db, f"standing != '{journal.ACCEPTED}' AND needs = '{UNREADABLE}'"):
+    """This release may read more than the last one, or let more roles write a kind. Opening the project settles it."""
+    for entry in journal.entries(db):
         commit = journal.commit_at(db, entry.seq)
-        if (needs := required_roles(commit)) != UNREADABLE:
+        was_read = entry.needs != UNREADABLE
+        if (now := roles_if_sound(commit) if was_read else required_roles(commit)) != entry.needs:
             change = "UPDATE commits SET needs = ?, records = ?, standing = ? WHERE seq = ?"
-            db.run(change, needs, len(commit.revisions), journal.WAITING, entry.seq)
+            db.run(change, now, len(commit.revisions), entry.standing if was_read else journal.WAITING, entry.seq)
             db.run("INSERT OR IGNORE INTO behind VALUES (?)", entry.seq)

@@ -57,7 +57,7 @@ class _History:
         heads, versions = self._heads(versions), self._without_departed(versions)
         values, disputes = {}, {}
         for name, field in self.kind.fields().items():
-            rivals = self._standing([each for each in versions if name in each.revision.values])
+            rivals = self._latest([each for each in versions if name in each.revision.values])
             if rivals and (text := rivals[-1].revision.values[name]):
                 values[name] = text
             slight = field.minor and not any(each.revision.replaces for each in rivals[:-1])
@@ -81,7 +81,7 @@ class _History:
         readable = whole or [side for side in sides if self._has_required(side.values)]
         if not readable:
             return None
-        latest = self._standing([side.version for side in readable])
+        latest = self._latest([side.version for side in readable])
         sides = tuple(side for side in readable if side.version in latest)
         disputed = tuple(name for name in self.kind.fields() if len({side.values.get(name) for side in sides}) > 1)
         if all(side.state != LIVE for side in sides):
@@ -95,7 +95,7 @@ class _History:
 
     def _state(self, versions: list[Version]) -> tuple[str, list[Version]]:
         """The record's state, and the versions that disagree on it."""
-        latest = self._standing(versions)
+        latest = self._latest(versions)
         states = {each.revision.state for each in latest}
         if MOVED in states:
             # It counts under its new number meanwhile, so it must not count under the old one too.
@@ -120,7 +120,7 @@ class _History:
         rest = [each for each in versions if each.commit not in departed]
         return rest if any(each.commit in entries for each in rest) else versions
 
-    def _standing(self, versions: list[Version]) -> list[Version]:
+    def _latest(self, versions: list[Version]) -> list[Version]:
         """Those that none of the others supersedes."""
         if len(versions) < 2:
             return versions

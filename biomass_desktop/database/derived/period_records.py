@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from biomass_desktop.accounting.report import Report
 from biomass_desktop.database import journal
-from biomass_desktop.database.authorization.required_roles import ACT
+from biomass_desktop.database.authorization.required_roles import MEMBERSHIP
 from biomass_desktop.database.connection import EACH, Database, each
 from biomass_desktop.database.derived.merge import Merged, merge
 from biomass_desktop.records.fleet import Hours, Mileage
@@ -93,8 +93,8 @@ def as_revised(db: Database, chosen: Revisions) -> dict[str, Merged | None]:
 def landmarks(db: Database) -> list[str]:
     """Each computer's latest commit, and every commit that says who belongs to the project."""
     latest = (journal.last_by(db, device) for device in db.column("SELECT id FROM devices"))
-    acts = db.column(f"SELECT hash FROM commits WHERE needs = '{ACT}'")
-    return sorted(set(filter(None, itertools.chain(latest, acts))))
+    changes = db.column(f"SELECT hash FROM commits WHERE needs = '{MEMBERSHIP}'")
+    return sorted(set(filter(None, itertools.chain(latest, changes))))
 
 
 def places(db: Database, commits: Collection[str]) -> dict[str, tuple[str, int]]:

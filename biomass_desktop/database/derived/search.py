@@ -6,7 +6,6 @@ from typing import Generic
 
 from biomass_desktop.database.connection import EACH, Database, each
 from biomass_desktop.database.derived import current
-from biomass_desktop.database.schema import DERIVED_COLUMNS
 from biomass_desktop.errors import Refused
 from biomass_desktop.records.base import NAMED_KINDS, R, Saved
 from biomass_desktop.records.parsing import name_key, parse_date, parse_month, ticket_key
@@ -26,7 +25,7 @@ class Found(Generic[R]):
     def __init__(self, db: Database, kind: type[R], selection: Selection, setup: Setup) -> None:
         self._db, self._kind, self._setup = db, kind, setup
         self._table = f'"{kind.KIND}"'
-        self._columns = {"id", "state", *kind.fields(), *DERIVED_COLUMNS.get(kind.KIND, ())}
+        self._columns = {"id", "state", *kind.fields(), *kind.DERIVED}
         self._conditions = ["TRUE"]
         self._parameters: list[object] = []
         self._narrow(selection)

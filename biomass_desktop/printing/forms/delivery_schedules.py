@@ -9,9 +9,17 @@ from biomass_desktop.accounting.amounts import Amount, shown, total
 from biomass_desktop.accounting.lines import LoadLine
 from biomass_desktop.accounting.month import SourceLine
 from biomass_desktop.accounting.report import Report
-from biomass_desktop.printing.forms.cells import NOT_ELIGIBLE, figure, months_text, optional, remark, result, unsettled
 from biomass_desktop.printing.forms.inputs import Records
-from biomass_desktop.printing.forms.layout import table
+from biomass_desktop.printing.forms.tables import (
+    NOT_ELIGIBLE,
+    figure,
+    months_text,
+    optional,
+    remark,
+    result,
+    table,
+    unsettled,
+)
 from biomass_desktop.printing.grid import Row, Shaded
 from biomass_desktop.printing.text import plain
 from biomass_desktop.records.base import Saved

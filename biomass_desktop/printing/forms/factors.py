@@ -6,7 +6,7 @@ from decimal import Decimal
 from biomass_desktop.accounting.amounts import Amount, known, shown
 from biomass_desktop.accounting.factors import Factor, gwp_set
 from biomass_desktop.accounting.report import Report
-from biomass_desktop.printing.forms.cells import lines, months_text
+from biomass_desktop.printing.forms.tables import lines, months_text
 from biomass_desktop.printing.grid import Row
 from biomass_desktop.printing.text import CAUTION, MUTED, Runs, plain, rich
 from biomass_desktop.records.fleet import FUELS

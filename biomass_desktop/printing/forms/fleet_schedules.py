@@ -10,9 +10,8 @@ from biomass_desktop.accounting.meters import FILL, FROM_RATE
 from biomass_desktop.accounting.month import UnitLine
 from biomass_desktop.accounting.report import Report
 from biomass_desktop.printing.document import paragraph
-from biomass_desktop.printing.forms.cells import figure, optional, ratio, remark, result, unsettled
 from biomass_desktop.printing.forms.inputs import Records
-from biomass_desktop.printing.forms.layout import table
+from biomass_desktop.printing.forms.tables import figure, optional, ratio, remark, result, table, unsettled
 from biomass_desktop.printing.grid import Row, Shaded
 from biomass_desktop.printing.text import MUTED, plain
 from biomass_desktop.records.setup import Setup

@@ -5,10 +5,9 @@ from decimal import Decimal
 
 from biomass_desktop.accounting.amounts import shown
 from biomass_desktop.printing.document import facts, heading
-from biomass_desktop.printing.forms.cells import NOT_ELIGIBLE, NOT_GIVEN, optional, remark
 from biomass_desktop.printing.forms.inputs import Issue
-from biomass_desktop.printing.forms.layout import Layout, layout, table
 from biomass_desktop.printing.forms.shared import finish, opening
+from biomass_desktop.printing.forms.tables import NOT_ELIGIBLE, NOT_GIVEN, Layout, layout, optional, remark, table
 from biomass_desktop.printing.grid import Row
 from biomass_desktop.printing.text import Text
 from biomass_desktop.records.definition import Definition

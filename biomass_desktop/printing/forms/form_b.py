@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from biomass_desktop.accounting.amounts import shown
+from biomass_desktop.accounting.amounts import known, shown
 from biomass_desktop.accounting.report import Report
 from biomass_desktop.printing.document import facts, heading
 from biomass_desktop.printing.forms import delivery_schedules, fleet_schedules, shared
-from biomass_desktop.printing.forms.cells import NOT_GIVEN, count, figure, lines, months_text
 from biomass_desktop.printing.forms.inputs import Issue, Records
-from biomass_desktop.printing.forms.layout import layout, table
+from biomass_desktop.printing.forms.tables import NOT_GIVEN, figure, layout, lines, months_text, table
 from biomass_desktop.printing.text import MUTED, Runs, Text, plain, rich
+from biomass_desktop.records.wording import counted
 
 
 def form_b(issue: Issue, report: Report, records: Records) -> bytes:
@@ -44,7 +44,10 @@ def _methods(report: Report, records: Records) -> Iterator[tuple[str, Text]]:
     yield "Weights", _weights(records)
     if report["ineligible_loads"]:
         tons = shown(report["BM_INELIGIBLE_W"])
-        yield "Not eligible, and not counted", f"{count(report.total('ineligible_loads'), 'load')}, {tons} green tons."
+        yield (
+            "Not eligible, and not counted",
+            f"{counted(known(report.total('ineligible_loads')) or 0, 'load')}, {tons} green tons.",
+        )
     yield "Moisture method", _stated(report, "moisture_method")
     yield "Sampling place", _stated(report, "sampling_place")
     yield "Heating value method", _stated(report, "heating_value_method")
@@ -64,9 +67,9 @@ def _weights(records: Records) -> str:
     ticketed, others = [load.vans for load in loads if load.ticket], [load.vans for load in loads if not load.ticket]
     from_scale = sum(load.gross_from == "scale" for load in loads)
     sentences = [
-        f"{count(sum(ticketed), 'load')} on {count(len(ticketed), 'ticket')}." if ticketed else "",
-        f"{count(sum(others), 'load')} on {count(len(others), 'line')} with no ticket." if others else "",
-        f"{count(from_scale, 'gross weight')} read from a connected scale." if from_scale else "",
+        f"{counted(sum(ticketed), 'load')} on {counted(len(ticketed), 'ticket')}." if ticketed else "",
+        f"{counted(sum(others), 'load')} on {counted(len(others), 'line')} with no ticket." if others else "",
+        f"{counted(from_scale, 'gross weight')} read from a connected scale." if from_scale else "",
     ]
     return " ".join(filter(None, sentences)) or "No loads."
 

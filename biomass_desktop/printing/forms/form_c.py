@@ -11,10 +11,9 @@ from biomass_desktop.accounting.report import Report
 from biomass_desktop.printing.closing import SignedMonth
 from biomass_desktop.printing.document import heading, paragraph
 from biomass_desktop.printing.forms import shared
-from biomass_desktop.printing.forms.cells import figure, remark, result
 from biomass_desktop.printing.forms.factors import factor_rows
 from biomass_desktop.printing.forms.inputs import Issue
-from biomass_desktop.printing.forms.layout import layout, table
+from biomass_desktop.printing.forms.tables import figure, layout, remark, result, table
 from biomass_desktop.printing.grid import Grid, GridColumn, Row, Shaded
 from biomass_desktop.printing.text import MUTED, Text, plain, rich
 from biomass_desktop.records.period import Period, month_name

@@ -7,7 +7,7 @@ from io import BytesIO
 from pypdf import PdfReader
 
 from biomass_desktop.accounting.quantities import QUANTITIES
-from biomass_desktop.printing.forms.layout import layout
+from biomass_desktop.printing.forms.tables import layout
 
 _TABLE = "Parameter Description Data unit"
 _VALUE = re.compile(r"(?:^|\s)(−?\d[\d,]*(?:\.\d+)?|—|incomplete)$")

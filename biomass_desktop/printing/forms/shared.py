@@ -5,18 +5,18 @@ from decimal import Decimal
 
 from reportlab.platypus import Flowable
 
-from biomass_desktop.accounting.amounts import shown
+from biomass_desktop.accounting.amounts import known, shown
 from biomass_desktop.accounting.quantities import QUANTITIES
 from biomass_desktop.accounting.report import Report
 from biomass_desktop.printing.closing import Amendment, Difference
 from biomass_desktop.printing.document import PROGRAM, Running, facts, heading, note, paragraph, title
-from biomass_desktop.printing.forms.cells import NOT_GIVEN, count, figure, lines, ratio, result
 from biomass_desktop.printing.forms.factors import departures, factor_cell
 from biomass_desktop.printing.forms.inputs import Issue
-from biomass_desktop.printing.forms.layout import Layout, layout
+from biomass_desktop.printing.forms.tables import NOT_GIVEN, Layout, figure, layout, lines, ratio, result
 from biomass_desktop.printing.grid import Grid, GridColumn, Row
 from biomass_desktop.printing.signature_block import publish
 from biomass_desktop.printing.text import CAUTION, MUTED, Runs, Text, plain, rich
+from biomass_desktop.records.wording import counted
 
 PROTOCOL = "Biomass Waste for Energy protocol, Placer County"
 
@@ -63,7 +63,7 @@ def reported(report: Report, key: str) -> Runs:
         return factor_cell(report, key)
     detail = ""
     if key in ("BM_T_W", "BM_T_D") and isinstance(mean := ratio(report.total(key), report.total("loads")), Decimal):
-        detail = f"{count(report.total('loads'), 'load')}, mean {shown(mean)}"
+        detail = f"{counted(known(report.total('loads')) or 0, 'load')}, mean {shown(mean)}"
     elif key in ("X_OB", "X_DD", "X_LF") and isinstance(dry := report[f"{key}_D"], Decimal):
         detail = f"{'est. ' if report['BM_EST_D'] and dry else ''}{shown(dry)} by dry weight"
     elif key == "GHG_NET" and isinstance(tonnes := report["GHG_NET_TONNES"], Decimal):

@@ -7,14 +7,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 from biomass_desktop.database import errors, meta, project_file
-from biomass_desktop.database.backup import copies, inspection, rotation
-from biomass_desktop.database.backup.copies import Progress, quietly
+from biomass_desktop.database.backup import copies, inspection
 from biomass_desktop.database.backup.lock import Lock
-from biomass_desktop.database.backup.rotation import Backup
 from biomass_desktop.database.connection import Database
 from biomass_desktop.database.device import this_device
 from biomass_desktop.errors import Damaged, Refused
-from biomass_desktop.files import explain
+from biomass_desktop.files import BACKUP_SUFFIX, explain, free_name
+from biomass_desktop.progress import Progress, no_progress
+from biomass_desktop.project.backup import rotation
+from biomass_desktop.project.backup.rotation import Backup
 
 INTERVAL = dt.timedelta(hours=1)
 AT_ONCE = dt.timedelta(0)
@@ -28,7 +29,11 @@ class BackupResult(NamedTuple):
     second_newest: dt.datetime | None = None  # the newest that ever reached it
 
 
-def verified_copy(file: Path, part: Path, progress: Progress = quietly) -> None:
+def require_project(file: Path) -> None:
+    project_file.open_unmigrated(file).close()
+
+
+def verified_copy(file: Path, part: Path, progress: Progress = no_progress) -> None:
     with contextlib.closing(project_file.open_unmigrated(file)) as db:
         copies.copy(db, part, progress)
     with contextlib.closing(Database(part, read_only=True)) as copy:
@@ -36,10 +41,10 @@ def verified_copy(file: Path, part: Path, progress: Progress = quietly) -> None:
             raise errors.damaged(file)
 
 
-def back_up(file: Path, out: Path, progress: Progress = quietly) -> Path:
+def back_up(file: Path, out: Path, progress: Progress = no_progress) -> Path:
     """`out` may be a folder, or an earlier backup that holds nothing which the file lacks. Returns the backup."""
     if out.is_dir():
-        out = copies.free_name(out / f"{file.stem} {dt.datetime.now():%Y-%m-%d %H%M%S}{project_file.BACKUP_SUFFIX}")
+        out = free_name(out / f"{file.stem} {dt.datetime.now():%Y-%m-%d %H%M%S}{BACKUP_SUFFIX}")
     if out.exists() and file.exists() and out.samefile(file):
         raise Refused(f"{out.name} is the project file itself. Choose another name for the backup.")
     with copies.part_for(out) as part, Lock(out):
@@ -57,7 +62,7 @@ def changes_only_in(file: Path, other: Path) -> int | None:
 
     def names(path: Path) -> set[str]:
         with contextlib.closing(project_file.open_unmigrated(path)) as db:
-            return set(db.column("SELECT hash FROM commits UNION ALL SELECT hash FROM blobs"))
+            return inspection.hashes(db)
 
     try:
         return len(names(file) - names(other))
@@ -65,10 +70,10 @@ def changes_only_in(file: Path, other: Path) -> int | None:
         return None
 
 
-def back_up_if_due(file: Path, interval: dt.timedelta = INTERVAL, progress: Progress = quietly) -> BackupResult:
+def back_up_if_due(file: Path, interval: dt.timedelta = INTERVAL, progress: Progress = no_progress) -> BackupResult:
     """Back up if the file has changed and its last backup is that old. Then bring the second place up to date."""
     with contextlib.closing(project_file.open_unmigrated(file)) as db:
-        name, state = rotation.folder_name(file, meta.get(db, "project"), this_device().id), _state(db)
+        name, state = rotation.folder_name(file, meta.get(db, "project"), this_device().id), inspection.state(db)
     folder = rotation.first_place() / name
     folder.mkdir(parents=True, exist_ok=True)
     with Lock(folder / "backups", wait=60):
@@ -86,14 +91,9 @@ def back_up_if_due(file: Path, interval: dt.timedelta = INTERVAL, progress: Prog
         return BackupResult(newest, made, trouble)
 
 
-def _state(db: Database) -> list[object]:
-    last = "SELECT hash FROM commits ORDER BY seq DESC LIMIT 1", "SELECT max(rowid) FROM blobs"
-    return [*map(db.value, last), meta.get(db, "key")]
-
-
 def _state_of(backup: Path) -> list[object]:
     with contextlib.suppress(Refused), contextlib.closing(project_file.open_unmigrated(backup)) as db:
-        return _state(db)
+        return inspection.state(db)
     return []
 
 

@@ -3,10 +3,12 @@
 from pathlib import Path
 
 from biomass_desktop.database import project_file
-from biomass_desktop.database.backup import copies, locations
-from biomass_desktop.database.backup.copies import Progress, quietly
+from biomass_desktop.database.backup import copies
 from biomass_desktop.database.backup.lock import Lock
 from biomass_desktop.errors import Refused
+from biomass_desktop.files import BACKUP_SUFFIX
+from biomass_desktop.progress import Progress, no_progress
+from biomass_desktop.project.backup import locations
 from biomass_desktop.project.backup.backing_up import verified_copy
 from biomass_desktop.project.project import Project
 from biomass_desktop.project.sync import syncing
@@ -16,7 +18,7 @@ def store_beside(file: Path) -> Path:
     return file.absolute().with_name(f"{file.stem} sync")
 
 
-def copy_out(file: Path, new: Path, progress: Progress = quietly) -> str:
+def copy_out(file: Path, new: Path, progress: Progress = no_progress) -> str:
     if place := locations.shared_place(new):
         raise Refused(f"{new.parent} is {place}. Choose a folder that is on this computer alone.")
     project_file.refuse_taken(new)
@@ -26,14 +28,14 @@ def copy_out(file: Path, new: Path, progress: Progress = quietly) -> str:
     return f"You are now working in {new}."
 
 
-def move_out(file: Path, new: Path, progress: Progress = quietly) -> str:
+def move_out(file: Path, new: Path, progress: Progress = no_progress) -> str:
     """Move a file out of a cloud folder or a share, and sync through that folder instead."""
     store = store_beside(file)
     with Lock(file):
         said = copy_out(file, new, progress)
         # Under a backup's name it can still be read, but nobody goes on entering in it.
         try:
-            aside = copies.set_aside(file, "moved", project_file.BACKUP_SUFFIX)
+            aside = copies.set_aside(file, "moved", BACKUP_SUFFIX)
         except OSError:  # someone else has it open, and two live copies are what the move is to prevent
             new.unlink()
             raise

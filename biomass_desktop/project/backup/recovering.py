@@ -1,22 +1,22 @@
 """Checking a project file, repairing it, and restoring a backup. The file that is replaced is always kept."""
 
 import contextlib
-import sqlite3
 from pathlib import Path
 from typing import NamedTuple
 
-from biomass_desktop.database import journal, meta, project_file
+from biomass_desktop.database import errors, journal, meta, project_file
 from biomass_desktop.database.authorization import standing
-from biomass_desktop.database.backup import copies, inspection, rotation, salvage
-from biomass_desktop.database.backup.copies import Progress, quietly
+from biomass_desktop.database.backup import copies, inspection, salvage
 from biomass_desktop.database.backup.lock import Lock
-from biomass_desktop.database.backup.rotation import Backup
 from biomass_desktop.database.connection import Database
 from biomass_desktop.database.derived import derive
 from biomass_desktop.database.device import this_device
 from biomass_desktop.errors import Damaged, Refused
-from biomass_desktop.files import home
+from biomass_desktop.files import BACKUP_SUFFIX, home
+from biomass_desktop.progress import Progress, no_progress
+from biomass_desktop.project.backup import rotation
 from biomass_desktop.project.backup.backing_up import changes_only_in, verified_copy
+from biomass_desktop.project.backup.rotation import Backup
 
 _SYNC_NOW = "If the project syncs, sync before you enter more: that brings back whatever had reached the store."
 
@@ -42,7 +42,7 @@ def backups_of(file: Path) -> list[Backup]:
     return rotation.of_file(file, salvage.project_id(file), this_device().id)
 
 
-def inspect(file: Path, progress: Progress = quietly) -> Inspection:
+def inspect(file: Path, progress: Progress = no_progress) -> Inspection:
     """Check every page, signature and derived table, on a copy."""
     try:
         with copies.part_for(home() / file.name) as part:
@@ -51,9 +51,7 @@ def inspect(file: Path, progress: Progress = quietly) -> Inspection:
             with contextlib.closing(Database(part)) as scratch:
                 if damage := inspection.damage(scratch, progress, signatures=True):
                     return Inspection(damage, [])
-                scratch.run("PRAGMA synchronous = OFF")
-                scratch.run("PRAGMA cache_spill = ON")
-                scratch.background = True
+                scratch.use_as_scratch()
                 if standing.is_behind(scratch):
                     standing.settle(scratch, this_device().id)
                 return Inspection([], inspection.disagreements(scratch, progress), journal.last(scratch))
@@ -61,14 +59,14 @@ def inspect(file: Path, progress: Progress = quietly) -> Inspection:
         return Inspection([str(damaged)], [])
 
 
-def rebuild(file: Path, progress: Progress = quietly) -> str:
+def rebuild(file: Path, progress: Progress = no_progress) -> str:
     """Make the derived tables again. The journal is not touched."""
     with contextlib.closing(project_file.open_file(file)) as db:
         derive.rebuild(db, progress)
     return "The tables and sums were made again from the journal. No record was lost."
 
 
-def repair(file: Path, progress: Progress = quietly) -> str:
+def repair(file: Path, progress: Progress = no_progress) -> str:
     """Replace a damaged file by what can be read of it, joined with its newest sound backup."""
     file = _replaceable(file)
     with contextlib.suppress(Damaged):  # A newer file, or another program's, is not ours to mend.
@@ -92,7 +90,7 @@ def _is_sound(backup: Path, progress: Progress) -> bool:
     return False
 
 
-def restore(backup: Path, file: Path, progress: Progress = quietly) -> str:
+def restore(backup: Path, file: Path, progress: Progress = no_progress) -> str:
     """Returns what happened, for the user."""
     file = _replaceable(file)
     if file.exists() and backup.exists() and file.samefile(backup):
@@ -130,13 +128,13 @@ def _keep_stores(file: Path, restored: Path) -> None:
 def _projects(file: Path) -> set[str]:
     """A successor project holds its predecessor's commits too."""
     with contextlib.closing(project_file.open_unmigrated(file)) as db:
-        return set(db.column("SELECT DISTINCT project FROM commits"))
+        return journal.projects(db)
 
 
 def _replaceable(file: Path) -> Path:
     if file.is_dir():
         raise Refused(f"{file} is a folder. Name the project file.")
-    if file.suffix == project_file.BACKUP_SUFFIX:
+    if file.suffix == BACKUP_SUFFIX:
         raise Refused(f"{file.name} is a backup, and is never changed. Restore it to a name that ends in .biomass.")
     return file.resolve()
 
@@ -147,7 +145,7 @@ def _wait_for_writers(file: Path) -> None:
         with contextlib.closing(project_file.open_unmigrated(file, read_only=False)) as db, db.transaction():
             pass
     except Refused as refusal:
-        if getattr(refusal.__cause__, "sqlite_errorcode", 0) & 0xFF == sqlite3.SQLITE_BUSY:
+        if errors.is_busy(refusal):
             raise
 
 

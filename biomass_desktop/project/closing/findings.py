@@ -3,16 +3,17 @@
 import datetime as dt
 import functools
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 
 from biomass_desktop.accounting.report import Report
-from biomass_desktop.database.derived import current
+from biomass_desktop.database.derived import queries
 from biomass_desktop.database.derived.merge import STATE
 from biomass_desktop.database.derived.period_records import period_records
 from biomass_desktop.errors import Refused
 from biomass_desktop.findings.facts import Answer, LoadFacts, MonthFacts, MonthRecords, PeriodFacts, SampleFacts
 from biomass_desktop.findings.finding import Finding
 from biomass_desktop.findings.registry import findings
+from biomass_desktop.progress import Progress, no_progress
 from biomass_desktop.project.change import Change
 from biomass_desktop.project.closing.signed_reports import bears_on_forms
 from biomass_desktop.project.lines import meter_lines
@@ -26,21 +27,9 @@ from biomass_desktop.records.deliveries import HeatingValue, Load, Sample, scale
 from biomass_desktop.records.fleet import Hours, MeterEntry, Mileage
 from biomass_desktop.records.period import Period, add_months
 
-_LOADS = """SELECT id, date, ifnull(time, ''), ifnull(ticket, ''), ifnull(number, ''), ifnull(truck, ''), source,
-    CAST(ifnull(loads, 1) AS INTEGER), loads IS NOT NULL AND (loads != '1' OR ticket IS NULL),
-    CASE WHEN instr(tare_lb, ' ') THEN tare_lb ELSE CAST(tare_lb AS REAL) END, CAST(wet AS REAL), CAST(dry AS REAL),
-    moisture_pct IS NOT NULL OR EXISTS (SELECT 1 FROM sample WHERE of_load = load.id AND moisture IS NOT NULL),
-    state = 'live' FROM load WHERE +state IN ('live', 'void') AND date BETWEEN ? AND ? ORDER BY date, time, id"""
-_SAMPLES = """SELECT id, date, ifnull(ticket, ''), ifnull(of_load, ''), ifnull(wet_g || ' ' || dry_g, ''),
-    CAST(moisture AS REAL) FROM sample WHERE +state = 'live' AND date BETWEEN ? AND ? ORDER BY date, id"""
-
 
 def findings_in(
-    project: Project,
-    period: Period,
-    *,
-    today: dt.date | None = None,
-    progress: Callable[[int, int], None] = lambda _done, _of: None,
+    project: Project, period: Period, *, today: dt.date | None = None, progress: Progress = no_progress
 ) -> list[Finding]:
     today, report, setup = today or dt.date.today(), project.report(period), project.setup
     entries = functools.lru_cache(maxsize=3)(functools.partial(_entries, project))
@@ -61,7 +50,9 @@ def findings_in(
         [] if project.recall("pack") else people.members(project),  # a pack does not say who synced when
         people.wrong_clocks(project),
     )
-    reasons = {mark: one.record.reason for one in _acceptances(project, period) for mark in one.record.marks.split()}
+    reasons = {
+        mark: one.record.reason for one in queries.acceptances(project.db, period) for mark in one.record.marks.split()
+    }
     return findings(whole, months(), reasons)
 
 
@@ -89,22 +80,17 @@ def accept(change: Change, found: Iterable[Finding], reason: str) -> None:
 
 def reopen(project: Project, period: Period, finding: Finding, reason: str) -> None:
     with project.changing() as change:
-        for one in _acceptances(project, period):
+        for one in queries.acceptances(project.db, period):
             if one.record.finding == finding.rule.code:
                 change.void(one.id, reason)
 
 
-def _acceptances(project: Project, period: Period) -> list[Saved[Acceptance]]:
-    condition = "state = 'live' AND (month IS NULL OR month BETWEEN ? AND ?) ORDER BY id"
-    return current.where(project.db, Acceptance, condition, period.first, period.last)
-
-
 def _entries(project: Project, month: str) -> MonthRecords:
-    period, days = Period.month(month), (month, f"{month}-31")
-    with project.db.snapshot():
+    period = Period.month(month)
+    with project.snapshot():
         return MonthRecords(
-            [_delivery(LoadFacts._make(row)) for row in project.db.rows(_LOADS, *days)],
-            list(map(SampleFacts._make, project.db.rows(_SAMPLES, *days))),
+            [_delivery(LoadFacts._make(row)) for row in queries.load_facts(project.db, month)],
+            list(map(SampleFacts._make, queries.sample_facts(project.db, month))),
             project.find(HeatingValue, period).all(),
             meter_lines(project, Hours, period),
             meter_lines(project, Mileage, period),

@@ -30,7 +30,7 @@ class Sheets(NamedTuple):
 
 
 def sheets(project: Project, period: Period | str) -> Sheets:
-    with project.db.snapshot():
+    with project.snapshot():
         report = project.report(period)
         return Sheets(project.setup, report, _records(project, report))
 
@@ -67,11 +67,7 @@ def stem(period: Period, amendment: int = 0) -> str:
 
 
 def form_a(
-    project: Project,
-    *,
-    identity: Identity | None = None,
-    closing: Closing | None = None,
-    when: datetime | None = None,
+    project: Project, *, identity: Identity | None = None, closing: Closing | None = None, when: datetime | None = None
 ) -> Pdf:
     from biomass_desktop.printing.forms import form_a as page
 

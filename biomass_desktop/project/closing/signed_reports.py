@@ -15,7 +15,7 @@ from biomass_desktop.errors import Refused
 from biomass_desktop.printing.closing import Difference
 from biomass_desktop.project.closing.statement import Figures, Statement, same
 from biomass_desktop.project.project import Project
-from biomass_desktop.records.base import LIVE, Named, Record, Saved
+from biomass_desktop.records.base import LIVE, Record, Saved
 from biomass_desktop.records.closing import Signing
 from biomass_desktop.records.definition import Definition
 from biomass_desktop.records.period import Period
@@ -97,7 +97,7 @@ def lacking(project: Project, statement: Statement) -> set[str]:
 
 
 def report_status(project: Project, period: Period) -> ReportStatus:
-    with project.db.snapshot():
+    with project.snapshot():
         if not (latest := latest_signings(project, period).get(period)):
             return ReportStatus()
         report = project.report(period)
@@ -126,9 +126,7 @@ def _shows(difference: Difference) -> bool:
 def bears_on_forms(kind: type[Record], field: str) -> bool:
     if kind is Definition:
         return field in ("title", "developer")
-    if issubclass(kind, Named):
-        return field not in ("name", "owner", "retired", "use")
-    return field != "note"
+    return field not in kind.fields() or kind.fields()[field].reported
 
 
 def _causes(project: Project, statement: Statement, report: Report) -> Iterator[Cause]:

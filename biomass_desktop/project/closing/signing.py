@@ -4,7 +4,7 @@ import dataclasses
 import datetime as dt
 import hashlib
 import itertools
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,6 +17,7 @@ from biomass_desktop.files import write_whole
 from biomass_desktop.findings.finding import Finding
 from biomass_desktop.printing.closing import Accepted, Amendment, Closing, SignedMonth
 from biomass_desktop.printing.signing.identity import Identity
+from biomass_desktop.progress import Progress, no_progress
 from biomass_desktop.project import attachments
 from biomass_desktop.project.closing import forms, signed_reports
 from biomass_desktop.project.closing.findings import accept, findings_in
@@ -29,8 +30,6 @@ from biomass_desktop.records.closing import Acceptance, Signing
 from biomass_desktop.records.definition import Definition
 from biomass_desktop.records.period import Period
 
-Progress = Callable[[int, int], None]
-
 _MOST_CAUSES_PRINTED = 40
 
 
@@ -38,10 +37,6 @@ class Signed(NamedTuple):
     signing: Signing
     pdfs: tuple[Pdf, Pdf]
     is_new: bool  # false if the period was signed already and is unchanged
-
-
-def no_progress(_done: int, _of: int) -> None:
-    pass
 
 
 def drafts(project: Project, period: Period) -> tuple[Pdf, Pdf]:
@@ -74,7 +69,7 @@ def sign(
     people.require_developer(project, "sign a report")
     accept_all, amend = (Acceptance.clean({"reason": text}).get("reason", "") for text in (accept_all, amend))
     # What is saved while the PDFs are being made is not in them, and shows afterwards as a change.
-    with project.db.snapshot():
+    with project.snapshot():
         found, standing = findings_in(project, period), signed_reports.report_status(project, period)
         stands = standing.latest if not standing.changed and not amend else None
         _refuse_unless_ready(period, found, accepting=bool(accept_all or stands))

@@ -2,17 +2,20 @@
 
 import datetime as dt
 import hashlib
-from collections.abc import Mapping
+import heapq
+import math
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
 from biomass_desktop.accounting.lines import LoadLine
+from biomass_desktop.database.derived import queries
 from biomass_desktop.errors import Refused
 from biomass_desktop.findings import dates
 from biomass_desktop.printing.signing.identity import Identity, Signer
 from biomass_desktop.project import attachments
 from biomass_desktop.project.change import Typed
-from biomass_desktop.project.closing import forms, sampling, signed_reports
+from biomass_desktop.project.closing import forms, signed_reports
 from biomass_desktop.project.closing.forms import Pdf
 from biomass_desktop.project.lines import load_lines
 from biomass_desktop.project.project import Project
@@ -20,6 +23,18 @@ from biomass_desktop.records.base import Saved
 from biomass_desktop.records.closing import Verification
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.period import Period
+
+_LEAST = 10
+
+
+def usual_size(population: int) -> int:
+    """The square root of the population, but at least ten."""
+    return min(population, max(_LEAST, math.ceil(math.sqrt(population))))
+
+
+def draw(ids: Iterable[str], size: int, seed: str) -> list[str]:
+    """A larger sample with the same seed starts with the smaller one."""
+    return heapq.nsmallest(size, ids, key=lambda id_: hashlib.sha256(f"{seed} {id_}".encode()).digest())
 
 
 class HandedBack(NamedTuple):
@@ -30,14 +45,12 @@ class HandedBack(NamedTuple):
 
 def population(project: Project, period: Period) -> list[str]:
     """The ids of the period's eligible loads."""
-    days = str(period.first_day), str(period.last_day)
-    rows = project.db.rows("SELECT id, source FROM load WHERE +state = 'live' AND date BETWEEN ? AND ?", *days)
     setup = project.setup
-    return [id_ for id_, source in rows if setup.is_eligible(source)]
+    return [id_ for id_, source in queries.load_sources(project.db, period).items() if setup.is_eligible(source)]
 
 
 def sample(project: Project, period: Period, size: int, seed: str) -> list[LoadLine]:
-    drawn = sampling.draw(population(project, period), size, seed)
+    drawn = draw(population(project, period), size, seed)
     loads = {one.id: one for one in project.find(Load, ids=tuple(drawn)).all()}
     return load_lines(project, (loads[id_] for id_ in drawn))
 

@@ -26,7 +26,7 @@ class Plan:
     steps: list[Step] = field(default_factory=list)
     later_starts: list[tuple[str, str, Values]] = field(default_factory=list)  # row's key, later entry, its changes
     problems: list[Remark] = field(default_factory=list)  # these stop the save
-    doubts: list[Remark] = field(default_factory=list)  # these are asked about once
+    warnings: list[Remark] = field(default_factory=list)  # these are asked about once
 
 
 def plan(project: Project, sheet: DaySheet, landing: str, edits: Edits) -> Plan:
@@ -46,9 +46,9 @@ def plan(project: Project, sheet: DaySheet, landing: str, edits: Edits) -> Plan:
         if steps and len(made.problems) == found:
             _check_unit(project, made, rows, steps)
     if made.steps and sheet.day > dt.date.today():
-        made.doubts.append(("", FieldError("date", f"{day_name(sheet.day)} is in the future.")))
+        made.warnings.append(("", FieldError("date", f"{day_name(sheet.day)} is in the future.")))
     elif made.steps and (start := project.setup.definition.start) and sheet.day < start:
-        made.doubts.append(("", FieldError("date", f"{day_name(sheet.day)} is before the project's start, {start}.")))
+        made.warnings.append(("", FieldError("date", f"{day_name(sheet.day)} is before the project's start, {start}.")))
     return made
 
 
@@ -74,7 +74,7 @@ def _check_unit(project: Project, made: Plan, rows: Sequence[Row], steps: Sequen
             made.problems.append((key, problem))
             break
         else:
-            made.doubts += [(key, doubt) for doubt in (overlap, *unusual(project, entry, others)) if doubt]
+            made.warnings += [(key, warning) for warning in (overlap, *unusual(project, entry, others)) if warning]
     ends = [(entry.new_meter, end, key) for key, entry in entries.items() if (end := end_of(entry)) is not None]
     if len(made.problems) == found and ends and (key := max(ends)[2]) in changed:
         closed_at = readings.after_day(before, [row.saved for row in rows if row.saved])
@@ -127,7 +127,7 @@ def _carry_on(
             f"{day_name(last.record.date)} starts at {figure(readings.with_start(last).start or start)}. It will start"
             f" at {figure(start)} instead, which leaves it {figure(last_end - start)} {entry.AMOUNT}."
         )
-        made.doubts.append((key, entry.error(name, cause)))
+        made.warnings.append((key, entry.error(name, cause)))
 
 
 def _moves(

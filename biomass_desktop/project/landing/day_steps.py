@@ -7,7 +7,6 @@ from biomass_desktop.errors import FieldError, Refused
 from biomass_desktop.project.landing.day_sheet import DaySheet, Row
 from biomass_desktop.project.landing.readings import figure
 from biomass_desktop.records.base import Values
-from biomass_desktop.spreadsheets.cell_parsers import clock_hours
 
 Edits = Mapping[str, Mapping[str, str]]  # a row's key -> the fields that were typed in, and their text
 Remark = tuple[str, FieldError]  # a row's key, or "" for the sheet as a whole, and what is said of it
@@ -76,17 +75,12 @@ def _same_unit(sheet: DaySheet, row: Row) -> list[Row]:
     return [one for one in sheet.rows if one.unit_id == row.unit_id]
 
 
-def clean_box(row: Row, name: str, text: str) -> Values:
-    """One box of a row, as it would be stored. Hours may be written as 5:30."""
-    return row.kind.clean({name: (name == "hours" and clock_hours(text)) or text})
-
-
 def _checked(row: Row, texts: Mapping[str, str], *, meter_typed: bool) -> Values:
     values: dict[str, str] = {}
     problems: list[Remark] = []
     for name in row.kind.fields():
         try:
-            values.update(clean_box(row, name, texts[name]))
+            values.update(row.kind.clean({name: texts[name]}))
         except FieldError as error:
             problems.append((row.key, error))
     if not problems and (problem := _contradiction(row, values, meter_typed)):

@@ -11,8 +11,7 @@ from biomass_desktop.project.landing.readings import SLACK, amount_field, day_na
 from biomass_desktop.project.lines import meter_line_before
 from biomass_desktop.project.project import Project
 from biomass_desktop.records.fleet import MeterEntry
-
-_FILL_OFF_GALLONS = 60  # a fill may be this far beyond half or twice the estimate before it is asked about
+from biomass_desktop.records.thresholds import is_fuel_off
 
 
 def meter_warnings(project: Project, entry: MeterEntry, own_id: str = "") -> Iterator[FieldError]:
@@ -69,7 +68,7 @@ def _fill(project: Project, entry: MeterEntry, others: Sequence[MeterEntry]) -> 
     unfilled = dataclasses.replace(entry, filled_gallons=None)
     expected = book(unfilled, unit.rate, _booking_before(project, entry, others)).since_fill
     since = f"the {entry.AMOUNT} since the last fill come to about {shown(expected, 0)} gallons"
-    if filled < expected / 2 - _FILL_OFF_GALLONS:
+    if is_fuel_off(filled, expected) and filled < expected:
         yield entry.error("filled_gallons", f"{since}, and {figure(filled)} would replace them. Was it filled up?")
-    elif filled > expected * 2 + _FILL_OFF_GALLONS:
+    elif is_fuel_off(filled, expected):
         yield entry.error("filled_gallons", f"{since}, far less than {figure(filled)}.")

@@ -3,7 +3,7 @@
 import datetime as dt
 
 from biomass_desktop.accounting.weights import load_sampled
-from biomass_desktop.database.derived import current
+from biomass_desktop.database.derived import queries
 from biomass_desktop.errors import Refused
 from biomass_desktop.project.project import Project
 from biomass_desktop.records.base import Saved, Values
@@ -14,16 +14,12 @@ MOST_LISTED = 500
 
 def in_the_oven(project: Project) -> list[Saved[Sample]]:
     """The oldest first."""
-    condition = f"moisture IS NULL AND +state = 'live' ORDER BY +date, +number LIMIT {MOST_LISTED}"
-    return current.where(project.db, Sample, condition)
+    return queries.in_the_oven(project.db, MOST_LISTED)
 
 
 def unsampled(project: Project, first: dt.date, last: dt.date) -> list[Saved[Load]]:
     """Loads with no moisture of their own and no sample, not even in the oven. The latest first."""
-    condition = f"""date BETWEEN ? AND ? AND +state = 'live' AND dry IS NULL
-        AND NOT EXISTS (SELECT 1 FROM sample WHERE of_load = load.id AND +sample.state = 'live')
-        ORDER BY date DESC, time DESC, rowid DESC LIMIT {MOST_LISTED}"""
-    return current.where(project.db, Load, condition, str(first), str(last))
+    return queries.unsampled(project.db, first, last, MOST_LISTED)
 
 
 def loads_numbered(project: Project, ticket: str, scale: str = "") -> list[Saved[Load]]:

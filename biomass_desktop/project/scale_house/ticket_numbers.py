@@ -10,17 +10,17 @@ import hashlib
 import re
 from pathlib import Path
 
+from biomass_desktop.database import journal
+from biomass_desktop.database.derived import queries
 from biomass_desktop.files import home
 from biomass_desktop.project.project import Project
+from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.parsing import ticket_key
 
 _LETTERS = "BCDFGHJKLMNPQRSTVWXZ"  # no vowels, so a code spells no word and has no I or O
 _SHORT, _LONG = 4, 8
 _OF_A_COMPUTER = re.compile(rf"[{_LETTERS}]{{{_SHORT},{_LONG}}}-\d{{4,}}", re.ASCII | re.IGNORECASE)
 _LAST_DIGITS = re.compile(r"(.*?)(\d+)(\D*)", re.ASCII)
-_DEVICES = """WITH RECURSIVE known (device) AS (SELECT min(device) FROM commits UNION ALL
-    SELECT (SELECT min(device) FROM commits WHERE commits.device > known.device) FROM known WHERE device IS NOT NULL)
-    SELECT device FROM known WHERE device IS NOT NULL"""
 
 
 def _letters(device_id: str) -> str:
@@ -30,7 +30,7 @@ def _letters(device_id: str) -> str:
 def series(project: Project) -> str:
     """This computer's code: four letters, or eight if another computer of the project has the same four."""
     own = _letters(project.device.id)
-    others = (_letters(device) for device in project.db.column(_DEVICES) if device != project.device.id)
+    others = (_letters(device) for device in journal.devices(project.db) if device != project.device.id)
     return own if any(other[:_SHORT] == own[:_SHORT] for other in others) else own[:_SHORT]
 
 
@@ -39,10 +39,10 @@ def next_ticket(project: Project, day: dt.date, *, own: bool = False) -> str:
     last = _LAST_DIGITS.fullmatch(project.recall(_book_key(project), ""))
     if last and not own:
         following = f"{last[1]}{int(last[2]) + 1:0{len(last[2])}}{last[3]}"
-        if not project.db.value("SELECT 1 FROM load WHERE id = ?", f"load:{day.year}:{ticket_key(following)}"):
+        if not project.get(Load, f"load:{day.year}:{ticket_key(following)}"):
             return following
     code = series(project)
-    count = (_marked(project) or _highest(project, code)) + 1
+    count = (_marked(project) or queries.highest_in_series(project.db, ticket_key(code))) + 1
     while is_recorded(project, f"{code}-{count:04}"):
         count += 1
     return f"{code}-{count:04}"
@@ -50,7 +50,7 @@ def next_ticket(project: Project, day: dt.date, *, own: bool = False) -> str:
 
 def is_recorded(project: Project, ticket: str) -> bool:
     """Whether a load of any year has this number, even a void one."""
-    return bool(project.db.value("SELECT 1 FROM load WHERE number = ? LIMIT 1", ticket_key(ticket)))
+    return bool(queries.recorded_numbers(project.db, [ticket_key(ticket)], with_void=True))
 
 
 def is_of_a_computer(ticket: str) -> bool:
@@ -61,7 +61,7 @@ def in_full(project: Project, typed: str) -> list[str]:
     """The recorded tickets that bare digits may stand for: that very number, or else each computer's."""
     if is_recorded(project, typed) or not re.fullmatch(r"\d{1,9}", typed, re.ASCII):
         return [typed]
-    codes = {_letters(device)[:size] for device in project.db.column(_DEVICES) for size in (_SHORT, _LONG)}
+    codes = {_letters(device)[:size] for device in journal.devices(project.db) for size in (_SHORT, _LONG)}
     tickets = (f"{code}-{int(typed):04}" for code in sorted(codes))
     return [ticket for ticket in tickets if is_recorded(project, ticket)] or [typed]
 
@@ -98,9 +98,3 @@ def _marked(project: Project) -> int:
         return int(_mark(project).read_bytes())
     except (OSError, ValueError):
         return 0
-
-
-def _highest(project: Project, code: str) -> int:
-    start = ticket_key(code)
-    highest = "SELECT max(CAST(substr(number, ?) AS INTEGER)) FROM load WHERE number > ? AND number < ?"
-    return int(project.db.value(highest, len(start) + 2, f"{start}-", f"{start}.") or 0)

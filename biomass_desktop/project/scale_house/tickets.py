@@ -18,9 +18,6 @@ from biomass_desktop.project.scale_house.weighing import ticket_settings
 from biomass_desktop.records.base import LIVE, MOVED, Saved, Values
 from biomass_desktop.records.deliveries import NET_FIELDS, Load
 
-# A change to one of these makes a correction ticket. Moisture comes later and is not on the ticket.
-_CERTIFIED = ("ticket", "date", "time", "scale", "truck", "source", "landing", "loads", *NET_FIELDS, "weigher")
-
 
 class _Issue(NamedTuple):
     """The ticket as it stood after its entry or a correction."""
@@ -37,7 +34,7 @@ class _Issue(NamedTuple):
 
 def ticket_pdf(project: Project, load_id: str, paper: str = "half-letter") -> Pdf:
     """`paper` is "half-letter" or "80mm"."""
-    with project.db.snapshot():
+    with project.snapshot():
         if not (load := project.get(Load, load_id)):
             raise Refused("The project no longer has this load.")
         *earlier, now = _issues(project, load_id)
@@ -54,7 +51,7 @@ def ticket_pdf(project: Project, load_id: str, paper: str = "half-letter") -> Pd
 
 
 def delivery_sheet(project: Project, day: dt.date) -> Pdf:
-    with project.db.snapshot():
+    with project.snapshot():
         loads = project.find(Load, days=(day, day), with_void=True).all()
         corrected = {one.id for one in loads if _issues(project, one.id)[1:]}
         lines, setup, settings = load_lines(project, loads), project.setup, ticket_settings(project)
@@ -67,7 +64,9 @@ def differs_in_print(before: Values, after: Values) -> bool:
 
 def _differences(before: Values, after: Values) -> list[str]:
     old, new = Load.read(before), Load.read(after)
-    return [name for name in _CERTIFIED if getattr(old, name) != getattr(new, name)]
+    return [
+        name for name, field in Load.fields().items() if field.certified and getattr(old, name) != getattr(new, name)
+    ]
 
 
 def _versions(project: Project, load_id: str) -> list[Version]:

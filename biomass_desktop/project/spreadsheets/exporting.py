@@ -11,29 +11,24 @@ from biomass_desktop.accounting.meters import Booking
 from biomass_desktop.database.derived.meter_tables import booking_of, entries_from
 from biomass_desktop.errors import Refused
 from biomass_desktop.files import write_whole
+from biomass_desktop.progress import Progress, no_progress
 from biomass_desktop.project import lines
 from biomass_desktop.project.project import Project
 from biomass_desktop.project.setup_file import setup_text
-from biomass_desktop.records.base import Record, Saved
+from biomass_desktop.records.base import R, Record, Saved
 from biomass_desktop.records.deliveries import HeatingValue, Load, Sample
 from biomass_desktop.records.fleet import Hours, MeterEntry, Mileage
 from biomass_desktop.records.period import Period
+from biomass_desktop.records.registry import TABLE_KINDS
 from biomass_desktop.spreadsheets.csv_files import blank_csv, csv_bytes
-from biomass_desktop.spreadsheets.export_contents import ExportContents, Log
-from biomass_desktop.spreadsheets.targets import TABLE_KINDS
-
-Progress = Callable[[float], None]
+from biomass_desktop.spreadsheets.export_contents import WITH_FORMULAS, ExportContents, Log
 
 T = TypeVar("T")
 
 SETUP_FILE = "project.toml"
 
 
-def _unwatched(_share: float) -> None:
-    pass
-
-
-def export(project: Project, period: Period | None, out: Path, progress: Progress = _unwatched) -> list[Path]:
+def export(project: Project, period: Period | None, out: Path, progress: Progress = no_progress) -> list[Path]:
     """What is written follows from the name: a workbook, the setup, or CSV files in a folder."""
     period = period or whole_period(project)
     if _is_named(out, ".xlsx"):
@@ -100,7 +95,7 @@ def whole_period(project: Project) -> Period:
     return Period(min(months), max(months))
 
 
-def workbook(project: Project, period: Period, progress: Progress = _unwatched) -> bytes:
+def workbook(project: Project, period: Period, progress: Progress = no_progress) -> bytes:
     from biomass_desktop.spreadsheets.workbook.book import refuse_too_many, workbook_bytes
 
     for kind in TABLE_KINDS.values():
@@ -109,15 +104,16 @@ def workbook(project: Project, period: Period, progress: Progress = _unwatched) 
     def gather() -> ExportContents:
         loads = lines.loads_in(project, period)
         samples = _samples(project, period, [line.saved.id for line in loads])
+        others = {kind: _in_order(project, kind, period) for kind in TABLE_KINDS.values() if kind not in WITH_FORMULAS}
         logs = [*_logs(project, Hours, period), *_logs(project, Mileage, period)]
         return ExportContents(
-            project.setup, project.report(period), loads, samples, _heating_values(project, period), logs
+            project.setup, project.report(period), loads, samples, _heating_values(project, period), logs, others
         )
 
     return workbook_bytes(_steady(project, gather), progress)
 
 
-def csv_files(project: Project, period: Period, progress: Progress = _unwatched) -> dict[str, bytes]:
+def csv_files(project: Project, period: Period, progress: Progress = no_progress) -> dict[str, bytes]:
     """By name, in the order in which to import them. A new project made from them has the period's totals."""
 
     def gather() -> dict[str, bytes]:
@@ -125,7 +121,7 @@ def csv_files(project: Project, period: Period, progress: Progress = _unwatched)
 
         def loads() -> Iterator[Saved[Load]]:
             for done, month in enumerate(period.months):
-                progress(done / len(period.months))
+                progress(done, len(period.months))
                 for line in lines.loads_in(project, Period.month(month)):
                     load_ids.append(line.saved.id)
                     yield line.saved
@@ -138,7 +134,9 @@ def csv_files(project: Project, period: Period, progress: Progress = _unwatched)
                 return sorted(entries, key=lambda one: one.record.date)
             if kind is Load:
                 return loads()
-            return _samples(project, period, load_ids) if kind is Sample else _heating_values(project, period)
+            if kind is Sample:
+                return _samples(project, period, load_ids)
+            return _heating_values(project, period) if kind is HeatingValue else _in_order(project, kind, period)
 
         tables = {f"{name}.csv": csv_bytes(kind, records(kind), project.setup) for name, kind in TABLE_KINDS.items()}
         return {SETUP_FILE: setup_text(project).encode(), **tables}
@@ -152,7 +150,7 @@ def _steady(project: Project, gather: Callable[[], T]) -> T:
     gathered = gather()
     if project.last_commit() == before:
         return gathered
-    with project.db.snapshot():
+    with project.snapshot():
         return gather()
 
 
@@ -165,9 +163,12 @@ def _samples(project: Project, period: Period, load_ids: list[str]) -> list[Save
 
 def _heating_values(project: Project, period: Period) -> list[Saved[HeatingValue]]:
     first = project.report(Period.month(period.first)).months[0].hhv_month or period.first
-    return sorted(
-        project.find(HeatingValue, Period(first, period.last)).all(), key=lambda one: (one.record.date, one.id)
-    )
+    return _in_order(project, HeatingValue, Period(first, period.last))
+
+
+def _in_order(project: Project, kind: type[R], period: Period) -> list[Saved[R]]:
+    """The same order on every computer."""
+    return sorted(project.find(kind, period).all(), key=lambda one: (one.values["date"], one.id))
 
 
 def _logs(project: Project, kind: type[MeterEntry], period: Period) -> Iterator[Log]:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from biomass_desktop.errors import Refused
+from biomass_desktop.progress import Progress, no_progress
 from biomass_desktop.project.change import Change
 from biomass_desktop.project.project import Project
 from biomass_desktop.project.spreadsheets.matching import Matcher
@@ -15,12 +16,11 @@ from biomass_desktop.project.validation import ValidationError
 from biomass_desktop.records.base import Record
 from biomass_desktop.records.fleet import MeterEntry
 from biomass_desktop.records.parsing import name_key
-from biomass_desktop.records.registry import KINDS
+from biomass_desktop.records.registry import KINDS, TABLE_KINDS
 from biomass_desktop.spreadsheets.choices import Choices, Unsettled
 from biomass_desktop.spreadsheets.import_result import ImportResult
 from biomass_desktop.spreadsheets.readers.table_file import TableFile
-from biomass_desktop.spreadsheets.table import ImportedTable, Progress
-from biomass_desktop.spreadsheets.targets import TABLE_KINDS as TABLE_KINDS
+from biomass_desktop.spreadsheets.table import ImportedTable
 
 
 class _Undo(Exception):
@@ -54,7 +54,7 @@ def import_table(
     choices: Choices,
     *,
     save: bool = True,
-    progress: Progress = lambda _: None,
+    progress: Progress = no_progress,
 ) -> ImportResult:
     """Nothing is saved unless the outcome `is_ready`. With `save` off, it is a preview."""
     if not people.may_write(project, kind):
@@ -82,14 +82,14 @@ def _write(project: Project, table: ImportedTable, save: bool) -> None:
         with project.db.transaction():
             with project.changing(table.title) as change:
                 change.name_batch(batch_name())
-                intake = _take(project, table, change)
+                matcher = _take(project, table, change)
                 if table.outcome.bad_rows or not change.touched:
                     raise _Undo
             if not save:
                 raise _Undo
     except ValidationError as broken:
         for id_, error in broken.problems:
-            table.blame(intake.row_of(id_), error)
+            table.blame(matcher.row_of(id_), error)
     except _Undo:
         pass
 
@@ -98,8 +98,8 @@ def _take(project: Project, table: ImportedTable, change: Change | None) -> Matc
     def create(kind: str, name: str) -> str:
         return change.add(KINDS[kind], {"name": name}) if change else f"{kind}:{name_key(name)}"
 
-    intake = Matcher(project, change, table)
+    matcher = Matcher(project, change, table)
     for entries in table.entries(create):
-        intake.take(entries)
-    intake.finish()
-    return intake
+        matcher.take(entries)
+    matcher.finish()
+    return matcher

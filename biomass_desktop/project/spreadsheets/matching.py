@@ -5,8 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from biomass_desktop.database import journal
-from biomass_desktop.database.connection import EACH, each
-from biomass_desktop.database.derived import current
+from biomass_desktop.database.derived import current, queries
 from biomass_desktop.errors import Refused
 from biomass_desktop.project.change import Change
 from biomass_desktop.project.project import Project
@@ -82,8 +81,7 @@ class Matcher:
 
     def _held(self, ids: list[str]) -> dict[str, Saved[Record]]:
         kinds = {kind_of(prefix) for prefix in {id_.partition(":")[0] for id_ in ids}}
-        wanted = each(ids)
-        return {one.id: one for kind in kinds for one in current.where(self._project.db, kind, f"id IN {EACH}", wanted)}
+        return {one.id: one for kind in kinds for one in current.get_many(self._project.db, kind, ids)}
 
     def _linked(self, entries: list[ParsedRow]) -> Iterator[ParsedRow]:
         """A sample may come before a ticket, but not before a load that it names by id."""
@@ -155,7 +153,7 @@ class Matcher:
         """Each equal record that somebody typed, or corrected to this, answers for one row."""
         kind, date = type(entry.record), entry.values["date"]
         if (kind, date) not in self._days:
-            found = current.where(self._project.db, kind, "date = ? AND +state = 'live'", date)
+            found = current.having(self._project.db, kind, "date", date)
             earlier = [one for one in found if not one.record.identity() and one.id not in self._seen]
             self._days[kind, date] = _Day(earlier)
         day = self._days[kind, date]
@@ -207,7 +205,6 @@ class Matcher:
     def _note_early_samples(self, new: list[ParsedRow]) -> None:
         samples = [(entry.row, entry.record) for entry in new if isinstance(entry.record, Sample)]
         if numbers := {row: scale_ticket(one.scale, one.ticket) for row, one in samples if not one.load}:
-            recorded = f"SELECT number FROM load WHERE number IN {EACH} AND state = 'live'"
-            arrived = set(self._project.db.column(recorded, each(numbers.values())))
+            arrived = queries.recorded_numbers(self._project.db, numbers.values())
             for row in (row for row, number in numbers.items() if number not in arrived):
                 self._out.remark("Samples that will count once their ticket is recorded", row)

@@ -3,13 +3,13 @@
 import contextlib
 import datetime as dt
 import os
-from collections.abc import Callable
 from typing import NamedTuple
 
 from biomass_desktop.database import batches, journal
 from biomass_desktop.database.derived.merge import merge
 from biomass_desktop.database.journal import COUNTED, Version
 from biomass_desktop.errors import Refused
+from biomass_desktop.progress import Progress, no_progress
 from biomass_desktop.project.change import Change
 from biomass_desktop.project.project import Project
 from biomass_desktop.records.base import LIVE, MOVED, WITHDRAWN, Named
@@ -69,9 +69,7 @@ def past_imports(project: Project) -> list[PastImport]:
     return imports
 
 
-def withdraw(
-    project: Project, import_id: str, reason: str, progress: Callable[[float], None] = lambda _: None
-) -> Withdrawal:
+def withdraw(project: Project, import_id: str, reason: str, progress: Progress = no_progress) -> Withdrawal:
     """Take an import's records out of the totals. They stay in the history, and can be imported again."""
     db = project.db
     with db.transaction():
@@ -86,7 +84,7 @@ def withdraw(
         with project.changing("Import withdrawn") as change:
             change.name_batch(f"{_WITHDRAWAL}{import_id}-{os.urandom(6).hex()}")
             for done, seq in enumerate(seqs):
-                progress(done / len(seqs))
+                progress(done, len(seqs))
                 ids = [revision.record for revision in journal.commit_at(db, seq).revisions]
                 for id_, history in journal.histories(db, ids).items():
                     if not issubclass(kind_of(id_), Named):

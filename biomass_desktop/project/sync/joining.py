@@ -7,9 +7,10 @@ from biomass_desktop.database.authorization import founding, membership, standin
 from biomass_desktop.database.authorization.authority import Authority
 from biomass_desktop.database.authorization.founding import ProjectKey
 from biomass_desktop.database.authorization.receiving import receive
-from biomass_desktop.database.authorization.required_roles import ACT
+from biomass_desktop.database.authorization.required_roles import MEMBERSHIP
 from biomass_desktop.database.device import Device
 from biomass_desktop.errors import FieldError, Refused
+from biomass_desktop.progress import Progress, no_progress
 from biomass_desktop.project.project import Project
 from biomass_desktop.project.sync import people, syncing
 from biomass_desktop.records.base import DEVELOPER, ROLES
@@ -18,7 +19,7 @@ from biomass_desktop.sync.address import FOLDER, Login, Place
 from biomass_desktop.sync.errors import NewKey
 from biomass_desktop.sync.exchange import take_in
 from biomass_desktop.sync.invitations import INVITATION, KEY, RECOVERY, InvitationFile
-from biomass_desktop.sync.session import Progress, Session
+from biomass_desktop.sync.session import Session
 
 
 def invite(project: Project, name: str, role: str, out: Path) -> None:
@@ -65,7 +66,7 @@ def _write(project: Project, out: Path, kind: str, name: str, role: str, secret:
     db = project.db
     if out.exists():
         _refuse_to_replace(out, secret)
-    signed = [journal.signed_at(db, entry.seq) for entry in journal.entries(db, f"needs = '{ACT}'")]
+    signed = [journal.signed_at(db, entry.seq) for entry in journal.entries(db, f"needs = '{MEMBERSHIP}'")]
     title, key = project.setup.definition.title, founding.project_key(db)
     invitations.write(
         out, InvitationFile(kind, project.id, title, key, name, role, secret, syncing.places(project), signed)
@@ -95,7 +96,7 @@ def join(
     login: Login | None = None,
     *,
     device: Device | None = None,
-    progress: Progress | None = None,
+    progress: Progress = no_progress,
 ) -> None:
     """Make this computer's copy from a store. It only reads the store; the first sync tells the others."""
     if given.kind == KEY:

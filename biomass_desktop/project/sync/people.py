@@ -19,7 +19,10 @@ from biomass_desktop.records.registry import kind_of
 from biomass_desktop.records.wording import STATE_WORDS, change_text, describe, value_text
 
 NO_ROLE = "This computer has no role in the project, so what it enters is provisional."
-UPDATE = "Some changes were made by a newer Biomass Desktop. Update this one to count them."
+UPDATE = (
+    "The totals are incomplete, because some changes were made by a newer Biomass Desktop."
+    " Update this one to count them."
+)
 
 _MOST_LINES = 200
 
@@ -97,11 +100,11 @@ def open_invitations(project: Project) -> list[OpenInvitation]:
     """Those that nobody is known to have used."""
     authority = Authority(project.db)
     return [
-        OpenInvitation(entry.hash, act.name, act.role)
-        for entry, act in authority.invitations.items()
+        OpenInvitation(entry.hash, change.name, change.role)
+        for entry, change in authority.invitations.items()
         if entry.project == project.id
         and entry.standing == ACCEPTED
-        and not authority.uses(project.id, act.key)
+        and not authority.uses(project.id, change.key)
         and not authority.is_withdrawn(entry, authority.removals)
     ]
 
@@ -138,6 +141,11 @@ def withdraw(project: Project, invitation: OpenInvitation) -> None:
 def held(project: Project, period: Period | None = None) -> list[Held]:
     """The changes that other computers' totals leave out; with a period, those that bear on it."""
     return held_changes.held(project.db, project.device.id, period)
+
+
+def needs_update(project: Project, period: Period) -> bool:
+    """Whether the period's totals leave out a change that only a newer release can read."""
+    return bool(held_changes.counts(project.db)[NEWER]) and any(one.standing == NEWER for one in held(project, period))
 
 
 def rejected(project: Project) -> list[Held]:
@@ -177,11 +185,11 @@ def wrong_clocks(project: Project) -> list[WrongClock]:
 
 def succession(project: Project) -> str:
     """What a successor project's forms say of it. Nothing, for any other project."""
-    for entry, act in Authority(project.db).foundings.items():
-        if entry.project == project.id and act.predecessor:
+    for entry, change in Authority(project.db).foundings.items():
+        if entry.project == project.id and change.predecessor:
             commit = journal.commit_at(project.db, entry.seq)
             day: dt.date = commit.time.date()
-            return f"Successor to project {act.predecessor[:8]}, continued by {commit.header.author} on {day}."
+            return f"Successor to project {change.predecessor[:8]}, continued by {commit.header.author} on {day}."
     return ""
 
 
@@ -190,7 +198,7 @@ def continue_as_successor(project: Project) -> None:
     db, me = project.db, project.device
     founding.project_key(db)
     with db.transaction():
-        provisional = [entry.hash for entry in journal.entries(db, f"standing = '{PROVISIONAL}'")]
+        provisional = journal.with_standing(db, PROVISIONAL)
         roster.set_author(db, me.id, name(project))
         recovery = founding.found(db, me)
         membership.rule(db, me, provisional, accept=True)

@@ -6,20 +6,21 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from biomass_desktop.database import journal, meta, remote_cache
+from biomass_desktop.database import blobs, journal, meta, remote_cache
 from biomass_desktop.database.authorization import founding, roster, standing
 from biomass_desktop.database.remote_cache import RemoteCache
 from biomass_desktop.errors import Refused
 from biomass_desktop.files import file_name
+from biomass_desktop.progress import Progress, no_progress
 from biomass_desktop.project.project import Project
 from biomass_desktop.project.sync import people
 from biomass_desktop.records.wording import counted
-from biomass_desktop.sync import attachments, passwords
+from biomass_desktop.sync import passwords
 from biomass_desktop.sync.address import FOLDER, Login, Place, login_in, parse_place
 from biomass_desktop.sync.encryption import HEADS
 from biomass_desktop.sync.errors import SyncError
 from biomass_desktop.sync.exchange import SyncResult, exchange
-from biomass_desktop.sync.session import Progress, Session
+from biomass_desktop.sync.session import Session
 from biomass_desktop.sync.stores import Store
 
 
@@ -45,10 +46,10 @@ def remember(project: Project, place: Place, login: Login | None) -> None:
 
 def add_store(project: Project, place: Place, login: Login | None = None) -> None:
     """Keep a store, once it has answered and has shown itself to be this project's or nobody's."""
-    _open(project, place, login, None)
+    _open(project, place, login, no_progress)
 
 
-def _open(project: Project, place: Place, login: Login | None, progress: Progress | None) -> Session:
+def _open(project: Project, place: Place, login: Login | None, progress: Progress) -> Session:
     founding.project_key(project.db)
     if place.kind == FOLDER:
         _make_folder(Path(place.address))
@@ -100,7 +101,7 @@ def sync(
     login: Login | None = None,
     *,
     thorough: bool = False,
-    progress: Progress | None = None,
+    progress: Progress = no_progress,
 ) -> list[SyncResult]:
     """With the given store, which is kept from then on; or else with all. Trouble with a store is in its outcome."""
     if isinstance(store, str):
@@ -123,7 +124,7 @@ def _try(project: Project, place: Place, open_: Callable[[], Session], thorough:
 
 
 def sync_with(
-    project: Project, kept: list[Place], *, thorough: bool = False, progress: Progress | None = None
+    project: Project, kept: list[Place], *, thorough: bool = False, progress: Progress = no_progress
 ) -> list[SyncResult]:
     """With stores that are kept already. A folder that is missing is taken to be unplugged."""
 
@@ -144,7 +145,7 @@ def sync_with(
 
 def _lacks_something(project: Project, place: Place) -> bool:
     return RemoteCache(project.db, place.id).state.sent < journal.last(project.db) or bool(
-        attachments.unsent(project.db, place.id)
+        blobs.unsent(project.db, place.id)
     )
 
 
@@ -161,7 +162,7 @@ class Status(NamedTuple):
     has_store: bool
     unsent_records: int  # of this computer's own, in no store at all
     unsent_files: int
-    unsent_acts: int
+    unsent_membership: int
     last_sync: dt.datetime | None
     is_provisional: bool
 
@@ -174,7 +175,7 @@ class Status(NamedTuple):
         elif self.unsent_files:
             parts.append(f"{counted(self.unsent_files, 'attachment')} not yet sent")
         else:
-            parts.append("changes to people not yet sent" if self.unsent_acts else "all sent")
+            parts.append("changes to people not yet sent" if self.unsent_membership else "all sent")
         parts.append(f"last sync {when(self.last_sync, today)}" if self.last_sync else "not synced yet")
         return " · ".join([*parts, trouble] if trouble else parts)
 
@@ -193,7 +194,7 @@ def when(time: dt.datetime, today: dt.date) -> str:
 def status(project: Project) -> Status:
     """Quick enough to ask after every save."""
     db, stores = project.db, places(project)
-    records, acts = remote_cache.unsent(db, project.device.id, [place.id for place in stores])
-    files = 0 if records else min((len(attachments.unsent(db, place.id)) for place in stores), default=0)
+    records, membership = remote_cache.unsent(db, project.device.id, [place.id for place in stores])
+    files = 0 if records else min((len(blobs.unsent(db, place.id)) for place in stores), default=0)
     last = max(filter(None, (last_sync(project, place) for place in stores)), default=None)
-    return Status(bool(stores), records, files, acts, last, not people.role(project))
+    return Status(bool(stores), records, files, membership, last, not people.role(project))

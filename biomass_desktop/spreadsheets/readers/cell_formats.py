@@ -58,9 +58,7 @@ def xlsx_marks(book: zipfile.ZipFile, sheet: str) -> Marks:
     styles = _xlsx_styles(book)
     styled = re.compile(_CELL + _PLACE + rb'[^>]*?\bs="(%b)"' % b"|".join(styles))
     failed = re.compile(_CELL + _PLACE + rb'[^>]*?\bt="e"[^>]*(?<!/)>(?:<[^>]*f\b[^>]*>[^<]*)*(?:<v>(#[^<]*))?')
-    bare = re.compile(
-        _CELL + _PLACE + rb'(?![^>]*t="str")[^>]*><f\b[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>',
-    )
+    bare = re.compile(_CELL + _PLACE + rb'(?![^>]*t="str")[^>]*><f\b[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>')
     filled = re.compile(rb'c\s[^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
     marks: Marks = defaultdict(dict)
     height = width = 0

@@ -1,19 +1,71 @@
 """A file or pasted text that holds a table. Its format is told by its content, never by its name."""
 
+import csv
 import functools
-from collections.abc import Collection
+import io
+import itertools
+import re
+from collections import Counter
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from biomass_desktop.errors import Refused
 from biomass_desktop.spreadsheets.readers.decoding import as_utf8
-from biomass_desktop.spreadsheets.readers.delimited import read_text
-from biomass_desktop.spreadsheets.readers.sheet import LARGEST_FILE, Sheet, refuse_size
+from biomass_desktop.spreadsheets.readers.sheet import LARGEST_FILE, Sheet, refuse_height, refuse_size
 
+_SEPARATORS = "\t;|,"  # a tie goes to the one that is least likely inside a cell
+_SPACE_AFTER_QUOTE = re.compile(rb'" +(?=[,;\t|\r\n]|\Z)')
 if TYPE_CHECKING:
     from biomass_desktop.spreadsheets.readers.workbooks import Workbook
 
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+def read_text(name: str, content: bytes, note: str = "") -> Sheet:
+    """`content` is UTF-8."""
+    height = max(content.count(b"\n"), content.count(b"\r"))
+    refuse_height(name, height)
+    if re.match(rb"\s*<(!doctype|html|table|\?xml|meta|head)", content[:200], re.IGNORECASE):
+        raise Refused(f"{name} is a web page or XML. Open it in a spreadsheet program and save it as xlsx or CSV.")
+    content = content.replace(b"\0", b"").rstrip(b"\x1a")
+    separator = _separator(content[:100_000].decode(errors="ignore"))
+
+    def rows() -> Iterator[list[str]]:
+        done = 0
+        try:
+            for row in _parsed(content, separator):
+                done += 1
+                yield row
+        except csv.Error:
+            # Strict reading keeps a stray quote from swallowing the rows after it, but balks at mere spaces too.
+            try:
+                for row in itertools.islice(_parsed(_SPACE_AFTER_QUOTE.sub(b'"', content), separator), done, None):
+                    done += 1
+                    yield row
+            except csv.Error:
+                cause = "a quotation mark opens a cell and is not properly closed, or a cell is far too long"
+                raise Refused(f"{name}, row {done + 1}: {cause}.") from None
+
+    return Sheet("", rows, height + 1, separator, note)
+
+
+def _parsed(content: bytes, separator: str) -> Iterator[list[str]]:
+    lines = io.TextIOWrapper(io.BytesIO(content), encoding="utf-8", newline="")
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+
+
+def _separator(start: str) -> str:
+    """The one that splits the most lines into the same number of cells."""
+    if declared := re.match(r'"?sep=(.)"?\s*[\r\n]', start, re.IGNORECASE):
+        return declared[1] if declared[1] in _SEPARATORS else ","
+    lines = re.split(r"\r\n|\r|\n", re.sub(r'"[^"]*"', "", start))[:200]
+
+    def evenness(separator: str) -> tuple[int, int]:
+        counts = Counter(line.count(separator) for line in lines if separator in line)
+        return max(((times, cells) for cells, times in counts.items()), default=(0, 0))
+
+    return max(_SEPARATORS, key=evenness)
 
 
 class TableFile:

@@ -1,12 +1,12 @@
 """The whole workbook, from results to records."""
 
 import io
-from collections.abc import Callable
 
 from biomass_desktop.errors import Refused
+from biomass_desktop.progress import Progress
 from biomass_desktop.records.fleet import Hours, Mileage
+from biomass_desktop.records.registry import TABLE_KINDS
 from biomass_desktop.spreadsheets.export_contents import ExportContents
-from biomass_desktop.spreadsheets.targets import TABLE_TITLES
 from biomass_desktop.spreadsheets.workbook import record_sheets, setup_sheets, sum_sheets
 from biomass_desktop.spreadsheets.workbook.form_sheets import write_form
 from biomass_desktop.spreadsheets.workbook.months_sheet import write_months
@@ -16,7 +16,7 @@ MOST_RECORDS = 1_048_000  # on one sheet: about all the rows that a spreadsheet 
 
 _SHEETS = (
     *("Form C", "Form B", "Months", "By source", "By machine", "By vehicle"),
-    *TABLE_TITLES.values(),
+    *(kind.SHEET for kind in TABLE_KINDS.values()),
     *("Factors", "Sources", "Shares", "Machines", "Vehicles"),
 )
 
@@ -26,23 +26,24 @@ def refuse_too_many(count: int) -> None:
         raise Refused(f"A sheet holds {MOST_RECORDS:,} records at most. Export a shorter period, or CSV files.")
 
 
-def workbook_bytes(contents: ExportContents, progress: Callable[[float], None]) -> bytes:
+def workbook_bytes(contents: ExportContents, progress: Progress) -> bytes:
     out, lists = io.BytesIO(), setup_sheets.Lists(contents)
     setup, report = contents.setup, contents.report
     rows = len(contents.loads) + len(contents.samples) + sum(len(log.lines) for log in contents.logs)
     title = f"{setup.definition.title}, {report.period.name}"
-    with writing(out, title, _SHEETS, lambda done: progress(min(done / (rows + 1), 1))) as paper:
-        write_form(paper, "C", contents, lists)
-        write_form(paper, "B", contents, lists)
-        write_months(paper, report)
-        sum_sheets.write_by_source(paper, contents, lists)
-        sum_sheets.write_by_unit(paper, contents, lists, vehicles=False)
-        sum_sheets.write_by_unit(paper, contents, lists, vehicles=True)
-        record_sheets.write_deliveries(paper, contents, lists)
-        record_sheets.write_heating_values(paper, contents)
-        record_sheets.write_log(paper, Hours, contents, lists)
-        record_sheets.write_log(paper, Mileage, contents, lists)
-        setup_sheets.write_factors(paper, report)
-        setup_sheets.write_sources(paper, setup, lists)
-        setup_sheets.write_fleet(paper, contents, lists)
+    with writing(out, title, _SHEETS, progress, rows) as writer:
+        write_form(writer, "C", contents, lists)
+        write_form(writer, "B", contents, lists)
+        write_months(writer, report)
+        sum_sheets.write_by_source(writer, contents, lists)
+        sum_sheets.write_by_unit(writer, contents, lists, vehicles=False)
+        sum_sheets.write_by_unit(writer, contents, lists, vehicles=True)
+        record_sheets.write_deliveries(writer, contents, lists)
+        record_sheets.write_heating_values(writer, contents)
+        record_sheets.write_log(writer, Hours, contents, lists)
+        record_sheets.write_log(writer, Mileage, contents, lists)
+        record_sheets.write_others(writer, contents)
+        setup_sheets.write_factors(writer, report)
+        setup_sheets.write_sources(writer, setup, lists)
+        setup_sheets.write_fleet(writer, contents, lists)
     return out.getvalue()

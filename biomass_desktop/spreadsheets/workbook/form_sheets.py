@@ -28,13 +28,13 @@ class _Value(NamedTuple):
     remark: str = ""
 
 
-def write_form(paper: SheetWriter, letter: str, contents: ExportContents, lists: Lists) -> None:
+def write_form(writer: SheetWriter, letter: str, contents: ExportContents, lists: Lists) -> None:
     form = tomllib.loads(bundled("forms", f"form-{letter.lower()}.toml").read_text("utf-8"))
     report, definition = contents.report, contents.setup.definition
     words = [key for key in _WIDTHS if key in form["rows"][0]]
-    sheet = paper.sheet(f"Form {letter}", [13, *map(_WIDTHS.__getitem__, words), 16, 30], landscape=len(words) > 2)
+    sheet = writer.sheet(f"Form {letter}", [13, *map(_WIDTHS.__getitem__, words), 16, 30], landscape=len(words) > 2)
     sheet.hide_gridlines(2)
-    paper.title(
+    writer.title(
         sheet, form["name"], "A working copy, calculated from the sheets that follow. The signed form is the PDF."
     )
     facts = {"Project": definition.title, "Developer": definition.developer, "Period": report.period.name}
@@ -42,8 +42,8 @@ def write_form(paper: SheetWriter, letter: str, contents: ExportContents, lists:
         dict.fromkeys(each.factors.edition for each in report.active_months)
     )
     for row, (label, text) in enumerate(facts.items(), 3):
-        paper.write(sheet, row, 0, label, paper.look("left", "note"))
-        paper.write(sheet, row, 1, text, paper.look("left", "bold"))
+        writer.write(sheet, row, 0, label, writer.look("left", "note"))
+        writer.write(sheet, row, 1, text, writer.look("left", "bold"))
     estimates = [
         {"key": key, "description": QUANTITIES[key].name, "unit": "%"} for key in sorted(_ESTIMATED, reverse=True)
     ]
@@ -52,19 +52,19 @@ def write_form(paper: SheetWriter, letter: str, contents: ExportContents, lists:
     headings = [*(column["title"] for column in form["tables"]["parameters"]["columns"]), "Remark"]
     row = len(facts) + 4
     for title, rows in parts:
-        paper.write(sheet, row, 0, title, paper.look("section"))
+        writer.write(sheet, row, 0, title, writer.look("section"))
         sheet.set_row(row + 1, 28 if len(words) > 2 else 18)
         for place, heading in enumerate(headings):
-            paper.write(
-                sheet, row + 1, place, heading, paper.look("heading", "right" if place == len(words) + 1 else "left")
+            writer.write(
+                sheet, row + 1, place, heading, writer.look("heading", "right" if place == len(words) + 1 else "left")
             )
-        row = _write_rows(paper, sheet, row + 2, rows, words, contents, lists) + 1
+        row = _write_rows(writer, sheet, row + 2, rows, words, contents, lists) + 1
     for place, cause in enumerate(report.missing, row):
-        paper.write(sheet, place, 0, f"Missing when this workbook was made: {cause}", paper.look("note"))
+        writer.write(sheet, place, 0, f"Missing when this workbook was made: {cause}", writer.look("note"))
 
 
 def _write_rows(
-    paper: SheetWriter,
+    writer: SheetWriter,
     sheet: Any,
     row: int,
     rows: Sequence[Mapping[str, Any]],
@@ -77,18 +77,18 @@ def _write_rows(
         if "when" in described and not any(month.values[key] for key in described["when"] for month in report.months):
             continue
         weight = ("bold", "worked") if described["key"] == "GHG_NET" else ()
-        text = paper.look("left", "ruled", "wrapped", *weight)
+        text = writer.look("left", "ruled", "wrapped", *weight)
         for value in _values(described["key"], contents, lists):
             texts = [described.get(key, "") for key in words]
             pairs = zip([*texts, value.remark], [*map(_WIDTHS.__getitem__, words), 30], strict=True)
             sheet.set_row(row, 4 + 13 * max(math.ceil(len(each) / (width * 1.08)) for each, width in pairs))
             for place, cell in enumerate([Symbol(value.symbol), *texts]):
-                paper.write(sheet, row, place, cell, text)
-            paper.write(
-                sheet, row, len(words) + 1, value.cell, paper.look("right", "ruled", *weight, number=value.number)
+                writer.write(sheet, row, place, cell, text)
+            writer.write(
+                sheet, row, len(words) + 1, value.cell, writer.look("right", "ruled", *weight, number=value.number)
             )
-            paper.write(
-                sheet, row, len(words) + 2, value.remark, paper.look("left", "ruled", "wrapped", "note", *weight)
+            writer.write(
+                sheet, row, len(words) + 2, value.remark, writer.look("left", "ruled", "wrapped", "note", *weight)
             )
             row += 1
     return row

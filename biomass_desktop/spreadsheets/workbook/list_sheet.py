@@ -29,9 +29,9 @@ class SheetColumn:
     is_text: bool = False
 
 
-def write_list(paper: SheetWriter, name: str, note: str, columns: Sequence[SheetColumn], rows: Sequence[Any]) -> None:
-    sheet = paper.sheet(name, [column.width for column in columns])
-    paper.title(sheet, name, note)
+def write_list(writer: SheetWriter, name: str, note: str, columns: Sequence[SheetColumn], rows: Sequence[Any]) -> None:
+    sheet = writer.sheet(name, [column.width for column in columns])
+    writer.title(sheet, name, note)
     sheet.set_row(FIRST_ROW - 2, 42)
     last = FIRST_ROW + max(len(rows), 1) - 1
     letters = {column.key: letter(place) for place, column in enumerate(columns)}
@@ -39,11 +39,11 @@ def write_list(paper: SheetWriter, name: str, note: str, columns: Sequence[Sheet
     for place, column in enumerate(columns):
         side = "left" if column.is_text else "right"
         shade = ("worked",) if column.formula else ()
-        heading = paper.look("heading", side, *(f"{each} heading" for each in shade))
-        paper.write(sheet, FIRST_ROW - 2, place, column.heading, heading)
-        looks.append(paper.look(side, *shade, number=column.number))
+        heading = writer.look("heading", side, *(f"{each} heading" for each in shade))
+        writer.write(sheet, FIRST_ROW - 2, place, column.heading, heading)
+        looks.append(writer.look(side, *shade, number=column.number))
         cells = f"${letter(place)}${FIRST_ROW}:${letter(place)}${last}"
-        paper.book.define_name(f"{name.title().replace(' ', '')}_{column.key}", f"='{name}'!{cells}")
+        writer.book.define_name(f"{name.title().replace(' ', '')}_{column.key}", f"='{name}'!{cells}")
     sheet.freeze_panes(FIRST_ROW - 1, 0)
     sheet.repeat_rows(FIRST_ROW - 2)
 
@@ -52,13 +52,13 @@ def write_list(paper: SheetWriter, name: str, note: str, columns: Sequence[Sheet
         return re.sub(r"\{(\w+)(\^?)\}", lambda key: letters[key[1]] + ("{1}" if key[2] else "{0}"), formula)
 
     for number, row in enumerate(rows, FIRST_ROW):
-        paper.count_row()
+        writer.count_row()
         for place, column in enumerate(columns):
             cell = column.value(row)
             if formula := column.formula if isinstance(column.formula, str) else column.formula(row):
                 cell = Formula(placed(formula).format(number, number - 1), cell)
             if cell is not None:
-                paper.write(sheet, number - 1, place, cell, looks[place])
+                writer.write(sheet, number - 1, place, cell, looks[place])
 
 
 def heading_of(field: Field) -> str:

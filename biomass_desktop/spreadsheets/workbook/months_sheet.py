@@ -43,25 +43,27 @@ def total_cell(key: str) -> str:
     return f"Months!{letter(_TOTAL)}{_ROWS[key]}"
 
 
-def write_months(paper: SheetWriter, report: Report) -> None:
+def write_months(writer: SheetWriter, report: Report) -> None:
     months = report.months
-    sheet = paper.sheet("Months", [34, 11, 18, 13, 13, 14, *[12] * len(months)])
-    paper.title(sheet, "Months", "A period is the sum of its months. #N/A marks a result that lacks an input.")
+    sheet = writer.sheet("Months", [34, 11, 18, 13, 13, 14, *[12] * len(months)])
+    writer.title(sheet, "Months", "A period is the sum of its months. #N/A marks a result that lacks an input.")
     top = FIRST_ROW - 2
     for place, heading in enumerate(_HEADINGS):
-        paper.write(sheet, top, place, heading, paper.look("heading", "left"))
+        writer.write(sheet, top, place, heading, writer.look("heading", "left"))
     for place, label in enumerate(["Period", *(month_number(each.month) for each in months)], _TOTAL):
-        paper.write(sheet, top, place, label, paper.look("heading", "right", number=MONTH))
+        writer.write(sheet, top, place, label, writer.look("heading", "right", number=MONTH))
     for quantity in (_HHV, *QUANTITIES.values()):
         row, weight = _ROWS[quantity.key] - 1, ("bold",) if quantity.key == "GHG_NET" else ()
         labels = (quantity.name, Symbol(quantity.symbol), quantity.key, quantity.unit, quantity.reference)
         for place, cell in enumerate(labels):
-            paper.write(
-                sheet, row, place, cell, paper.look("left", "ruled", *weight, *(("note",) if place > 1 else ()))
+            writer.write(
+                sheet, row, place, cell, writer.look("left", "ruled", *weight, *(("note",) if place > 1 else ()))
             )
         for place, figure in enumerate(_cells(report, quantity), _TOTAL):
             shade = ("worked", "bold") if place == _TOTAL else weight
-            paper.write(sheet, row, place, figure, paper.look("right", "ruled", *shade, number=places(quantity.places)))
+            writer.write(
+                sheet, row, place, figure, writer.look("right", "ruled", *shade, number=places(quantity.places))
+            )
     sheet.freeze_panes(FIRST_ROW - 1, 1)
 
 

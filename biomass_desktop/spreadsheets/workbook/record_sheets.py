@@ -12,7 +12,6 @@ from biomass_desktop.records.deliveries import BTU_PER_LB_OF_WATER, HeatingValue
 from biomass_desktop.records.fleet import Hours, MeterEntry
 from biomass_desktop.spreadsheets.export_contents import ExportContents
 from biomass_desktop.spreadsheets.readers.sheet import letter
-from biomass_desktop.spreadsheets.targets import TABLE_TITLES
 from biomass_desktop.spreadsheets.workbook.list_sheet import FIRST_ROW, SheetColumn, field_columns, write_list
 from biomass_desktop.spreadsheets.workbook.setup_sheets import NO_TRUCK, Lists
 from biomass_desktop.spreadsheets.workbook.sheet_writer import MONTH, TEXT, SheetWriter, places
@@ -44,7 +43,7 @@ def _of_line(line: LoadLine | MeterLine) -> Saved[Any]:
     return line.saved
 
 
-def write_deliveries(paper: SheetWriter, contents: ExportContents, lists: Lists) -> None:
+def write_deliveries(writer: SheetWriter, contents: ExportContents, lists: Lists) -> None:
     """A load's samples stand together, so that its formula can point straight at them."""
     load_rows = {line.saved.id: row for row, line in enumerate(contents.loads, FIRST_ROW)}
 
@@ -63,15 +62,15 @@ def write_deliveries(paper: SheetWriter, contents: ExportContents, lists: Lists)
         _id(_itself),
     ]
     note = f"Samples are in the order of their loads, whose formulas point at these rows: do not sort. {_SHADED}"
-    write_list(paper, TABLE_TITLES[Sample], note, columns, samples)
+    write_list(writer, Sample.SHEET, note, columns, samples)
     sampled: dict[str, list[tuple[int, Saved[Sample]]]] = defaultdict(list)
     for row, sample in enumerate(samples, FIRST_ROW):
         sampled[sample.derived["of_load"] or ""].append((row, sample))
-    _write_loads(paper, contents, lists, sampled, letter(len(columns) - 2))
+    _write_loads(writer, contents, lists, sampled, letter(len(columns) - 2))
 
 
 def _write_loads(
-    paper: SheetWriter,
+    writer: SheetWriter,
     contents: ExportContents,
     lists: Lists,
     sampled: dict[str, list[tuple[int, Saved[Sample]]]],
@@ -84,9 +83,7 @@ def _write_loads(
 
     def mean_formula(line: LoadLine) -> str:
         rows = sampled.get(line.saved.id)
-        cells = "{moisture_pct}" + (
-            f",{TABLE_TITLES[Sample]}!{result}{rows[0][0]}:{result}{rows[-1][0]}" if rows else ""
-        )
+        cells = "{moisture_pct}" + (f",{Sample.SHEET}!{result}{rows[0][0]}:{result}{rows[-1][0]}" if rows else "")
         return f'=IF(COUNT({cells})=0,"",AVERAGE({cells}))'
 
     def trips(line: LoadLine) -> object:
@@ -122,10 +119,10 @@ def _write_loads(
         SheetColumn("haul", "Round trips, if no log (miles)", trips, haul, places(1)),
         _id(_of_line),
     ]
-    write_list(paper, TABLE_TITLES[Load], f"One row for each ticket or daily total. {_SHADED}", columns, contents.loads)
+    write_list(writer, Load.SHEET, f"One row for each ticket or daily total. {_SHADED}", columns, contents.loads)
 
 
-def write_heating_values(paper: SheetWriter, contents: ExportContents) -> None:
+def write_heating_values(writer: SheetWriter, contents: ExportContents) -> None:
     water, dry = BTU_PER_LB_OF_WATER, "(1-{moisture_pct}/100)"
     dried = f"({{lhv_btu_per_wet_lb}}+{water}*{{moisture_pct}}/100)/{dry}"
     lhv = f'IF({{lhv_btu_per_dry_lb}}<>"",{{lhv_btu_per_dry_lb}},{dried})'
@@ -140,7 +137,7 @@ def write_heating_values(paper: SheetWriter, contents: ExportContents) -> None:
         _id(_itself),
     ]
     note = f"A month with no result takes the mean of the latest earlier month that has any. {_SHADED}"
-    write_list(paper, TABLE_TITLES[HeatingValue], note, columns, contents.heating_values)
+    write_list(writer, HeatingValue.SHEET, note, columns, contents.heating_values)
 
 
 class _LogRow(NamedTuple):
@@ -148,7 +145,7 @@ class _LogRow(NamedTuple):
     is_first: bool  # of its machine or vehicle
 
 
-def write_log(paper: SheetWriter, kind: type[MeterEntry], contents: ExportContents, lists: Lists) -> None:
+def write_log(writer: SheetWriter, kind: type[MeterEntry], contents: ExportContents, lists: Lists) -> None:
     """The formulas follow `meters.book`: each row starts from what the row above left."""
     logs = [log for log in contents.logs if log.unit.startswith(f"{kind.UNIT}:")]
     rows = [_LogRow(line, not place) for log in logs for place, line in enumerate(log.lines)]
@@ -194,4 +191,10 @@ def write_log(paper: SheetWriter, kind: type[MeterEntry], contents: ExportConten
         _id(saved),
     ]
     note = f"By {kind.UNIT} and date. A fill books its gallons less those booked since the last: do not sort. {_SHADED}"
-    write_list(paper, TABLE_TITLES[kind], note, columns, rows)
+    write_list(writer, kind.SHEET, note, columns, rows)
+
+
+def write_others(writer: SheetWriter, contents: ExportContents) -> None:
+    for kind, records in contents.others.items():
+        columns = [*field_columns(kind, records, _itself, contents.setup.name), _id(_itself)]
+        write_list(writer, kind.SHEET, kind.ADVICE, columns, records)

@@ -63,7 +63,7 @@ def _listed(setup: Setup, kind: str, used: Iterable[str]) -> dict[str, str]:
     return names
 
 
-def write_sources(paper: SheetWriter, setup: Setup, lists: Lists) -> None:
+def write_sources(writer: SheetWriter, setup: Setup, lists: Lists) -> None:
     columns = [
         *lists.columns(str, "Source"),
         SheetColumn("eligible", "Eligible", lambda id_: "yes" if setup.is_eligible(id_) else "no", is_text=True),
@@ -71,12 +71,12 @@ def write_sources(paper: SheetWriter, setup: Setup, lists: Lists) -> None:
             "trip", "Round trip (miles)", lambda id_: getattr(setup.sources.get(id_), "round_trip_miles", None)
         ),
     ]
-    write_list(paper, "Sources", "A source that is not eligible adds to no result.", columns, [*lists.sources])
+    write_list(writer, "Sources", "A source that is not eligible adds to no result.", columns, [*lists.sources])
     rows = share_rows(setup, lists)
     columns = [*lists.columns(itemgetter(0), "Source"), SheetColumn("month", "From month", itemgetter(1), number=MONTH)]
     columns += [SheetColumn(key, f"{title} (%)", itemgetter(at)) for at, (key, title) in enumerate(FATES.items(), 2)]
     note = "What would have become of the biomass. A row with no month holds from the start, until a later row."
-    write_list(paper, "Shares", note, columns, rows)
+    write_list(writer, "Shares", note, columns, rows)
 
 
 def share_rows(setup: Setup, lists: Lists) -> list[tuple[str, int | None, *tuple[Decimal, ...]]]:
@@ -87,7 +87,7 @@ def share_rows(setup: Setup, lists: Lists) -> list[tuple[str, int | None, *tuple
     return [(id_, month, *shares) for id_, month, shares in sets if shares]
 
 
-def write_fleet(paper: SheetWriter, contents: ExportContents, lists: Lists) -> None:
+def write_fleet(writer: SheetWriter, contents: ExportContents, lists: Lists) -> None:
     before = {log.unit: log.before for log in contents.logs}
 
     def own(attribute: str) -> Callable[[str], object]:
@@ -112,7 +112,7 @@ def write_fleet(paper: SheetWriter, contents: ExportContents, lists: Lists) -> N
                 width=15,
             ),
         ]
-        write_list(paper, name, "The last two columns are brought forward from before the period.", columns, [*ids])
+        write_list(writer, name, "The last two columns are brought forward from before the period.", columns, [*ids])
 
 
 def factor_cell(report: Report, key: str, month: str) -> str:
@@ -120,28 +120,28 @@ def factor_cell(report: Report, key: str, month: str) -> str:
     return f"Factors!{letter(_BEFORE_MONTHS + report.period.months.index(month))}{row}"
 
 
-def write_factors(paper: SheetWriter, report: Report) -> None:
+def write_factors(writer: SheetWriter, report: Report) -> None:
     months = report.months
-    sheet = paper.sheet("Factors", [26, 12, 16, *[11] * len(months), 80])
-    paper.title(
+    sheet = writer.sheet("Factors", [26, 12, 16, *[11] * len(months), 80])
+    writer.title(
         sheet, "Factors", "A shaded factor is that of the month before, so a change carries on to later months."
     )
     headings = ["Factor", "Symbol", "Unit", *(month_name(each.month) for each in months), "Source"]
     sheet.set_row(FIRST_ROW - 2, 30)
     for place, heading in enumerate(headings):
         side = "right" if _BEFORE_MONTHS <= place < len(headings) - 1 else "left"
-        paper.write(sheet, FIRST_ROW - 2, place, heading, paper.look("heading", side))
+        writer.write(sheet, FIRST_ROW - 2, place, heading, writer.look("heading", side))
     for row, (key, first) in enumerate(months[0].factors.by_key.items(), FIRST_ROW - 1):
         factors = [month.factor(key) for month in months]
         for place, cell in enumerate((first.name, Symbol(first.symbol), first.unit)):
-            paper.write(sheet, row, place, cell, paper.look("left"))
+            writer.write(sheet, row, place, cell, writer.look("left"))
         for place, (before, factor) in enumerate(zip([None, *factors], factors, strict=False), _BEFORE_MONTHS):
             if factor == before:
                 value = factor.value if isinstance(factor.value, Decimal) else NOT_SET
                 same = Formula(f"={letter(place - 1)}{row + 1}", value)
-                paper.write(sheet, row, place, same, paper.look("right", "worked"))
+                writer.write(sheet, row, place, same, writer.look("right", "worked"))
             else:
-                paper.write(sheet, row, place, factor.value, paper.look("right"))
+                writer.write(sheet, row, place, factor.value, writer.look("right"))
         sources = (each.source + (f" ({each.reason})" if each.overridden and each.reason else "") for each in factors)
-        paper.write(sheet, row, len(headings) - 1, "; then ".join(dict.fromkeys(sources)), paper.look("left", "note"))
+        writer.write(sheet, row, len(headings) - 1, "; then ".join(dict.fromkeys(sources)), writer.look("left", "note"))
     sheet.freeze_panes(FIRST_ROW - 1, 1)

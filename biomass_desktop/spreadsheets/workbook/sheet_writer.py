@@ -5,13 +5,14 @@ import datetime as dt
 import io
 import re
 import tempfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 import xlsxwriter
 
 from biomass_desktop.accounting.amounts import Missing
+from biomass_desktop.progress import Progress, no_progress
 
 NOT_SET = "not set"
 TEXT, WORDS, DATE, MONTH, AS_TYPED = "@", "General", "yyyy-mm-dd", "0000-00", "General"
@@ -47,16 +48,16 @@ def places(count: int) -> str:
 
 
 class SheetWriter:
-    def __init__(self, book: Any, progress: Callable[[int], None]) -> None:
+    def __init__(self, book: Any, progress: Progress, expected_rows: int) -> None:
         self.book = book
-        self._progress = progress
+        self._progress, self._expected = progress, expected_rows
         self._rows = 0
         self._formats: dict[tuple[str, ...], Any] = {}
 
     def count_row(self) -> None:
         self._rows += 1
         if not self._rows % 500:
-            self._progress(self._rows)
+            self._progress(self._rows, max(self._expected, self._rows))
 
     def look(self, *looks: str, number: str = WORDS) -> Any:
         if (key := (number, *looks)) not in self._formats:
@@ -112,7 +113,7 @@ def _cached(value: object) -> object:
 
 @contextlib.contextmanager
 def writing(
-    out: io.BytesIO, title: str, sheets: Sequence[str], progress: Callable[[int], None] = lambda _: None
+    out: io.BytesIO, title: str, sheets: Sequence[str], progress: Progress = no_progress, expected_rows: int = 0
 ) -> Iterator[SheetWriter]:
     """Each sheet's rows must be written from the top down, as they are not kept in memory."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
@@ -122,4 +123,4 @@ def writing(
             book.set_properties({"title": title})
             for name in sheets:
                 book.add_worksheet(name)
-            yield SheetWriter(book, progress)
+            yield SheetWriter(book, progress, expected_rows)

@@ -31,7 +31,7 @@ def _needed(cell: str, formula: str) -> str:
     return f"IF(ISNUMBER({cell}),{formula},NA())"
 
 
-def write_by_source(paper: SheetWriter, contents: ExportContents, lists: Lists) -> None:
+def write_by_source(writer: SheetWriter, contents: ExportContents, lists: Lists) -> None:
     setup, report = contents.setup, contents.report
     rows = [
         _SourceRow(month.month, id_, next((line for line in month.sources if line.source == id_), None))
@@ -102,10 +102,10 @@ def write_by_source(paper: SheetWriter, contents: ExportContents, lists: Lists) 
             term = of(SOURCE_TERMS[f"BM_{fate}_{basis}"], eligible=True)
             columns.append(SheetColumn(f"{fate}_{basis}", f"{title}, {word} tons", term, formula, tons))
     note = "Loads with no measurement take their source's dry share, else the month's, else the expected moisture."
-    write_list(paper, "By source", note, columns, rows)
+    write_list(writer, "By source", note, columns, rows)
 
 
-def write_by_unit(paper: SheetWriter, contents: ExportContents, lists: Lists, *, vehicles: bool) -> None:
+def write_by_unit(writer: SheetWriter, contents: ExportContents, lists: Lists, *, vehicles: bool) -> None:
     report = contents.report
     fleet, log, title = ("Vehicles", "Mileage", "Vehicle") if vehicles else ("Machines", "Hours", "Machine")
     rows = [
@@ -161,4 +161,4 @@ def write_by_unit(paper: SheetWriter, contents: ExportContents, lists: Lists, *,
         SheetColumn("tons", "Tons CO2e", of(lambda line: line.tons_co2), tons, places(3)),
     ]
     note = "A truck with no mileage entry in a month is charged its loads' round trips." if vehicles else "Equation 7."
-    write_list(paper, f"By {title.lower()}", note, columns, rows)
+    write_list(writer, f"By {title.lower()}", note, columns, rows)

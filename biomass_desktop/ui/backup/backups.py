@@ -6,14 +6,13 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QDialog, QPushButton, QWidget
 
-from biomass_desktop.database.backup import rotation
-from biomass_desktop.database.project_file import BACKUP_SUFFIX, SUFFIX
-from biomass_desktop.project.backup import backing_up, recovering
-from biomass_desktop.ui.backup import replacing
+from biomass_desktop.files import BACKUP_SUFFIX, SUFFIX
+from biomass_desktop.project.backup import backing_up, recovering, rotation
+from biomass_desktop.ui.backup import repair
 from biomass_desktop.ui.tasks import run_task
 from biomass_desktop.ui.widgets.layout import MARGIN, Notice, button, column, label, row
 from biomass_desktop.ui.widgets.messages import ask, explaining, file_to_open, file_to_save, folder_to_use, present
-from biomass_desktop.ui.widgets.table import Cell, ColumnHeader, Table
+from biomass_desktop.ui.widgets.table import Cell, Heading, Table
 from biomass_desktop.ui.window import MainWindow
 
 _BACKUP_FILES = f"Backups (*{BACKUP_SUFFIX} *{SUFFIX});;All files (*)"
@@ -27,9 +26,7 @@ class _BackupList(QDialog):
         room = self.screen().availableSize()
         self.resize(min(720, room.width() - 40), min(480, room.height() - 70))
         self.notice = Notice()
-        self.table = Table(
-            "Backups", [ColumnHeader("Made"), ColumnHeader("Size, MB", numeric=True), ColumnHeader("Kept")], empty
-        )
+        self.table = Table("Backups", [Heading("Made"), Heading("Size, MB", numeric=True), Heading("Kept")], empty)
         self.table.setSelectionMode(Table.SelectionMode.SingleSelection)
         self.table.doubleClicked.connect(self._restore_chosen)
         self._restore = button("Restore…", self._restore_chosen)
@@ -63,7 +60,7 @@ class _BackupList(QDialog):
     def _confirm(self, backup: Path, name: str) -> None:
         def restore() -> None:
             self.accept()
-            replacing.restore(self._window, backup, self._file)
+            repair.restore(self._window, backup, self._file)
 
         question = f"Go back to {name}?"
         if self._file.exists():
@@ -157,7 +154,7 @@ class RescueDialog(_BackupList):
 
     def _repair(self) -> None:
         self.accept()
-        replacing.repair(self._window, self._file)
+        repair.repair(self._window, self._file)
 
 
 def show_backups(window: MainWindow) -> None:

@@ -4,19 +4,17 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from biomass_desktop.database.backup import copies
-from biomass_desktop.database.project_file import SUFFIX
-from biomass_desktop.files import file_name
+from biomass_desktop.files import SUFFIX, file_name, free_name
 from biomass_desktop.project.backup import moving
 from biomass_desktop.ui import opening
-from biomass_desktop.ui.backup.replacing import with_file_closed
+from biomass_desktop.ui.backup.repair import with_file_closed
 from biomass_desktop.ui.widgets.messages import ask, explaining
 from biomass_desktop.ui.window import MainWindow
 
 
 def _new_place(window: QWidget, name: str) -> Path | None:
     # The user's own folder, not Documents: Windows often keeps that in OneDrive.
-    suggested = copies.free_name(Path.home() / f"{name}{SUFFIX}")
+    suggested = free_name(Path.home() / f"{name}{SUFFIX}")
     chosen = QFileDialog.getSaveFileName(window, "Keep the project in", str(suggested), opening.PROJECT_FILES)[0]
     return Path(chosen if chosen.endswith(SUFFIX) else chosen + SUFFIX) if chosen else None
 

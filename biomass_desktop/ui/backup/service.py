@@ -1,17 +1,16 @@
 """Automatic backups beside the window, on a thread of their own."""
 
-import contextlib
 import datetime as dt
-import threading
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, QTimer
 
-from biomass_desktop.database.backup import locations
 from biomass_desktop.errors import Damaged, Refused
+from biomass_desktop.progress import Progress
+from biomass_desktop.project.backup import locations
 from biomass_desktop.ui import desks
-from biomass_desktop.ui.tasks import Cancelled
+from biomass_desktop.ui.tasks import Worker
 from biomass_desktop.ui.widgets.banner import Banner
-from biomass_desktop.ui.widgets.messages import message_of
+from biomass_desktop.ui.widgets.layout import timer
 from biomass_desktop.ui.window import MainWindow
 
 _FIRST_LOOK_MS = 30_000  # well clear of the start
@@ -30,19 +29,15 @@ def start(window: MainWindow) -> None:
 
 
 class BackupService(QObject):
-    finished = Signal(str, bool)  # what went wrong, if anything; and whether the file is damaged
-
     def __init__(self, window: MainWindow) -> None:
         super().__init__(window)
         self._window, self._file = window, window.workspace.project.path
-        self._worker: threading.Thread | None = None
+        self._worker: Worker[str] | None = None
         self._stopped = self._changed = False
         self._failed = Banner(window, "Backups…", lambda _: desks.load("backup.backups:show_backups")(window))
-        self._damaged = Banner(window, "Repair…", lambda _: desks.load("backup.checking:check_file")(window))
-        self._timer = QTimer(self, interval=_FIRST_LOOK_MS)
-        self._timer.timeout.connect(self.look)
+        self._damaged = Banner(window, "Repair…", lambda _: desks.load("backup.repair:check_file")(window))
+        self._timer = timer(self, _FIRST_LOOK_MS, self.look)
         self._timer.start()
-        self.finished.connect(self._show)
         window.workspace.changed.connect(self._note_change)
         window.closing.connect(self._close)
 
@@ -52,7 +47,7 @@ class BackupService(QObject):
     def look(self) -> None:
         """Back up if one is due."""
         self._timer.setInterval(_LOOK_MS)
-        if not (self._worker and self._worker.is_alive()):
+        if not self._worker or self._worker.wait(0):
             self._begin(at_once=False)
 
     def stop(self) -> None:
@@ -60,43 +55,37 @@ class BackupService(QObject):
         self._stopped = True
         self._timer.stop()
         if self._worker:
-            self._worker.join()
+            self._worker.cancel()
+            self._worker.wait()
 
     def _close(self) -> None:
-        self._timer.stop()
         if self._changed and not self._stopped:
             self._window.hide()
             # A large file's backup goes on behind the closed window, and the program ends after it.
-            self._begin(at_once=True).join(_WAIT_AT_CLOSE_S)
+            self._begin(at_once=True).wait(_WAIT_AT_CLOSE_S)
+        for each in self.findChildren(QTimer):
+            each.stop()
 
-    def _begin(self, *, at_once: bool) -> threading.Thread:
-        self._worker = threading.Thread(target=self._work, args=(at_once,), name="Backup")
-        self._worker.start()
+    def _begin(self, *, at_once: bool) -> Worker[str]:
+        def work(progress: Progress) -> str:
+            from biomass_desktop.project.backup import backing_up
+
+            interval = backing_up.AT_ONCE if at_once else backing_up.INTERVAL
+            result = backing_up.back_up_if_due(self._file, interval, progress)
+            since = result.second_newest
+            if result.second_trouble and not (since and dt.datetime.now() - since < _SECOND_PLACE_PATIENCE):
+                return f"Backups are not reaching their second place. {result.second_trouble}"
+            return ""
+
+        self._worker = Worker(self, work, self._show, self._refused)
         return self._worker
 
-    def _work(self, at_once: bool) -> None:
-        from biomass_desktop.project.backup import backing_up
+    def _refused(self, refusal: Refused) -> None:
+        if isinstance(refusal, Damaged):
+            self._show(f"{refusal} Its earlier backups are safe.", is_damaged=True)
+        else:
+            self._show(f"No backup could be made. {refusal}")
 
-        trouble, is_damaged = "", False
-        try:
-            interval = backing_up.AT_ONCE if at_once else backing_up.INTERVAL
-            outcome = backing_up.back_up_if_due(self._file, interval, self._go_on)
-            since = outcome.second_newest
-            if outcome.second_trouble and not (since and dt.datetime.now() - since < _SECOND_PLACE_PATIENCE):
-                trouble = f"Backups are not reaching their second place. {outcome.second_trouble}"
-        except Cancelled:
-            return
-        except Damaged as damage:
-            trouble, is_damaged = f"{damage} Its earlier backups are safe.", True
-        except (Refused, OSError) as error:
-            trouble = f"No backup could be made. {message_of(error)}"
-        with contextlib.suppress(RuntimeError):  # the window may be gone
-            self.finished.emit(trouble, is_damaged)
-
-    def _go_on(self, _done: int, _of: int) -> None:
-        if self._stopped:
-            raise Cancelled
-
-    def _show(self, trouble: str, is_damaged: bool) -> None:
+    def _show(self, trouble: str, *, is_damaged: bool = False) -> None:
         self._failed.say("" if is_damaged else trouble)
         self._damaged.say(trouble if is_damaged else "", "error")

@@ -12,10 +12,10 @@ from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.records.attachments import Attachments
 from biomass_desktop.ui.widgets.layout import MARGIN, Notice, button, card, column, label, row
 from biomass_desktop.ui.widgets.record_form import RecordForm
-from biomass_desktop.ui.widgets.table import Cell, ColumnHeader, Table
+from biomass_desktop.ui.widgets.table import Cell, Heading, Table
 from biomass_desktop.ui.workspace import Workspace
 
-_HEADINGS = (ColumnHeader("Criterion"), ColumnHeader("Standing"))
+_HEADINGS = (Heading("Criterion"), Heading("Standing"))
 _STYLES = {MET: "good", NOT_MET: "error"}
 
 

@@ -10,10 +10,10 @@ from biomass_desktop.records.registry import kind_of
 from biomass_desktop.records.selection import Selection
 from biomass_desktop.ui import desks
 from biomass_desktop.ui.closing.forms import is_developer
-from biomass_desktop.ui.records.dialogs import ReasonDialog
 from biomass_desktop.ui.widgets.layout import MARGIN, button, column, label, row, set_tone
 from biomass_desktop.ui.widgets.messages import present
-from biomass_desktop.ui.widgets.table import ColumnHeader, Table
+from biomass_desktop.ui.widgets.reason_dialog import ReasonDialog
+from biomass_desktop.ui.widgets.table import Heading, Table
 from biomass_desktop.ui.workspace import Workspace
 
 _STATES = {"blocking": ("Blocks signing", "error"), "open": ("Open", "warning"), "accepted": ("Accepted", "good")}
@@ -86,8 +86,8 @@ class FindingEntry(QFrame):
         workspace, finding = self._workspace, self.finding
 
         def act(reason: str) -> None:
-            findings.reopen(workspace.project, workspace.period, finding, reason)
-            workspace.announce()
+            with workspace.saving() as project:
+                findings.reopen(project, workspace.period, finding, reason)
 
         present(
             ReasonDialog(self._page, "Reopen", f"{self._headline}\n\nReports already signed stay as they are.", act)
@@ -98,7 +98,7 @@ class CasesDialog(QDialog):
     def __init__(self, parent: QWidget, workspace: Workspace, finding: Finding) -> None:
         super().__init__(parent)
         self.setWindowTitle(finding.rule.headline(len(finding.cases)))
-        self.table = table = Table("Cases", [ColumnHeader("Case"), ColumnHeader("Accepted because")])
+        self.table = table = Table("Cases", [Heading("Case"), Heading("Accepted because")])
         table.show_rows([[case.detail, case.reason] for case in finding.cases])
         table.resizeColumnToContents(0)
 

@@ -9,6 +9,7 @@ from biomass_desktop.accounting.amounts import shown
 from biomass_desktop.errors import FieldError, Refused
 from biomass_desktop.findings.finding import Finding
 from biomass_desktop.printing.signing.identity import Identity
+from biomass_desktop.progress import Progress
 from biomass_desktop.project import Project
 from biomass_desktop.project.closing import signed_reports, signing
 from biomass_desktop.project.closing.findings import accept
@@ -17,7 +18,7 @@ from biomass_desktop.project.sync import people
 from biomass_desktop.records.base import DEVELOPER
 from biomass_desktop.records.period import Period
 from biomass_desktop.ui.closing.identity import SignDialog
-from biomass_desktop.ui.tasks import Progress, on_own_connection, run_task
+from biomass_desktop.ui.tasks import on_own_connection, run_task
 from biomass_desktop.ui.widgets.editors import LineEditor
 from biomass_desktop.ui.widgets.layout import MARGIN, Notice, button, captioned, column, label, row
 from biomass_desktop.ui.widgets.messages import explaining, folder_to_use, present
@@ -51,7 +52,6 @@ def _sign_form_a(parent: QWidget, workspace: Workspace) -> None:
         return signing.form_a(own, identity)
 
     def done(pdf: Pdf) -> None:
-        workspace.announce()
         preview(parent, "Form A, signed", [pdf])
 
     what = "You are signing Form A as it was last saved. The signed PDF is kept among its attachments."
@@ -97,7 +97,6 @@ def sign(
         return signing.sign(own, period, identity, amend=given.get("amend", ""), progress=progress)
 
     def done(result: signing.Signed) -> None:
-        workspace.announce()
         workspace.tell(f"{result.signing.label} is signed, and kept in the project.")
         preview(parent, f"Signed: {result.signing.label}", result.pdfs)
 

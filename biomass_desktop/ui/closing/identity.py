@@ -11,9 +11,10 @@ from PySide6.QtWidgets import QDialog, QLineEdit, QWidget
 from biomass_desktop.errors import FieldError, Refused
 from biomass_desktop.files import explain, file_name, home
 from biomass_desktop.printing.signing.identity import Identity, create_identity, grouped, load_identity
+from biomass_desktop.progress import Progress
 from biomass_desktop.project import Project
 from biomass_desktop.ui.preferences import prefer, preference
-from biomass_desktop.ui.tasks import Progress, on_own_connection, run_task
+from biomass_desktop.ui.tasks import on_own_connection, run_task
 from biomass_desktop.ui.widgets.editors import LineEditor
 from biomass_desktop.ui.widgets.layout import MARGIN, Notice, button, captioned, column, label, row
 from biomass_desktop.ui.widgets.messages import file_to_open, present

@@ -7,13 +7,13 @@ from PySide6.QtWidgets import QDialog, QWidget
 from biomass_desktop.errors import Refused
 from biomass_desktop.files import home, write_whole
 from biomass_desktop.printing.signing.identity import Identity, grouped
+from biomass_desktop.progress import Progress
 from biomass_desktop.project import Project
 from biomass_desktop.project.closing import verification
 from biomass_desktop.project.closing.forms import Pdf
 from biomass_desktop.records.base import Values
 from biomass_desktop.records.closing import Verification
 from biomass_desktop.ui.closing.identity import SignDialog
-from biomass_desktop.ui.tasks import Progress
 from biomass_desktop.ui.widgets.layout import MARGIN, Notice, button, column, label, row, scrolled
 from biomass_desktop.ui.widgets.messages import ask, explaining, file_to_open, present
 from biomass_desktop.ui.widgets.pdf_preview import preview
@@ -87,9 +87,8 @@ def add_statement(parent: QWidget, workspace: Workspace) -> None:
         return
 
     def record() -> None:
-        with explaining(parent):
-            verification.record_statement(workspace.project, given)
-            workspace.announce()
+        with explaining(parent), workspace.saving() as project:
+            verification.record_statement(project, given)
 
     with explaining(parent):
         given = verification.read_statement(workspace.project, path)

@@ -11,13 +11,14 @@ from PySide6.QtWidgets import QDialog, QPlainTextEdit, QWidget
 from biomass_desktop.errors import Refused
 from biomass_desktop.files import file_name, home
 from biomass_desktop.printing.signing.identity import Identity
+from biomass_desktop.progress import Progress
 from biomass_desktop.project import Project
 from biomass_desktop.project.closing.forms import stem
 from biomass_desktop.project.closing.pack.making import make_pack
 from biomass_desktop.project.closing.pack.verdict import PackVerdict
 from biomass_desktop.ui.closing.identity import SignDialog
 from biomass_desktop.ui.opening import show_project
-from biomass_desktop.ui.tasks import Progress, on_own_connection, run_task
+from biomass_desktop.ui.tasks import on_own_connection, run_task
 from biomass_desktop.ui.widgets.editors import LineEditor
 from biomass_desktop.ui.widgets.layout import MARGIN, Notice, button, captioned, column, label, row
 from biomass_desktop.ui.widgets.messages import explaining, file_to_open, file_to_save, inform, present

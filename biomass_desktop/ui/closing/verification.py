@@ -7,12 +7,13 @@ from biomass_desktop.accounting.lines import LoadLine
 from biomass_desktop.errors import Refused
 from biomass_desktop.project.attachments import attachments_of
 from biomass_desktop.project.closing import signed_reports, verification
-from biomass_desktop.project.closing.sampling import usual_size
+from biomass_desktop.project.closing.verification import usual_size
 from biomass_desktop.project.lines import samples_of
 from biomass_desktop.project.sync import people
 from biomass_desktop.records.base import Saved
 from biomass_desktop.records.closing import Verification
 from biomass_desktop.records.period import Period
+from biomass_desktop.records.wording import counted
 from biomass_desktop.ui.closing.forms import is_developer
 from biomass_desktop.ui.closing.opinion import FIELDS, OpinionDialog, add_statement
 from biomass_desktop.ui.closing.pack import save_pack
@@ -21,21 +22,21 @@ from biomass_desktop.ui.records.dialogs import RecordDialog
 from biomass_desktop.ui.widgets.editors import LineEditor
 from biomass_desktop.ui.widgets.layout import MARGIN, Notice, button, card, column, label, row
 from biomass_desktop.ui.widgets.messages import present
-from biomass_desktop.ui.widgets.table import Cell, ColumnHeader, Table, figure
+from biomass_desktop.ui.widgets.table import Cell, Heading, Table, figure
 from biomass_desktop.ui.workspace import Workspace
 
 LARGEST_SAMPLE = 2000
 
 _SAMPLE = (
-    *map(ColumnHeader, ("Ticket", "Date", "Truck", "Source")),
-    *(ColumnHeader(each, numeric=True) for each in ("Gross, lb", "Tare, lb", "Green tons", "Moisture, %", "Dry tons")),
-    ColumnHeader("On record"),
+    *map(Heading, ("Ticket", "Date", "Truck", "Source")),
+    *(Heading(each, numeric=True) for each in ("Gross, lb", "Tare, lb", "Green tons", "Moisture, %", "Dry tons")),
+    Heading("On record"),
 )
 _OPINIONS = (
-    *map(ColumnHeader, ("Period", "Verified on", "Verifier", "Opinion")),
-    ColumnHeader("Tons CO2e", True),
-    ColumnHeader("Since"),
-    ColumnHeader("On record as"),
+    *map(Heading, ("Period", "Verified on", "Verifier", "Opinion")),
+    Heading("Tons CO2e", True),
+    Heading("Since"),
+    Heading("On record as"),
 )
 
 
@@ -120,7 +121,7 @@ class VerificationPage(Page):
     def _load_cells(self, line: LoadLine) -> list[Cell | str]:
         project, id_, one = self.project, line.saved.id, line.saved.record
         counts = {"sample": len(samples_of(project, [id_])), "attachment": len(attachments_of(project, id_))}
-        on_record = [f"{count} {what}{'s' * (count > 1)}" for what, count in counts.items() if count]
+        on_record = [counted(count, what) for what, count in counts.items() if count]
         ticket = one.ticket or Cell(f"total of {one.vans}" if one.loads else "none", style="warning")
         weights = figure(one.gross_lb, 0), figure(one.tare_lb, 0), figure(line.wet)
         dry = figure(line.moisture, 1, estimated=line.estimated), figure(line.dry, estimated=line.estimated)

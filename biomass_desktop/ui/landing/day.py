@@ -17,14 +17,14 @@ from biomass_desktop.project.landing.week import day_to_show
 from biomass_desktop.records.fleet import Machine, Unit, Vehicle
 from biomass_desktop.records.registry import kind_of
 from biomass_desktop.records.selection import Selection
+from biomass_desktop.records.wording import counted
 from biomass_desktop.ui.landing.day_bar import DayBar
+from biomass_desktop.ui.landing.footer import DayTotals, SaveBar
 from biomass_desktop.ui.landing.rows import Rows
-from biomass_desktop.ui.landing.save_bar import SaveBar
-from biomass_desktop.ui.landing.totals import DayTotals
 from biomass_desktop.ui.landing.unsaved import Typing, Unsaved
 from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.records.dialogs import NewRecordDialog, RecordDialog
-from biomass_desktop.ui.widgets.layout import MARGIN, button, column, row, scrolled, set_tone
+from biomass_desktop.ui.widgets.layout import MARGIN, button, column, row, scrolled, set_tone, timer
 from biomass_desktop.ui.widgets.messages import ask, present
 from biomass_desktop.ui.workspace import Workspace
 
@@ -50,8 +50,7 @@ class DayPage(Page):
         box.setContentsMargins(MARGIN, 10, MARGIN, 10)
         for each in (self.rows, self.foot, self.bar.landing, *self._add_buttons):
             each.setEnabled(not workspace.read_only)
-        self._midnight = QTimer(self, interval=5000)
-        self._midnight.timeout.connect(self.follow_the_calendar)
+        self._midnight = timer(self, 5000, self.follow_the_calendar)
         self._midnight.start()
         workspace.period_changed.connect(self._follow_the_period)
         self.turn_to(self.day)
@@ -155,7 +154,10 @@ class DayPage(Page):
             self.bar.check_date()
             plan = day_plan.plan(self.project, self.sheet, self.bar.landing.typed(), self.rows.edits())
             if self._confirmed(plan):
-                day_plan.save(self.project, plan, self.foot.reason.typed())
+                with self.workspace.saving() as project:
+                    day_plan.save(project, plan, self.foot.reason.typed())
+                    self._unsaved.forget(self.day)
+                    self._start_afresh()
                 self._saved(plan)
         except SheetRefused as refusal:
             self._point_at(refusal.problems, "error", "Nothing is saved yet. Mend what is marked in red.")
@@ -172,11 +174,11 @@ class DayPage(Page):
             saved = any(one.saved for one in self.sheet.rows)
             self.foot.notice.say("This day is saved already." if saved else "Type an end reading or the hours first.")
             return False
-        doubts = {(key, str(doubt)) for key, doubt in plan.doubts}
-        if doubts <= self._queried:
+        warnings = {(key, str(warning)) for key, warning in plan.warnings}
+        if warnings <= self._queried:
             return True
-        self._queried = doubts
-        self._point_at(plan.doubts, "warning", "Not saved yet. If that is right, save again (Ctrl+S).")
+        self._queried = warnings
+        self._point_at(plan.warnings, "warning", "Not saved yet. If that is right, save again (Ctrl+S).")
         return False
 
     def _point_at(self, remarks: list[Remark], tone: str, summary: str) -> None:
@@ -189,12 +191,9 @@ class DayPage(Page):
             self.rows.focus_first()
 
     def _saved(self, plan: Plan) -> None:
-        self._unsaved.forget(self.day)
-        self._start_afresh()
-        self.workspace.announce()
         self.foot.save.setFocus()  # a stray key must not land in a row that was just saved
         count = len(plan.steps)
-        said = f"Saved {count} {'row' if count == 1 else 'rows'} for {day_name(self.day)}."
+        said = f"Saved {counted(count, 'row')} for {day_name(self.day)}."
         others = [f"{day_name(day)} is still not saved." for day in self._other_days()[-1:]]
         self.foot.notice.say(" ".join([said, *others]), "good")
 

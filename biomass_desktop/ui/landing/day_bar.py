@@ -1,17 +1,34 @@
 """The head of the day sheet: which day it is for, and at which landing."""
 
 import datetime as dt
+from collections.abc import Callable
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtGui import QKeyEvent, QKeySequence, QShortcut
+from PySide6.QtWidgets import QPushButton, QWidget
 
 from biomass_desktop.errors import FieldError
 from biomass_desktop.project import Project
 from biomass_desktop.records.fleet import Hours
-from biomass_desktop.ui.landing.stepper import step_buttons, within_calendar
+from biomass_desktop.records.parsing import FIRST_YEAR, LAST_YEAR
 from biomass_desktop.ui.widgets.editors import ChoiceEditor, DateEditor
 from biomass_desktop.ui.widgets.layout import button, label, row, set_tone
+
+
+def step_buttons(name: str, step: Callable[[int], object]) -> tuple[QPushButton, QPushButton]:
+    """For the day or week before and the one after."""
+    earlier, later = button("‹", lambda: step(-1)), button("›", lambda: step(1))
+    for made, which, key in ((earlier, "Previous", Qt.Key.Key_PageUp), (later, "Next", Qt.Key.Key_PageDown)):
+        made.setAccessibleName(f"{which} {name}")
+        QShortcut(keys := QKeySequence(key), made, made.click)  # a button's own shortcut drops quick repeats
+        made.setToolTip(f"{which} {name} ({keys.toString(QKeySequence.SequenceFormat.NativeText)})")
+        made.setMinimumWidth(48)
+        made.setProperty("role", "reading")
+    return earlier, later
+
+
+def within_calendar(day: dt.date) -> dt.date:
+    return min(max(day, dt.date(FIRST_YEAR, 1, 1)), dt.date(LAST_YEAR, 12, 31))
 
 
 class DayBar(QWidget):

@@ -10,7 +10,6 @@ from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLineEdit, QSizePolicy, 
 from biomass_desktop.accounting.amounts import shown
 from biomass_desktop.errors import FieldError, Refused
 from biomass_desktop.project.landing.day_sheet import Row
-from biomass_desktop.project.landing.day_steps import clean_box
 from biomass_desktop.project.landing.readings import SLACK, day_name, figure
 from biomass_desktop.records.base import plain
 from biomass_desktop.records.fleet import Hours, MeterEntry
@@ -151,7 +150,7 @@ class RowEditor(QWidget):
 
     def _number(self, name: str) -> Decimal | None:
         with contextlib.suppress(Refused):
-            if text := clean_box(self.row, name, self.editors[name].typed()).get(name):
+            if text := self.row.kind.clean({name: self.editors[name].typed()}).get(name):
                 number = self.row.kind.fields()[name].type.read(text)
                 return number if isinstance(number, Decimal) else None
         return None

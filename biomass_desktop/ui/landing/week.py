@@ -14,13 +14,13 @@ from biomass_desktop.project.landing.readings import day_name
 from biomass_desktop.project.landing.week import WEEK, Week, Work, day_to_show, week_of
 from biomass_desktop.records.fleet import Hours, Machine, MeterEntry
 from biomass_desktop.records.selection import Selection
-from biomass_desktop.ui.landing.stepper import step_buttons, within_calendar
-from biomass_desktop.ui.landing.totals import ADJUSTED
+from biomass_desktop.ui.landing.day_bar import step_buttons, within_calendar
+from biomass_desktop.ui.landing.footer import ADJUSTED
 from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.widgets.editors import ChoiceEditor
 from biomass_desktop.ui.widgets.layout import MARGIN, button, column, label, row, set_tone
 from biomass_desktop.ui.widgets.messages import explaining
-from biomass_desktop.ui.widgets.table import Cell, ColumnHeader, Table, figure
+from biomass_desktop.ui.widgets.table import Cell, Heading, Table, figure
 from biomass_desktop.ui.widgets.tile import Tile
 from biomass_desktop.ui.workspace import Workspace
 
@@ -147,7 +147,7 @@ def _state(week: Week, day: dt.date, today: dt.date) -> Cell:
     return Cell("Today" if day == today else "", style="muted")
 
 
-def _headings(week: Week, units: Units) -> list[ColumnHeader]:
+def _headings(week: Week, units: Units) -> list[Heading]:
     numbers = [
         *(textwrap.fill(f"{name}, {kind.AMOUNT}", max(10, len(name) // 2 + 7)) for kind, _, name in units),
         "Fuel,\ngallons",
@@ -155,7 +155,7 @@ def _headings(week: Week, units: Units) -> list[ColumnHeader]:
         "Green\ntons",
     ]
     numbers += ["Tons per\ngrinder hour"] * bool(week.grinders)
-    return [ColumnHeader("Day"), ColumnHeader("Sheet"), *(ColumnHeader(title, numeric=True) for title in numbers)]
+    return [Heading("Day"), Heading("Sheet"), *(Heading(title, numeric=True) for title in numbers)]
 
 
 def _figures(week: Week, units: Units, work: Work) -> list[Cell]:

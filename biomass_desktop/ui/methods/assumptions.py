@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from PySide6.QtCore import QTimer, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QFrame, QLineEdit, QPushButton
 
 from biomass_desktop.accounting.methods import METHODS
@@ -10,7 +10,7 @@ from biomass_desktop.accounting.methods.view import Assumed, lowered
 from biomass_desktop.errors import FieldError, Refused
 from biomass_desktop.project.methods import save_assumptions, saved_values
 from biomass_desktop.records.assumptions import SAVED
-from biomass_desktop.ui.widgets.layout import GAP, button, column, label, row, scrolled, set_tone
+from biomass_desktop.ui.widgets.layout import GAP, button, column, label, row, scrolled, set_tone, timer
 from biomass_desktop.ui.widgets.record_form import RecordForm
 from biomass_desktop.ui.workspace import Workspace
 
@@ -29,8 +29,7 @@ class AssumptionsPanel(QFrame):
         self.forms = [RecordForm(workspace, kind) for kind in self._kinds]
         self.editors = {name: editor for form in self.forms for name, editor in form.editors.items()}
         self._saved = dict.fromkeys(self.editors, "")  # each field as it is saved, in the form's own spelling
-        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
-        self._pause.timeout.connect(self.changed)
+        self._pause = timer(self, _PAUSE_MS, self.changed.emit, once=True)
         self._state = label(role="caption", wrap=True)
         self._save_button = button("Save", self._save, primary=True)
         self._actions = row()
@@ -125,13 +124,13 @@ class AssumptionsPanel(QFrame):
             self.changed.emit()
             return
         try:
-            save_assumptions(self._workspace.project, self._method, self.edits())
+            with self._workspace.saving() as project:
+                save_assumptions(project, self._method, self.edits())
+                self.settle()
         except Refused as refusal:
             self.changed.emit()
             self.refuse(refusal)
             return
-        self.settle()
-        self._workspace.announce()
         self._workspace.tell("Assumptions saved with the project")
 
     def settle(self) -> None:

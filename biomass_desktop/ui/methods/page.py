@@ -2,14 +2,15 @@
 
 from PySide6.QtWidgets import QCheckBox, QDialog, QTabWidget, QWidget
 
-from biomass_desktop.accounting.amounts import known
+from biomass_desktop.accounting.amounts import known, shown
 from biomass_desktop.accounting.methods import METHODS
 from biomass_desktop.accounting.methods.inputs import Inputs
-from biomass_desktop.accounting.methods.view import NOT_CREDITED
+from biomass_desktop.accounting.methods.view import NOT_CREDITED, lowered
 from biomass_desktop.errors import Refused
-from biomass_desktop.project.methods import assumptions_with, progress_report, read_inputs
+from biomass_desktop.project.change import Typed
+from biomass_desktop.project.methods import adopt, assumptions_with, progress_report, proposal, read_inputs
 from biomass_desktop.records.assumptions import Rate
-from biomass_desktop.ui.methods.adopt import AdoptDialog
+from biomass_desktop.records.parameters import Parameters
 from biomass_desktop.ui.methods.assumptions import AssumptionsPanel
 from biomass_desktop.ui.methods.results import Results
 from biomass_desktop.ui.page import Page
@@ -17,10 +18,50 @@ from biomass_desktop.ui.records.page import RecordsPage
 from biomass_desktop.ui.tasks import on_own_connection, run_task
 from biomass_desktop.ui.widgets.layout import GAP, MARGIN, button, column, label, row, scrolled, set_tone
 from biomass_desktop.ui.widgets.messages import present
+from biomass_desktop.ui.widgets.record_form import RecordForm
 from biomass_desktop.ui.workspace import Workspace
 
 # More loads than this take long enough to read that the window would seem to hang.
 _MOST_LOADS_AT_ONCE = 30_000
+
+
+class AdoptDialog(QDialog):
+    """Making one is refused until the user has chosen the assumptions that matter most."""
+
+    def __init__(self, parent: QWidget, workspace: Workspace, typed: Typed) -> None:
+        factor, basis = proposal(workspace.project, typed)
+        super().__init__(parent)
+        self._workspace, self._typed = workspace, typed
+        self.setWindowTitle("Adopt the landfill factor")
+        self.setMinimumWidth(540)
+        self.form = RecordForm(workspace, Parameters, ["month"], columns=1)
+        self.form.fill({"month": workspace.period.first})
+        confirm = button("Adopt", self._adopt, primary=True)
+        confirm.setDefault(True)
+        outcome = (
+            "This changes the credited figure of each month with a landfill share, from the month below until a"
+            " later set of parameters gives another factor. Form C will print:"
+        )
+        self.setLayout(
+            column(
+                label(lowered(f"{shown(factor, None)} ton CH4 per dry ton"), "heading"),
+                label(outcome, wrap=True),
+                label(lowered(basis), "muted", wrap=True),
+                self.form,
+                row(None, button("Cancel", self.reject), confirm),
+                margin=MARGIN,
+            )
+        )
+
+    def _adopt(self) -> None:
+        try:
+            with self._workspace.saving() as project:
+                adopt(project, self.form.typed()["month"], self._typed)
+        except Refused as refusal:
+            self.form.refuse(refusal)
+            return
+        self.accept()
+        self._workspace.tell("The landfill factor is now among the project's parameters")
 
 
 class MethodsPage(Page):

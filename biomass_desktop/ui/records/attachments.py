@@ -4,36 +4,82 @@ from collections.abc import Callable, Sequence
 from decimal import Decimal
 from pathlib import Path
 
-from PySide6.QtCore import QMimeData, Qt
-from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeyEvent
-from PySide6.QtWidgets import QCheckBox, QPushButton, QWidget
+from PySide6.QtCore import QMimeData, QSize, Qt
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage, QKeyEvent, QPixmap, QResizeEvent, QTransform
+from PySide6.QtWidgets import QCheckBox, QDialog, QLabel, QPushButton, QWidget
 
 from biomass_desktop.errors import Refused
 from biomass_desktop.files import explain, write_whole
+from biomass_desktop.progress import Progress
 from biomass_desktop.project import attachments
 from biomass_desktop.project.attachments import LARGEST_FILE, MB, Prepared, safe_name, size_text
+from biomass_desktop.project.photos import Pixels, pixels
 from biomass_desktop.records.attachments import Attachment
 from biomass_desktop.records.base import LIVE, Saved
 from biomass_desktop.records.parsing import quoted
-from biomass_desktop.ui.tasks import Progress, run_task
-from biomass_desktop.ui.widgets.layout import GAP, Notice, button, column, row
-from biomass_desktop.ui.widgets.messages import file_to_open, file_to_save, present
-from biomass_desktop.ui.widgets.table import Cell, ColumnHeader, Table
+from biomass_desktop.ui.tasks import run_task
+from biomass_desktop.ui.widgets.layout import GAP, MARGIN, Notice, button, column, label, row, scrolled
+from biomass_desktop.ui.widgets.messages import explaining, file_to_open, file_to_save, present
+from biomass_desktop.ui.widgets.reason_dialog import ReasonDialog
+from biomass_desktop.ui.widgets.table import Cell, Heading, Table
 from biomass_desktop.ui.workspace import Workspace
 
 MOST_AT_ONCE = 20
 
-_HEADINGS = (
-    ColumnHeader("File"),
-    ColumnHeader("Size", numeric=True),
-    ColumnHeader("Attached"),
-    ColumnHeader("By"),
-    ColumnHeader("Remark"),
-)
+_HEADINGS = (Heading("File"), Heading("Size", numeric=True), Heading("Attached"), Heading("By"), Heading("Remark"))
 _EMPTY = (
     "Nothing is attached. Drop a photo of a ticket, a lab report or a permit here, or choose Attach.\n"
     f"A file may be up to {LARGEST_FILE // MB} MB. Large photos are scaled down."
 )
+
+
+class PictureDialog(QDialog):
+    def __init__(self, parent: QWidget, name: str, content: bytes, first: Pixels, save: Callable[[], object]) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(name)
+        self._content, self._page, self._pages = content, 0, first.pages
+        self.picture = QLabel(alignment=Qt.AlignmentFlag.AlignCenter)
+        self.picture.setAccessibleName(name)
+        self._area = scrolled(column(self.picture))
+        self._area.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self._area.setAccessibleName("Picture")
+        self._zoom = button("Full size", self._draw)
+        self._zoom.setCheckable(True)
+        self._place = label(role="muted")
+        paging = [button("Next page", self._next_page), self._place] if first.pages > 1 else []
+        buttons = row(self._zoom, button("Turn", self._turn), *paging, None)
+        buttons.addLayout(row(button("Save a copy…", save), button("Close", self.reject)))
+        self.setLayout(column((self._area, 1), buttons, margin=MARGIN))
+        self._take(first)
+        self.resize(QSize(900, 700).boundedTo(self.screen().availableSize() - QSize(40, 70)))
+
+    def _take(self, page: Pixels) -> None:
+        self.image = QImage(page.rgb, page.width, page.height, page.width * 3, QImage.Format.Format_RGB888).copy()
+        self._place.setText(f"Page {self._page + 1} of {self._pages}")
+        self._draw()
+
+    def _next_page(self) -> None:
+        self._page = (self._page + 1) % self._pages
+        with explaining(self):
+            if page := pixels(self._content, self._page):
+                self._take(page)
+
+    def _turn(self) -> None:
+        self.image = self.image.transformed(QTransform().rotate(90))
+        self._draw()
+
+    def _draw(self) -> None:
+        sharpness = self.devicePixelRatioF()
+        shown = QPixmap.fromImage(self.image)
+        if not self._zoom.isChecked():
+            room = (self._area.size() * sharpness - QSize(4, 4)).boundedTo(shown.size())
+            shown = shown.scaled(room, Qt.AspectRatioMode.KeepAspectRatio, Qt.TransformationMode.SmoothTransformation)
+        shown.setDevicePixelRatio(sharpness)
+        self.picture.setPixmap(shown)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._draw()
 
 
 class Attachments(QWidget):
@@ -155,20 +201,19 @@ class Attachments(QWidget):
         kept, id_ = [], ""
         for file in files:
             try:
-                id_ = attachments.attach(self._workspace.project, self._record_id, file)
+                with self._workspace.saving() as project:
+                    id_ = attachments.attach(project, self._record_id, file)
             except Refused as refusal:
                 problems.append(str(refusal))
             else:
                 kept.append(quoted(file.name) + f" (scaled down to {size_text(len(file.content))})" * file.scaled)
         if kept:
-            self._workspace.announce()
             self._select(id_)
         attached = [f"Attached {', '.join(kept)}."] if kept else []
         self.notice.say("\n".join([*attached, *problems]), "error" if problems else "good")
 
     def _view(self, one: Saved[Attachment]) -> None:
         from biomass_desktop.project.photos import pixels
-        from biomass_desktop.ui.records.picture import PictureDialog
 
         name, content = safe_name(one.record.name), attachments.content_of(self._workspace.project, one.record)
         try:
@@ -191,8 +236,6 @@ class Attachments(QWidget):
             self.notice.say(f"Saved {path}.", "good")
 
     def _remove(self, one: Saved[Attachment]) -> None:
-        from biomass_desktop.ui.records.dialogs import ReasonDialog  # that module imports this one
-
         live = one.state == LIVE
         outcome = "It will leave this list, and stay in the project's history." if live else "It will be listed again."
 

@@ -15,7 +15,7 @@ from biomass_desktop.records.setup import Setup
 from biomass_desktop.records.units import LB_PER_TON
 from biomass_desktop.records.wording import STATE_WORDS, value_text
 from biomass_desktop.ui.widgets.editors import caption
-from biomass_desktop.ui.widgets.table import Cell, ColumnHeader, figure
+from biomass_desktop.ui.widgets.table import Cell, Heading, figure
 
 
 class RecordRow(NamedTuple):
@@ -25,7 +25,7 @@ class RecordRow(NamedTuple):
 
 
 class RecordColumn(NamedTuple):
-    heading: ColumnHeader
+    heading: Heading
     cell: Callable[[RecordRow], Cell]
     order: str = ""  # the stored column that it sorts by
 
@@ -45,9 +45,7 @@ def _field_column(field: Field) -> RecordColumn:
         text = value_text(field, row.saved.values.get(field.name, ""), row.setup)
         return Cell(text, Decimal(value) if isinstance(value, Decimal | int) else None)
 
-    return RecordColumn(
-        ColumnHeader(caption(field), isinstance(field.type, types.Number | types.Count)), cell, field.name
-    )
+    return RecordColumn(Heading(caption(field), isinstance(field.type, types.Number | types.Count)), cell, field.name)
 
 
 def _status(row: RecordRow) -> Cell:
@@ -66,7 +64,7 @@ def _status(row: RecordRow) -> Cell:
 
 
 def _of_load(title: str, order: str, cell: Callable[[LoadLine], Cell]) -> RecordColumn:
-    return RecordColumn(ColumnHeader(title, True), lambda row: cell(row.load) if row.load else Cell(""), order)
+    return RecordColumn(Heading(title, True), lambda row: cell(row.load) if row.load else Cell(""), order)
 
 
 def _derived(title: str, name: str, places: int) -> RecordColumn:
@@ -74,7 +72,7 @@ def _derived(title: str, name: str, places: int) -> RecordColumn:
         estimated = name == "burned" and row.saved.derived["basis"] == FROM_RATE
         return figure(row.saved.number(name), places, estimated=estimated)
 
-    return RecordColumn(ColumnHeader(title, True), cell, name)
+    return RecordColumn(Heading(title, True), cell, name)
 
 
 def _dry(line: LoadLine, moisture: bool) -> Cell:
@@ -84,7 +82,7 @@ def _dry(line: LoadLine, moisture: bool) -> Cell:
 
 
 _WORKED_OUT: Mapping[str, RecordColumn] = {
-    "status": RecordColumn(ColumnHeader("Status"), _status, "state"),
+    "status": RecordColumn(Heading("Status"), _status, "state"),
     "net": _of_load("Net (lb)", "wet", lambda line: figure(line.wet * LB_PER_TON, 0)),
     "vans": _of_load("Loads", "loads", lambda line: figure(Decimal(line.saved.record.vans), 0)),
     "wet": _of_load("Green tons", "wet", lambda line: figure(line.wet)),
@@ -92,27 +90,15 @@ _WORKED_OUT: Mapping[str, RecordColumn] = {
     "dry": _of_load("BDT", "dry", lambda line: _dry(line, moisture=False)),
     "moisture": _derived("Moisture (%)", "moisture", 1),
     "hhv": RecordColumn(
-        ColumnHeader("HHV (Btu/dry lb)", True), lambda row: figure(row.saved.record.hhv, 0), "hhv_btu_per_dry_lb"
+        Heading("HHV (Btu/dry lb)", True), lambda row: figure(row.saved.record.hhv, 0), "hhv_btu_per_dry_lb"
     ),
     "hours_worked": _derived("Hours", "worked", 1),
     "miles_worked": _derived("Miles", "worked", 1),
     "burned": _derived("Fuel booked (gal)", "burned", 1),
 }
 
-_USUAL = {
-    "load": "date time ticket truck source landing vans gross_lb tare_lb wet water dry status",
-    "sample": "date ticket wet_g dry_g pan_g moisture method status",
-    "heating_value": "date hhv lab method note status",
-    "hours": "date machine landing start end hours_worked filled_gallons burned note status",
-    "mileage": "date vehicle landing start end miles_worked filled_gallons burned note status",
-    "source": "name open_burn_pct decay_pct landfill_pct round_trip_miles eligible owner status",
-    "machine": "name use fuel gallons_per_hour retired status",
-    "vehicle": "name use fuel mpg retired status",
-    "parameters": "month edition reason status",
-}
-
 
 def columns_of(kind: type[Record], names: str = "") -> list[RecordColumn]:
     """`names` lists fields and worked-out columns, with spaces between. The default suits the kind."""
-    chosen = (names or _USUAL.get(kind.KIND, "")).split() or [*kind.fields(), "status"]
+    chosen = (names or kind.COLUMNS).split() or [*kind.fields(), "status"]
     return [_field_column(kind.fields()[name]) if name in kind.fields() else _WORKED_OUT[name] for name in chosen]

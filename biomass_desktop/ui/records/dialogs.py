@@ -1,14 +1,14 @@
 """Dialogs that add, correct, void and restore a record of any kind."""
 
 import datetime as dt
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QDialog, QTabWidget, QWidget
 
 from biomass_desktop.errors import FieldError, Refused
-from biomass_desktop.project.change import resolve
+from biomass_desktop.project.change import corrected_values, resolve
 from biomass_desktop.records.base import LIVE, MOVED, Record, Saved, Values
 from biomass_desktop.records.wording import describe
 from biomass_desktop.ui.records.attachments import Attachments
@@ -16,6 +16,7 @@ from biomass_desktop.ui.records.history import History
 from biomass_desktop.ui.widgets.editors import LineEditor
 from biomass_desktop.ui.widgets.layout import MARGIN, Notice, button, column, label, row, scrolled
 from biomass_desktop.ui.widgets.messages import present
+from biomass_desktop.ui.widgets.reason_dialog import ReasonDialog
 from biomass_desktop.ui.widgets.record_form import RecordForm
 from biomass_desktop.ui.workspace import Workspace
 
@@ -138,44 +139,14 @@ class RecordDialog(_FormDialog):
         changed = {name: text for name, text in self.form.typed().items() if text != self._as_opened[name]}
         if not changed:
             return self._record.id
-        typed = {**self._outdated(changed), **changed}
-        if not self.form.confirmed({**self._record.values, **typed}, only=list(changed), own_id=self._record.id):
+        kind = self.form.kind
+        cleaned = {**dict.fromkeys(changed, ""), **resolve(kind, kind.clean(changed), self.workspace.project.setup)}
+        if not self.form.confirmed(
+            corrected_values(kind, self._record.values, cleaned), only=list(changed), own_id=self._record.id
+        ):
             return None
         with self.workspace.changing() as change:
-            return change.correct(self._record.id, typed, self.reason.typed() or changed.get("reason", ""))
-
-    def _outdated(self, changed: Values) -> Values:
-        """What the correction makes untrue must go before the record is checked, or it would contradict it."""
-        kind, saved = self.form.kind, self._record
-        kept = {name: text for name, text in saved.values.items() if name not in changed}
-        corrected = kind.complete({**kept, **resolve(kind, kind.clean(changed), self.workspace.project.setup)})
-        return saved.record.outdated_by(corrected)
-
-
-class ReasonDialog(QDialog):
-    """Asks why, then runs `act` with the answer. A refusal shows in the dialog."""
-
-    def __init__(self, parent: QWidget, verb: str, question: str, act: Callable[[str], object]) -> None:
-        super().__init__(parent)
-        self.setWindowTitle(verb)
-        self.setMinimumWidth(460)
-        self._act = act
-        self.reason = LineEditor()
-        self.reason.setAccessibleName("Reason")
-        self.notice = Notice()
-        confirm = button(verb, self._confirm, primary=True)
-        confirm.setDefault(True)
-        asked = column(label("Reason", "caption"), self.reason, gap=1)
-        buttons = row(None, button("Cancel", self.reject), confirm)
-        self.setLayout(column(label(question, wrap=True), asked, self.notice, buttons, margin=MARGIN))
-
-    def _confirm(self) -> None:
-        try:
-            self._act(self.reason.typed())
-        except Refused as refusal:
-            self.notice.say(str(refusal), "error")
-        else:
-            self.accept()
+            return change.correct(self._record.id, changed, self.reason.typed() or changed.get("reason", ""))
 
 
 def void_or_restore(parent: QWidget, workspace: Workspace, record: Saved[Record]) -> None:

@@ -5,12 +5,12 @@ from biomass_desktop.project.renumbering import whole_history
 from biomass_desktop.records.base import LIVE
 from biomass_desktop.records.registry import kind_of
 from biomass_desktop.records.wording import STATE_WORDS, value_text
-from biomass_desktop.ui.widgets.table import Cell, ColumnHeader, Table
+from biomass_desktop.ui.widgets.table import Cell, Heading, Table
 
 
 class History(Table):
     def __init__(self, project: Project, record_id: str) -> None:
-        super().__init__("History", [ColumnHeader(title) for title in ("When", "Who", "What", "Reason")])
+        super().__init__("History", [Heading(title) for title in ("When", "Who", "What", "Reason")])
         fields, setup = kind_of(record_id).fields(), project.setup
         rows: list[list[Cell | str]] = []
         before: dict[str, str] = {}

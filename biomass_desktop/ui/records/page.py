@@ -3,17 +3,18 @@
 import dataclasses
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QPushButton
 
 from biomass_desktop.records.base import LIVE, MOVED, Record, Saved, Values
 from biomass_desktop.records.selection import Selection
+from biomass_desktop.records.wording import counted
 from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.records.dialogs import NewRecordDialog, RecordDialog, void_or_restore
 from biomass_desktop.ui.records.grid import RecordGrid
 from biomass_desktop.ui.widgets.editors import ChoiceEditor
-from biomass_desktop.ui.widgets.layout import MARGIN, button, column, label, row
+from biomass_desktop.ui.widgets.layout import MARGIN, button, column, label, row, timer
 from biomass_desktop.ui.widgets.messages import present
 from biomass_desktop.ui.workspace import Workspace
 
@@ -34,8 +35,7 @@ class RecordsPage(Page):
         self.search = QLineEdit(clearButtonEnabled=True)
         self.search.setAccessibleName("Find")
         self.search.setPlaceholderText("Find by number, name or date" if self._dated else "Find by name")
-        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
-        self._pause.timeout.connect(self._show_all)
+        self._pause = timer(self, _PAUSE_MS, self._show_all, once=True)
         self.search.textEdited.connect(lambda: self._pause.start())
         self.search.returnPressed.connect(self._to_first_match)
         QShortcut(QKeySequence.StandardKey.Find, self, self.focus_first).setEnabled(not title)
@@ -93,7 +93,7 @@ class RecordsPage(Page):
         self._all.setVisible(self._pointed is not None)
         size = self.grid.records.size
         within = f" in {selection.period.name}" if selection.period else ""
-        self.count.setText(f"{size:,} {'record' if size == 1 else 'records'}{within}{' chosen' * bool(self._pointed)}")
+        self.count.setText(f"{counted(size, 'record')}{within}{' chosen' * bool(self._pointed)}")
 
     def show_records(self, selection: Selection) -> None:
         self._pointed = selection

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QDialog, QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from biomass_desktop.accounting.amounts import Missing, causes
 from biomass_desktop.accounting.quantities import QUANTITIES
-from biomass_desktop.accounting.trace import TracedFigure, trace
+from biomass_desktop.accounting.trace import Traced, trace
 from biomass_desktop.ui.desks import page_listing
 from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.theme import colours
@@ -37,7 +37,7 @@ _GROUPS = {
 class _Item(QTreeWidgetItem):
     """A figure's row. Its inputs are added when it is first opened."""
 
-    def __init__(self, figure: TracedFigure) -> None:
+    def __init__(self, figure: Traced) -> None:
         super().__init__(
             [figure.name, ("≈ " if figure.estimated else "") + figure.text, figure.unit.replace("CO2", "CO₂")]
         )
@@ -74,7 +74,7 @@ class Explorer(QWidget):
         detail = card("", (scrolled(column(self.working, None)), 1), row(self.records_button, None))
         self.setLayout(row((self.tree, 3), (detail, 2)))
 
-    def chosen(self) -> TracedFigure | None:
+    def chosen(self) -> Traced | None:
         item = self.tree.currentItem()
         return item.figure if isinstance(item, _Item) else None
 
@@ -113,7 +113,7 @@ class Explorer(QWidget):
         current.setExpanded(len(items) == 1)
 
 
-def _working(figure: TracedFigure) -> str:
+def _working(figure: Traced) -> str:
     symbol = with_subscripts(figure.symbol)
     parts = [f"<h3>{html.escape(figure.name)}{f' &nbsp;({symbol})' if symbol else ''}</h3>"]
     steps = [with_subscripts(figure.equation), html.escape(figure.working)]

@@ -11,29 +11,17 @@ from biomass_desktop.records.deliveries import HeatingValue, Load, Sample
 from biomass_desktop.records.period import Period, month_name
 from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.records.dialogs import NewRecordDialog, void_or_restore
-from biomass_desktop.ui.scale_house.keys import key_in, link_lists
+from biomass_desktop.ui.scale_house.key_form import key_in, link_lists
 from biomass_desktop.ui.scale_house.sample_form import SampleForm
 from biomass_desktop.ui.widgets.layout import MARGIN, button, card, column, label, row, set_tone
 from biomass_desktop.ui.widgets.messages import present
-from biomass_desktop.ui.widgets.table import Cell, ColumnHeader, Table, figure
+from biomass_desktop.ui.widgets.table import Cell, Heading, Table, figure
 from biomass_desktop.ui.workspace import Workspace
 
 # Last week's loads stay on the list when the month turns.
 _LOOK_BACK = dt.timedelta(days=7)
-_OVEN = (
-    ColumnHeader("Ticket"),
-    ColumnHeader("Date"),
-    ColumnHeader("Wet (g)", True),
-    ColumnHeader("Pan (g)", True),
-    ColumnHeader("Note"),
-)
-_LOADS = (
-    ColumnHeader("Ticket"),
-    ColumnHeader("Date"),
-    ColumnHeader("Truck"),
-    ColumnHeader("Green tons", True),
-    ColumnHeader("Source"),
-)
+_OVEN = (Heading("Ticket"), Heading("Date"), Heading("Wet (g)", True), Heading("Pan (g)", True), Heading("Note"))
+_LOADS = (Heading("Ticket"), Heading("Date"), Heading("Truck"), Heading("Green tons", True), Heading("Source"))
 
 
 class BenchPage(Page):

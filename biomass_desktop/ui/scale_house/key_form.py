@@ -1,18 +1,40 @@
 """A form that is worked from the keyboard: Enter goes on to what is needed next, and saves when nothing is."""
 
 import functools
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QHideEvent, QKeyEvent
-from PySide6.QtWidgets import QAbstractButton, QLabel, QScrollArea, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QHideEvent, QKeyEvent, QKeySequence, QShortcut
+from PySide6.QtWidgets import QAbstractButton, QLabel, QScrollArea, QSizePolicy, QTableView, QVBoxLayout, QWidget
 
 from biomass_desktop.errors import FieldError, Refused
 from biomass_desktop.records.base import Record
 from biomass_desktop.ui.drafts import Draft
+from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.widgets.editors import LineEditor, caption
-from biomass_desktop.ui.widgets.layout import Notice, button, column, label, row, set_tone
+from biomass_desktop.ui.widgets.layout import Notice, button, column, label, row, set_tone, timer
 from biomass_desktop.ui.workspace import Workspace
+
+
+def key_in(view: QTableView, key: QKeySequence.StandardKey, action: Callable[[], object]) -> None:
+    QShortcut(key, view, action).setContext(Qt.ShortcutContext.WidgetShortcut)
+
+
+def link_lists(page: Page, views: Sequence[QTableView]) -> None:
+    """F6 goes to the next list that has rows, and Esc back to the form."""
+
+    def to_next() -> None:
+        filled = [view for view in views if view.model().rowCount()]
+        at = next((place for place, view in enumerate(filled, 1) if view.hasFocus()), 0)
+        if at < len(filled):
+            filled[at].setFocus()
+            filled[at].selectRow(0)
+        else:
+            page.focus_first()
+
+    QShortcut(QKeySequence("F6"), page, to_next)
+    for view in views:
+        key_in(view, QKeySequence.StandardKey.Cancel, page.focus_first)
 
 
 class KeyForm(QWidget):
@@ -31,8 +53,7 @@ class KeyForm(QWidget):
         self._running: Callable[[], object] = self.advance
         self._again: Callable[[], object] = self.advance
         self._to_show: QWidget = self.notice
-        self._scroll_soon = QTimer(self, singleShot=True, interval=20)
-        self._scroll_soon.timeout.connect(self._scroll)
+        self._scroll_soon = timer(self, 20, self._scroll, once=True)
         self.draft = Draft(self, self.project.id, f"scale house {kind.KIND}", self.state)
         for name, editor in editors.items():
             editor.setAccessibleName(caption(kind.fields()[name]))
@@ -91,9 +112,9 @@ class KeyForm(QWidget):
         except Refused as refusal:
             self.say(str(refusal), "error", refusal.field if isinstance(refusal, FieldError) else "")
 
-    def passes(self, doubts: Iterable[FieldError]) -> bool:
+    def passes(self, warnings: Iterable[FieldError]) -> bool:
         """Whether each of these has been confirmed. If not, it is asked now."""
-        if open_ones := [each for each in doubts if str(each) not in self._confirmed]:
+        if open_ones := [each for each in warnings if str(each) not in self._confirmed]:
             self.say(" ".join(map(str, open_ones)), "warning", open_ones[0].field)
             self._asked, self._again = set(map(str, open_ones)), self._running
             self.confirm_button.show()

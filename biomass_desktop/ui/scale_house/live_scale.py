@@ -3,11 +3,11 @@
 from decimal import Decimal
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from biomass_desktop.errors import Refused
-from biomass_desktop.ui.widgets.layout import label, row, set_tone, tooltip
+from biomass_desktop.ui.widgets.layout import label, row, set_tone, timer, tooltip
 
 if TYPE_CHECKING:
     from biomass_desktop.scale import Monitor, Reading, Settings
@@ -28,8 +28,7 @@ class LiveScale(QWidget):
         self.status.setWordWrap(True)
         self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.setLayout(row(self.light, self.weight, (self.status, 1)))
-        self._timer = QTimer(self, interval=_LOOK_MS)
-        self._timer.timeout.connect(self._look)
+        self._timer = timer(self, _LOOK_MS, self._look)
 
     @property
     def is_set_up(self) -> bool:

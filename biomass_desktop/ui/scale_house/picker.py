@@ -1,20 +1,70 @@
 """A field in which a few characters pick a name from a list, or a new name is typed in full."""
 
-from collections.abc import Callable, Mapping
+import difflib
+import functools
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Mapping
+from typing import NamedTuple
 
 from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtGui import QFocusEvent, QHideEvent, QKeyEvent
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from biomass_desktop.records.parsing import name_key, parse_text, quoted
-from biomass_desktop.ui.scale_house.matching import Matches, matches
 from biomass_desktop.ui.widgets.editors import LineEditor
 
+_SAME, _WHOLE_WORDS, _STARTS_OF_WORDS, _PART, _MISSPELLED = range(5)
 _ROWS_IN_VIEW = 7
 _NAME = Qt.ItemDataRole.UserRole
 
 # Each name, with a remark to show beside it. With None for a remark, it is offered only when typed in full.
 Choices = Mapping[str, str | None]
+
+
+class Matches(NamedTuple):
+    names: list[str]  # the likeliest first
+    sure: bool  # the first is the one meant, and no other is as likely
+
+
+def matches(typed: str, names: Iterable[str]) -> Matches:
+    """Part of a number is never sure: "1" lists Van 12, but picks only Van 1."""
+    ranked = sorted((rank, _order(name), name) for name in names if (rank := _rank(typed, name)) is not None)
+    ranks = [rank for rank, *_ in ranked]
+    return Matches([name for *_, name in ranked], bool(ranks) and ranks[0] < _PART and ranks.count(ranks[0]) == 1)
+
+
+def _rank(typed: str, name: str) -> int | None:
+    if name_key(typed) == name_key(name):
+        return _SAME
+    mine, its = _words(typed), _words(name)
+    if not mine:
+        return _PART if name_key(typed) in name_key(name) else None
+    if _in_order(mine, its, str.__eq__):
+        return _WHOLE_WORDS
+    if _in_order(mine, its, lambda word, whole: word == whole or (not word.isdigit() and whole.startswith(word))):
+        return _STARTS_OF_WORDS
+    if _in_order(mine, its, lambda word, whole: whole.startswith(word)) or "".join(mine) in "".join(its):
+        return _PART
+    if list(filter(str.isdigit, mine)) == list(filter(str.isdigit, its)):
+        return _MISSPELLED if difflib.SequenceMatcher(None, "".join(mine), "".join(its)).ratio() >= 0.75 else None
+    return None
+
+
+def _in_order(mine: tuple[str, ...], its: tuple[str, ...], fits: Callable[[str, str], bool]) -> bool:
+    rest = iter(its)
+    return all(any(fits(word, whole) for whole in rest) for word in mine)
+
+
+@functools.lru_cache(maxsize=4096)
+def _words(text: str) -> tuple[str, ...]:
+    """Runs of letters and of digits, without accents, capitals or leading zeros."""
+    bare = "".join(each for each in unicodedata.normalize("NFKD", text).casefold() if not unicodedata.combining(each))
+    return tuple(word.lstrip("0") or "0" for word in re.findall(r"\d+|[^\W\d_]+", bare))
+
+
+def _order(name: str) -> list[str]:
+    return [word.zfill(12) if word.isdigit() else word for word in _words(name)]
 
 
 class Picker(LineEditor):

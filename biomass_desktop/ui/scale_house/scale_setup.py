@@ -1,6 +1,5 @@
 """Setting up the scale. Nothing is kept until the clerk has held its reading against the indicator's display."""
 
-from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QDialog, QGridLayout, QWidget
 
 from biomass_desktop.errors import FieldError, Refused
@@ -9,7 +8,7 @@ from biomass_desktop.scale import FORMATS, Settings, serial_ports, settings
 from biomass_desktop.ui.scale_house.live_scale import LiveScale
 from biomass_desktop.ui.scale_house.weigh import WeighPage
 from biomass_desktop.ui.widgets.editors import ChoiceEditor, FlagEditor, LineEditor
-from biomass_desktop.ui.widgets.layout import MARGIN, Notice, button, column, label, row
+from biomass_desktop.ui.widgets.layout import MARGIN, Notice, button, column, label, row, timer
 from biomass_desktop.ui.widgets.messages import explaining, present
 
 _LOOK_MS = 200
@@ -51,8 +50,7 @@ class ScaleSetup(QDialog):
         self.dummy_zero.edited.connect(self._changed)
         for editor in (self.port, self.format, *self.serial.values()):
             editor.edited.connect(self._changed)
-        self._timer = QTimer(self, interval=_LOOK_MS)
-        self._timer.timeout.connect(self._look)
+        self._timer = timer(self, _LOOK_MS, self._look)
         self._changed()
 
     def _lay_out(self) -> None:

@@ -4,7 +4,7 @@ import datetime as dt
 import functools
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QPaintEvent, QShortcut
 from PySide6.QtWidgets import QWidget
 
@@ -17,13 +17,13 @@ from biomass_desktop.records.setup import Setup
 from biomass_desktop.ui import desks
 from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.records.grid import RecordGrid
-from biomass_desktop.ui.scale_house.keys import key_in, link_lists
+from biomass_desktop.ui.scale_house.key_form import key_in, link_lists
 from biomass_desktop.ui.scale_house.live_scale import LiveScale
 from biomass_desktop.ui.scale_house.station import print_ticket, station
 from biomass_desktop.ui.scale_house.totals import RunningTotals
 from biomass_desktop.ui.scale_house.weigh_form import WeighForm
 from biomass_desktop.ui.scale_house.yard import Yard
-from biomass_desktop.ui.widgets.layout import MARGIN, button, card, column, label, row, set_tone
+from biomass_desktop.ui.widgets.layout import MARGIN, button, card, column, label, row, set_tone, timer
 from biomass_desktop.ui.widgets.messages import explaining
 from biomass_desktop.ui.workspace import Workspace
 
@@ -48,11 +48,11 @@ class WeighPage(Page):
         self._heading.setMinimumWidth(1)  # on a small screen, the buttons matter more
         self._lay_out()
 
-        self._soon = self._timer(_NEXT_FRAME_MS, self._catch_up)
+        self._soon = timer(self, _NEXT_FRAME_MS, self._catch_up, once=True)
         self._months_left: list[str] = []
-        self._more_months = self._timer(1, lambda: self._total_up(self._months_left))
-        self._print_soon = self._timer(_NEXT_FRAME_MS, self._print_issued)
-        self._clock = self._timer(_CLOCK_MS, form.look_at_day)
+        self._more_months = timer(self, 1, lambda: self._total_up(self._months_left), once=True)
+        self._print_soon = timer(self, _NEXT_FRAME_MS, self._print_issued, once=True)
+        self._clock = timer(self, _CLOCK_MS, form.look_at_day, once=True)
         self._clock.setSingleShot(False)
         self._clock.start()
         form.day_changed.connect(self.invalidate)
@@ -65,11 +65,6 @@ class WeighPage(Page):
             form.say("This was being typed last time. Go on with it, or press Esc to clear it.", "good")
         else:
             form.say(form.hint())
-
-    def _timer(self, interval: int, action: Callable[[], object]) -> QTimer:
-        timer = QTimer(self, singleShot=True, interval=interval)
-        timer.timeout.connect(action)
-        return timer
 
     def _lay_out(self) -> None:
         self._capture = button("Read (F2)", functools.partial(self.form.attempt, self.form.capture))
@@ -125,7 +120,7 @@ class WeighPage(Page):
 
     def refresh(self) -> None:
         day, saving = self.form.day, self.form.is_saving
-        with self.project.db.snapshot():
+        with self.project.snapshot():
             self.totals.show_day(day)
         self._heading.setText("Today's tickets" if day == dt.date.today() else f"Tickets of {day}")
         set_tone(self._heading, "" if day == dt.date.today() else "warning")
@@ -185,8 +180,8 @@ class WeighPage(Page):
         self.form.focus("truck")
 
     def shut(self) -> None:
-        for timer in (self._soon, self._more_months, self._print_soon, self._clock):
-            timer.stop()
+        for each in (self._soon, self._more_months, self._print_soon, self._clock):
+            each.stop()
         self.form.draft.flush()
         self.scale.follow(None)
 

@@ -100,7 +100,7 @@ class WeighForm(WeighFields):
         given = {name: text for name, text in typed.items() if text}
         return {**when, **given, **marks, **self.marks, "weigher": weigher(self.project)}
 
-    def _doubts(self, load: Load) -> Iterator[FieldError]:
+    def _warnings(self, load: Load) -> Iterator[FieldError]:
         if load.source not in self.project.setup.sources:
             yield load.error("source", f"{quoted(self.source.typed())} is new to this project, and will be added.")
         before = set(map(str, warnings_for(self.project, Load.read(self.waiting)))) if self.waiting else set()
@@ -127,13 +127,13 @@ class WeighForm(WeighFields):
             raise
         if load.tare_from == "stored":
             self._check_stored_tare(load)
-        unusual = list(self._doubts(load))
+        unusual = list(self._warnings(load))
         if unusual and self.waiting:
             weighing.require_waiting(self.project, self.waiting)  # rather than ask about what will be refused
         return values, load, unusual
 
     def save(self) -> None:
-        with self.project.db.snapshot():
+        with self.project.snapshot():
             values, load, unusual = self._checked()
         if not self.passes(unusual):
             return
@@ -165,7 +165,7 @@ class WeighForm(WeighFields):
         if not self.ticket_is_typed:
             values.pop("ticket", None)
         load = weighing.proposed(self.project, values, weighing_in=True)
-        if self.passes(self._doubts(load)):
+        if self.passes(self._warnings(load)):
             with self._saving() as change:
                 weighing.weigh_in(self.project, change, values)
             gross = shown(load.gross_lb, 0)

@@ -9,19 +9,14 @@ from PySide6.QtWidgets import QWidget
 from biomass_desktop.project.scale_house import weighing
 from biomass_desktop.records.base import Values
 from biomass_desktop.records.deliveries import Load
-from biomass_desktop.ui.scale_house.keys import key_in
+from biomass_desktop.ui.scale_house.key_form import key_in
 from biomass_desktop.ui.widgets.layout import button, column, label, row
 from biomass_desktop.ui.widgets.messages import ask, explaining
-from biomass_desktop.ui.widgets.table import Cell, ColumnHeader, Table, figure
+from biomass_desktop.ui.widgets.table import Cell, Heading, Table, figure
 from biomass_desktop.ui.workspace import Workspace
 
 _ROWS_IN_VIEW = 4
-_HEADINGS = (
-    ColumnHeader("Truck"),
-    ColumnHeader("Weighed in"),
-    ColumnHeader("Gross (lb)", True),
-    ColumnHeader("Source"),
-)
+_HEADINGS = (Heading("Truck"), Heading("Weighed in"), Heading("Gross (lb)", True), Heading("Source"))
 
 
 class Yard(QWidget):

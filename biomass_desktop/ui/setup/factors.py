@@ -14,7 +14,7 @@ from biomass_desktop.ui.widgets.editors import LineEditor
 from biomass_desktop.ui.widgets.layout import MARGIN, button, column, label, row
 from biomass_desktop.ui.widgets.messages import present
 from biomass_desktop.ui.widgets.record_form import RecordForm
-from biomass_desktop.ui.widgets.table import Cell, ColumnHeader, Table, figure
+from biomass_desktop.ui.widgets.table import Cell, Heading, Table, figure
 from biomass_desktop.ui.workspace import Workspace
 
 
@@ -55,7 +55,7 @@ class FactorsPage(Page):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._title = label(role="heading")
-        headings = [ColumnHeader("Factor"), ColumnHeader("Value", True), ColumnHeader("Unit"), ColumnHeader("Source")]
+        headings = [Heading("Factor"), Heading("Value", True), Heading("Unit"), Heading("Source")]
         self.table = Table("Factors in force", headings)
         self.table.activated.connect(self._change)
         change = button("Change from this month…", self._change)

@@ -4,9 +4,8 @@ import datetime as dt
 
 from PySide6.QtWidgets import QDialog, QGridLayout, QWidget
 
-from biomass_desktop.database.project_file import SUFFIX
 from biomass_desktop.errors import FieldError, Refused
-from biomass_desktop.files import file_name
+from biomass_desktop.files import SUFFIX, file_name
 from biomass_desktop.project import Project
 from biomass_desktop.project.sync import people
 from biomass_desktop.records.definition import Definition
@@ -16,7 +15,7 @@ from biomass_desktop.records.setup import Setup
 from biomass_desktop.ui import desks, opening
 from biomass_desktop.ui.widgets.editors import LineEditor, caption, editor_for
 from biomass_desktop.ui.widgets.layout import MARGIN, Notice, button, column, label, row, set_tone
-from biomass_desktop.ui.widgets.messages import file_to_save
+from biomass_desktop.ui.widgets.messages import file_to_save, present
 
 _ABOUT = ("title", "developer", "facility", "start")
 _PARAMETERS = ("kwh_per_mmbtu", "default_hhv_btu_per_dry_lb", "expected_moisture_pct", "haul_mpg")
@@ -95,3 +94,7 @@ class NewProjectDialog(QDialog):
             return
         self.accept()
         desks.load("sync.recovery:offer_recovery_file")(window)
+
+
+def new_project(window: QWidget) -> None:
+    present(NewProjectDialog(window))

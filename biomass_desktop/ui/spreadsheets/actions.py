@@ -5,14 +5,15 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QApplication
 
 from biomass_desktop.errors import Refused
+from biomass_desktop.progress import Progress
 from biomass_desktop.records.base import Record
+from biomass_desktop.records.registry import TABLE_KINDS
 from biomass_desktop.spreadsheets.layout import likely_kind
 from biomass_desktop.spreadsheets.readers.table_file import TableFile
-from biomass_desktop.spreadsheets.targets import TABLE_TITLES
 from biomass_desktop.ui.spreadsheets.export_dialog import ExportDialog
 from biomass_desktop.ui.spreadsheets.import_dialog import ImportDialog
 from biomass_desktop.ui.spreadsheets.past_imports import PastImportsDialog
-from biomass_desktop.ui.tasks import Progress, run_task
+from biomass_desktop.ui.tasks import run_task
 from biomass_desktop.ui.widgets.messages import file_to_open, present
 from biomass_desktop.ui.window import MainWindow
 
@@ -36,7 +37,7 @@ def _preview(window: MainWindow, open_: Callable[[], TableFile]) -> None:
 
     def read(_progress: Progress) -> tuple[TableFile, type[Record]]:
         file = open_()
-        return file, likely_kind(file, list(TABLE_TITLES), names)
+        return file, likely_kind(file, list(TABLE_KINDS.values()), names)
 
     def show(found: tuple[TableFile, type[Record]]) -> None:
         present(dialog := ImportDialog(window, window.workspace, *found))

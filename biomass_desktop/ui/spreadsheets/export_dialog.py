@@ -7,12 +7,11 @@ from typing import NamedTuple
 from PySide6.QtWidgets import QDialog, QRadioButton, QWidget
 
 from biomass_desktop.files import file_name
+from biomass_desktop.progress import Progress
 from biomass_desktop.project import Project
 from biomass_desktop.project.spreadsheets import exporting
 from biomass_desktop.records.period import Period
-from biomass_desktop.spreadsheets.table import Progress
-from biomass_desktop.ui.spreadsheets.work import by_share
-from biomass_desktop.ui.tasks import run_task
+from biomass_desktop.ui.tasks import on_own_connection, run_task
 from biomass_desktop.ui.widgets.editors import ChoiceEditor
 from biomass_desktop.ui.widgets.layout import MARGIN, button, column, label, row
 from biomass_desktop.ui.widgets.messages import file_to_save, folder_to_use
@@ -81,7 +80,7 @@ class ExportDialog(QDialog):
             self._workspace.tell(f"Exported to {out}.")
             self.accept()
 
-        run_task(self, "Exporting", by_share(self._workspace.project, work), done)
+        run_task(self, "Exporting", on_own_connection(self._workspace.project, work), done)
 
     def _destination(self, chosen: _Export, name: str) -> Path | None:
         if chosen.suffix:

@@ -7,22 +7,22 @@ from typing import Any
 from PySide6.QtWidgets import QCheckBox, QDialog, QWidget
 
 from biomass_desktop.errors import Refused
+from biomass_desktop.progress import Progress
 from biomass_desktop.project import Project
 from biomass_desktop.project.spreadsheets.importing import import_table
 from biomass_desktop.project.spreadsheets.saved_choices import remember_layout, with_remembered
 from biomass_desktop.records.base import Record
 from biomass_desktop.records.period import Period
+from biomass_desktop.records.registry import TABLE_KINDS
 from biomass_desktop.records.wording import counted
 from biomass_desktop.spreadsheets.choices import Choices
 from biomass_desktop.spreadsheets.import_result import ImportResult
 from biomass_desktop.spreadsheets.readers.table_file import TableFile
-from biomass_desktop.spreadsheets.table import Progress
-from biomass_desktop.spreadsheets.targets import TABLE_TITLES, Targets
+from biomass_desktop.spreadsheets.targets import Targets
 from biomass_desktop.ui.spreadsheets.answers import ChoiceBox, ColumnMap, Questions, name_question
-from biomass_desktop.ui.spreadsheets.work import by_share
-from biomass_desktop.ui.tasks import run_task
+from biomass_desktop.ui.tasks import on_own_connection, run_task
 from biomass_desktop.ui.widgets.layout import MARGIN, Notice, button, card, column, label, row, scrolled
-from biomass_desktop.ui.widgets.table import Cell, ColumnHeader, Table
+from biomass_desktop.ui.widgets.table import Cell, Heading, Table
 from biomass_desktop.ui.workspace import Workspace
 
 
@@ -46,9 +46,7 @@ class ImportDialog(QDialog):
         self._totals, self._notes = label(wrap=True), label("", "muted", wrap=True)
         self._question_card = card("Questions", self.questions, row(self._create_all, None))
         self._totals_card = card("In the table", self._totals, self._notes)
-        self.rows = Table(
-            "Rows to look at", [ColumnHeader("Row", True), ColumnHeader("Column"), ColumnHeader("What is the matter")]
-        )
+        self.rows = Table("Rows to look at", [Heading("Row", True), Heading("Column"), Heading("What is the matter")])
         self._leave_out = button("Leave out", self._leave_out_rows)
         self._put_back = button("Put the rows back", lambda: self._answer("leave_out", frozenset()))
         self.apply_changes = QCheckBox("Correct the changed tickets from the table")
@@ -86,7 +84,7 @@ class ImportDialog(QDialog):
         self.preview()
 
     def _create_names(self) -> None:
-        undecided = {each.name: "" for each in self._outcome.strangers if each.answer is None}
+        undecided = {each.name: "" for each in self._outcome.unknown if each.answer is None}
         self._answer("matches", {**self._choices.matches, **undecided})
 
     def _rows_to_leave(self) -> set[int]:
@@ -127,7 +125,7 @@ class ImportDialog(QDialog):
         run_task(
             self,
             title,
-            by_share(self._workspace.project, work),
+            on_own_connection(self._workspace.project, work),
             done,
             lambda refusal: self.verdict.say(str(refusal), "error"),
         )
@@ -144,7 +142,6 @@ class ImportDialog(QDialog):
             self._show(outcome)
             return
         workspace = self._workspace
-        workspace.announce()
         first, last = (day[:7] for day in outcome.days)
         if last < workspace.period.first or first > workspace.period.last:
             workspace.set_period(Period.month(last))
@@ -153,14 +150,14 @@ class ImportDialog(QDialog):
 
     def _show(self, outcome: ImportResult) -> None:
         self._outcome, choices, setup = outcome, self._choices, self._workspace.project.setup
-        self.kind.show_options(TABLE_TITLES.items(), self._kind)
+        self.kind.show_options(((kind, kind.SHEET) for kind in TABLE_KINDS.values()), self._kind)
         self.sheet.show_options(((name, name) for name in self._file.sheet_names()), outcome.sheet or choices.sheet)
         self.columns.show_columns(outcome.columns, Targets(self._kind, setup))
         self.questions.show_questions(
-            [*outcome.questions, *(name_question(each, setup) for each in outcome.strangers)], choices
+            [*outcome.questions, *(name_question(each, setup) for each in outcome.unknown)], choices
         )
         self._question_card.setVisible(self.questions.has_any())
-        self._create_all.setVisible(sum(each.answer is None for each in outcome.strangers) > 1)
+        self._create_all.setVisible(sum(each.answer is None for each in outcome.unknown) > 1)
 
         summary = [] if outcome.questions else outcome.summary(applied=choices.apply_changes)
         self._totals.setText("\n".join(f"{name}: {text}" for name, text in summary) or "Totals follow the answers.")
@@ -188,7 +185,7 @@ def _sentence(cause: str) -> str:
 
 
 def _verdict(outcome: ImportResult, has_work: bool) -> tuple[str, str]:
-    if outcome.questions or any(each.answer is None for each in outcome.strangers):
+    if outcome.questions or any(each.answer is None for each in outcome.unknown):
         return "Answer the questions to go on. Nothing has been saved.", "warning"
     if outcome.bad_rows:
         return f"Problems in {counted(len(outcome.bad_rows), 'row')}. Mend the table, or leave out the rows.", "error"

@@ -4,12 +4,11 @@ from PySide6.QtWidgets import QDialog, QWidget
 
 from biomass_desktop.errors import Refused
 from biomass_desktop.project.spreadsheets.past_imports import PastImport, Withdrawal, past_imports, withdraw
-from biomass_desktop.ui.records.dialogs import ReasonDialog
-from biomass_desktop.ui.spreadsheets.work import by_share
-from biomass_desktop.ui.tasks import run_task
+from biomass_desktop.ui.tasks import on_own_connection, run_task
 from biomass_desktop.ui.widgets.layout import MARGIN, Notice, button, column, row
 from biomass_desktop.ui.widgets.messages import present
-from biomass_desktop.ui.widgets.table import Cell, ColumnHeader, Table
+from biomass_desktop.ui.widgets.reason_dialog import ReasonDialog
+from biomass_desktop.ui.widgets.table import Cell, Heading, Table
 from biomass_desktop.ui.workspace import Workspace
 
 
@@ -19,7 +18,7 @@ class PastImportsDialog(QDialog):
         self.setWindowTitle("Past imports")
         self._workspace = workspace
         self._imports: list[PastImport] = []
-        headings = [ColumnHeader(title) for title in ("When", "By", "Table", "State", "Records")]
+        headings = [Heading(title) for title in ("When", "By", "Table", "State", "Records")]
         self.table = Table("Past imports", headings, "Nothing has been imported yet. Use File > Import a table.")
         self.table.setSelectionMode(Table.SelectionMode.SingleSelection)
         self.table.selectionModel().selectionChanged.connect(self._enable)
@@ -32,7 +31,10 @@ class PastImportsDialog(QDialog):
 
     def refresh(self) -> None:
         run_task(
-            self, "Listing imports", by_share(self._workspace.project, lambda own, _: past_imports(own)), self._show
+            self,
+            "Listing imports",
+            on_own_connection(self._workspace.project, lambda own, _: past_imports(own)),
+            self._show,
         )
 
     def _show(self, imports: list[PastImport]) -> None:
@@ -64,7 +66,7 @@ class PastImportsDialog(QDialog):
             reasons.append(reason)
 
         def start() -> None:
-            work = by_share(
+            work = on_own_connection(
                 self._workspace.project, lambda own, progress: withdraw(own, chosen.id, reasons[0], progress)
             )
             run_task(self, "Withdrawing", work, self._withdrawn)
@@ -76,5 +78,4 @@ class PastImportsDialog(QDialog):
 
     def _withdrawn(self, done: Withdrawal) -> None:
         self._notice.say(str(done), "good")
-        self._workspace.announce()
         self.refresh()

@@ -2,12 +2,13 @@
 
 import functools
 
-from PySide6.QtCore import QObject, QTimer
+from PySide6.QtCore import QObject
 
 from biomass_desktop.project.sync import people
 from biomass_desktop.records.base import DEVELOPER
 from biomass_desktop.records.wording import counted
 from biomass_desktop.ui.widgets.banner import Banner
+from biomass_desktop.ui.widgets.layout import timer
 from biomass_desktop.ui.window import MainWindow
 
 
@@ -18,8 +19,7 @@ class Alerts(QObject):
         self._banners: dict[str, Banner] = {}
         self._trouble = ""
         # A moment later, so that a save is not kept waiting for the counts.
-        self._timer = QTimer(self, interval=200, singleShot=True)
-        self._timer.timeout.connect(self._show)
+        self._timer = timer(self, 200, self._show, once=True)
 
     def show_soon(self, trouble: str) -> None:
         self._trouble = trouble

@@ -4,7 +4,7 @@ import functools
 
 from PySide6.QtWidgets import QFrame, QGridLayout, QWidget
 
-from biomass_desktop.database.derived.merge import STATE, Merged, Side
+from biomass_desktop.project.change import STATE, Merged, Side
 from biomass_desktop.project.sync import people
 from biomass_desktop.records.base import LIVE, MOVED, Record, Saved
 from biomass_desktop.records.registry import kind_of
@@ -15,7 +15,7 @@ from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.records.history import History
 from biomass_desktop.ui.widgets.layout import MARGIN, button, card, column, label, row, set_tone
 from biomass_desktop.ui.widgets.messages import explaining
-from biomass_desktop.ui.widgets.table import ColumnHeader, Table
+from biomass_desktop.ui.widgets.table import Heading, Table
 from biomass_desktop.ui.workspace import Workspace
 
 _MOST_AGREED = 3  # fields that are shown only to recognise the record by
@@ -27,7 +27,7 @@ class ConflictsPage(Page):
         self._conflicts: list[Saved[Record]] = []
         self._shown: tuple[str, Merged | None] = "", None
         empty = "No conflicts. If two people change the same thing before they sync, both versions wait here."
-        self.table = Table("Conflicts", [ColumnHeader("In conflict")], empty)
+        self.table = Table("Conflicts", [Heading("In conflict")], empty)
         self.table.selectionModel().selectionChanged.connect(self._show_chosen)
         self._detail = QWidget()
         self._row = row((self.table, 2), (self._detail, 5), margin=MARGIN)

@@ -2,17 +2,19 @@
 
 import datetime as dt
 import os
-import threading
-from collections.abc import Callable
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from biomass_desktop.errors import Refused
+from biomass_desktop.progress import Progress
+from biomass_desktop.project import Project
 from biomass_desktop.project.sync import syncing
 from biomass_desktop.sync.address import FOLDER, Place
-from biomass_desktop.sync.errors import Offline, WrongPassword
+from biomass_desktop.sync.errors import Offline, SyncError, WrongPassword
 from biomass_desktop.sync.exchange import SyncResult
 from biomass_desktop.ui.sync.alerts import Alerts
-from biomass_desktop.ui.sync.worker import Worker
+from biomass_desktop.ui.tasks import Worker
+from biomass_desktop.ui.widgets.layout import timer
 from biomass_desktop.ui.window import MainWindow
 from biomass_desktop.ui.workspace import Workspace
 
@@ -31,26 +33,20 @@ class Controller(QObject):
         super().__init__(window)
         self._window, self._project = window, window.workspace.project
         self._alerts = Alerts(window)
-        self._worker: Worker | None = None
-        self._looking: threading.Thread | None = None
-        self._again = self._thorough = self._asked = self._stick_is_back = self._hears_network = False
+        self._worker: Worker[list[SyncResult]] | None = None
+        self._own: Project | None = None  # the worker's connection
+        self._looking: Worker[bool] | None = None
+        self._again = self._thorough = self._asked = self._hears_network = False
         self._failures = 0
-        self._before = 0
         self.outcomes: dict[Place, SyncResult] = {}
 
-        self._soon = self._timer(AFTER_SAVE_MS, self.sync, once=True)
-        self.next_try = self._timer(USUAL_MS, self.sync, once=True)
-        self._watch = self._timer(40, self._see_how_it_goes)
-        self._timer(LOOK_FOR_STICK_MS, self._look_for_stick).start()
+        self._soon = timer(self, AFTER_SAVE_MS, self.sync, once=True)
+        self.next_try = timer(self, USUAL_MS, self.sync, once=True)
+        timer(self, LOOK_FOR_STICK_MS, self._look_for_stick).start()
         window.workspace.saved.connect(self._saved)
         window.workspace.changed.connect(self._show_status)
         window.closing.connect(self._close)
         self._show_status()
-
-    def _timer(self, interval: int, action: Callable[[], object], *, once: bool = False) -> QTimer:
-        timer = QTimer(self, interval=interval, singleShot=once)
-        timer.timeout.connect(action)
-        return timer
 
     @property
     def is_running(self) -> bool:
@@ -76,11 +72,8 @@ class Controller(QObject):
         self._again = False
         if places:
             self._listen_to_network(places)
-            self._before = self._project.last_commit()
-            self._worker = Worker(self._project, places, thorough=self._thorough)
+            self._begin(places, self._thorough)
             self._thorough = False
-            self._worker.start()
-            self._watch.start()
         else:
             self.next_try.start(USUAL_MS)
         self._show_status()
@@ -89,27 +82,39 @@ class Controller(QObject):
     def _has(self, place: Place, trouble: type[Exception]) -> bool:
         return place in self.outcomes and isinstance(self.outcomes[place].trouble, trouble)
 
-    def _see_how_it_goes(self) -> None:
-        if not (worker := self._worker):
-            return
-        if worker.is_alive():
-            self._window.status.setText(self._status.line(dt.date.today(), worker.step))
-            return
-        self._watch.stop()
+    def _begin(self, places: list[Place], thorough: bool) -> None:
+        def work(progress: Progress) -> list[SyncResult]:
+            with self._project.again() as self._own:
+                progress(0, 0)
+                return syncing.sync_with(self._own, places, thorough=thorough, progress=progress)
+
+        def refused(refusal: Refused) -> None:
+            self._synced([SyncResult(place, trouble=SyncError(str(refusal))) for place in places])
+
+        self._worker = Worker(self, work, self._synced, refused, daemon=True)
+        self._worker.progressed.connect(self._show_progress)
+        self._worker.ended.connect(self._ended)
+
+    def _show_progress(self, done: int, total: int, step: str) -> None:
+        step = f"{step.lower()} {100 * done // total}%" if total > 1 else step.lower()
+        self._window.status.setText(self._status.line(dt.date.today(), step))
+
+    def _ended(self) -> None:
         self._worker = None
-        self.outcomes.update({one.place: one for one in worker.outcomes})
-        self._failures = 0 if any(not one.trouble for one in worker.outcomes) else self._failures + 1
+        self.next_try.start(USUAL_MS)
+
+    def _synced(self, outcomes: list[SyncResult]) -> None:
+        self.outcomes.update({one.place: one for one in outcomes})
+        self._failures = 0 if any(not one.trouble for one in outcomes) else self._failures + 1
         retry = min(FIRST_RETRY_MS * 2 ** min(self._failures - 1, 10), LONGEST_RETRY_MS)
         self.next_try.start(int(retry) if self._failures else USUAL_MS)
-        if self._project.last_commit() != self._before or any(one.files for one in worker.outcomes):
+        if any(one.files for one in outcomes):
             self._window.workspace.changed.emit()
         if self._asked and not self._again:
             self._asked = False
-            self._window.workspace.tell(" ".join(map(syncing.told, worker.outcomes)))
+            self._window.workspace.tell(" ".join(map(syncing.told, outcomes)))
         self._show_status()
         self.moved.emit()
-        if worker.fault:
-            raise worker.fault
         if self._again:
             self.sync()
 
@@ -125,15 +130,13 @@ class Controller(QObject):
         """On a thread, since asking after a network share that is gone can take half a minute."""
         folders = [place.address for place in self.outcomes if place.kind == FOLDER and self._has(place, Offline)]
 
-        def look() -> None:
-            self._stick_is_back = any(map(os.path.isdir, folders))
+        def found(is_back: bool) -> None:
+            self._looking = None
+            if is_back:
+                self.sync()
 
-        if self._stick_is_back:
-            self._stick_is_back = False
-            self.sync()
-        elif folders and not self._worker and not (self._looking and self._looking.is_alive()):
-            self._looking = threading.Thread(target=look, name="Looking for the stick", daemon=True)
-            self._looking.start()
+        if folders and not self._worker and not self._looking:
+            self._looking = Worker(self, lambda _: any(map(os.path.isdir, folders)), found, daemon=True)
 
     def _listen_to_network(self, places: list[Place]) -> None:
         """Where the system does not tell, the timer finds out."""
@@ -153,17 +156,20 @@ class Controller(QObject):
     def _close(self) -> None:
         if self._soon.isActive() and not self._failures and self._status.has_store:
             if self._worker:
-                self._worker.join(_LAST_SYNC_S)
-            if not (self._worker and self._worker.is_alive()):
+                self._worker.wait(_LAST_SYNC_S)
+            if not self._worker or self._worker.wait(0):
                 self._worker = None
                 self.sync()
             if self._worker:
-                self._worker.join(_LAST_SYNC_S)
+                self._worker.wait(_LAST_SYNC_S)
         if self._worker:
-            self._worker.stop()
-        for timer in self._window.findChildren(QTimer):
-            if timer.parent() in (self, self._alerts):
-                timer.stop()
+            # A request that hangs may outlast the window, but whatever it brings will not be written.
+            self._worker.cancel()
+            if self._own:
+                self._own.stop_writing()
+            self._worker.wait(2)
+        for each in (*self.findChildren(QTimer), *self._alerts.findChildren(QTimer)):
+            each.stop()
 
 
 def controller_of(workspace: Workspace) -> Controller:

@@ -8,7 +8,7 @@ from biomass_desktop.project import Project
 from biomass_desktop.project.sync import people
 from biomass_desktop.records.people import Held
 from biomass_desktop.ui.widgets.layout import button, column, row
-from biomass_desktop.ui.widgets.table import ColumnHeader, Table
+from biomass_desktop.ui.widgets.table import Heading, Table
 
 Act = Callable[[str, Callable[[Project], object]], None]  # takes a title and the work
 
@@ -19,7 +19,7 @@ class HeldChanges(QWidget):
         self._project, self._act = project, act
         self._changes: list[Held] = []
         self._may_rule = False
-        headings = [ColumnHeader(title) for title in ("Who", "When", "What", "Why it is held")]
+        headings = [Heading(title) for title in ("Who", "When", "What", "Why it is held")]
         self.table = Table("Held changes", headings, "Nothing is waiting for an answer.")
         self.table.setSortingEnabled(False)
         self.table.setMinimumHeight(80)

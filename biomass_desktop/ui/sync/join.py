@@ -4,10 +4,9 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QDialog, QWidget
 
-from biomass_desktop.database.backup import copies
-from biomass_desktop.database.project_file import SUFFIX
 from biomass_desktop.errors import Refused
-from biomass_desktop.files import file_name
+from biomass_desktop.files import SUFFIX, file_name, free_name
+from biomass_desktop.progress import Progress
 from biomass_desktop.project import Project
 from biomass_desktop.project.sync import joining, people
 from biomass_desktop.records.base import CLERK, CONTRACTOR, VERIFIER
@@ -16,7 +15,7 @@ from biomass_desktop.sync.invitations import KEY, InvitationFile
 from biomass_desktop.ui import opening
 from biomass_desktop.ui.sync.controller import controller_of
 from biomass_desktop.ui.sync.store_form import StoreForm
-from biomass_desktop.ui.tasks import Progress, on_own_connection, run_task
+from biomass_desktop.ui.tasks import on_own_connection, run_task
 from biomass_desktop.ui.widgets.editors import LineEditor
 from biomass_desktop.ui.widgets.layout import button, captioned, card, column, label, row
 from biomass_desktop.ui.widgets.messages import explaining, file_to_open, file_to_save, inform, present
@@ -51,7 +50,6 @@ def _use(window: MainWindow, given: InvitationFile) -> None:
         return "This computer now has the project's new key." if given.kind == KEY else joining.welcome(own)
 
     def done(message: str) -> None:
-        workspace.announce()
         controller_of(workspace).sync()
         inform(window, message)
 
@@ -69,7 +67,7 @@ class JoinDialog(QDialog):
             self.form.fill(place)
         self.file = LineEditor()
         # The user's own folder, not Documents: Windows often keeps that in OneDrive.
-        self.file.fill(str(copies.free_name(Path.home() / f"{file_name(given.title)}{SUFFIX}")))
+        self.file.fill(str(free_name(Path.home() / f"{file_name(given.title)}{SUFFIX}")))
         who = f"For {given.name}, as a {given.role}." if given.name else "The recovery file makes you a developer."
         hint = "If this computer has a copy or a backup of the project already, open that first, and then this file."
         join = button("Join", self._join, primary=True)
@@ -102,7 +100,7 @@ class JoinDialog(QDialog):
         path = path if path.suffix == SUFFIX else path.with_name(path.name + SUFFIX)
 
         def work(progress: Progress) -> None:
-            joining.join(given, path, place, login, progress=lambda _, done, of: progress(done, of))
+            joining.join(given, path, place, login, progress=progress)
 
         def joined(_: None) -> None:
             self.accept()

@@ -3,26 +3,69 @@
 import datetime as dt
 from collections.abc import Callable
 
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QComboBox, QDialog, QMenu, QWidget
 
+from biomass_desktop.errors import Refused
 from biomass_desktop.project import Project
 from biomass_desktop.project.sync import joining, people, syncing
 from biomass_desktop.project.sync.people import OpenInvitation
-from biomass_desktop.records.base import DEVELOPER
+from biomass_desktop.records.base import CLERK, CONTRACTOR, DEVELOPER, VERIFIER
 from biomass_desktop.records.people import ACTIVE, REMOVED, Member
 from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.sync import recovery
 from biomass_desktop.ui.sync.controller import controller_of
 from biomass_desktop.ui.sync.held import HeldChanges
 from biomass_desktop.ui.sync.join import join_project
-from biomass_desktop.ui.sync.role_dialog import RoleDialog
 from biomass_desktop.ui.tasks import on_own_connection, run_task
 from biomass_desktop.ui.widgets.editors import LineEditor
-from biomass_desktop.ui.widgets.layout import MARGIN, Notice, button, card, column, label, row
+from biomass_desktop.ui.widgets.layout import MARGIN, Notice, button, captioned, card, column, label, row
 from biomass_desktop.ui.widgets.messages import ask, explaining, inform, present
-from biomass_desktop.ui.widgets.table import Cell, ColumnHeader, Table
+from biomass_desktop.ui.widgets.table import Cell, Heading, Table
 from biomass_desktop.ui.window import MainWindow
 from biomass_desktop.ui.workspace import Workspace
+
+_RIGHTS = {
+    CLERK: "Enters loads, samples, heating values, new sources, hours, mileage, machines and vehicles.",
+    CONTRACTOR: "Enters hours, mileage, machines and vehicles.",
+    VERIFIER: "Enters only verifications.",
+    DEVELOPER: "Enters everything, invites and removes people, and signs.",
+}
+
+
+class RoleDialog(QDialog):
+    """`act` takes the name and the role, and says whether the dialog is done with."""
+
+    def __init__(self, parent: QWidget, title: str, advice: str, verb: str, act: Callable[[str, str], bool]) -> None:
+        super().__init__(parent)
+        self._act = act
+        self.setWindowTitle(title)
+        self.setMinimumWidth(520)
+        self.name, self.role = LineEditor(), QComboBox()
+        self._rights, self._notice = label(wrap=True), Notice()
+        self.role.currentIndexChanged.connect(self._show_rights)
+        for role in _RIGHTS:
+            self.role.addItem(role.title(), role)
+        go = button(verb, self._go, primary=True)
+        go.setDefault(True)
+        fields = row((captioned("Name", self.name), 1), captioned("Role", self.role))
+        buttons = row(None, go, button("Cancel", self.reject))
+        self.setLayout(
+            column(fields, self._rights, label(advice, "muted", wrap=True), self._notice, buttons, margin=16)
+        )
+
+    def fill(self, name: str, role: str) -> None:
+        self.name.fill(name)
+        self.role.setCurrentIndex(max(self.role.findData(role), 0))
+
+    def _show_rights(self) -> None:
+        self._rights.setText(f"{_RIGHTS[self.role.currentData()]} Every role can read everything.")
+
+    def _go(self) -> None:
+        try:
+            if self._act(people.checked_name(self.name.typed()), self.role.currentData()):
+                self.accept()
+        except Refused as refusal:
+            self._notice.say(str(refusal), "error")
 
 
 class PeoplePage(Page):
@@ -48,7 +91,7 @@ class PeoplePage(Page):
         self._succeed = menu.addAction("Continue as a successor…", lambda: recovery.continue_as_successor(window))
         more.setMenu(menu)
 
-        self.table = Table("People", [ColumnHeader(title) for title in ("Name", "Role", "Last contact", "Computer")])
+        self.table = Table("People", [Heading(title) for title in ("Name", "Role", "Last contact", "Computer")])
         self.table.setMinimumHeight(90)
         self.table.selectionModel().selectionChanged.connect(self._enable)
         self._invite = button("Invite…", self._ask_whom, primary=True)
@@ -115,7 +158,6 @@ class PeoplePage(Page):
 
     def _act(self, title: str, work: Callable[[Project], object], then: str = "") -> None:
         def done(_: object) -> None:
-            self.workspace.announce()
             if then:
                 inform(self, then)
 

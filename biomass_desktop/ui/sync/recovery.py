@@ -71,7 +71,6 @@ def continue_as_successor(window: MainWindow) -> None:
 
     def done(_: None) -> None:
         controller_of(workspace).sync()
-        workspace.announce()
         offer_recovery_file(window)
 
     work = on_own_connection(workspace.project, lambda own, _: people.continue_as_successor(own))

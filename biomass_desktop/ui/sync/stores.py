@@ -12,7 +12,7 @@ from biomass_desktop.ui.sync.store_form import StoreForm
 from biomass_desktop.ui.tasks import on_own_connection, run_task
 from biomass_desktop.ui.widgets.layout import MARGIN, Notice, button, card, column, label, row
 from biomass_desktop.ui.widgets.messages import ask
-from biomass_desktop.ui.widgets.table import Cell, ColumnHeader, Table
+from biomass_desktop.ui.widgets.table import Cell, Heading, Table
 from biomass_desktop.ui.workspace import Workspace
 
 _MOST_NOTES = 4
@@ -25,7 +25,7 @@ class StoresPage(Page):
         self._controller = None if workspace.read_only else controller_of(workspace)
         self.table = Table(
             "Stores",
-            [ColumnHeader(title) for title in ("Store", "Last sync", "State")],
+            [Heading(title) for title in ("Store", "Last sync", "State")],
             "This project is on this computer alone. Add a store below; then invite others under People and devices.",
         )
         self.table.setMinimumHeight(90)

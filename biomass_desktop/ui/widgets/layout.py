@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from typing import TypeVar
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QObject, Qt, QTimer
 from PySide6.QtWidgets import (
     QBoxLayout,
     QFrame,
@@ -121,3 +121,10 @@ class Notice(QLabel):
         self.setText(text)
         set_tone(self, tone)
         self.setVisible(bool(text))
+
+
+def timer(parent: QObject, interval: int, action: Callable[[], object], *, once: bool = False) -> QTimer:
+    """It has yet to be started. `interval` is in milliseconds."""
+    made = QTimer(parent, interval=interval, singleShot=once)
+    made.timeout.connect(action)
+    return made

@@ -31,7 +31,7 @@ class Cell(NamedTuple):
     tip: str = ""
 
 
-class ColumnHeader(NamedTuple):
+class Heading(NamedTuple):
     title: str
     numeric: bool = False
 
@@ -46,7 +46,7 @@ def figure(amount: Amount | None, places: int | None = 2, *, estimated: bool = F
 
 
 class CellModel(QAbstractTableModel):
-    def __init__(self, headings: Sequence[ColumnHeader]) -> None:
+    def __init__(self, headings: Sequence[Heading]) -> None:
         super().__init__()
         self.headings = list(headings)
         self.size = 0
@@ -174,11 +174,11 @@ class _Rows(CellModel):
 class Table(CellView):
     """A table of rows that are all at hand. For records, use `RecordGrid`."""
 
-    def __init__(self, name: str, headings: Sequence[ColumnHeader] = (), empty: str = "") -> None:
+    def __init__(self, name: str, headings: Sequence[Heading] = (), empty: str = "") -> None:
         self._rows = _Rows(headings)
         super().__init__(self._rows, name, empty)
 
-    def show_rows(self, rows: Sequence[Sequence[Cell | str]], headings: Sequence[ColumnHeader] | None = None) -> None:
+    def show_rows(self, rows: Sequence[Sequence[Cell | str]], headings: Sequence[Heading] | None = None) -> None:
         self._rows.headings = list(self._rows.headings if headings is None else headings)
         self._rows.rows = [[Cell(cell) if isinstance(cell, str) else cell for cell in row] for row in rows]
         self._rows.sort(*self._rows.sorting)

@@ -4,7 +4,7 @@ from decimal import Decimal
 import pytest
 
 from biomass_desktop.errors import FieldError
-from biomass_desktop.project.landfill_factor import adopt
+from biomass_desktop.project.methods import adopt
 from biomass_desktop.records.assumptions import Landfill
 from biomass_desktop.records.fleet import Hours
 from biomass_desktop.records.parameters import Parameters

@@ -7,6 +7,7 @@ import pytest
 
 from biomass_desktop.database import blobs, journal, writing
 from biomass_desktop.database.authorization import founding, replica, required_roles
+from biomass_desktop.database.authorization.authority import Authority
 from biomass_desktop.database.commits import Commit, Revision
 from biomass_desktop.database.derived import derive
 from biomass_desktop.errors import Refused
@@ -438,3 +439,11 @@ def test_a_wrong_clock_decides_nothing_and_is_reported(office, clerk, monkeypatc
     exchange(office, clerk)
     assert clerk.project.get(Load, id_).record.gross_lb == 74000
     assert all(one.last_contact <= writing.now() for one in people.members(office.project))
+
+
+def test_a_role_is_not_matched_by_part_of_another_roles_name(office, clerk):
+    load(clerk.project, ticket="5")
+    *_, entry = journal.entries(clerk.project.db)
+    authority = Authority(clerk.project.db)
+    assert authority.standing(entry) == "accepted"
+    assert authority.standing(entry._replace(needs="developer head-clerk")) == "held"

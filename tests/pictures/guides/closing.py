@@ -11,7 +11,7 @@ from biomass_desktop.project.closing.pack.making import make_pack
 from biomass_desktop.records.closing import CRITERIA, Eligibility
 from biomass_desktop.records.deliveries import Load, Sample
 from biomass_desktop.records.period import Period
-from biomass_desktop.ui.closing.changes import ChangesDialog
+from biomass_desktop.ui.closing.close import ChangesDialog
 from biomass_desktop.ui.closing.pack import PackDialog
 from biomass_desktop.ui.closing.verification import VerificationPage
 from biomass_desktop.ui.widgets.messages import present

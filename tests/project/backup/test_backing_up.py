@@ -7,12 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from biomass_desktop.database import blobs
-from biomass_desktop.database.backup import rotation
-from biomass_desktop.database.backup.rotation import Backup
 from biomass_desktop.errors import Damaged, Refused
 from biomass_desktop.project import Project
-from biomass_desktop.project.backup import recovering
+from biomass_desktop.project.backup import recovering, rotation
 from biomass_desktop.project.backup.backing_up import AT_ONCE, back_up, back_up_if_due
+from biomass_desktop.project.backup.rotation import Backup
 from tests.project.backup.harm import spoil_commit, spoil_table, tickets
 from tests.projects import load, new_project
 

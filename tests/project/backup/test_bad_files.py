@@ -109,7 +109,7 @@ CONFINED = """if True:
     import os, resource, sys, encodings.utf_8_sig, encodings.ascii, encodings.cp1252, _strptime
     from click.testing import CliRunner
     from biomass_desktop.cli import program
-    from biomass_desktop.database.backup import locations
+    from biomass_desktop.project.backup import locations
     from pathlib import Path
     limit, *commands = sys.argv[1:]
     def run(command):

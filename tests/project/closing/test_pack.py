@@ -13,7 +13,7 @@ from biomass_desktop.database.authorization import founding
 from biomass_desktop.errors import Refused
 from biomass_desktop.printing.signing.sign import sign_bytes
 from biomass_desktop.project import Project, attachments
-from biomass_desktop.project.closing import forms, sampling, signing, verification
+from biomass_desktop.project.closing import forms, signing, verification
 from biomass_desktop.project.closing.pack import archive, manifest
 from biomass_desktop.project.closing.pack.checking import check_pack
 from biomass_desktop.project.closing.pack.making import make_pack
@@ -289,9 +289,9 @@ def test_damaged_foreign_and_oversized_zips_get_a_message(honest, check, tmp_pat
 
 def test_a_sample_is_drawn_alike_from_its_seed_in_any_order():
     ids = [f"load:2025:{number}" for number in range(400)]
-    drawn = sampling.draw(ids, sampling.usual_size(400), "7")
+    drawn = verification.draw(ids, verification.usual_size(400), "7")
     assert drawn == sorted(ids, key=lambda each: hashlib.sha256(f"7 {each}".encode()).hexdigest())[:20]
-    assert sampling.draw(reversed(ids), 30, "7")[:20] == drawn != sampling.draw(ids, 20, "8")
+    assert verification.draw(reversed(ids), 30, "7")[:20] == drawn != verification.draw(ids, 20, "8")
 
 
 OPINION = {"period": JUNE, "date": "2040-03-01", "verifier": "Vic <V>", "opinion": "verified", "net_tons": "-1.5"}

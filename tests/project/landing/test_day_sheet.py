@@ -33,7 +33,7 @@ def planned(project, day, key=GRINDER, landing=None, **typed):
 
 def save(project, day, key=GRINDER, reason="Misread", **typed):
     day_plan.save(project, made := planned(project, day, key, **typed), reason)
-    return said(made.doubts)
+    return said(made.warnings)
 
 
 def said(remarks):

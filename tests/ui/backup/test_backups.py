@@ -6,16 +6,15 @@ import pytest
 from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtWidgets import QApplication, QMessageBox
 
-from biomass_desktop.database.backup import locations
 from biomass_desktop.project import Project
-from biomass_desktop.project.backup import recovering
+from biomass_desktop.project.backup import locations, recovering
 from biomass_desktop.project.backup.backing_up import back_up_if_due
 from biomass_desktop.project.change import Change
 from biomass_desktop.project.sync import syncing
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.ui import app, opening
 from biomass_desktop.ui.backup.backups import BackupsDialog, RescueDialog, show_backups
-from biomass_desktop.ui.backup.checking import check_file
+from biomass_desktop.ui.backup.repair import check_file
 from biomass_desktop.ui.backup.service import BackupService
 from biomass_desktop.ui.error_dialog import FaultReporter
 from biomass_desktop.ui.records.dialogs import NewRecordDialog

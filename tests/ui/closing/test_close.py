@@ -9,11 +9,11 @@ from biomass_desktop.records.fleet import Hours
 from biomass_desktop.records.period import Period
 from biomass_desktop.records.sources import Source
 from biomass_desktop.ui.closing import close
-from biomass_desktop.ui.closing.changes import ChangesDialog
+from biomass_desktop.ui.closing.close import ChangesDialog
 from biomass_desktop.ui.closing.finding_list import CasesDialog
 from biomass_desktop.ui.closing.forms import ExportFormsDialog
-from biomass_desktop.ui.records.dialogs import ReasonDialog
 from biomass_desktop.ui.widgets.pdf_preview import PreviewDialog
+from biomass_desktop.ui.widgets.reason_dialog import ReasonDialog
 from tests.projects import load
 from tests.ui.closing.signing import pdf_text, previewed, sign_with
 from tests.ui.driving import fill_in, press, shown_dialog, table_text, type_into, visible_text

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QMessageBox
 
 from biomass_desktop.project.closing import signing
 from biomass_desktop.project.closing.pack.making import make_pack
-from biomass_desktop.project.closing.sampling import draw
+from biomass_desktop.project.closing.verification import draw
 from biomass_desktop.records.period import Period
 from biomass_desktop.ui.closing.opinion import OpinionDialog
 from biomass_desktop.ui.closing.pack import PackDialog, open_pack

@@ -21,7 +21,7 @@ def test_negative_gallons_are_explained(open_window, project):
 
 def test_hours_and_minutes_on_a_day_before_the_start(project):
     plan = day_plan.plan(project, sheet_for(project, dt.date(2024, 6, 10)), "", {"machine:grinder": {"hours": "5:30"}})
-    assert ["before the project's start" in str(doubt) for _, doubt in plan.doubts] == [True]
+    assert ["before the project's start" in str(warning) for _, warning in plan.warnings] == [True]
     day_plan.save(project, plan)
     assert project.find(Hours).first().record.hours == Decimal("5.5")
 

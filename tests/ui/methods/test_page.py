@@ -8,7 +8,7 @@ from biomass_desktop.project.methods import save_assumptions
 from biomass_desktop.records.assumptions import Air
 from biomass_desktop.records.period import Period
 from biomass_desktop.ui.methods import assumptions, page
-from biomass_desktop.ui.methods.adopt import AdoptDialog
+from biomass_desktop.ui.methods.page import AdoptDialog
 from biomass_desktop.ui.records.dialogs import NewRecordDialog
 from tests.accounting.methods.viewing import pdf_text
 from tests.projects import load

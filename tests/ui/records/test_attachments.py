@@ -10,10 +10,10 @@ from biomass_desktop.project import Project
 from biomass_desktop.project.attachments import attach, attachments_of, prepare_content
 from biomass_desktop.records.attachments import Attachment
 from biomass_desktop.records.deliveries import Load
-from biomass_desktop.ui.records.attachments import Attachments
-from biomass_desktop.ui.records.dialogs import ReasonDialog, RecordDialog
-from biomass_desktop.ui.records.picture import PictureDialog
+from biomass_desktop.ui.records.attachments import Attachments, PictureDialog
+from biomass_desktop.ui.records.dialogs import RecordDialog
 from biomass_desktop.ui.widgets.messages import present
+from biomass_desktop.ui.widgets.reason_dialog import ReasonDialog
 from tests.projects import load
 from tests.ui.driving import press, shown_dialog, table_text, type_into, visible_text
 

@@ -9,8 +9,9 @@ from biomass_desktop.records.deliveries import HeatingValue
 from biomass_desktop.records.fleet import Hours
 from biomass_desktop.records.period import Period
 from biomass_desktop.records.sources import Source
-from biomass_desktop.ui.records.dialogs import NewRecordDialog, ReasonDialog, RecordDialog
+from biomass_desktop.ui.records.dialogs import NewRecordDialog, RecordDialog
 from biomass_desktop.ui.records.history import History
+from biomass_desktop.ui.widgets.reason_dialog import ReasonDialog
 from tests.ui.driving import fill_in, press, shown_dialog, table_text, type_into, visible_text
 
 

@@ -6,10 +6,11 @@ from PySide6.QtWidgets import QMessageBox
 
 from biomass_desktop.project.scale_house import weighing
 from biomass_desktop.records.deliveries import Load
-from biomass_desktop.ui.records.dialogs import NewRecordDialog, ReasonDialog, RecordDialog
+from biomass_desktop.ui.records.dialogs import NewRecordDialog, RecordDialog
 from biomass_desktop.ui.scale_house.settings import TicketSettingsDialog, ticket_settings
 from biomass_desktop.ui.scale_house.station import Station, set_station, station
 from biomass_desktop.ui.widgets.pdf_preview import PreviewDialog
+from biomass_desktop.ui.widgets.reason_dialog import ReasonDialog
 from tests.ui.driving import fill_in, press, shown_dialog, table_text, type_into
 
 

@@ -5,11 +5,11 @@ from PySide6.QtWidgets import QApplication, QComboBox, QMessageBox, QRadioButton
 from biomass_desktop.project import Project
 from biomass_desktop.project.spreadsheets.past_imports import past_imports
 from biomass_desktop.records.deliveries import Load, Sample
-from biomass_desktop.ui.records.dialogs import ReasonDialog
 from biomass_desktop.ui.spreadsheets.export_dialog import ExportDialog
 from biomass_desktop.ui.spreadsheets.import_dialog import ImportDialog
 from biomass_desktop.ui.spreadsheets.past_imports import PastImportsDialog
 from biomass_desktop.ui.tasks import Task
+from biomass_desktop.ui.widgets.reason_dialog import ReasonDialog
 from tests.projects import CASES, new_project
 from tests.spreadsheets.sheets import CLEAN, bring, xlsx
 from tests.ui.driving import press, shown_dialog, table_text, type_into, visible_text

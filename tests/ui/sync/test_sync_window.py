@@ -11,7 +11,7 @@ from biomass_desktop.sync import invitations
 from biomass_desktop.ui import opening
 from biomass_desktop.ui.sync import controller, recovery
 from biomass_desktop.ui.sync.join import JoinDialog
-from biomass_desktop.ui.sync.role_dialog import RoleDialog
+from biomass_desktop.ui.sync.people import RoleDialog
 from biomass_desktop.ui.window import MainWindow
 from tests.projects import load
 from tests.sync import computers

@@ -13,6 +13,7 @@ from biomass_desktop.database.commits import Signed
 from biomass_desktop.errors import Refused
 from biomass_desktop.printing.signing.identity import Signer, parse_fingerprint
 from biomass_desktop.printing.signing.verify import verify_bytes
+from biomass_desktop.progress import Progress, no_progress
 from biomass_desktop.project.closing import signed_reports
 from biomass_desktop.project.closing.findings import findings_in
 from biomass_desktop.project.closing.pack.archive import ZipReader
@@ -30,7 +31,6 @@ from biomass_desktop.project.closing.pack.manifest import (
 )
 from biomass_desktop.project.closing.pack.recomputing import CheckedReport, misprinted
 from biomass_desktop.project.closing.pack.verdict import PackVerdict, listed
-from biomass_desktop.project.closing.signing import Progress, no_progress
 from biomass_desktop.project.closing.verification import keep_until
 from biomass_desktop.project.project import Project
 from biomass_desktop.records.base import DEVELOPER

@@ -18,10 +18,8 @@ from biomass_desktop.project.spreadsheets import exporting
 from biomass_desktop.records.attachments import Attachment
 from biomass_desktop.records.base import LIVE, Saved
 from biomass_desktop.records.closing import CRITERIA, Eligibility, Signing, Verification
-from biomass_desktop.records.deliveries import HeatingValue, Load, Sample
-from biomass_desktop.records.fleet import Hours, Mileage
 from biomass_desktop.records.period import Period
-from biomass_desktop.records.registry import kind_of
+from biomass_desktop.records.registry import TABLE_KINDS, kind_of
 from biomass_desktop.records.setup import SETUP_KINDS
 from biomass_desktop.records.wording import STATE_WORDS, value_text
 from biomass_desktop.spreadsheets.escaping import as_text
@@ -60,7 +58,7 @@ class PackContents:
         self._project, self._period = project, period
         self.reports = reports(project, period)
         self._records = set(period_records.period_records(project.db, project.report(period)).all)
-        for dated in (Load, Sample, HeatingValue, Hours, Mileage):
+        for dated in TABLE_KINDS.values():
             self._records.update(one.id for one in project.find(dated, period, with_void=True).all())
         for kind in (*SETUP_KINDS, Eligibility, Verification):
             self._records.update(one.id for one in project.find(kind, with_void=True).all())

@@ -13,11 +13,11 @@ from biomass_desktop.database.authorization import replica
 from biomass_desktop.database.commits import Signed
 from biomass_desktop.errors import Refused
 from biomass_desktop.printing.signing.identity import Identity
+from biomass_desktop.progress import Progress, no_progress
 from biomass_desktop.project.closing import signed_reports, signing
 from biomass_desktop.project.closing.findings import findings_in
 from biomass_desktop.project.closing.pack import archive, manifest
 from biomass_desktop.project.closing.pack.contents import PackContents, months_outside, reports
-from biomass_desktop.project.closing.signing import Progress, no_progress
 from biomass_desktop.project.closing.verification import keep_until
 from biomass_desktop.project.project import Project
 from biomass_desktop.project.sync import people

@@ -3,11 +3,10 @@ from pathlib import PurePosixPath, PureWindowsPath
 import pytest
 
 from biomass_desktop import files
-from biomass_desktop.database.backup import locations
 from biomass_desktop.database.connection import address
 from biomass_desktop.errors import Refused
 from biomass_desktop.project import Project
-from biomass_desktop.project.backup import moving
+from biomass_desktop.project.backup import locations, moving
 from biomass_desktop.project.sync import syncing
 from tests.project.backup.harm import tickets
 from tests.projects import new_project

@@ -9,8 +9,7 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from biomass_desktop.database.project_file import BACKUP_SUFFIX
-from biomass_desktop.files import file_name, home, write_whole
+from biomass_desktop.files import BACKUP_SUFFIX, file_name, home, write_whole
 
 SECOND_FOLDER = "Biomass Desktop backups"
 

@@ -1,6 +1,6 @@
 import pytest
 
-from biomass_desktop.ui.scale_house.matching import matches
+from biomass_desktop.ui.scale_house.picker import matches
 
 NAMES = ("Van 1", "Van 2", "Van 12", "Van 120", "Kenworth 7", "Mack 007-B", "Peña Flat", "Ridge", "Cedar Ridge")
 

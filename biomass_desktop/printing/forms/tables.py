@@ -1,17 +1,50 @@
-"""Figures and remarks as they are printed in a cell."""
+"""The tables that a form's description lays out, and the figures and remarks in their cells."""
 
-from collections.abc import Sequence
+import functools
+import tomllib
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from itertools import groupby
+from typing import Any
+
+from reportlab.platypus import Flowable
 
 from biomass_desktop.accounting.amounts import Amount, Missing, shown
 from biomass_desktop.accounting.report import Report
 from biomass_desktop.accounting.trace import trace
+from biomass_desktop.files import bundled
+from biomass_desktop.printing.document import heading, note, paragraph
+from biomass_desktop.printing.grid import Grid, GridColumn, Row, Shaded, cells_of
 from biomass_desktop.printing.text import CAUTION, INK, MUTED, Runs, Text, plain
 from biomass_desktop.records.base import Record, Saved
 
+Layout = Mapping[str, Any]
 NOT_GIVEN = plain("Not given", colour=MUTED)
 NOT_ELIGIBLE = "not eligible"
+
+
+@functools.cache
+def layout(name: str) -> Layout:
+    return tomllib.loads(bundled("forms", f"form-{name}.toml").read_text("utf-8"))
+
+
+def table(form: str, name: str, rows: Sequence[Row], *, size: float = 8.5) -> list[Flowable]:
+    """A table under its heading. A column with nothing in it is left out, to give the others room."""
+    described = layout(form)["tables"][name]
+    if not rows:
+        return [*heading(described["heading"], room=45), paragraph(described["empty"])] if "empty" in described else []
+    used = [at for at in range(len(described["columns"])) if any(cells_of(row)[at] for row in rows)]
+
+    def narrowed(row: Row) -> Row:
+        cells = [cells_of(row)[at] for at in used]
+        return Shaded(cells) if isinstance(row, Shaded) else cells
+
+    columns = [GridColumn(**described["columns"][at]) for at in used]
+    return [
+        *heading(described["heading"], room=120),
+        *([note(described["note"])] if "note" in described else []),
+        Grid(columns, [narrowed(row) for row in rows], size=size, padding=size / 4),
+    ]
 
 
 def figure(value: Amount | None, places: int | None = 2, *, estimated: bool = False, bold: bool = False) -> Runs:
@@ -45,11 +78,6 @@ def unsettled(saved: Saved[Record]) -> str:
 def lines(*parts: Runs) -> Runs:
     """One under another."""
     return tuple(run for part in parts if part for run in plain("\n") + part)[1:]
-
-
-def count(number: Amount | int, noun: str) -> str:
-    digits = f"{number:,}" if isinstance(number, int) else shown(number, 0)
-    return f"{digits} {noun}{'' if number == 1 else 's'}"
 
 
 def months_text(report: Report, months: Sequence[str]) -> str:

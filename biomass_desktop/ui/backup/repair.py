@@ -1,4 +1,4 @@
-"""Work that needs the project's file closed: its window goes, and comes back on the result."""
+"""Checking, repairing and restoring the project file from the window."""
 
 import contextlib
 from collections.abc import Callable
@@ -7,11 +7,13 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from biomass_desktop.errors import Refused
+from biomass_desktop.progress import Progress
 from biomass_desktop.project.backup import recovering
 from biomass_desktop.ui import opening
 from biomass_desktop.ui.backup.service import BackupService
-from biomass_desktop.ui.tasks import Cancelled, Progress, run_task
-from biomass_desktop.ui.widgets.messages import complain, explaining, inform
+from biomass_desktop.ui.tasks import Cancelled, run_task
+from biomass_desktop.ui.widgets.messages import ask, complain, explaining, inform
+from biomass_desktop.ui.window import MainWindow
 
 
 def with_file_closed(window: QWidget, title: str, file: Path, work: Callable[[Progress], str], then: Path) -> None:
@@ -50,3 +52,24 @@ def restore(window: QWidget, backup: Path, file: Path) -> None:
 
 def repair(window: QWidget, file: Path) -> None:
     with_file_closed(window, "Repairing", file, lambda progress: recovering.repair(file, progress), file)
+
+
+def check_file(window: MainWindow) -> None:
+    file = window.workspace.project.path
+
+    def rebuild() -> None:
+        with_file_closed(window, "Rebuilding", file, lambda step: recovering.rebuild(file, step), file)
+
+    def done(found: recovering.Inspection) -> None:
+        said = "\n".join(found.lines())
+        if not found.problems:
+            inform(window, said)
+        elif window.workspace.read_only:
+            complain(window, said)
+        elif found.damage:
+            offer = "Repair makes the file again from its newest sound backup and all that can still be read."
+            ask(window, f"{said}\n\n{offer} The damaged file is kept.", "Repair", lambda: repair(window, file))
+        else:
+            ask(window, f"{said}\n\nThe journal is sound, so these can be made again with no loss.", "Rebuild", rebuild)
+
+    run_task(window, "Checking the project file", lambda progress: recovering.inspect(file, progress), done)

@@ -1,0 +1,66 @@
+"""Questions about loads, samples and accepted findings that `search.Found` cannot put."""
+
+import datetime as dt
+from collections.abc import Iterable
+from typing import Any
+
+from biomass_desktop.database.connection import EACH, Database, each
+from biomass_desktop.database.derived import current
+from biomass_desktop.records.base import Saved
+from biomass_desktop.records.closing import Acceptance
+from biomass_desktop.records.deliveries import Load, Sample
+from biomass_desktop.records.period import Period
+
+
+def samples_of(db: Database, loads: Iterable[str]) -> list[Saved[Sample]]:
+    return current.where(db, Sample, f"of_load IN {EACH} ORDER BY date, number, id", each(loads))
+
+
+def in_the_oven(db: Database, most: int) -> list[Saved[Sample]]:
+    return current.where(db, Sample, "moisture IS NULL AND +state = 'live' ORDER BY +date, +number LIMIT ?", most)
+
+
+def unsampled(db: Database, first: dt.date, last: dt.date, most: int) -> list[Saved[Load]]:
+    condition = """date BETWEEN ? AND ? AND +state = 'live' AND dry IS NULL
+        AND NOT EXISTS (SELECT 1 FROM sample WHERE of_load = load.id AND +sample.state = 'live')
+        ORDER BY date DESC, time DESC, rowid DESC LIMIT ?"""
+    return current.where(db, Load, condition, str(first), str(last), most)
+
+
+def recorded_numbers(db: Database, numbers: Iterable[str], *, with_void: bool = False) -> set[str]:
+    """Those of the ticket numbers that a load of any year has."""
+    query = f"SELECT number FROM load WHERE number IN {EACH} AND (? OR state = 'live')"
+    return set(db.column(query, each(numbers), with_void))
+
+
+def highest_in_series(db: Database, series: str) -> int:
+    """Of the ticket numbers that are the series, a dash and a count."""
+    query = "SELECT max(CAST(substr(number, ?) AS INTEGER)) FROM load WHERE number > ? AND number < ?"
+    return int(db.value(query, len(series) + 2, f"{series}-", f"{series}.") or 0)
+
+
+def acceptances(db: Database, period: Period) -> list[Saved[Acceptance]]:
+    condition = "state = 'live' AND (month IS NULL OR month BETWEEN ? AND ?) ORDER BY id"
+    return current.where(db, Acceptance, condition, period.first, period.last)
+
+
+def load_sources(db: Database, period: Period) -> dict[str, str]:
+    query = "SELECT id, source FROM load WHERE +state = 'live' AND date BETWEEN ? AND ?"
+    return dict(map(tuple, db.rows(query, str(period.first_day), str(period.last_day))))
+
+
+def load_facts(db: Database, month: str) -> list[Any]:
+    """Rows for `findings.facts.LoadFacts`. A tare that was entered in another unit stays text."""
+    query = """SELECT id, date, ifnull(time, ''), ifnull(ticket, ''), ifnull(number, ''), ifnull(truck, ''), source,
+    CAST(ifnull(loads, 1) AS INTEGER), loads IS NOT NULL AND (loads != '1' OR ticket IS NULL),
+    CASE WHEN instr(tare_lb, ' ') THEN tare_lb ELSE CAST(tare_lb AS REAL) END, CAST(wet AS REAL), CAST(dry AS REAL),
+    moisture_pct IS NOT NULL OR EXISTS (SELECT 1 FROM sample WHERE of_load = load.id AND moisture IS NOT NULL),
+    state = 'live' FROM load WHERE +state IN ('live', 'void') AND date BETWEEN ? AND ? ORDER BY date, time, id"""
+    return db.rows(query, month, f"{month}-31")
+
+
+def sample_facts(db: Database, month: str) -> list[Any]:
+    """Rows for `findings.facts.SampleFacts`."""
+    query = """SELECT id, date, ifnull(ticket, ''), ifnull(of_load, ''), ifnull(wet_g || ' ' || dry_g, ''),
+    CAST(moisture AS REAL) FROM sample WHERE +state = 'live' AND date BETWEEN ? AND ? ORDER BY date, id"""
+    return db.rows(query, month, f"{month}-31")

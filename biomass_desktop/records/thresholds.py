@@ -1,0 +1,18 @@
+"""What counts as unusual. The desk's warnings and the month's findings both go by these."""
+
+from decimal import Decimal
+
+LEGAL_GROSS_LB = 80_000
+LEAST_NET_LB = 2000
+HEAVIEST_NET_TONS = 40
+NET_OFF_SHARE = 0.35  # from the truck's usual net
+TARE_OFF_LB = 2000  # from the truck's usual tare
+REPEAT_MINUTES = 15  # within which equal weights are taken for one weighing
+MOISTURE_OFF_POINTS = 15  # from the source's usual moisture
+DRIEST_PCT, WETTEST_PCT = 5, 70
+_FEW_GALLONS = 10
+
+
+def is_fuel_off(gallons: Decimal, expected: Decimal) -> bool:
+    """Under half or over twice what the rate gives, by more than a few gallons."""
+    return not expected / 2 <= gallons <= expected * 2 and abs(gallons - expected) > _FEW_GALLONS

@@ -1,0 +1,100 @@
+"""Write the files that today's format stores, for every later release to open.
+
+python packaging/run.py pin-format [--into FOLDER]
+
+Run it once for a new format, just before the release. A new kind of record needs a line in `add_one_of_each`.
+"""
+
+import argparse
+import json
+import os
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+from click.testing import CliRunner
+
+from biomass_desktop.cli import program
+from biomass_desktop.database.project_file import current_format
+from biomass_desktop.printing.signing.identity import create_identity
+from biomass_desktop.project import Project, attachments
+from biomass_desktop.project.sync import joining, people
+from biomass_desktop.records import assumptions
+from biomass_desktop.records.closing import Eligibility, Verification
+from biomass_desktop.records.deliveries import Load
+from biomass_desktop.records.registry import KINDS
+from biomass_desktop.records.sources import Shares
+from biomass_desktop.records.ticket_settings import TicketSettings
+from tests.projects import case_project
+from tests.sync.computers import Computer, exchange
+
+MONTHS = ("2025-11", "2025-12", "2026-01", "2026-02")
+
+
+def run(*words):
+    result = CliRunner().invoke(program, [str(word) for word in words], catch_exceptions=False)
+    assert result.exit_code == 0, result.output
+    return result.stdout
+
+
+def add_one_of_each(project):
+    with project.changing() as change:
+        change.add(TicketSettings, {"place": "North gate"})
+        change.add(Eligibility, {"criterion": "location", "answer": "met"})
+        change.add(Verification, {"period": "2025-11", "date": "2026-02-10", "verifier": "Lee", "opinion": "verified"})
+        change.add(assumptions.Rate, {"name": "Haul", "dollars_per_mile": 3, "haul": "yes"})
+        change.add(Shares, {"source": "Cedar Ridge", "month": "2026-03", "open_burn_pct": 100})
+        for kind in assumptions.SAVED:
+            change.add(kind, {})
+        load = change.add(Load, {"date": "2025-12-05", "ticket": "A-1", "source": "Cedar Ridge", "net_lb": "21000 kg"})
+    attachments.attach(project, load, attachments.prepare_content("ticket.txt", b"A paper ticket"))
+
+
+def share(office):
+    """Every change of membership, and a conflict."""
+    clerk, lost = office.invite("Sam", "clerk"), office.invite("Kim", "contractor")
+    exchange(office, clerk, lost)
+    people.give_role(office.project, lost.id, "Kim", "clerk")
+    people.remove(office.project, lost.id)
+    for computer, pounds in ((office, 77_000), (clerk, 77_500)):
+        computer.project.correct("load:2026:1030", {"gross_lb": pounds}, "Misread")
+    exchange(office, clerk)
+    clerk.project.close()
+    lost.project.close()
+
+
+def write(into, scratch):
+    os.environ.update(BIOMASS_DESKTOP_HOME=str(scratch), BIOMASS_DESKTOP_PASSPHRASE="pinned")
+    os.environ["PYTHON_KEYRING_BACKEND"] = "keyring.backends.fail.Keyring"
+    file, key = case_project(scratch / "project.biomass", "mixed-quarter"), scratch / "key.p12"
+    identity = create_identity(key, "Ana Peña", "pinned")
+    into.mkdir(parents=True)
+    with Project.open(file) as project:
+        people.set_name(project, "Dana")
+        add_one_of_each(project)
+        run("forms", file, "--period", "2025-12", "--out", scratch / "forms", "--sign", key, "--accept", "Pinned")
+        share(office := Computer(project, scratch))
+        joining.invite(project, "Pat", "clerk", into / "invitation.biomass-invitation")
+        office.sync()
+        counts = {name: project.find(kind, with_void=True).count() for name, kind in KINDS.items()}
+    run("pack", file, "--period", "2025-12", "--out", into / "pack.zip", "--sign", key)
+    reports = {month: json.loads(run("report", file, "--period", month, "--json"))["values"] for month in MONTHS}
+    expected = {"fingerprint": identity.signer.fingerprint, "records": counts, "reports": reports}
+    (into / "expected.json").write_text(json.dumps(expected, indent=1) + "\n", "utf-8")
+    shutil.copy(file, into)
+    shutil.copy(next(scratch.glob("forms/form-c*.pdf")), into / "form-c.pdf")
+    shutil.copytree(scratch / "store", into / "store")
+
+
+def main():
+    parser = argparse.ArgumentParser(description="Write the files that today's format stores.")
+    parser.add_argument("--into", type=Path, default=Path(__file__).with_name(str(current_format())))
+    if (into := parser.parse_args().into).exists():
+        sys.exit(f"{into} exists already. The files of a released format are never made again.")
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        write(into, Path(scratch))
+
+
+if __name__ == "__main__":
+    main()
