@@ -50,7 +50,7 @@ def list_backups(file: Path, second_place: Path | None) -> None:
 
 @click.command("check-file")
 @options.project_file
-@click.option("--repair", is_flag=True, help="Mend what is wrong. A damaged file is kept beside the new one.")
+@click.option("--repair", is_flag=True, help="Repair the file. The damaged one is kept beside the new one.")
 def check_file(file: Path, repair: bool) -> None:
     """Check every signature, table and sum against the journal."""
     found = recovering.inspect(file)

@@ -83,11 +83,11 @@ def _standing_as_json(standing: signed_reports.ReportStatus) -> dict[str, object
 @_key
 @click.option("--accept", default="", metavar="REASON", help="With --sign: accept every open finding for this reason.")
 @click.option("--amend", default="", metavar="REASON", help="With --sign: amend, even if no record has changed.")
-@click.option("--each-month", is_flag=True, help="Each month's forms: as signed, or else as drafts.")
+@click.option("--each-month", is_flag=True, help="Write each month's forms. Unsigned months get drafts.")
 def forms(file: Path, period: Period, out: Path, key: Path | None, accept: str, amend: str, each_month: bool) -> None:
     """Write a period's Forms B and C: drafts, or with --sign the signed report, which the project keeps.
 
-    A period that is signed and unchanged gives the same files again. One that has changed gives its next amendment.
+    If a signed period is unchanged, you get the same files again. If it has changed, you get its next amendment.
     """
     if out.exists() and not out.is_dir():
         raise Refused(f"{out} is a file. --out takes a folder.")
@@ -109,7 +109,7 @@ def forms(file: Path, period: Period, out: Path, key: Path | None, accept: str, 
         if not each_month and (standing := signed_reports.report_status(project, period)).latest:
             click.echo(standing.sentence)
         if accept or amend:
-            click.echo("Nothing was accepted or amended: that takes --sign.")
+            click.echo("Nothing was accepted or amended. To do that, add --sign.")
 
 
 def _say_signed(result: signing.Signed) -> None:
@@ -137,7 +137,7 @@ def pack(file: Path, period: Period, out: Path, key: Path | None) -> None:
 @click.argument("path", type=options.PATH)
 @click.option("--expect", metavar="FINGERPRINT", help="The fingerprint that the signer gave you.")
 def verify(path: Path, expect: str | None) -> None:
-    """Check a signed PDF or a verifier's pack. Exits with 1 if it was altered, or has another signer than expected."""
+    """Check a signed PDF or a verifier's pack. Exits with 1 if it was altered, or the signer is unexpected."""
     from biomass_desktop.printing.signing.verify import Verdict, verify_pdf
     from biomass_desktop.project.closing.pack.checking import check_pack
     from biomass_desktop.project.closing.pack.verdict import PackVerdict

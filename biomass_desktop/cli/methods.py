@@ -83,7 +83,7 @@ def _lines(view: View) -> Iterator[str]:
     for table in (
         ResultTable("", [words(""), Column(""), words("")], headline),
         *view.tables,
-        ResultTable("Assumptions, each of which --set takes", [words("")] * 2, assumed),
+        ResultTable("Assumptions (change any of them with --set)", [words("")] * 2, assumed),
     ):
         yield ""
         yield from _table(table)

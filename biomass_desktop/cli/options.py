@@ -18,7 +18,7 @@ def _back_up_first(_context: click.Context, _argument: click.Parameter, file: Pa
     backing_up.require_project(file)
     if place := locations.shared_place(file):
         warning = locations.warning(file, place)
-        click.echo(f"Warning: {warning} Keep it on this computer, and sync through there.", err=True)
+        click.echo(f"Warning: {warning} Move it to this computer's own disk, and sync through that folder.", err=True)
     try:
         backing_up.back_up_if_due(file)
     except (Refused, OSError) as error:
@@ -33,6 +33,6 @@ period = click.option(
     required=True,
     metavar="P",
     callback=lambda _context, _option, text: Period.parse(text),
-    help="A month (2008-06), a year (2008) or a run of months (2008-04..2008-08).",
+    help="A month (2008-06), a year (2008) or a range of months (2008-04..2008-08).",
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of text.")

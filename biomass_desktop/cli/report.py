@@ -23,9 +23,7 @@ VIEWS = ("protocol", "what-if", "cost", "air", "study-2008", "cdm", "landfill", 
 @options.period
 @options.as_json
 @click.option("--view", type=click.Choice(VIEWS), default="protocol", help="Only the protocol's view is credited.")
-@click.option(
-    "--set", "settings", multiple=True, metavar="NAME=VALUE", help="An assumption of the view, for this run only."
-)
+@click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="Change an assumption, for this run only.")
 def report(file: Path, period: Period, as_json: bool, view: str, settings: tuple[str, ...]) -> None:
     """Print a period's results."""
     if view != "protocol":

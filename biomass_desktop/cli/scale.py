@@ -18,7 +18,7 @@ def scale() -> None:
 
 @scale.command(context_settings={"show_default": True})
 @click.argument("port")
-@click.option("--format", type=click.Choice(list(FORMATS), case_sensitive=False), required=True, help="What it sends.")
+@click.option("--format", type=click.Choice(list(FORMATS), case_sensitive=False), required=True, help="Data format.")
 @click.option("--json", "as_json", is_flag=True, help="Print a JSON object.")
 @click.option("--timeout", default=10.0, metavar="SECONDS", help="How long to wait.")
 @click.option("--baud", default=Settings.baud, help="Serial speed.")

@@ -30,7 +30,7 @@ def ask_passphrase(prompt: str, *, confirm: bool = False) -> str:
 def unlock(key: Path) -> Identity:
     """The identity in a .p12 file, after asking for its passphrase."""
     if not key.is_file():
-        raise Refused(f"There is no key file at {key}. `signer new` makes one.")
+        raise Refused(f"There is no key file at {key}. Make one with `signer new`.")
     return load_identity(key, ask_passphrase(f"Passphrase for {key.name}"))
 
 
@@ -52,7 +52,7 @@ def new(name: str, title: str, out: Path) -> None:
     identity = create_identity(out, name, ask_passphrase("Choose a passphrase", confirm=True), title)
     click.echo(f"Saved {out}. Keep a copy: neither the key nor its passphrase can be recovered.")
     _describe(identity)
-    click.echo("Give the fingerprint to your verifier, apart from the forms.")
+    click.echo("Give the fingerprint to your verifier, separately from the forms.")
 
 
 @signer.command()

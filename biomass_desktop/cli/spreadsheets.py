@@ -71,7 +71,7 @@ def _pair_option(flag: str, name: str, metavar: str, meaning: str) -> Callable[[
 @click.option("--leave-out", multiple=True, metavar="ROWS", callback=_rows, help="Rows to leave out: 5,9-12.")
 @click.option("--apply-changes", is_flag=True, help="Correct the tickets whose values differ in the table.")
 def import_table(file: Path, kind: str, table: Path, dry_run: bool, fractions: bool, **chosen: Any) -> None:
-    """Add the records of a CSV, TSV, xlsx, xls or ods file: all of them, or none."""
+    """Add the records of a CSV, TSV, xlsx, xls or ods file. If any row is refused, nothing is saved."""
     choices = Choices(fractions=fractions, **{name: value for name, value in chosen.items() if value})
     with Project.open(file) as project, _progress_bar() as progress:
         content = TableFile.open(table)
@@ -123,7 +123,7 @@ def _obstacles(outcome: ImportResult) -> Iterator[str]:
     if rows := outcome.bad_rows:
         runs = row_list(rows, 30)
         listed = runs.replace(" ", "") if " and " not in runs else "ROWS"
-        yield f"Mend {counted(len(rows), 'row')}, or import the rest with --leave-out {listed}"
+        yield f"Correct {counted(len(rows), 'row')}, or import the rest with --leave-out {listed}"
 
 
 @click.command()
@@ -147,7 +147,7 @@ def imports(file: Path, import_id: str | None, reason: str) -> None:
 
 @click.command()
 @options.project_file
-@click.option("--period", metavar="P", help="A month, a year or a run of months. The default is the whole project.")
+@click.option("--period", metavar="P", help="A month, a year or a range of months. The default is the whole project.")
 @click.option("--out", required=True, type=options.PATH, help="BOOK.xlsx, a folder for CSV files, or SETUP.toml.")
 @click.option("--templates", is_flag=True, help="Write blank tables to fill in, instead of the records.")
 def export(file: Path, period: str | None, out: Path, templates: bool) -> None:

@@ -57,7 +57,7 @@ def invite(file: Path, name: str | None, role: str | None, recovery: bool, out: 
     with Project.open(file) as project:
         if recovery:
             joining.save_recovery(project, out)
-            click.echo(f"Wrote {out}. It makes its holder a developer: keep it safe, away from this computer.")
+            click.echo(f"Wrote {out}. Whoever has it can become a developer, so keep it safe, away from this computer.")
         else:
             joining.invite(project, name or "", role or "", out)
             click.echo(f"Wrote {out}. It holds the project's key: hand it over privately.")
@@ -94,7 +94,7 @@ def join(invitation: Path, file: Path, store: str | None, user: str, endpoint: s
 @click.option("--audit", is_flag=True, help="Read every pack in the store, and replace any that is damaged.")
 @click.option("--forget", is_flag=True, help="Stop syncing with STORE.")
 def sync(file: Path, store: str | None, user: str, endpoint: str, region: str, audit: bool, forget: bool) -> None:
-    """Exchange records with STORE, which is remembered; or with every store that is."""
+    """Exchange records with STORE, and remember it. With no STORE, sync with every remembered store."""
     with Project.open(file) as project:
         if store is None:
             if forget or not syncing.places(project):

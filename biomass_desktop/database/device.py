@@ -59,5 +59,5 @@ def device_in(folder: Path) -> Device:
         return Device(bytes.fromhex(path.read_text("ascii")))
     except ValueError:
         raise Refused(
-            f"This computer's key, {path}, is damaged. Move it away to get a new one, then join again."
+            f"This computer's key, {path}, is damaged. Move that file away so that a new key is made, then join again."
         ) from None

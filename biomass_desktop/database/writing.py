@@ -34,7 +34,7 @@ class Writer:
         """A record that is pending must be flushed before it is revised again."""
         kind = kind_of(revision.record)
         if issubclass(kind, MembershipChange):
-            raise Refused("Who belongs to the project is changed on the page of people and computers.")
+            raise Refused("To change who belongs to the project, use the People and devices page.")
         # A computer with no role is never stopped: it may hold the only copy left, with a truck waiting.
         writers = required_roles.writers(revision)
         if self._roles and writers.isdisjoint(self._roles):

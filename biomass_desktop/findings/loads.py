@@ -46,7 +46,7 @@ def _usual(values: Sequence[float], otherwise: float | None = None) -> float | N
     "daily-total",
     "5.1.1",
     "daily total(s) in place of a record for each load",
-    "The protocol asks for the weight of every delivery. Enter the tickets and void the total, or attach them to it.",
+    "The protocol asks for each load's weight. Enter the tickets and void the total, or attach the tickets to it.",
 )
 def daily_total(facts: MonthFacts) -> Iterator[Case]:
     for load in facts.loads:
@@ -54,7 +54,7 @@ def daily_total(facts: MonthFacts) -> Iterator[Case]:
             yield Case(f"{counted(load.vans, 'load')} on {load.date}", (load.id,), str(load.vans))
 
 
-@rule("no-ticket", "5.1.1", "load(s) with no ticket number", "A verifier traces each load by its ticket. Add it.")
+@rule("no-ticket", "5.1.1", "load(s) with no ticket number", "Add the number, so a verifier can trace the load.")
 def no_ticket(facts: MonthFacts) -> Iterator[Case]:
     for load in facts.loads:
         if not load.ticket and not load.daily_total:
@@ -65,7 +65,7 @@ def no_ticket(facts: MonthFacts) -> Iterator[Case]:
     "total-overlaps-tickets",
     "5.1.1",
     "day(s) with both a daily total and single loads from one source",
-    "The same vans may count twice. Void the total, or reduce it.",
+    "The same loads may be counted twice. Void the daily total, or reduce it.",
 )
 def total_overlaps_tickets(facts: MonthFacts) -> Iterator[Case]:
     for loads in grouped(facts.loads, lambda load: (load.date, load.source)):
@@ -88,12 +88,7 @@ def duplicate_ticket(facts: MonthFacts) -> Iterator[Case]:
                 yield Case(f"{first.wet:,.2f} tons twice on {first.date}{tickets}", (first.id, second.id))
 
 
-@rule(
-    "ticket-gap",
-    "5.1.1",
-    "gap(s) in the ticket numbers",
-    "Enter the missing tickets. A spoiled one is entered and then voided.",
-)
+@rule("ticket-gap", "5.1.1", "gap(s) in the ticket numbers", "Enter the missing tickets, then void any spoiled ones.")
 def ticket_gap(facts: MonthFacts) -> Iterator[Case]:
     series: dict[tuple[str, str], dict[int, LoadFacts]] = defaultdict(dict)
     for load in (*facts.before.loads, *facts.after.loads, *facts.own.loads):
@@ -107,7 +102,7 @@ def ticket_gap(facts: MonthFacts) -> Iterator[Case]:
                 yield Case(detail, (before.id, after.id), f"{low} {high}")
 
 
-@rule("outlying-weight", "5.1.1", "load(s) of an unusual weight", "Check each against its paper ticket.")
+@rule("outlying-weight", "5.1.1", "load(s) of an unusual weight", "Check each load against its paper ticket.")
 def outlying_weight(facts: MonthFacts) -> Iterator[Case]:
     of_all = _usual([load.wet / load.vans for load in facts.loads])
     for loads in grouped(facts.loads, lambda load: load.truck):
@@ -139,7 +134,7 @@ def no_sample(facts: MonthFacts) -> Iterator[Case]:
 @rule(
     "dry-tons-given",
     "5.1.1",
-    "load record(s) with dry tons but no sample behind them",
+    "load record(s) with dry tons but no moisture sample",
     "Attach the plant's statement of dry tons, or enter the samples.",
 )
 def dry_tons_given(facts: MonthFacts) -> Iterator[Case]:
@@ -159,7 +154,7 @@ def stray_sample(facts: MonthFacts) -> Iterator[Case]:
     "duplicate-result",
     "5.1",
     "sample or lab result(s) that may be recorded twice",
-    "A copy weighs twice in the mean. Void it.",
+    "A result that is recorded twice counts twice in the average. Void the copy.",
 )
 def duplicate_result(facts: MonthFacts) -> Iterator[Case]:
     weighed = (each for each in facts.own.samples if each.load and each.weighings)
@@ -171,7 +166,7 @@ def duplicate_result(facts: MonthFacts) -> Iterator[Case]:
             yield Case(f"the heating value of {results[0].record.date}", tuple(each.id for each in results))
 
 
-@rule("outlying-moisture", "5.1.1", "load(s) of an unusual moisture", "Check each one's sample, or its dry tons.")
+@rule("outlying-moisture", "5.1.1", "load(s) of an unusual moisture", "Check each load's sample or dry tons.")
 def outlying_moisture(facts: MonthFacts) -> Iterator[Case]:
     measured = [(load, 100 * (1 - load.dry / load.wet)) for load in facts.loads if load.dry is not None]
     for loads in grouped(measured, lambda each: each[0].source):

@@ -28,15 +28,15 @@ def _label(facts: MonthFacts, line: MeterLine) -> str:
     return f"{facts.setup.name(line.saved.record.unit)} on {_date(line)}"
 
 
-def _unlogged(month: str, who: str, work: Sequence[Work], logged: Iterable[str]) -> Iterator[Case]:
+def _unlogged(month: str, done: str, lacking: str, work: Sequence[Work], logged: Iterable[str]) -> Iterator[Case]:
     """Stretches of work that last over a week. An entry closes the stretch up to its own day."""
     days = sorted(logged)
     for stretch in grouped(work, lambda each: bisect.bisect_left(days, each[0])):
         first, last = stretch[0][0], stretch[-1][0]
         own = tuple(record for day, record in stretch if day.startswith(month))
         if own and (dt.date.fromisoformat(last) - dt.date.fromisoformat(first)).days >= _WEEK:
-            since = f" from {first}" if first.startswith(month) else ", up"
-            yield Case(f"{who}{since} to {last}", own)
+            since = f" from {first}" if first.startswith(month) else " up"
+            yield Case(f"{done}{since} to {last}, but no {lacking} logged", own)
 
 
 def _haulers(facts: MonthFacts) -> set[str]:
@@ -53,7 +53,7 @@ def _may_haul(facts: MonthFacts) -> set[str]:
     "no-fuel",
     "5.1.4",
     "log line(s) with hours or miles but no fuel",
-    "A 0 counts as a measurement. Enter the gallons, or leave them blank to use the rate.",
+    "A 0 means that no fuel was burned. Enter the gallons, or leave them blank to estimate them from the fuel rate.",
 )
 def no_fuel(facts: MonthFacts) -> Iterator[Case]:
     for line in (*facts.own.hours, *facts.own.mileage):
@@ -86,34 +86,29 @@ def fuel_off_rate(facts: MonthFacts) -> Iterator[Case]:
             yield Case(detail, (line.saved.id,), shown(gallons, 1))
 
 
-@rule(
-    "fuel-not-logged",
-    "6.0",
-    "run(s) of machine work for over a week with no fuel entry",
-    "The fuel is estimated from the machine's rate. Enter the tank fills.",
-)
+@rule("fuel-not-logged", "6.0", "gap(s) of over a week in the fuel log", "The fuel is estimated. Enter the tank fills.")
 def fuel_not_logged(facts: MonthFacts) -> Iterator[Case]:
     for lines in grouped((*facts.before.hours, *facts.own.hours), lambda line: line.saved.record.unit):
         work = [(_date(line), line.saved.id) for line in lines if line.booking.worked]
         fuelled = (_date(line) for line in lines if line.booking.basis != FROM_RATE)
-        yield from _unlogged(facts.month, facts.setup.name(lines[0].saved.record.unit), work, fuelled)
+        done = f"work was done by {facts.setup.name(lines[0].saved.record.unit)}"
+        yield from _unlogged(facts.month, done, "fuel was", work, fuelled)
 
 
 @rule(
     "grinding-not-logged",
     "6.0",
-    "run(s) of deliveries for over a week with no machine entry",
+    "gap(s) of over a week in the machine log",
     "Form B asks for hours or fuel at least weekly. Enter them.",
     page="hours",
 )
 def grinding_not_logged(facts: MonthFacts) -> Iterator[Case]:
     work = [(load.date, load.id) for load in (*facts.counted(facts.before), *facts.loads)]
-    return _unlogged(facts.month, "deliveries", work, map(_date, (*facts.before.hours, *facts.own.hours)))
+    logged = map(_date, (*facts.before.hours, *facts.own.hours))
+    return _unlogged(facts.month, "loads arrived", "machine hours were", work, logged)
 
 
-@rule(
-    "meter-overlap", "5.1.4", "meter reading(s) overlapping the one before", "Correct the start or the end before it."
-)
+@rule("meter-overlap", "5.1.4", "start reading(s) below the previous end reading", "Correct one of the two readings.")
 def meter_overlap(facts: MonthFacts) -> Iterator[Case]:
     for line in (*facts.own.hours, *facts.own.mileage):
         start, before = line.saved.record.start, line.booking.previous_end
@@ -122,7 +117,7 @@ def meter_overlap(facts: MonthFacts) -> Iterator[Case]:
             yield Case(f"{_label(facts, line)} {readings}", (line.saved.id,), readings)
 
 
-@rule("meter-too-far", "5.1.4", "log line(s) with more hours or miles than the days allow", "Check the readings.")
+@rule("meter-too-far", "5.1.4", "log line(s) with more hours or miles than are possible", "Check the readings.")
 def meter_too_far(facts: MonthFacts) -> Iterator[Case]:
     every = (*facts.before.hours, *facts.before.mileage, *facts.own.hours, *facts.own.mileage)
     for lines in grouped(every, lambda line: line.saved.record.unit):
@@ -138,8 +133,8 @@ def meter_too_far(facts: MonthFacts) -> Iterator[Case]:
 @rule(
     "reading-repeats-work",
     "5.1.4",
-    "end reading(s) that may count typed hours or miles again",
-    "With no start, a reading counts from the last end. Give it its start, or void what was typed between them.",
+    "end reading(s) that may count the same hours or miles twice",
+    "Work counts from the previous end reading. Enter a start reading, or void the hours or miles typed since then.",
 )
 def reading_repeats_work(facts: MonthFacts) -> Iterator[Case]:
     every = (*facts.before.hours, *facts.before.mileage, *facts.own.hours, *facts.own.mileage)
@@ -171,7 +166,7 @@ def duplicate_entry(facts: MonthFacts) -> Iterator[Case]:
 @rule(
     "haul-not-logged",
     "6.0",
-    "run(s) of hauling for over a week with no odometer entry",
+    "gap(s) of over a week in the mileage log",
     "Form B asks for the odometer at least weekly. Enter the readings.",
     page="mileage",
 )
@@ -181,15 +176,15 @@ def haul_not_logged(facts: MonthFacts) -> Iterator[Case]:
         truck = loads[0].truck
         units = {truck} if truck else _may_haul(facts)
         logged = (_date(line) for line in entries if line.saved.record.unit in units)
-        who = facts.setup.name(truck) or "loads that name no truck"
-        yield from _unlogged(facts.month, who, [(load.date, load.id) for load in loads], logged)
+        done = f"loads were hauled by {facts.setup.name(truck) or 'an unnamed truck'}"
+        yield from _unlogged(facts.month, done, "miles were", [(load.date, load.id) for load in loads], logged)
 
 
 @rule(
     "haul-logged-and-estimated",
     "5.1.4",
     "month(s) with haul miles both logged and estimated",
-    "A trip may count twice. Name the truck on each load, and log every chip van.",
+    "A trip may be counted twice. Name the truck on each load, and log the miles of every chip van.",
 )
 def haul_logged_and_estimated(facts: MonthFacts) -> Iterator[Case]:
     estimated = {line.unit: line for line in facts.account.vehicles if line.estimated_haul}
@@ -204,7 +199,7 @@ def haul_logged_and_estimated(facts: MonthFacts) -> Iterator[Case]:
 @rule(
     "miles-below-trips",
     "5.1.4",
-    "truck month(s) with logged miles well below the round trips",
+    "case(s) of a truck logging far fewer miles in a month than its loads' round trips",
     "Enter the missing readings, or correct the source's round trip.",
 )
 def miles_below_trips(facts: MonthFacts) -> Iterator[Case]:
@@ -218,7 +213,7 @@ def miles_below_trips(facts: MonthFacts) -> Iterator[Case]:
         trips = sum((trip.get(load.source, ZERO) * load.vans for load in loads), ZERO)
         miles = sum((line.booking.worked or ZERO for line in lines), ZERO)
         if miles < trips * _WELL_BELOW:
-            figures = f"{shown(miles, 0)} miles for {shown(trips, 0)} of round trips"
+            figures = f"{shown(miles, 0)} miles for {shown(trips, 0)} miles of round trips"
             detail = f"{facts.setup.name(truck)} in {month_name(facts.month)}, {figures}"
             yield Case(detail, tuple(line.saved.id for line in lines), figures)
 
@@ -227,7 +222,7 @@ def miles_below_trips(facts: MonthFacts) -> Iterator[Case]:
     "no-crew-transport",
     "4.0",
     "month(s) of grinding with no crew or equipment transport",
-    "Bringing people and machines to the landing counts too. Log the crew truck and the low-bed.",
+    "Bringing people and machines to the landing counts too. Log the miles of the crew truck and the low-bed.",
     page="mileage",
 )
 def no_crew_transport(facts: MonthFacts) -> Iterator[Case]:

@@ -15,7 +15,7 @@ _EARLIEST_START = dt.date(2007, 1, 1)
 _PROTOCOL_APPROVED = dt.date(2013, 1, 31)
 
 
-@rule("missing-input", "5.0", "missing input(s)", "The net cannot be worked out without it.", blocks=True)
+@rule("missing-input", "5.0", "missing input(s)", "Enter what is missing, so the net can be worked out.", blocks=True)
 def missing_input(facts: PeriodFacts) -> Iterator[Case]:
     report = facts.report
     used = {line.source for month in report.months for line in month.sources}
@@ -28,7 +28,7 @@ def missing_input(facts: PeriodFacts) -> Iterator[Case]:
             yield Case(cause, named, page="" if named else "factors")
 
 
-@rule("conflict", "8.0", "open conflict(s)", "Choose which version stands.", page="conflicts", blocks=True)
+@rule("conflict", "8.0", "open conflict(s)", "Choose which version to keep.", page="conflicts", blocks=True)
 def conflict(facts: PeriodFacts) -> Iterator[Case]:
     for saved in facts.conflicts:
         if isinstance(saved.record, Signing):
@@ -44,7 +44,8 @@ def conflict(facts: PeriodFacts) -> Iterator[Case]:
     "held",
     "8.0",
     "change(s) that the totals leave out",
-    "A developer accepts or rejects each. One from a newer program needs an update; one in part, another sync.",
+    "A developer must accept or reject each held change. Update the program to read changes from a newer version."
+    " Sync again to get the rest of an incomplete change.",
     page="people",
     blocks=True,
 )
@@ -62,7 +63,7 @@ def period_not_over(facts: PeriodFacts) -> Iterator[Case]:
         yield Case(f"it ends on {period.last_day}")
 
 
-@rule("no-records", "7.3", "The period has no records", "Check the period, or sign it as one with no work.")
+@rule("no-records", "7.3", "The period has no records", "Choose another period, or sign if no work was done.")
 def no_records(facts: PeriodFacts) -> Iterator[Case]:
     period = facts.report.period
     if not any(month.has_records for month in facts.report.months):
@@ -73,7 +74,7 @@ def no_records(facts: PeriodFacts) -> Iterator[Case]:
     "not-synced",
     "7.2",
     "computer(s) not heard from since the period ended",
-    "It may hold records of the period. Have it sync, or remove it if it is no longer used.",
+    "Such a computer may have records that you lack. Ask its user to sync, or remove it if it is no longer used.",
     page="people",
 )
 def not_synced(facts: PeriodFacts) -> Iterator[Case]:
@@ -82,7 +83,7 @@ def not_synced(facts: PeriodFacts) -> Iterator[Case]:
         heard = member.last_contact.date() if member.last_contact else None
         writes = member.state == ACTIVE and member.role != VERIFIER and not member.is_me
         if writes and (heard is None or heard <= period.last_day):
-            last = f"last on {heard}" if heard else "never"
+            last = f"last heard from on {heard}" if heard else "never heard from"
             yield Case(f"{member.name} ({member.role}), {last}", about=member.device)
 
 
@@ -90,7 +91,7 @@ def not_synced(facts: PeriodFacts) -> Iterator[Case]:
     "wrong-clock",
     "7.2",
     "computer(s) with a wrong clock",
-    "Set it, and check the dates typed there.",
+    "Set that computer's clock, and check the dates of the records entered on it.",
     page="people",
     lasting=True,
 )
@@ -141,8 +142,8 @@ def not_eligible(facts: PeriodFacts) -> Iterator[Case]:
 @rule(
     "eligibility-open",
     "3.0",
-    "eligibility item(s) not yet shown",
-    "Answer each, and attach its evidence.",
+    "eligibility item(s) with no answer or no evidence",
+    "Answer each item on the checklist, and attach its evidence.",
     page="eligibility",
 )
 def eligibility_open(facts: PeriodFacts) -> Iterator[Case]:

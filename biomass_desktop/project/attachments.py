@@ -82,7 +82,7 @@ def content_of(project: Project, attachment: Attachment) -> bytes:
     if content is None:
         raise Refused(
             f"{quoted(attachment.name)} was attached on another computer and has not arrived yet."
-            " Files travel after the records: sync that computer, and then this one."
+            " Attachments are sent after the records. Sync that computer, and then this one."
         )
     return content
 

@@ -254,7 +254,7 @@ def resolve(kind: type[Record], values: Values, setup: Setup) -> dict[str, str]:
 
 def _refuse_signed(kind: type[Record]) -> None:
     if kind is Signing:
-        raise Refused("A signed report stays as it is. Correct its records, and sign an amendment.")
+        raise Refused("A signed report cannot be changed. Correct its records, and sign an amendment.")
 
 
 def _reason(text: str) -> str:

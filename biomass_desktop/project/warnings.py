@@ -65,10 +65,10 @@ def _against_its_truck(project: Project, load: Load) -> Iterator[FieldError]:
     others = [one for one in recent if not load.ticket or one.identity() != load.identity()]
     truck = project.setup.name(load.truck)
     if others and load.gross_from == "scale" and (others[0].date, others[0].gross_lb) == (load.date, load.gross_lb):
-        yield load.error("gross_lb", f"{truck}'s last ticket has this very gross. Is it still on the scale?")
+        yield load.error("gross_lb", f"{truck}'s last ticket has the same gross. Is the truck still on the scale?")
     elif twin := next((one for one in others if _is_repeat(load, one)), None):
         which = f"ticket {twin.ticket}" if twin.ticket else "last load"
-        yield load.error("gross_lb", f"{truck}'s {which} has this very gross and tare. Is this another load?")
+        yield load.error("gross_lb", f"{truck}'s {which} has this very gross and tare. Is this a new load?")
     tares = [one.tare_lb for one in others if one.tare_lb]
     if tares and load.tare_lb is not None:
         # A tare like the last one was asked about then: the truck may have a new trailer.
@@ -89,7 +89,9 @@ def _sample(project: Project, sample: Sample) -> Iterator[FieldError]:
         field = next(iter(sample.given("dry_g", "moisture_pct", "dry_basis_pct")), "")
         yield from _moisture(project, sample, field, sample.moisture, load.record)
     else:
-        yield sample.error("ticket", f"no load has ticket {sample.ticket} yet. The sample will wait for it.")
+        yield sample.error(
+            "ticket", f"no load has ticket {sample.ticket} yet. The sample will count once that load is entered."
+        )
 
 
 def _moisture(project: Project, record: Record, field: str, pct: Decimal | None, load: Load) -> Iterator[FieldError]:
@@ -104,5 +106,6 @@ def _moisture(project: Project, record: Record, field: str, pct: Decimal | None,
             yield record.error(field, f"that is {shown(pct, 1)}%, and {lines[0].name} runs near {shown(usual, 0)}%.")
     elif not thresholds.DRIEST_PCT <= pct <= thresholds.WETTEST_PCT:
         yield record.error(
-            field, f"that is {shown(pct, 1)}%, and chips run from {thresholds.DRIEST_PCT} to {thresholds.WETTEST_PCT}%."
+            field,
+            f"that is {shown(pct, 1)}%, but chips are usually {thresholds.DRIEST_PCT} to {thresholds.WETTEST_PCT}%.",
         )

@@ -72,7 +72,7 @@ class Cost(Assumptions):
     machine_hours: str = entry(Choice("logged", "typical day"), "Machine hours", group="Work")
     dry_tons_per_day: Decimal | None = entry(Number("0.1", 100_000, TONS), "Daily output", "BDT/day")
     working_days: Decimal | None = entry(
-        Number("0.1", 50_000), "Working days", "days", hint="Instead of the daily output; holds for one period only"
+        Number("0.1", 50_000), "Working days", "days", hint="Replaces the daily output, for one period only"
     )
     fuel_value: Decimal | None = entry(_FUEL_VALUE, "Fuel value", "$/BDT", group="Value")
     heating_value: Decimal | None = entry(Number(3000, 15_000, BTU_PER_LB), "Heating value", "Btu/dry lb")
@@ -93,7 +93,7 @@ class Rate(Record):
     name: str = entry(Text(80), "Name", required=True, minor=True)
     dollars_per_hour: Decimal | None = entry(_DOLLARS, "Hourly rate", "$/hour", group="Rate: give one")
     dollars_per_mile: Decimal | None = entry(Number(0, 1000), "Mileage rate", "$/mile")
-    machine: str = entry(Ref("machine"), "Machine", group="It pays for, if it is in the records")
+    machine: str = entry(Ref("machine"), "Machine", group="The machine or vehicle that this rate is for, if any")
     vehicle: str = entry(Ref("vehicle"), "Vehicle")
     haul: bool = entry(Flag(), "All chip vans", hint="Those that have no rate of their own")
     hours_per_day: Decimal | None = entry(Duration(0, 24, HOURS), "Hours a day", "hours", group="On a typical day")
@@ -106,7 +106,7 @@ class Rate(Record):
         if len(self.given("dollars_per_hour", "dollars_per_mile")) != 1:
             raise self.error("dollars_per_hour", "give one rate, by the hour or by the mile.")
         if len(paid := [name for name in ("machine", "vehicle", "haul") if getattr(self, name)]) > 1:
-            raise self.error(paid[1], "a rate pays for one machine, one vehicle or all chip vans.")
+            raise self.error(paid[1], "choose only one of these: a machine, a vehicle or all chip vans.")
         if self.dollars_per_mile is not None and not (self.vehicle or self.haul):
             raise self.error("vehicle", "a rate by the mile needs a vehicle, or all chip vans.")
         if self.dollars_per_hour is not None and not self.machine and self.hours_per_day is None:
@@ -141,7 +141,7 @@ class Cdm(Assumptions):
     load_factor_pct: Decimal | None = entry(_PERCENT, "Load factor", "%")
     hours_per_year: Decimal | None = entry(Number(0, 8784, HOURS), "Operation", "hours/year")
     truck_tonnes: Decimal | None = entry(_TRUCK, "Truck load", "tonnes")
-    haul_km: Decimal | None = entry(_KM, "Added haul", "km/truck", hint="Count the return if it is added too")
+    haul_km: Decimal | None = entry(_KM, "Added haul", "km/truck", hint="Include any added return trip")
 
     dumped_pct: Decimal | None = entry(_PERCENT, "Otherwise dumped", "%", group="Baseline")
     grid_t_per_mwh: Decimal | None = entry(Number(0, 2), "Grid factor", "t CO2/MWh")
@@ -161,11 +161,11 @@ class Cdm(Assumptions):
     diesel_tonnes: Decimal | None = entry(_TONNES, "Other diesel used", "t/year", hint="Beyond what is logged")
 
     renewable: str = entry(
-        _YES_OR_NO, "Renewable biomass", hint="No, if taking it lowers the land's carbon stock", group="Leakage"
+        _YES_OR_NO, "Renewable biomass", hint="Choose no if removing it lowers the land's carbon stock", group="Leakage"
     )
     competing_use: str = entry(_YES_OR_NO, "Others would use it")
     available_tonnes: Decimal | None = entry(_TONNES, "Available in the region", "t/year")
-    used_tonnes: Decimal | None = entry(_TONNES, "Used in the region", "t/year", hint="With this project's")
+    used_tonnes: Decimal | None = entry(_TONNES, "Used in the region", "t/year", hint="Include this project's use")
     leakage_tonnes: Decimal | None = entry(_TONNES, "Leakage", "t CO2e/year", hint="If the surplus is under 25%")
 
     def check(self) -> None:

@@ -145,7 +145,7 @@ class Eligibility(Record):
     criterion: str = entry(Choice(*(each.key for each in CRITERIA)), "Criterion", required=True)
     answer: str = entry(Choice(MET, NOT_MET), "Answer")
     early_action: bool = entry(Flag(), "It qualifies as an early action")
-    basis: str = entry(Paragraphs(), "Basis", hint="What shows it, in a sentence or two")
+    basis: str = entry(Paragraphs(), "Basis", hint="Describe the evidence in a sentence or two")
 
     def identity(self) -> str:
         return self.criterion

@@ -208,7 +208,7 @@ class HeatingValue(Record):
 
     KIND, TITLE = "heating_value", "heating value"
     TABLE, SHEET = "heating-values", "Heating values"
-    ADVICE = "A row for each laboratory result, in one of the four ways."
+    ADVICE = "A row for each laboratory result, with the heating value in one of the four columns."
     COLUMNS = "date hhv lab method note status"
     INDEXES = ("date",)
     WRITERS = (CLERK,)
@@ -247,6 +247,6 @@ class HeatingValue(Record):
         if "wet" in given[0] and self.moisture_pct is None:
             raise self.error("moisture_pct", "an as-received result needs the sample's moisture.")
         if "lhv" in given[0] and self.hydrogen_pct is None:
-            raise self.error("hydrogen_pct", "an LHV needs its hydrogen content to become an HHV.")
+            raise self.error("hydrogen_pct", "the hydrogen content is needed to convert an LHV to an HHV.")
         if not 3000 <= self.hhv <= 15_000:
-            raise self.error(given[0], f"that is {self.hhv:,.0f} Btu per dry pound, which no plant matter has.")
+            raise self.error(given[0], f"that is {self.hhv:,.0f} Btu per dry pound, which is impossible for plants.")

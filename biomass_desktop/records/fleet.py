@@ -113,7 +113,7 @@ class MeterEntry(Record):
 class Hours(MeterEntry):
     KIND, TITLE = "hours", "machine hours entry"
     TABLE, SHEET = "hours", "Hours"
-    ADVICE = "A row for each machine and day: the hours, or the meter's readings. Fuel only if it was measured."
+    ADVICE = "A row for each machine and day: the hours, or the meter's readings. Give fuel only if it was measured."
     COLUMNS = "date machine landing start end hours_worked filled_gallons burned note status"
     INDEXES = ("date", "machine, date")
     UNIT, AMOUNT, MOST_A_DAY = "machine", "hours", 24
@@ -122,7 +122,7 @@ class Hours(MeterEntry):
     machine: str = entry(Ref("machine"), "Machine", required=True, names=_MACHINE)
     hours: Decimal | None = entry(_DAY, "Hours", "hours", names=_HOURS)
     start: Decimal | None = entry(
-        _HOUR_METER, "Start reading", "hours", hint="Blank for the last end reading", names=_START
+        _HOUR_METER, "Start reading", "hours", hint="Blank to use the last end reading", names=_START
     )
     end: Decimal | None = entry(_HOUR_METER, "End reading", "hours", names=_END)
     gallons: Decimal | None = entry(_GALLONS, "Fuel burned", "gal", hint="If it was measured", names=_BURNED)
@@ -135,7 +135,7 @@ class Hours(MeterEntry):
 class Mileage(MeterEntry):
     KIND, TITLE = "mileage", "mileage entry"
     TABLE, SHEET = "mileage", "Mileage"
-    ADVICE = "A row for each vehicle and day: the miles, or the odometer's readings. Fuel only if it was measured."
+    ADVICE = "A row for each vehicle and day: the miles, or the odometer's readings. Give fuel only if it was measured."
     COLUMNS = "date vehicle landing start end miles_worked filled_gallons burned note status"
     INDEXES = ("date", "vehicle, date")
     UNIT, AMOUNT, MOST_A_DAY = "vehicle", "miles", 1000
@@ -144,7 +144,7 @@ class Mileage(MeterEntry):
     vehicle: str = entry(Ref("vehicle"), "Vehicle", required=True, names="truck,van,unit,equipment")
     miles: Decimal | None = entry(Number(0, 50_000, MILES), "Miles", "miles", names=_MILES)
     start: Decimal | None = entry(
-        _ODOMETER, "Start reading", "miles", hint="Blank for the last end reading", names=_START
+        _ODOMETER, "Start reading", "miles", hint="Blank to use the last end reading", names=_START
     )
     end: Decimal | None = entry(_ODOMETER, "End reading", "miles", names=_END)
     gallons: Decimal | None = entry(_GALLONS, "Fuel burned", "gal", hint="If it was measured", names=_BURNED)

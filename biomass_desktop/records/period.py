@@ -43,7 +43,7 @@ class Period:
         except Refused:
             raise Refused(
                 f"{quoted(text)} is not a period. Write a month (2008-06), a year (2008)"
-                " or a run of months (2008-04..2008-08)."
+                " or a range of months (2008-04..2008-08)."
             ) from None
         if last < first:
             raise Refused(f"The period {quoted(text)} ends before it starts.")

@@ -13,7 +13,7 @@ class TicketSettings(Record):
 
     place: str = entry(Text(500), "Place of weighing", hint="Blank for Form A's facility")
     consignee: str = entry(Text(), "Consignee", hint="Blank for Form A's facility")
-    owner: str = entry(Text(), "Owner of the biomass", hint="For a source that names none")
+    owner: str = entry(Text(), "Owner of the biomass", hint="Used if the source names no owner")
     commodity: str = entry(Text(), "Commodity", hint=USUAL_COMMODITY)
     tare_days: int | None = entry(
         Count(0, 3650), "A stored tare lasts", "days", hint=f"Blank for {USUAL_TARE_DAYS}; 0 for no stored tares"

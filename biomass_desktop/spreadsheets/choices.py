@@ -16,7 +16,7 @@ class Question(NamedTuple):
     key: str = ""  # the column or field, for a topic that has an answer for each
 
     def __str__(self) -> str:
-        return f"{self.text} Settle it with {self.flag}."
+        return f"{self.text} Answer with {self.flag}."
 
 
 class Unsettled(Refused):

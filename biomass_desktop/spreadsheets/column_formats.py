@@ -101,7 +101,7 @@ class ColumnFormats:
         if isinstance(column.field.type, Date):
             return style._replace(date_order=self._date_order(column))
         if self._seen[column.place].zeros > 1 and not self._exact:
-            self.notes.append(f"The 0 that recurs in {column.name} was read as no ticket.")
+            self.notes.append(f"Each 0 in {column.name} was read as no ticket number.")
             return style._replace(zero_is_blank=True)
         if not column.is_figure:
             return style
@@ -111,7 +111,7 @@ class ColumnFormats:
         units = self._columns.holding(UNIT)
         tons = signs.get("t") or (units and self._seen[units.place].signs.get("t"))
         if tons and "tonnes" in units_of(column.field) and not column.unit_is_chosen and column.unit != "tonnes":
-            self._ask(unit_question(column, f"Row {tons[0]} says “t”, which is written for both.", ("tons", "tonnes")))
+            self._ask(unit_question(column, f"Row {tons[0]} says “t”, which can mean either unit.", ("tons", "tonnes")))
         if column.field.name == "moisture_pct" and re.search(
             r"\bdry basis\b|\bdb\b", " ".join(words(column.heading.label))
         ):
@@ -141,7 +141,7 @@ class ColumnFormats:
             return "point"
         if len(possible) == 1 and not marks and self._separator == ";":
             self.notes.append(
-                f"{_at(column, row, cell)} is only possible with a decimal {possible[0]}, and was read so."
+                f"{_at(column, row, cell)} is only possible with a decimal {possible[0]}, so it was read that way."
             )
             return possible[0]
         options = (("point", "A decimal point: 1,234.5"), ("comma", "A decimal comma: 1.234,5"))

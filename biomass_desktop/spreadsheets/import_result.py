@@ -106,7 +106,7 @@ class ImportResult:
         if self.known.records:
             yield "Recorded before", str(self.known)
         if self.changed_count:
-            fate = "corrected from the table" if applied else "for which the project's values stay"
+            fate = "corrected from the table" if applied else "which will keep the values that the project has"
             yield "Changed", f"{counted(self.changed_count, 'row')}, {fate}"
         if created := [each.name for each in self.unknown if each.answer == ""]:
             yield "New names", f"{', '.join(created)} (their shares, fuel and rates are still to be set)"

@@ -63,7 +63,7 @@ def _likeliest(
         if "date" in layout.fields and layout.fields & figures:
             if name_key(name) in titles:
                 others = ", ".join(each for each in names if each != name)
-                note = f"Sheet {quoted(name)} was read, and not: {others}."
+                note = f"Sheet {quoted(name)} was read. These sheets were not: {others}."
                 return layout._replace(sheet=layout.sheet._replace(note=note))
             fitting, found = [*fitting, name], layout
     if found and len(fitting) == 1:

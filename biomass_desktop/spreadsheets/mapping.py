@@ -162,7 +162,7 @@ class Columns:
             return column
         if unit not in units_of(column.field):
             options = ", ".join(unit_options(column.field)) or "no unit"
-            raise Refused(f"The values of {column.name} cannot be in {quoted(unit)}. They take: {options}.")
+            raise Refused(f"The values of {column.name} cannot be in {quoted(unit)}. Use one of: {options}.")
         return column._replace(units=(unit,), unit_is_chosen=True)
 
     def _without_doubles(self, columns: list[MappedColumn]) -> list[MappedColumn]:
@@ -193,11 +193,11 @@ class Columns:
         for column in self.read:
             units = units_of(column.field)
             if column.units == (EITHER_TON,):
-                yield unit_question(column, "“t” is written for both.", ("tons", "tonnes"))
+                yield unit_question(column, "“t” can mean either unit.", ("tons", "tonnes"))
             elif any(word not in units for word in column.units) or len({units[w] for w in column.units}) > 1:
                 yield unit_question(column, f"Its heading says {' and '.join(column.units)}.")
             elif not column.units and not self.holding(UNIT) and (said := [w for w in metric if w in units]):
-                yield unit_question(column, f"Its heading gives none, and the title mentions {said[0]}.")
+                yield unit_question(column, f"Its heading gives no unit, and the title mentions {said[0]}.")
 
     def _doubles(self) -> Iterator[Question]:
         for column in self.read:
@@ -250,6 +250,6 @@ class Columns:
 
     def notes(self) -> Iterator[str]:
         if above := figures_above(self._layout):
-            yield f"Not imported, though it has figures: what is above the headings, from row {above[0]} on."
+            yield f"The rows above the headings, from row {above[0]} on, have figures but were not imported."
         if hours := self.holding("hours", ALL_MACHINES):
             yield f"The hours of {hours.name} count for each machine that has a column."

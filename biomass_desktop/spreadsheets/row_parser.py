@@ -190,7 +190,7 @@ def _share_out(total: str, machines: list[dict[str, str]]) -> None:
 
     parts = sum(amount(values.get("gallons") or values.get("filled_gallons", "0")) for values in machines)
     if abs(amount(total) - parts) > Decimal(len(machines) + 1) / 2:  # each may be rounded to a whole gallon
-        raise gallons.error(f"the total is {amount(total):,.1f} gal, but the machines' own add up to {parts:,.1f}.")
+        raise gallons.error(f"the total is {amount(total):,.1f} gal, but the machines' gallons add up to {parts:,.1f}.")
     for values in machines if not amount(total) else ():
         if values:
             values.setdefault("gallons", "0")

@@ -51,7 +51,7 @@ def _read(session: Session, blob: str) -> bytes | None:
         if hashlib.sha256(content).hexdigest() != blob:
             raise DamagedInStore("is not the file that its record names")
     except DamagedInStore as damage:
-        session.notes[path] = f"The attachment {path} {damage}. A computer that has it will replace it."
+        session.notes[path] = f"The attachment {path} {damage}. A computer with a good copy will replace it."
         return None
     return content
 

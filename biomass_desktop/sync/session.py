@@ -48,7 +48,7 @@ class Session:
                 raise sealed or DamagedInStore("is missing, or has not arrived yet")
             read = Read(name, len(sealed), bundles.unpacked(self.encryption.open(name, sealed)))
         except DamagedInStore as damage:
-            self.notes[path] = f"The pack {path} {damage}. It was skipped; a computer that has it will replace it."
+            self.notes[path] = f"The pack {path} {damage}. It was skipped; a computer with a good copy will replace it."
             return None
         self.notes.pop(self.encryption.bundle_path(name), None)
         return read

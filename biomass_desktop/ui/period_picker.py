@@ -22,7 +22,7 @@ class PeriodPicker(QWidget):
         self._span: Period | None = None
         self.box = ChoiceEditor(free=True)
         self.box.setAccessibleName("Period")
-        self.box.setToolTip("Choose a month or a year, or type a run of months: 2008-04..2008-08")
+        self.box.setToolTip("Choose a month or a year, or type a range of months: 2008-04..2008-08")
         self.box.setMinimumContentsLength(15)
         self.box.setMaxVisibleItems(18)
         self.box.setCompleter(QCompleter(self))  # an empty one: what is typed is a period, not a name

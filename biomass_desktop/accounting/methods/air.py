@@ -49,7 +49,7 @@ def view(inputs: Inputs) -> View:
         [Chart("bars", "Open burning against biomass to energy", "tons", tons, POLLUTANTS)],
         [
             "Only the share that would have been burned in piles has a baseline. A negative reduction is an increase.",
-            "Every vehicle mile is taken at the chip van's factors. The pollutants of displaced grid power, and"
+            "The chip van's factors are used for every vehicle. The pollutants of displaced grid power, and"
             " of machines other than the grinder, are not counted.",
             "PM10 is particulate matter under 10 microns; NMOC is organic compounds other than methane.",
             sheet.estimates(),

@@ -160,6 +160,6 @@ def _notes(sheet: Worksheet) -> list[str]:
         "These are metric tonnes, from the period's eligible loads. Later years show the methane that those loads"
         " would have gone on giving off. Loads before the period are not counted.",
         "Only waste that would have gone to a disposal site avoids methane here: burning in piles and decay in"
-        " the field have no baseline. What is typed per year is shared out over the months that have records.",
+        " the field have no baseline. Yearly amounts are shared out over the months that have records.",
         sheet.estimates(),
     ]

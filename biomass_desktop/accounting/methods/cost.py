@@ -91,12 +91,12 @@ def view(inputs: Inputs) -> View:
         sheet.factor(key, f"Net by {method}", if_positive(nets[key]))
         sheet.work(f"cost_per_ton_{key}", f"Per ton CO2e, {key}", "$/ton", f"shortfall / {key}")
         if output.loads and sheet[key] is None:
-            sheet.warnings.append(f"There is no net reduction by {method}, so there is no cost per ton of it.")
+            sheet.warnings.append(f"There is no net reduction by {method}, so no cost per ton can be given.")
     sheet.take("BM_OB_W")
     sheet.work("piles", "Piles not burned", "piles", "BM_OB_W / green_tons_per_pile", 1)
     sheet.work("burning_avoided", "Burning avoided", "$", "piles * dollars_per_pile", 0)
     if sheet.typed("working_days"):
-        sheet.warnings.append("The working days are typed. Check that they are this period's.")
+        sheet.warnings.append("The working days were typed in. Check that they are right for this period.")
 
     costs: list[list[Cell]] = [
         [line.name, line.rate, line.amount, line.basis, line.dollars, ratio(line.dollars, output.dry)] for line in lines

@@ -50,7 +50,7 @@ def view(inputs: Inputs) -> View:
         sheet.work(
             f"{flow}_per_tonne", f"{flow} per tonne", _PER_TONNE, "published * diesel_per_tonne / netl_diesel", 6
         )
-        flows[flow] = "Table 2, in step with the diesel"
+        flows[flow] = "Table 2, scaled by the diesel used"
     for flow, per_litre in factors["kg_per_litre"].items():
         sheet.factor("per_litre", f"{flow} per litre", per_litre)
         sheet.work(f"{flow}_per_tonne", f"{flow} per tonne", _PER_TONNE, "litres_per_tonne * per_litre", 6)
@@ -89,6 +89,6 @@ def view(inputs: Inputs) -> View:
             origin,
             "A purpose-grown crop is never credited. These flows cover cutting and chipping it: not growing it,"
             " hauling it or making the diesel.",
-            "The five-year rotation is our inference from NETL's dust figure, and so is reading its mass as green.",
+            "We inferred the five-year rotation from NETL's dust figure. We also take NETL's mass to be green weight.",
         ],
     )

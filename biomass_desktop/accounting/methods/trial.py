@@ -55,7 +55,7 @@ class Trials:
             self.cost_per_mile = self._haul_cost / miles * loads
         else:
             self.co2_per_mile = loads * inputs.mean("EF_diesel") / 2000 / inputs.mean("MPG_HAUL")
-            self.cost_per_mile = loads * needed(None, "No haul miles are recorded to scale the haul's cost from.")
+            self.cost_per_mile = loads * needed(None, "Haul miles are needed to estimate the haul's cost.")
 
     def outcome(self, trial: WhatIf) -> TrialResult:
         """Green tons, hours and machine fuel stay as they were recorded."""

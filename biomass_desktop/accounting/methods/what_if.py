@@ -33,7 +33,7 @@ def view(inputs: Inputs) -> View:
     sheet.put("haul_co2", "CO2 of the haul", _CO2E, tried.haul_co2, 1)
     sheet.work("net", "Net in this trial", _CO2E, "net_before_haul - haul_co2", 1)
     sheet.work("net_change", "Change in the net", _CO2E, "net - recorded_net", 1)
-    sheet.put("cost", "Cost", "$", tried.cost, 0, "As in the cost view, with the haul's in step with the round trip")
+    sheet.put("cost", "Cost", "$", tried.cost, 0, "As in the cost view, with the haul cost scaled to the round trip")
     sheet.put("fuel_sales", "Value of the fuel", "$", tried.fuel_sales, 0, "Dry tons × Fuel value")
     sheet.put("cost_per_ton", "Cost per ton", _PER_TON, tried.cost_per_ton, 2, "(Cost − Value of the fuel) ÷ Net")
     _break_even(sheet, trials, tried)
@@ -73,7 +73,7 @@ def view(inputs: Inputs) -> View:
         [
             "A trial is never saved, and changes no record. Green tons, hours and machine fuel stay as recorded."
             " A value that is typed holds for every eligible load.",
-            "At the break-even round trip, the haul's CO2 uses up the whole reduction. One way is half of it.",
+            "At the break-even round trip, the haul's CO2 uses up the whole reduction. One way is half as far.",
             "The range of pile CH4 is that of protocol section 11, and the GWP sets are those with the lowest and"
             " the highest GWP of CH4. The other ranges are our choice.",
             _paying(sheet),

@@ -63,13 +63,13 @@ def _cause(entry: Entry, member: Member | None) -> str:
     if entry.standing == REJECTED:
         return "A developer rejected it."
     if entry.standing == NEWER:
-        return "It was made by a newer Biomass Desktop. Update this one to take it in."
+        return "It was made by a newer Biomass Desktop. Update this one to read the change."
     if entry.standing == WAITING:
         return "Only part of it has arrived."
     if entry.needs == MEMBERSHIP:
-        return "Its invitation was used on another computer too, or is no longer good."
+        return "Its invitation was used on another computer too, or is no longer valid."
     if member and member.state == ACTIVE:
-        return f"It is outside the role of a {member.role}, or developers disagree on it."
+        return f"It is outside the role of a {member.role}, or one developer accepted it and another rejected it."
     if member and member.state == REMOVED:
         return "It came from a computer that was removed."
     return "It came from a computer that has no role in the project."

@@ -33,7 +33,7 @@ def salvage(part: Path, sources: Sequence[Path], me: str, progress: Progress) ->
                     blobs.put(db, content)
         if not journal.last(db) or not Authority(db).foundings:
             raise Refused(
-                f"Too little of {sources[-1].name} can be read to repair it, and no sound backup of it was found."
+                f"Too little of {sources[-1].name} can be read to repair it, and no undamaged backup of it was found."
                 " Restore a backup from elsewhere, or join the project again."
             )
         standing.settle(db, me, progress)

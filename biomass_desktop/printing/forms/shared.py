@@ -90,7 +90,7 @@ def estimated_shares(report: Report) -> str:
 def notes(form: str, report: Report) -> list[Flowable]:
     texts = [
         "“est.” marks a figure that rests, in whole or in part, on an estimate: moisture or a heating value that was"
-        " not measured, miles taken from round trips, or fuel taken from a rate. “—” is a ratio with no divisor.",
+        " not measured, miles taken from round trips, or fuel taken from a rate. “—” marks a division by zero.",
         "Tons are US short tons of 2,000 lb. Figures are rounded only for printing, so a total may differ in its last"
         " digit from the sum of its printed parts. Equation numbers are those of edition 6.3.",
         *(each["text"] for each in layout("notes")["notes"] if form in each["forms"] and applies(report, each)),

@@ -85,7 +85,7 @@ def create_identity(path: Path, name: str, passphrase: str, title: str = "") -> 
     """Make a self-signed identity and save it as a new file."""
     check_new_identity(path, name, title)
     if not passphrase:
-        raise FieldError("passphrase", "Passphrase: it cannot be empty, as it is all that protects the key.")
+        raise FieldError("passphrase", "Passphrase: it cannot be empty, because nothing else protects the key.")
     key = ec.generate_private_key(ec.SECP256R1())
     certificate = _certify(key, _tidy(name), _tidy(title))
     encryption = serialization.BestAvailableEncryption(os.fsencode(passphrase))

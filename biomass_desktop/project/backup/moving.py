@@ -20,7 +20,7 @@ def store_beside(file: Path) -> Path:
 
 def copy_out(file: Path, new: Path, progress: Progress = no_progress) -> str:
     if place := locations.shared_place(new):
-        raise Refused(f"{new.parent} is {place}. Choose a folder that is on this computer alone.")
+        raise Refused(f"{new.parent} is {place}. Choose a folder on this computer alone, not a shared or synced one.")
     project_file.refuse_taken(new)
     with copies.part_for(new) as part:
         verified_copy(file, part, progress)

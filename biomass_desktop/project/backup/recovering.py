@@ -18,7 +18,7 @@ from biomass_desktop.project.backup import rotation
 from biomass_desktop.project.backup.backing_up import changes_only_in, verified_copy
 from biomass_desktop.project.backup.rotation import Backup
 
-_SYNC_NOW = "If the project syncs, sync before you enter more: that brings back whatever had reached the store."
+_SYNC_NOW = "If the project syncs, sync before you enter more, to get back the records that were sent to the store."
 
 
 class Inspection(NamedTuple):
@@ -105,7 +105,7 @@ def restore(backup: Path, file: Path, progress: Progress = no_progress) -> str:
         _wait_for_writers(file)
         later = changes_only_in(file, part)
         if later and _projects(file).isdisjoint(_projects(part)):
-            raise Refused(f"{backup.name} is a backup of another project than {file.name}. Restore it to a new name.")
+            raise Refused(f"{backup.name} is a backup of another project, not {file.name}. Restore it to a new name.")
         _keep_stores(file, part)
         aside = _swap(part, file, "replaced")
     said = [f"{file.name} was restored from {backup.name}."]

@@ -69,7 +69,7 @@ def accept(change: Change, found: Iterable[Finding], reason: str) -> None:
     """Let the open cases of these findings stand, just as they are here."""
     for finding in found:
         if finding.rule.blocks:
-            raise Refused(f"This leaves the figure undefined, so it cannot be accepted. {finding.line}")
+            raise Refused(f"This finding blocks signing, so it cannot be accepted. {finding.line}")
         marks: dict[str, list[str]] = defaultdict(list)
         for case in finding.open:
             marks[case.month] += finding.rule.marks(case)

@@ -50,9 +50,9 @@ def _refuse_unless_ready(period: Period, found: Sequence[Finding], *, accepting:
         return "".join(f"\n- {each.line}" for each in some)
 
     if blockers := [each for each in found if each.rule.blocks]:
-        raise Refused(f"{period.name} cannot be signed while its figure is undefined:{listed(blockers)}")
+        raise Refused(f"{period.name} cannot be signed until these are fixed:{listed(blockers)}")
     if not accepting and (still_open := [each for each in found if each.open]):
-        way_out = "Mend them, or accept them with a reason (on the command line, --accept REASON)"
+        way_out = "Fix them, or accept them with a reason (on the command line, --accept REASON)"
         raise Refused(f"{period.name} has open findings. {way_out}:{listed(still_open)}")
 
 
@@ -210,7 +210,7 @@ def form_a(project: Project, identity: Identity | None = None) -> Pdf:
     if identity:
         people.require_developer(project, "sign Form A")
         if not definition or definition.conflict:
-            raise Refused("Form A has two versions. Settle that conflict first." if definition else "Fill Form A in.")
+            raise Refused("Form A has two versions. Settle that conflict first." if definition else "Fill in Form A.")
     pdf = forms.form_a(project, identity=identity, closing=Closing(successor=people.succession(project)))
     if identity and definition:
         kept = attachments.Prepared(f"form-a-signed-{dt.date.today()}.pdf", pdf.content)

@@ -67,8 +67,8 @@ def _fill(project: Project, entry: MeterEntry, others: Sequence[MeterEntry]) -> 
         return
     unfilled = dataclasses.replace(entry, filled_gallons=None)
     expected = book(unfilled, unit.rate, _booking_before(project, entry, others)).since_fill
-    since = f"the {entry.AMOUNT} since the last fill come to about {shown(expected, 0)} gallons"
+    since = f"the {entry.AMOUNT} since the last fill should have used about {shown(expected, 0)} gallons"
     if is_fuel_off(filled, expected) and filled < expected:
-        yield entry.error("filled_gallons", f"{since}, and {figure(filled)} would replace them. Was it filled up?")
+        yield entry.error("filled_gallons", f"{since}, but only {figure(filled)} would count. Was it filled up?")
     elif is_fuel_off(filled, expected):
         yield entry.error("filled_gallons", f"{since}, far less than {figure(filled)}.")

@@ -42,7 +42,7 @@ class Work:
 
     @property
     def gallons(self) -> Amount:
-        cause = "An entry has no gallons, and no fuel rate to estimate them by."
+        cause = "An entry has no gallons, and there is no fuel rate for estimating them."
         return total(needed(line.booking.burned, cause) for line in self.entries)
 
     @property

@@ -76,7 +76,7 @@ class Matcher:
     def finish(self) -> None:
         for row, ids in self._maybe_edited:
             if any(id_ not in self._seen for id_ in ids):
-                note = "Check for a double count. The project has other figures for the same day and subject as"
+                note = "Check for a double count. The project has a similar record that day, with other figures"
                 self._out.remark(note, row)
 
     def _held(self, ids: list[str]) -> dict[str, Saved[Record]]:
@@ -101,7 +101,7 @@ class Matcher:
         if kind != entry.record.KIND or (not identity and (not _KEY.fullmatch(key) or re.match(r"\d{4}:", key))):
             cause = f"{quoted(entry.id)} is not this row's id. For a new record, leave the id blank."
         elif identity and entry.id in self._held([entry.id]):
-            cause = "the id is another ticket's. Leave it blank for a new load; renumber a ticket in the window."
+            cause = "the id is another ticket's. Leave it blank for a new load. To renumber a ticket, use the window."
         else:
             return True
         self._out.problem(entry.row, "", cause)
@@ -125,7 +125,7 @@ class Matcher:
             self._seen[id_] = spelling * _ROWS + entry.row
             return True
         if before // _ROWS == spelling:
-            self._out.remark("Counted once, being an exact repeat of an earlier row", entry.row)
+            self._out.remark("Counted only once, because it is an exact repeat of an earlier row", entry.row)
         elif "ticket" in entry.values and isinstance(entry.record, Load):
             cause = f"{entry.record.ticket} is in row {before % _ROWS} too, with other values."
             self._blame(entry.row, entry.record.error("ticket", cause))
@@ -178,7 +178,7 @@ class Matcher:
         if ours.state == LIVE and not changes:
             return False
         if by_content or any(not differences(kind, past, entry.values) for past in self._past(ours.id)):
-            self._out.remark("Corrected in the project since, and left as corrected", entry.row)
+            self._out.remark("Corrected in the project since the last import, so left unchanged", entry.row)
             return False
         ticket = entry.values.get("ticket") if kind is Load else ""
         what = f"Ticket {ticket}" if ticket else f"The {kind.TITLE} of {ours.values['date']}"

@@ -149,6 +149,6 @@ def welcome(project: Project) -> str:
     if role := people.role(project):
         return f"This computer belongs to “{title}” as a {role}."
     return (
-        f"This computer has “{title}”, but the invitation was used before or is no longer good."
+        f"This computer has “{title}”, but the invitation was used before or is no longer valid."
         " What you enter is provisional until a developer lets this computer in."
     )

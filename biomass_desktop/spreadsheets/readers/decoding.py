@@ -81,7 +81,7 @@ def _from_code_page(name: str, content: bytes, first: int, known: set[str]) -> t
         text = strays.sub(lambda run: run[0].encode(errors="surrogateescape").decode("cp1252", "replace"), escaped)
         line = content.count(b"\n", 0, first) + 1
         if "\ufffd" not in text:
-            return text.encode(), f"The text is UTF-8, but for a letter in line {line} that was read as cp1252."
+            return text.encode(), f"The text is UTF-8, except for a letter in line {line} that was read as cp1252."
     spelled = {page: sum(name_key(cell) in known for cell in found) for page, found in cells.items()}
     page = max(spelled, key=spelled.__getitem__)
     if spelled[page] and not all(name_key(cell).isascii() for cell in cells[page]):
@@ -100,5 +100,5 @@ def _which(name: str, line: int, sample: bytes, cells: dict[str, list[str]]) -> 
     likely = codecs.lookup(best.encoding).name if best else ""
     pages = sorted((page for page in cells if cells[page]), key=lambda page: codecs.lookup(page).name != likely)
     options = tuple((page, f"{_CODE_PAGES[page]}: {quoted(parse_text(cells[page][0]))}") for page in pages)
-    flag = "the one of these that reads right:" + "".join(f"\n  --encoding {page}  {text}" for page, text in options)
+    flag = "the one whose text looks right:" + "".join(f"\n  --encoding {page}  {text}" for page, text in options)
     return Question("encoding", f"{name}, line {line}: the text is not UTF-8. Which encoding is it in?", flag, options)

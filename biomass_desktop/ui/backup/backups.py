@@ -96,7 +96,7 @@ class BackupsDialog(_BackupList):
 
     def _show_second(self) -> None:
         place = rotation.second_place()
-        advice = "None. Choose a stick, a second disk or a cloud folder, so that backups outlive this computer."
+        advice = "None. Choose a stick, a second disk or a cloud folder, in case this computer is lost."
         self._second.setText(str(place or advice))
         self._forget.setVisible(bool(place))
 
@@ -138,7 +138,7 @@ class RescueDialog(_BackupList):
         repair: list[QPushButton] = []
         if file.exists():
             about = (
-                "Repair takes the newest sound backup, and adds every later record that can still be read."
+                "Repair takes the newest good backup, and adds every later record that can still be read."
                 f" {about} Either way, the damaged file is kept."
             )
             repair.append(button("Repair", self._repair, primary=True))

@@ -29,7 +29,7 @@ def move_out(window: MainWindow) -> None:
 
     ask(
         window,
-        f"Move {file.name} to a folder on this computer alone?\n\nThe project will then sync through"
+        f"Move {file.name} to a folder that is not shared or synced?\n\nThe project will then sync through"
         f" {moving.store_beside(file)}, which is safe to share. Anyone else who opened the old file will need an"
         " invitation.",
         "Choose the folder…",

@@ -67,9 +67,9 @@ def check_file(window: MainWindow) -> None:
         elif window.workspace.read_only:
             complain(window, said)
         elif found.damage:
-            offer = "Repair makes the file again from its newest sound backup and all that can still be read."
+            offer = "Repair rebuilds the file from its newest good backup and whatever can still be read."
             ask(window, f"{said}\n\n{offer} The damaged file is kept.", "Repair", lambda: repair(window, file))
         else:
-            ask(window, f"{said}\n\nThe journal is sound, so these can be made again with no loss.", "Rebuild", rebuild)
+            ask(window, f"{said}\n\nYour records are undamaged, so rebuilding loses nothing.", "Rebuild", rebuild)
 
     run_task(window, "Checking the project file", lambda progress: recovering.inspect(file, progress), done)

@@ -24,7 +24,7 @@ def start(window: MainWindow) -> None:
     file = window.workspace.project.path
     if place := locations.shared_place(file):
         Banner(window, "Move it…", lambda _: desks.load("backup.moving:move_out")(window)).say(
-            f"{locations.warning(file, place)} Move it out, and sync through that folder."
+            f"{locations.warning(file, place)} Move the file to this computer's own disk, and sync through that folder."
         )
 
 
@@ -74,7 +74,7 @@ class BackupService(QObject):
             result = backing_up.back_up_if_due(self._file, interval, progress)
             since = result.second_newest
             if result.second_trouble and not (since and dt.datetime.now() - since < _SECOND_PLACE_PATIENCE):
-                return f"Backups are not reaching their second place. {result.second_trouble}"
+                return f"Backups are not being copied to the second place. {result.second_trouble}"
             return ""
 
         self._worker = Worker(self, work, self._show, self._refused)

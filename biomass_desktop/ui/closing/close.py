@@ -133,7 +133,7 @@ class ClosePage(Page):
     def _show_findings(self, found: list[Finding] | None) -> None:
         self._found = found
         self.entries = [FindingEntry(self, self.workspace, each) for each in found or ()]
-        empty = "This period is long. Choose Look for findings." if found is None else "Nothing here needs a look."
+        empty = "This period is long. Choose Look for findings." if found is None else "This period has no findings."
         (content := QWidget()).setObjectName("scrolled")
         content.setLayout(column(*self.entries, *([] if self.entries else [label(empty, "muted")]), None, gap=6))
         place = self._list.verticalScrollBar().value()
@@ -150,7 +150,7 @@ class ClosePage(Page):
         self._accept_all.setVisible(developer and len(self._open()) > 1)
         for each in (self.sign_button, self._amend):
             each.setEnabled(developer and found is not None and not blocked and not self._standing.unreadable)
-        hint = "Signing waits until nothing blocks it." if blocked else self._standing.unreadable
+        hint = "Fix the blocking findings before you sign." if blocked else self._standing.unreadable
         self._hint.setText(hint if developer else "Only a developer of the project can accept findings or sign.")
         self._hint.setVisible(bool(self._hint.text()))
 

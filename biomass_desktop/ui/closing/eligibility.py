@@ -28,7 +28,7 @@ class EligibilityPage(Page):
         self._place = 0
         self.table.selectionModel().selectionChanged.connect(self._choose)
         self._summary = label(role="heading")
-        about = label("A verifier asks for each of these. What you attach goes into the pack.", "caption", wrap=True)
+        about = label("A verifier asks for each of these. What you attach goes into their pack.", "caption", wrap=True)
         panels = column(*self.panels)
         self.setLayout(row((column(self._summary, about, (self.table, 1)), 2), (panels, 3), margin=MARGIN, gap=MARGIN))
 

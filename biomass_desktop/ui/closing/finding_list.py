@@ -36,7 +36,7 @@ def ask_to_accept(parent: QWidget, workspace: Workspace, found: Sequence[Finding
             findings.accept(change, found, reason)
 
     what = found[0].line if len(found) == 1 else f"All {len(found)} open findings."
-    outcome = "The reason is printed on Form B. It does not cover records that join a finding later."
+    outcome = "The reason is printed on Form B. It does not cover later records with the same problem."
     present(ReasonDialog(parent, "Accept", f"{what}\n\n{outcome}", act))
 
 

@@ -82,8 +82,8 @@ def sign(
     period, still_open = workspace.period, [each for each in found if each.open]
     questions = {}
     if still_open:
-        count = "The open finding stands" if len(still_open) == 1 else f"The {len(still_open)} open findings stand"
-        questions["accept"] = f"{count} because (printed on Form B)"
+        count = "the open finding" if len(still_open) == 1 else f"the {len(still_open)} open findings"
+        questions["accept"] = f"Reason for accepting {count} (printed on Form B)"
     if standing.latest:
         questions["amend"] = "Reason for the amendment (printed on both forms)"
 
@@ -103,13 +103,13 @@ def sign(
     name = f"amendment {standing.latest.amendment + 1} of {period.name}" if standing.latest else period.name
     what = (
         f"You are signing Forms B and C for {name}, with a net reduction of"
-        f" {shown(workspace.project.report(period)['GHG_NET'])} tons CO2e. A signed report is kept for good:"
-        " a later change makes an amendment beside it."
+        f" {shown(workspace.project.report(period)['GHG_NET'])} tons CO2e. A signed report cannot be changed."
+        " If its records change later, you sign an amendment."
     )
     if still_open:
         listed = "\n".join(f"• {each.rule.headline(len(each.open))}" for each in still_open[:_MOST_LISTED])
         more = f"\n• and {len(still_open) - _MOST_LISTED} more" * (len(still_open) > _MOST_LISTED)
-        what += f"\n\nOne reason will answer all of these. For reasons of their own, accept them first.\n{listed}{more}"
+        what += f"\n\nYour reason covers all of these. To give separate reasons, accept each first.\n{listed}{more}"
     present(SignDialog(parent, workspace.project, f"Sign {name}", what, work, done, tuple(questions.values())))
 
 

@@ -35,7 +35,7 @@ class NewIdentityDialog(QDialog):
         self.setMinimumWidth(480)
         self._made = made
         self.editors = {"name": LineEditor(), "title": LineEditor(), "passphrase": _secret(), "again": _secret()}
-        self.editors["passphrase"].setPlaceholderText("Long is better than clever: five words, say")
+        self.editors["passphrase"].setPlaceholderText("Make it long, such as five unrelated words")
         captions = "Your name", "Your job title", "Passphrase", "The passphrase again"
         self.notice = Notice()
         make = button("Make the identity", self._make, primary=True)
@@ -131,7 +131,7 @@ class SignDialog(QDialog):
         self.passphrase.setText(passphrase)
         fingerprint = grouped(identity.signer.fingerprint)
         self._say(
-            f"Keep a copy of that file. Pass its fingerprint on, apart from what you sign:\n{fingerprint}", "good"
+            f"Keep a copy of that file. Send this fingerprint separately from what you sign:\n{fingerprint}", "good"
         )
 
     def _refuse(self, refusal: Refused) -> None:

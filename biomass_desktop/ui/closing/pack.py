@@ -77,7 +77,7 @@ class PackDialog(QDialog):
         self.notice, self.findings = Notice(), QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self.findings.setAccessibleName("What the check found")
         self.fingerprint = LineEditor()
-        self.fingerprint.setPlaceholderText("As the signer gave it to you, apart from the pack")
+        self.fingerprint.setPlaceholderText("The fingerprint that the signer gave you separately")
         again = button("Check the signer", self.check)
         again.setDefault(True)
         self.open_button = button("Open for reading", self._show, primary=True)

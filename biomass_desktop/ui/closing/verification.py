@@ -81,8 +81,8 @@ class VerificationPage(Page):
         project, period = self.project, self.workspace.period
         until = verification.keep_until(project, period)
         self.keep.setText(
-            f"Keep the records of {period.name} until {until}: ten years from the last of them or of their signed"
-            " forms, and at least seven from the last verification (section 7.2)."
+            f"Keep the records of {period.name} until {until}: ten years from the last record or signed"
+            " form, and at least seven years from the last verification (section 7.2)."
         )
         for each in self._making:
             each.setVisible(not self.workspace.read_only)
@@ -104,7 +104,7 @@ class VerificationPage(Page):
         try:
             typed = Verification.clean({"seed": self.seed.typed(), "traced": self.how_many.typed()})
             if "seed" not in typed or not 0 < int(typed.get("traced", 0)) <= LARGEST_SAMPLE:
-                raise Refused(f"Give a seed, which is any word or number, and from 1 to {LARGEST_SAMPLE:,} tickets.")
+                raise Refused(f"Give a seed (any word or number) and a sample size of 1 to {LARGEST_SAMPLE:,} tickets.")
         except Refused as refusal:
             self.notice.say(str(refusal), "error")
             return

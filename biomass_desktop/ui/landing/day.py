@@ -160,7 +160,7 @@ class DayPage(Page):
                     self._start_afresh()
                 self._saved(plan)
         except SheetRefused as refusal:
-            self._point_at(refusal.problems, "error", "Nothing is saved yet. Mend what is marked in red.")
+            self._point_at(refusal.problems, "error", "Nothing is saved yet. Correct what is marked in red.")
         except Refused as refusal:
             self.foot.notice.say(str(refusal), "error")
             if isinstance(refusal, FieldError) and refusal.field == "reason":

@@ -81,7 +81,7 @@ class DayBar(QWidget):
         """Refuses while the field shows anything but the day of the sheet."""
         set_tone(self.date, "error")
         if self._typed_day() != self._day:
-            raise FieldError("date", "Date: press Enter there to turn to that day first.")
+            raise FieldError("date", "Date: press Enter in the date box to open that day first.")
         set_tone(self.date, "")
 
     def _date_typed(self) -> None:

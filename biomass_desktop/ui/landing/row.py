@@ -82,7 +82,7 @@ class RowEditor(QWidget):
 
     def _make_more(self) -> QWidget:
         self.editors["gallons"].setPlaceholderText("If measured")
-        self.editors["landing"].setPlaceholderText("If not the sheet's")
+        self.editors["landing"].setPlaceholderText("Only if different")
         grid = QGridLayout()
         for place, (name, share) in enumerate((("gallons", 2), ("landing", 3), ("note", 5))):
             grid.addWidget(label(caption(self.row.kind.fields()[name]), "caption"), 0, place)
@@ -168,7 +168,7 @@ class RowEditor(QWidget):
         self.editors[amount_name].setPlaceholderText(_worked_out(worked))
         if opening and start is not None and not replaced and "start" in self.edits() and start > opening.value + SLACK:
             gap = f"{figure(start - opening.value)} {amount_name} since {day_name(opening.day)}"
-            self.notice.say(f"The {gap} will not count: they are taken as work for someone else.")
+            self.notice.say(f"The {gap} will not count: they are treated as work outside this project.")
         text, tone = self._state()
         self.state.setText(text)
         set_tone(self.state, tone)

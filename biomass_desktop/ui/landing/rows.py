@@ -12,7 +12,7 @@ from biomass_desktop.project.landing.day_steps import Edits, Remark
 from biomass_desktop.ui.landing.row import RowEditor, headings
 from biomass_desktop.ui.widgets.layout import column, label
 
-_EMPTY = "Start here: add the grinder and each other machine, then the trucks. After that, each day takes one sheet."
+_EMPTY = "Start here: add the grinder and each other machine, then the trucks. Then fill in one sheet a day."
 
 
 class Rows(QFrame):

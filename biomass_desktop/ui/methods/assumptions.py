@@ -107,7 +107,7 @@ class AssumptionsPanel(QFrame):
 
     def _show_state(self) -> None:
         unsaved = self._kept and bool(self.edits())
-        blank = "Tinted fields are yours; the rest show their defaults." if self._kept else "A trial changes no record."
+        blank = "You set the tinted fields. The rest show defaults." if self._kept else "A trial changes no record."
         self._state.setText("These changes are being tried, and are not saved." if unsaved else blank)
         set_tone(self._state, "warning" if unsaved else "")
         self._save_button.setEnabled(unsaved and not self._workspace.read_only)

@@ -189,7 +189,7 @@ class Results(QWidget):
         self._body.show()
         missing = view.missing[:_MOST_CAUSES] + ["…"] * (len(view.missing) > _MOST_CAUSES)
         if missing:
-            rates = " Enter rates under Cost, with Rates." * any("cost rate" in cause for cause in missing)
+            rates = " To enter rates, open Cost and choose Rates." * any("cost rate" in cause for cause in missing)
             self.problem.say(f"Incomplete. {' '.join(missing)}{rates}", "error")
         elif view.from_records and not any(month.has_records for month in report.months):
             self.problem.say(f"Nothing is recorded in {report.period.name}. Choose another period at the top.")

@@ -237,7 +237,7 @@ class Attachments(QWidget):
 
     def _remove(self, one: Saved[Attachment]) -> None:
         live = one.state == LIVE
-        outcome = "It will leave this list, and stay in the project's history." if live else "It will be listed again."
+        outcome = "It will be taken off this list, but stay in the history." if live else "It will be listed again."
 
         def act(reason: str) -> None:
             with self._workspace.changing() as change:

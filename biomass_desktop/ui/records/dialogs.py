@@ -155,7 +155,7 @@ def void_or_restore(parent: QWidget, workspace: Workspace, record: Saved[Record]
         workspace.tell(f"This {record.record.TITLE} was replaced by a correction. Choose the one that replaced it.")
         return
     live = record.state == LIVE
-    outcome = "It will leave the totals, and stay in the history." if live else "It will count in the totals again."
+    outcome = "It will stop counting, but stay in the history." if live else "It will count in the totals again."
 
     def act(reason: str) -> None:
         with workspace.changing() as change:

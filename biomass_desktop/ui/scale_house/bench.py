@@ -30,7 +30,7 @@ class BenchPage(Page):
         self._samples: list[Saved[Sample]] = []
         self._loads: list[Saved[Load]] = []
         self.form = SampleForm(workspace)
-        self.oven = Table("Samples in the oven", _OVEN, "The oven is empty. A wet weight puts a sample here.")
+        self.oven = Table("Samples in the oven", _OVEN, "The oven is empty. Save a wet weight to add a sample.")
         self.unsampled = Table("Loads with no sample", _LOADS, "No load is waiting for a sample.")
         self.oven.activated.connect(self._take_sample)
         self.unsampled.activated.connect(self._take_load)

@@ -53,10 +53,10 @@ class SampleForm(KeyForm):
 
     def hint(self) -> str:
         if self._drying:
-            return "Type the dry weight, with the pan. Then Enter."
+            return "Type the dry weight, with the pan. Then press Enter."
         if not self._looked_up:
-            return "Type a ticket, or pick one from a list. Then Enter."
-        return "Type the wet weight with its pan, then the pan's. For a meter's percentage, press Enter first."
+            return "Type a ticket, or pick one from a list. Then press Enter."
+        return "Type the wet weight with its pan, then the pan's weight. For a meter's percentage, press Enter first."
 
     def edited(self, name: str) -> None:
         if name == "ticket" and self._looked_up:

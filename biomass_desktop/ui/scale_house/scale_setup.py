@@ -159,7 +159,7 @@ class ScaleSetup(QDialog):
         if displayed != reading.weight:
             tenfold = self.dummy_zero.isVisible() and displayed / reading.weight in (10, 100)
             advice = "Tick the dummy-zero box." if tenfold else "Check the settings, and that the truck has not moved."
-            raise Refused(f"The display shows {displayed:,f}, but {reading.shown} arrives here. {advice}")
+            raise Refused(f"The display shows {displayed:,f}, but this computer reads {reading.shown}. {advice}")
 
     def _forget_scale(self) -> None:
         with explaining(self):

@@ -62,7 +62,7 @@ class WeighPage(Page):
         self.tickets.opened.connect(self._correct)
         self._add_keys()
         if not workspace.read_only and form.restore_draft():
-            form.say("This was being typed last time. Go on with it, or press Esc to clear it.", "good")
+            form.say("This ticket was not saved last time. Finish it, or press Esc to clear it.", "good")
         else:
             form.say(form.hint())
 

@@ -202,18 +202,18 @@ class WeighFields(KeyForm):
 
     def hint(self) -> str:
         typed = self.typed()
-        read = "Enter reads the scale, or type" if self.scale.is_set_up else "Type"
+        read = "Press Enter to read the scale, or type" if self.scale.is_set_up else "Type"
         if not self.truck.name:
             return "Type the truck, then Enter."
         if self.waiting and not typed["tare_lb"]:
-            return f"{read} the tare." + " F7 takes the stored one." * bool(self._stored and not self._stored.expired)
+            return f"{read} the tare." + " F7 uses the stored tare." * bool(self._stored and not self._stored.expired)
         if not typed["gross_lb"]:
             return f"{read} the gross."
         if not typed["tare_lb"] and self.focused() == "gross_lb":
             return "Enter goes on to the tare."
         if not typed["tare_lb"]:
-            return "Type the tare, or leave it blank to weigh the truck in. Then Enter."
-        return "Enter saves the ticket." if typed["source"] else "Type the source, then Enter."
+            return "Type the tare, or leave it blank to weigh the truck in. Then press Enter."
+        return "Enter saves the ticket." if typed["source"] else "Type the source, then press Enter."
 
     def _describe(self) -> None:
         """The remarks under the truck and the weights, and the net."""

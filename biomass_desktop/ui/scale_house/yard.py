@@ -69,5 +69,5 @@ class Yard(QWidget):
                 self.refresh()
                 self.left.emit(truck)
 
-        question = f"Take {project.setup.name(truck)} off the list? Its gross is dropped, and it gets no ticket."
+        question = f"Take {project.setup.name(truck)} off the list? Its gross is discarded, and it gets no ticket."
         ask(self.window(), question, "Remove", remove)

@@ -28,7 +28,7 @@ class SourcesPage(_Sections):
             "Start here: add each place that biomass comes from, and how it would have been disposed of.\n"
             "Then list the machines and trucks under Fleet, and fill in Form A."
         )
-        later = "If a source's disposal practice changes, add its new shares here. Earlier months keep theirs."
+        later = "If a source's disposal practice changes, add its new shares here. Earlier months keep the old shares."
         sections = (
             RecordsPage(workspace, Source, start, "Sources"),
             RecordsPage(workspace, Shares, later, "Later shares"),

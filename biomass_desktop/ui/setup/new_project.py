@@ -51,7 +51,7 @@ class NewProjectDialog(QDialog):
         self.notice = Notice()
         make = button("Choose where to save it…", self._make, primary=True)
         make.setDefault(True)
-        later = "The plant's efficiency, and what to assume where nothing was measured. These can wait."
+        later = "The plant's efficiency, and what to assume where nothing was measured. You can add these later."
         self.setLayout(
             column(
                 label("The project", "heading"),

@@ -125,7 +125,7 @@ class Questions(QWidget):
 
     def _add(self, question: Question) -> tuple[QWidget, ChoiceBox]:
         picker = ChoiceBox(question.text, lambda answer: self.answered.emit(question.topic, answer, question.key))
-        text = label(question.text if question.options else f"{question.text} Say which does, under Holds.", wrap=True)
+        text = label(question.text if question.options else f"{question.text} Choose one under Holds.", wrap=True)
         set_tone(text, "" if question.options else "error")
         widget = QWidget()
         widget.setLayout(column(text, picker, gap=2))

@@ -31,7 +31,7 @@ class _Export(NamedTuple):
 _EXPORTS = (
     _Export("Workbook", "Forms B and C as live formulas over the records and factors.", ".xlsx", has_period=True),
     _Export(
-        "CSV files", "The records and the setup, in a new folder. They import back as they are.", "", has_period=True
+        "CSV files", "The records and the setup, in a new folder. They can be imported again.", "", has_period=True
     ),
     _Export("Blank tables", "A workbook to fill in and import, with this project's names.", ".xlsx", is_blank=True),
     _Export("Setup", "Form A, parameters, sources and fleet, to start another project from.", ".toml"),

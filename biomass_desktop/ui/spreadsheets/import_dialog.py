@@ -160,8 +160,10 @@ class ImportDialog(QDialog):
         self._create_all.setVisible(sum(each.answer is None for each in outcome.unknown) > 1)
 
         summary = [] if outcome.questions else outcome.summary(applied=choices.apply_changes)
-        self._totals.setText("\n".join(f"{name}: {text}" for name, text in summary) or "Totals follow the answers.")
-        recalled = ["Some choices are those made the last time for a table with these headings."] * self._recalled
+        self._totals.setText(
+            "\n".join(f"{name}: {text}" for name, text in summary) or "Answer the questions to see the totals."
+        )
+        recalled = ["Some choices are kept from the last time these headings were imported."] * self._recalled
         self._notes.setText("\n".join([*recalled, *outcome.all_notes()]))
         self._notes.setVisible(bool(self._notes.text()))
 
@@ -188,7 +190,7 @@ def _verdict(outcome: ImportResult, has_work: bool) -> tuple[str, str]:
     if outcome.questions or any(each.answer is None for each in outcome.unknown):
         return "Answer the questions to go on. Nothing has been saved.", "warning"
     if outcome.bad_rows:
-        return f"Problems in {counted(len(outcome.bad_rows), 'row')}. Mend the table, or leave out the rows.", "error"
+        return f"Problems in {counted(len(outcome.bad_rows), 'row')}. Fix the table, or leave out the rows.", "error"
     return (
         ("Ready to import. It can be withdrawn later.", "good") if has_work else ("There is nothing new to import.", "")
     )

@@ -71,7 +71,7 @@ class PastImportsDialog(QDialog):
             )
             run_task(self, "Withdrawing", work, self._withdrawn)
 
-        fate = "They will leave the totals and stay in the history. The table can be imported again."
+        fate = "They will no longer count, but will stay in the history. The table can be imported again."
         dialog = ReasonDialog(self, "Withdraw", f"{chosen.title}: {chosen.contents}.\n{fate}", take)
         dialog.accepted.connect(start)
         present(dialog)

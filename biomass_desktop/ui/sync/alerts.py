@@ -28,8 +28,8 @@ class Alerts(QObject):
     def _show(self) -> None:
         project = self._window.workspace.project
         attention = people.attention(project)
-        conflicts = f"Two people changed {counted(attention.conflicts, 'record')} at once. Choose which version stands."
-        held = f"The totals leave out {counted(attention.held, 'held change')}, for you to accept or reject."
+        conflicts = f"Two people changed {counted(attention.conflicts, 'record')} at once. Choose a version to keep."
+        held = f"The totals leave out {counted(attention.held, 'held change')}. Accept or reject each one."
         # Only the most pressing, as each takes room from the desk.
         pressing = [
             ("sync", "Open Sync", self._trouble),

@@ -102,7 +102,7 @@ class ConflictsPage(Page):
             keep.setEnabled(may_settle)
             grid.addLayout(row(keep, None), len(titles) + 1, place)
             grid.setColumnStretch(place, 1)
-        advice = "The history keeps both." if may_settle else "Someone who may enter this record must settle it."
+        advice = "The history keeps both." if may_settle else "Ask someone who may edit this record to settle it."
         advice = f"Until it is settled, every computer counts the same provisional version. {advice}"
         return card(describe(saved, setup)[:70], grid, label(advice, "muted", wrap=True))
 

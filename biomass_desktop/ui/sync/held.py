@@ -20,14 +20,14 @@ class HeldChanges(QWidget):
         self._changes: list[Held] = []
         self._may_rule = False
         headings = [Heading(title) for title in ("Who", "When", "What", "Why it is held")]
-        self.table = Table("Held changes", headings, "Nothing is waiting for an answer.")
+        self.table = Table("Held changes", headings, "No changes are waiting to be accepted or rejected.")
         self.table.setSortingEnabled(False)
         self.table.setMinimumHeight(80)
         self.table.selectionModel().selectionChanged.connect(self._show_chosen)
         self.contents = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
-        self.contents.setAccessibleName("What the chosen changes hold")
+        self.contents.setAccessibleName("Contents of the chosen changes")
         self.contents.setMinimumHeight(80)
-        self._rejected = QCheckBox("Show the rejected instead")
+        self._rejected = QCheckBox("Show rejected changes instead")
         self._rejected.toggled.connect(lambda: self.refresh(may_rule=self._may_rule))
         self._all = button("Choose all", self.table.selectAll)
         self._accept = button("Accept", lambda: self._rule(accept=True))

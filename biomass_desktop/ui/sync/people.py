@@ -134,7 +134,7 @@ class PeoplePage(Page):
         self._new_key.setEnabled(self._is_developer)
         self._succeed.setEnabled(not self._is_developer)
         if people.is_contested(project):
-            self._notice.say("Two developers removed each other. Whoever opens the recovery file decides.", "warning")
+            self._notice.say("Two developers removed each other. Open the recovery file to take over.", "warning")
         elif writable and not role:
             self._notice.say("A developer can give this computer a role after it has synced.", "warning")
         elif unsaved:
@@ -191,7 +191,7 @@ class PeoplePage(Page):
             return True
 
         advice = f"Ask {member.name} whether their page shows computer {_code(member)}."
-        advice += " Its held changes that fit the role will count, unless you have rejected them."
+        advice += " Its held changes will count if the role allows them and you have not rejected them."
         present(dialog := RoleDialog(self, "Role", advice, "Give this role", give))
         dialog.fill(member.name, member.role)
 
@@ -202,8 +202,8 @@ class PeoplePage(Page):
         elif chosen:
             question = (
                 f"Remove {chosen.name}'s computer?\n\nIts records that are here now stay. Any others will be held for a"
-                " developer.\n\nThis takes nothing back: it keeps its copy and the project's key. To stop it reading"
-                " new records, also choose More › Move to a new key, and change the store's password."
+                " developer.\n\nRemoving it takes nothing back: it keeps its copy and the project's key. To stop it"
+                " reading new records, also choose More › Move to a new key, and change the store's password."
             )
             ask(self, question, "Remove", lambda: self._act("Removing", lambda own: people.remove(own, chosen.device)))
 

@@ -33,7 +33,7 @@ def save_recovery_file(window: MainWindow) -> None:
         if path := choose_file(window, "recovery file"):
             joining.save_recovery(window.workspace.project, path)
             window.workspace.changed.emit()
-            window.workspace.tell(f"Saved {path.name}. It is the only one: keep it safe.")
+            window.workspace.tell(f"Saved {path.name}. It cannot be saved again, so keep it safe.")
 
 
 def renew_recovery_file(window: MainWindow) -> None:
@@ -60,7 +60,7 @@ def change_key(window: MainWindow) -> None:
 
     question = (
         "Move the project to a new key?\n\nA removed computer then cannot read anything new. It keeps what it has."
-        " Every other computer stops syncing, and loses nothing, until it opens the key file that you save now."
+        " The others lose nothing, but each stops syncing until it opens the key file that you save now."
         " Invitations that are not yet used stop working."
     )
     ask(window, question, "Save the key file…", change)

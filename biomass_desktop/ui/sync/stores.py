@@ -38,7 +38,7 @@ class StoresPage(Page):
         self.form = StoreForm(self.project.setup.definition.title)
         for editor in self.form.editors.values():
             editor.returnPressed.connect(self._add)
-        safe = "Records are encrypted before they leave this computer. Work goes on while a store is out of reach."
+        safe = "Records are encrypted before they leave this computer. You can keep working while a store is offline."
         adding = card(
             "Add a store",
             self.form,

@@ -89,7 +89,7 @@ class ZipReader:
         if excess := _excess(files):
             return f"The pack is too large to check: {excess}."
         if any(each.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for each in files):
-            return "The zip was packed again, by a method that is not read here. Ask for the original."
+            return "The pack was zipped again in a way that this program cannot read. Ask for the original."
         # Of two zips in one file, another program might show the one that was not checked.
         file, start = self._zip.fp, min((each.header_offset for each in self._zip.infolist()), default=0)
         assert file

@@ -160,7 +160,7 @@ class _Check:
             yield f"Not signed: {', '.join(month.name for month in unsigned)}."
         yield from (f"Blocking: {each.line}" for each in findings_in(project, self._period) if each.rule.blocks)
         if manifest.program != this_program():
-            yield f"Another version, {manifest.program}, made it: the workbook and CSV files were checked by hash only."
+            yield f"Version {manifest.program} made the pack, so the workbook and CSV files were checked by hash only."
         person = f"{self._signer.name}, and by " if self._signer else ""
         yield f"Manifest: signed by {person}{self._computer(project)}."
         signers = dict.fromkeys(filter(None, [*(each.signer for each in self._reports), self._signer]))

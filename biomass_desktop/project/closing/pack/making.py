@@ -28,7 +28,7 @@ _README = """{title}
 Verifier's pack for {period}, made on {made} with Biomass Desktop {version}.
 Keep these records until {keep_until} (protocol section 7.2).
 
-To check it, with the fingerprint that the signer gave you apart from this pack:
+To check it, with the fingerprint that the signer gave you separately from this pack:
 
     biomass-desktop verify PACK.zip --expect FINGERPRINT
 
@@ -119,7 +119,7 @@ def _remarks(copy: Project, period: Period, identity: Identity | None) -> Iterat
     elif people.role(copy) == DEVELOPER:
         yield "The manifest is signed by this computer's key, which belongs to a developer of the project."
     else:
-        yield "The manifest is signed by this computer's key. It is not a developer's, so no signer vouches for it."
+        yield "The manifest is signed only by this computer, which is not a developer's, so no signer vouches for it."
     periods = dict.fromkeys(each.period for each in reports(copy, period))
     if unsigned := months_outside(copy, period, periods):
         yield f"Not signed: {', '.join(month.name for month in unsigned)}. Sign before the pack goes to the verifier."

@@ -47,7 +47,7 @@ class CheckedReport:
             if not verdict.unchanged:
                 yield f"{name}: {verdict.problem}"
             elif not verdict.signer or verdict.signer.fingerprint != self.signing.fingerprint:
-                yield f"{name} is signed by another key than the one on record for {self.signing.label}."
+                yield f"{name} is signed by another key, not the one on record for {self.signing.label}."
 
     def _belonging(self, project: Project) -> Iterator[str]:
         signing, statement = self.signing, self.statement
@@ -81,7 +81,7 @@ def misprinted(form: str, name: str, pdf: bytes, report: Report) -> Iterator[str
 def report_of(records: Mapping[str, Merged | None], period: Period) -> Report:
     """The period's report in a project that has these records and no others."""
     if None in records.values():
-        raise Refused(f"The report of {period.name} names revisions that make no record.")
+        raise Refused(f"The report of {period.name} refers to revisions that do not form a valid record.")
     with contextlib.ExitStack() as stack:
         folder = stack.enter_context(tempfile.TemporaryDirectory())
         db = stack.enter_context(project_file.creating(Path(folder) / "signed.biomass", ""))
