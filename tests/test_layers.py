@@ -18,7 +18,13 @@ def having(pattern, *layers):
 
 def test_sql_stands_only_in_the_database_layer():
     others = {name.split(".")[1] for name in SOURCES} - {"database"}
-    assert having(r"\b(SELECT|PRAGMA|ORDER BY)\b|current\.where\(|db\.(run|rows|column|value)\b", *others) == []
+    assert (
+        having(
+            r"\b(SELECT|PRAGMA|ORDER BY)\b|current\.where\(|journal\.entries\([\w.]+,|db\.(run|rows|column|value)\b",
+            *others,
+        )
+        == []
+    )
 
 
 def test_the_window_and_the_commands_never_hold_a_connection():

@@ -13,8 +13,8 @@ from biomass_desktop.files import explain
 
 # Command name -> "module:function" in this package.
 COMMANDS = {
-    "open": "window:open_window",
-    "demo": "window:demo",
+    "open": "projects:open_window",
+    "demo": "projects:demo",
     "new": "projects:new",
     "import": "spreadsheets:import_table",
     "imports": "spreadsheets:imports",

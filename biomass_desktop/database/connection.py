@@ -30,7 +30,7 @@ class Database:
     def __init__(self, path: Path, *, read_only: bool = False) -> None:
         if sqlite3.sqlite_version_info < (3, 37):  # It would take our STRICT tables for damage.
             raise Refused(f"Biomass Desktop needs SQLite 3.37 or newer, and this Python has {sqlite3.sqlite_version}.")
-        self.path = path
+        self.path = self.file = path  # they differ where a copy is read in place of the user's file
         self.read_only = read_only
         self.background = False  # a sync's connection, whose transactions give way to all others
         self._depth = 0

@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import zlib
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
@@ -25,6 +26,31 @@ UNDECIDED = f"standing != '{ACCEPTED}' AND standing != '{REJECTED}'"
 APPEND = f"INSERT OR IGNORE INTO commits VALUES (NULL{', ?' * 13})"
 
 _PAGE = 2000
+_NAMED = f"batch BETWEEN ?1 AND ?1 || '~' AND standing IN {COUNTED}"
+
+
+class Batch(NamedTuple):
+    name: str
+    seqs: list[int]
+
+
+def batches_starting(db: Database, prefix: str) -> list[Batch]:
+    """In the order of their arrival."""
+    found: dict[str, list[int]] = {}
+    for name, seq in db.rows(f"SELECT batch, seq FROM commits WHERE {_NAMED} ORDER BY seq", prefix):
+        found.setdefault(name, []).append(seq)
+    return [Batch(*pair) for pair in found.items()]
+
+
+def batch_sizes(db: Database, batches: list[Batch]) -> dict[str, Counter[str]]:
+    """How many records of each kind each batch wrote."""
+    names = {seq: batch.name for batch in batches for seq in batch.seqs}
+    counts: dict[str, Counter[str]] = {batch.name: Counter() for batch in batches}
+    kind = "substr(record, 1, instr(record, ':') - 1)"
+    query = f"SELECT seq, {kind}, count(*) FROM revisions WHERE seq IN {EACH} GROUP BY 1, 2"
+    for seq, of, count in db.rows(query, each(names)) if names else ():
+        counts[names[seq]][of] += count
+    return counts
 
 
 class Version(NamedTuple):
@@ -67,6 +93,10 @@ def entries(db: Database, condition: str = "TRUE") -> Iterator[Entry]:
         if db.background:
             write_priority.give_way()
         yield from map(Entry._make, db.rows(query, each(numbers[start : start + _PAGE])))
+
+
+def membership_changes(db: Database) -> Iterator[Entry]:
+    return entries(db, f"needs = '{MEMBERSHIP}'")
 
 
 def with_standing(db: Database, standing: str) -> list[str]:

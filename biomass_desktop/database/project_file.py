@@ -1,7 +1,9 @@
 """Making and opening a project file, and bringing an older one up to this format."""
 
 import contextlib
+import hashlib
 import sqlite3
+import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -10,7 +12,7 @@ from biomass_desktop.database.backup import copies
 from biomass_desktop.database.connection import Database, address
 from biomass_desktop.database.derived import derive
 from biomass_desktop.errors import Refused
-from biomass_desktop.files import BACKUP_SUFFIX, free_name
+from biomass_desktop.files import BACKUP_SUFFIX, free_name, home
 
 APPLICATION_ID = 0x42494F4D  # "BIOM"
 
@@ -58,9 +60,12 @@ def open_file(path: Path, *, read_only: bool = False) -> Database:
     db = open_unmigrated(path, read_only=read_only or is_backup)
     try:
         if (found := db.value("PRAGMA user_version")) < current_format():
+            if read_only:
+                return _updated_copy(db, found)
             if is_backup:
                 raise Refused(f"{path.name} is a backup in an older format. Restore it to read it.")
-            _migrate(path, found)
+            _back_up(db, found)
+            _migrate(path)
     except BaseException:
         db.close()
         raise
@@ -107,19 +112,41 @@ def _is_another_programs(path: Path) -> bool:
     return False
 
 
-def _migrate(path: Path, found: int) -> None:
-    backup = free_name(path.with_name(f"{path.stem} (format {found}){BACKUP_SUFFIX}"))
-    with contextlib.closing(Database(path)) as db:
-        try:
-            with copies.part_for(backup) as part:
+def _updated_copy(db: Database, found: int) -> Database:
+    """Reading changes nothing: the file may be a backup, read-only, or open in the older program."""
+    with contextlib.closing(db):
+        stat = db.path.stat()
+        name = hashlib.sha256(f"{db.path.resolve()} {stat.st_size} {stat.st_mtime_ns} {found}".encode()).hexdigest()
+        if not (copy := home() / "reading" / f"{name[:24]}-{current_format()}").exists():
+            copy.parent.mkdir(exist_ok=True)
+            for earlier in copy.parent.iterdir():
+                with contextlib.suppress(OSError):
+                    if earlier.stat().st_mtime < time.time() - 86_400:
+                        earlier.unlink()
+            with copies.part_for(copy) as part:
                 copies.copy(db, part)
-                copies.put_in_place(part, backup)
-        except Refused as refusal:
-            refusal.args = (f"{path.name} is in an older format, and must be backed up to be updated. {refusal}",)
-            raise
-        with db.transaction():
-            # Read again under the lock: another copy of the program may have got here first.
-            for step in MIGRATIONS[db.value("PRAGMA user_version") - 1 :]:
-                step(db)
-            derive.rebuild(db)
-            db.run(f"PRAGMA user_version = {current_format()}")
+                _migrate(part)
+                copies.put_in_place(part, copy)
+    opened = Database(copy, read_only=True)
+    opened.path = db.path
+    return opened
+
+
+def _back_up(db: Database, found: int) -> None:
+    backup = free_name(db.path.with_name(f"{db.path.stem} (format {found}){BACKUP_SUFFIX}"))
+    try:
+        with copies.part_for(backup) as part:
+            copies.copy(db, part)
+            copies.put_in_place(part, backup)
+    except Refused as refusal:
+        refusal.args = (f"{db.path.name} is in an older format, and must be backed up to be updated. {refusal}",)
+        raise
+
+
+def _migrate(path: Path) -> None:
+    with contextlib.closing(Database(path)) as db, db.transaction():
+        # Read again under the lock: another copy of the program may have got here first.
+        for step in MIGRATIONS[db.value("PRAGMA user_version") - 1 :]:
+            step(db)
+        derive.rebuild(db)
+        db.run(f"PRAGMA user_version = {current_format()}")

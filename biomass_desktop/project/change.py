@@ -178,7 +178,7 @@ class Change:
             kind.checked({name: text for name, text in {**before.values, **chosen}.items() if text})
         except Refused:
             # Not every field: naming a new one, even as blank, would make this unreadable to an older release.
-            chosen = {name: side.values.get(name, "") for name in {**before.values, **side.values}}
+            chosen = {name: side.values.get(name, "") for name in {**chosen, **before.values, **side.values}}
         kept = f"Conflict settled: kept the version by {side.version.header.author}. {side.version.revision.reason}"
         reason = _reason(reason or kept[:LONGEST_REASON])
         moved_to = side.version.revision.moved_to

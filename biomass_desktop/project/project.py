@@ -40,7 +40,7 @@ class Project:
         try:
             if standing.is_behind(project.db):
                 # A sync was cut short, and a large change from it must not show in part.
-                with contextlib.closing(Database(project.path)) as db:
+                with contextlib.closing(Database(project.db.file)) as db:
                     standing.settle(db, project.device.id)
         except BaseException:
             project.close()

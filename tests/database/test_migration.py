@@ -1,4 +1,6 @@
 import contextlib
+import shutil
+from pathlib import Path
 
 import pytest
 
@@ -7,6 +9,7 @@ from biomass_desktop.errors import Refused
 from biomass_desktop.project import Project
 from biomass_desktop.project.backup import recovering
 from biomass_desktop.project.backup.backing_up import back_up
+from biomass_desktop.records.deliveries import Load
 from tests.project.backup.harm import tickets
 
 
@@ -67,3 +70,12 @@ def test_an_old_backup_is_never_migrated_itself_but_can_be_restored(file, tmp_pa
     recovering.restore(backup, restored := tmp_path / "restored.biomass")
     assert tickets(restored) == [1, 2, 3]
     assert backup.read_bytes() == before
+
+
+@pytest.mark.parametrize("name", ["old.biomass", "old.biomass-backup"])
+def test_reading_an_older_file_leaves_it_as_it_is(tmp_path, name):
+    released = Path(__file__).parents[1] / "formats" / "1" / "project.biomass"
+    shutil.copy(released, path := tmp_path / name)
+    with Project.open(path, read_only=True) as project, project.again() as other:
+        assert (other.path, other.find(Load, with_void=True).count()) == (path, 63)
+    assert [each.read_bytes() for each in tmp_path.iterdir()] == [released.read_bytes()]

@@ -311,3 +311,19 @@ def test_a_waiting_save_ends_the_transaction_of_a_sync(office, clerk, monkeypatc
     office.sync()
     saver.join()
     assert (seen, office.tons()) == ([100], 905)
+
+
+def test_settling_a_conflict_blanks_a_disputed_field_that_the_chosen_side_left_blank(office, clerk):
+    id_ = load(office.project, ticket="1", net_lb=40000, landing="L")
+    exchange(office, clerk)
+    for computer, edits in (
+        (office, [{"landing": "M"}, {"net_lb": 50000, "dry_tons": 19}]),
+        (clerk, [{"net_lb": 30000}, {"landing": ""}]),
+    ):
+        for edit in edits:
+            computer.project.correct(id_, edit, "Misread")
+    exchange(office, clerk)
+    *_, side = (each for each in office.project.merged(id_).sides if each.values["net_lb"] == "30000")
+    with office.project.changing() as change:
+        change.settle(id_, side)
+    assert (office.project.conflicts(), office.tons()) == ([], 15)

@@ -43,7 +43,7 @@ class Authority:
         self._db = db
         self._ancestry = functools.cache(functools.partial(journal.ancestry, db))
         self.project: str = meta.get(db, "project")
-        changes = {entry: _change_in(db, entry) for entry in journal.entries(db, f"needs = '{MEMBERSHIP}'")}
+        changes = {entry: _change_in(db, entry) for entry in journal.membership_changes(db)}
         self._inherited: dict[str, str] = {}  # an earlier project -> its last commits that were taken over
         self.foundings = dict(self._lineage(changes))
         changes = {entry: change for entry, change in changes.items() if self._belongs(entry)}

@@ -5,7 +5,7 @@ import datetime as dt
 import os
 from typing import NamedTuple
 
-from biomass_desktop.database import batches, journal
+from biomass_desktop.database import journal
 from biomass_desktop.database.derived.merge import merge
 from biomass_desktop.database.journal import COUNTED, Version
 from biomass_desktop.errors import Refused
@@ -56,9 +56,9 @@ def _id(batch: str) -> str:
 def past_imports(project: Project) -> list[PastImport]:
     """The latest first."""
     db = project.db
-    found = batches.starting(db, _IMPORT)
-    sizes = batches.sizes(db, found)
-    withdrawn = {_id(batch.name) for batch in batches.starting(db, _WITHDRAWAL)}
+    found = journal.batches_starting(db, _IMPORT)
+    sizes = journal.batch_sizes(db, found)
+    withdrawn = {_id(batch.name) for batch in journal.batches_starting(db, _WITHDRAWAL)}
     imports = []
     for name, seqs in reversed(found):
         header = journal.commit_at(db, seqs[-1]).header
@@ -73,10 +73,10 @@ def withdraw(project: Project, import_id: str, reason: str, progress: Progress =
     """Take an import's records out of the totals. They stay in the history, and can be imported again."""
     db = project.db
     with db.transaction():
-        found = batches.starting(db, _IMPORT + import_id) if len(import_id) == _SHOWN else []
+        found = journal.batches_starting(db, _IMPORT + import_id) if len(import_id) == _SHOWN else []
         if len(found) != 1:
             raise Refused(f"The project has no import {quoted(import_id)}.")
-        if batches.starting(db, _WITHDRAWAL + import_id):
+        if journal.batches_starting(db, _WITHDRAWAL + import_id):
             raise Refused("That import has been withdrawn already.")
         batch, seqs = found[0]
         fates: list[str] = []

@@ -7,7 +7,6 @@ from biomass_desktop.database.authorization import founding, membership, standin
 from biomass_desktop.database.authorization.authority import Authority
 from biomass_desktop.database.authorization.founding import ProjectKey
 from biomass_desktop.database.authorization.receiving import receive
-from biomass_desktop.database.authorization.required_roles import MEMBERSHIP
 from biomass_desktop.database.device import Device
 from biomass_desktop.errors import FieldError, Refused
 from biomass_desktop.progress import Progress, no_progress
@@ -66,7 +65,7 @@ def _write(project: Project, out: Path, kind: str, name: str, role: str, secret:
     db = project.db
     if out.exists():
         _refuse_to_replace(out, secret)
-    signed = [journal.signed_at(db, entry.seq) for entry in journal.entries(db, f"needs = '{MEMBERSHIP}'")]
+    signed = [journal.signed_at(db, entry.seq) for entry in journal.membership_changes(db)]
     title, key = project.setup.definition.title, founding.project_key(db)
     invitations.write(
         out, InvitationFile(kind, project.id, title, key, name, role, secret, syncing.places(project), signed)

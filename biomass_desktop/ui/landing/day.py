@@ -20,8 +20,7 @@ from biomass_desktop.records.selection import Selection
 from biomass_desktop.records.wording import counted
 from biomass_desktop.ui.landing.day_bar import DayBar
 from biomass_desktop.ui.landing.footer import DayTotals, SaveBar
-from biomass_desktop.ui.landing.rows import Rows
-from biomass_desktop.ui.landing.unsaved import Typing, Unsaved
+from biomass_desktop.ui.landing.rows import Rows, Typing, Unsaved
 from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.records.dialogs import NewRecordDialog, RecordDialog
 from biomass_desktop.ui.widgets.layout import MARGIN, button, column, row, scrolled, set_tone, timer

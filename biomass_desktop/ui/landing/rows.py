@@ -1,7 +1,10 @@
-"""The rows of the day sheet, and moving through them from the keyboard."""
+"""The rows of the day sheet: moving through them, and keeping what is typed in them until it is saved."""
 
+import contextlib
+import datetime as dt
 import itertools
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QKeyEvent
@@ -9,10 +12,47 @@ from PySide6.QtWidgets import QFrame, QLineEdit, QWidget
 
 from biomass_desktop.project.landing.day_sheet import Row
 from biomass_desktop.project.landing.day_steps import Edits, Remark
+from biomass_desktop.ui.drafts import Draft
 from biomass_desktop.ui.landing.row import RowEditor, headings
 from biomass_desktop.ui.widgets.layout import column, label
 
 _EMPTY = "Start here: add the grinder and each other machine, then the trucks. Then fill in one sheet a day."
+
+
+class Typing(NamedTuple):
+    rows: dict[str, dict[str, str]]  # a row's key -> the fields that were typed in
+    landing: str | None = None  # None while it is the one that the sheet began with
+
+
+class Unsaved:
+    def __init__(self, parent: QObject, project_id: str) -> None:
+        self._days: dict[dt.date, Typing] = {}
+        self._draft = Draft(parent, project_id, "day sheets", lambda: {str(d): one for d, one in self._days.items()})
+        with contextlib.suppress(AttributeError, TypeError, ValueError):
+            for day, (rows, landing) in self._draft.kept().items():
+                texts = {key: {name: str(text) for name, text in row.items()} for key, row in rows.items()}
+                self._days[dt.date.fromisoformat(day)] = Typing(texts, None if landing is None else str(landing))
+
+    @property
+    def days(self) -> list[dt.date]:
+        """The one last typed in comes last."""
+        return list(self._days)
+
+    def of(self, day: dt.date) -> Typing:
+        return self._days.get(day, Typing({}))
+
+    def keep(self, day: dt.date, typing: Typing) -> None:
+        self._days.pop(day, None)
+        if typing != Typing({}):
+            self._days[day] = typing
+        self._draft.typed()
+
+    def forget(self, day: dt.date) -> None:
+        self.keep(day, Typing({}))
+        self.flush()
+
+    def flush(self) -> None:
+        self._draft.flush()
 
 
 class Rows(QFrame):

@@ -102,6 +102,8 @@ class Controller(QObject):
     def _ended(self) -> None:
         self._worker = None
         self.next_try.start(USUAL_MS)
+        self._show_status()  # for a sync that ends in a fault of ours, and so has no results
+        self.moved.emit()
 
     def _synced(self, outcomes: list[SyncResult]) -> None:
         self.outcomes.update({one.place: one for one in outcomes})

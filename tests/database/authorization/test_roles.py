@@ -6,12 +6,13 @@ import random
 import pytest
 
 from biomass_desktop.database import blobs, journal, writing
-from biomass_desktop.database.authorization import founding, replica, required_roles
+from biomass_desktop.database.authorization import founding, required_roles
 from biomass_desktop.database.authorization.authority import Authority
 from biomass_desktop.database.commits import Commit, Revision
 from biomass_desktop.database.derived import derive
 from biomass_desktop.errors import Refused
 from biomass_desktop.project import Project
+from biomass_desktop.project.closing.pack import recomputing
 from biomass_desktop.project.sync import joining, people, syncing
 from biomass_desktop.records.attachments import Attachment
 from biomass_desktop.records.deliveries import Load
@@ -353,7 +354,7 @@ def test_standings_do_not_depend_on_the_order_of_arrival(office, clerk, tmp_path
     exchange(clerk, rival, office)
     for seed in range(4):
         signed = office.signed()
-        replica.build(path := tmp_path / f"replica {seed}", office.project.id, signed[:1])
+        recomputing.build_replica(path := tmp_path / f"replica {seed}", office.project.id, signed[:1])
         late = Computer(Project.open(path, device=device("Reader")), tmp_path)
         random.Random(seed).shuffle(signed)
         for one in signed:
@@ -364,15 +365,15 @@ def test_standings_do_not_depend_on_the_order_of_arrival(office, clerk, tmp_path
 
 def test_a_replica_holds_no_key_and_refuses_an_altered_journal(office, tmp_path):
     load(office.project, ticket="1")
-    replica.build(path := tmp_path / "replica", office.project.id, office.signed())
+    recomputing.build_replica(path := tmp_path / "replica", office.project.id, office.signed())
     assert founding.project_key(office.project.db).secret.encode() not in path.read_bytes()
     with Project.open(path) as copy, pytest.raises(Refused, match="no key"):
         syncing.sync(copy, office.store)
     altered = [(body.replace(b"80000", b"90000"), signature) for body, signature in office.signed()]
     with pytest.raises(Refused, match="was altered"):
-        replica.build(tmp_path / "altered", office.project.id, altered)
+        recomputing.build_replica(tmp_path / "altered", office.project.id, altered)
     with pytest.raises(Refused, match="founded"):
-        replica.build(tmp_path / "other", "0" * 32, office.signed())
+        recomputing.build_replica(tmp_path / "other", "0" * 32, office.signed())
 
 
 def test_a_successor_keeps_the_history_and_has_no_power_over_the_old_project(office, clerk, tmp_path):

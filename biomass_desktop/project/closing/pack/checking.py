@@ -8,7 +8,7 @@ from pathlib import Path
 
 from biomass_desktop.accounting.amounts import shown
 from biomass_desktop.database import blobs
-from biomass_desktop.database.authorization import replica, roster
+from biomass_desktop.database.authorization import roster
 from biomass_desktop.database.commits import Signed
 from biomass_desktop.errors import Refused
 from biomass_desktop.printing.signing.identity import Signer, parse_fingerprint
@@ -16,6 +16,7 @@ from biomass_desktop.printing.signing.verify import verify_bytes
 from biomass_desktop.progress import Progress, no_progress
 from biomass_desktop.project.closing import signed_reports
 from biomass_desktop.project.closing.findings import findings_in
+from biomass_desktop.project.closing.pack import recomputing
 from biomass_desktop.project.closing.pack.archive import ZipReader
 from biomass_desktop.project.closing.pack.contents import WORKBOOK, PackContents, months_outside
 from biomass_desktop.project.closing.pack.manifest import (
@@ -70,7 +71,7 @@ class _Check:
         # The records are looked at even so, if that can say which ticket was touched.
         if altered and not any(name.endswith((".csv", JOURNAL)) for name in self._changed):
             return
-        replica.build(copy, self._manifest.project, self._commits())
+        recomputing.build_replica(copy, self._manifest.project, self._commits())
         with Project.open(copy) as project:
             contents = PackContents(project, self._period)
             altered.extend(self._stored(project, contents))

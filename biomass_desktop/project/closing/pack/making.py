@@ -2,6 +2,7 @@
 
 import contextlib
 import datetime as dt
+import itertools
 import tempfile
 import zipfile
 from collections.abc import Iterator
@@ -9,14 +10,13 @@ from pathlib import Path
 
 from biomass_desktop import __version__
 from biomass_desktop.database import blobs, journal
-from biomass_desktop.database.authorization import replica
 from biomass_desktop.database.commits import Signed
 from biomass_desktop.errors import Refused
 from biomass_desktop.printing.signing.identity import Identity
 from biomass_desktop.progress import Progress, no_progress
 from biomass_desktop.project.closing import signed_reports, signing
 from biomass_desktop.project.closing.findings import findings_in
-from biomass_desktop.project.closing.pack import archive, manifest
+from biomass_desktop.project.closing.pack import archive, manifest, recomputing
 from biomass_desktop.project.closing.pack.contents import PackContents, months_outside, reports
 from biomass_desktop.project.closing.verification import keep_until
 from biomass_desktop.project.project import Project
@@ -66,13 +66,13 @@ def make_pack(
     last = journal.last(project.db)
 
     def commits() -> Iterator[Signed]:
-        for entry in journal.entries(project.db, f"seq <= {last}"):
+        for entry in itertools.takewhile(lambda entry: entry.seq <= last, journal.entries(project.db)):
             progress(entry.seq, last)
             yield journal.signed_at(project.db, entry.seq)
 
     # Everything is read from a copy made from the journal alone, as the verifier's will be.
     with tempfile.TemporaryDirectory() as folder, archive.writing(out) as pack:
-        replica.build(path := Path(folder) / "records.biomass", project.id, commits())
+        recomputing.build_replica(path := Path(folder) / "records.biomass", project.id, commits())
         pack.add(manifest.JOURNAL, more=map(archive.commit_line, commits()))
         with Project.open(path, device=project.device) as copy:
             for name, content in _files(project, copy, period):

@@ -1,14 +1,18 @@
-"""Checking one signed report: its signatures, and each of its figures against the revisions that it names."""
+"""Working a pack's project and its signed reports out again from the commits alone."""
 
 import contextlib
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from biomass_desktop.accounting.amounts import known, shown
 from biomass_desktop.accounting.quantities import QUANTITIES
 from biomass_desktop.accounting.report import Report
 from biomass_desktop.database import project_file
+from biomass_desktop.database.authorization.authority import Authority
+from biomass_desktop.database.authorization.receiving import receive
+from biomass_desktop.database.authorization.standing import settle
+from biomass_desktop.database.commits import Signed
 from biomass_desktop.database.derived import period_records
 from biomass_desktop.database.derived.derive import deriving
 from biomass_desktop.database.derived.merge import Merged
@@ -23,6 +27,16 @@ from biomass_desktop.project.closing.statement import Statement, same
 from biomass_desktop.project.project import Project
 from biomass_desktop.records.closing import Signing
 from biomass_desktop.records.period import Period
+
+
+def build_replica(path: Path, project_id: str, signed: Iterable[Signed]) -> None:
+    with project_file.creating(path, project_id) as db:
+        for number, seq in enumerate(receive(db, signed), 1):
+            if seq is None:
+                raise Refused(f"Commit {number} of the journal was altered: its signature does not fit.")
+        if not Authority(db).foundings:
+            raise Refused("The journal lacks the commit that founded this project.")
+        settle(db, None)
 
 
 class CheckedReport:
