@@ -3,6 +3,8 @@
 from decimal import Decimal
 
 LEGAL_GROSS_LB = 80_000
+EMPTY_SCALE_LB = 1000  # or less: mud, snow or a driver on the deck
+LOADED_SCALE_LB = 2000  # or more: a vehicle
 LEAST_NET_LB = 2000
 HEAVIEST_NET_TONS = 40
 NET_OFF_SHARE = 0.35  # from the truck's usual net

@@ -4,7 +4,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from biomass_desktop.errors import Refused
 from biomass_desktop.scale.connection import Connection, open_connection
@@ -27,6 +27,7 @@ class Live:
     connected: bool
     message: str
     reading: Reading | None = None
+    emptied: int = 0  # How often the scale has come back near zero after carrying a load.
 
 
 class Monitor:
@@ -37,6 +38,7 @@ class Monitor:
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name="scale", daemon=True)
         self._decoder = FORMATS[settings.format].decoder(settings.add_dummy_zero)
+        self._loaded, self._emptied = False, 0
         self._publish(Live(False, f"Connecting to {settings.port}…"))
 
     def start(self) -> None:
@@ -49,16 +51,24 @@ class Monitor:
             self._thread.join(0.5)
 
     def latest(self) -> Live:
-        if self._stopping.is_set():
-            return Live(False, "Not connected.")
         live, at = self._published
+        if self._stopping.is_set():
+            return Live(False, "Not connected.", emptied=live.emptied)
         # Judged here, so that a weight expires even if the thread is stuck in a driver.
         if live.reading and time.monotonic() - at > SILENCE_SECONDS:
-            return Live(True, _SILENT)
+            return Live(True, _SILENT, emptied=live.emptied)
         return live
 
     def _publish(self, live: Live) -> None:
-        self._published = (live, time.monotonic())
+        self._published = (replace(live, emptied=self._emptied), time.monotonic())
+
+    def _count_emptying(self, readings: list[Reading]) -> None:
+        """Every frame counts, moving or not: the next truck may roll on before the scale settles."""
+        for reading in readings:
+            if reading.is_loaded:
+                self._loaded = True
+            elif reading.is_empty and self._loaded:
+                self._loaded, self._emptied = False, self._emptied + 1
 
     def _run(self) -> None:
         while not self._stopping.is_set():
@@ -81,6 +91,7 @@ class Monitor:
                 return
             if readings := self._decoder.feed(data):
                 read_at = time.monotonic()
+                self._count_emptying(readings)
                 self._publish(Live(True, readings[-1].status, readings[-1]))
             elif silence > SILENCE_SECONDS:
                 self._decoder.finish()  # Whatever it held back is too old to show.

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Decimal
 from typing import Literal
 
+from biomass_desktop.records.thresholds import EMPTY_SCALE_LB, LOADED_SCALE_LB
 from biomass_desktop.records.units import POUNDS
 
 # Longer than any frame, so older bytes can be no part of one.
@@ -39,6 +40,17 @@ class Reading:
         if self.weight is None or self.unit == "lb":
             return self.weight
         return (self.weight * POUNDS[self.unit]).quantize(Decimal(1), ROUND_HALF_UP)
+
+    @property
+    def is_empty(self) -> bool:
+        """A net weight of zero is no proof: the tare key gives that with the truck still on."""
+        if self.pounds is None:
+            return self.status == BELOW_RANGE
+        return self.mode == "gross" and self.pounds <= EMPTY_SCALE_LB
+
+    @property
+    def is_loaded(self) -> bool:
+        return self.mode != "tare" and self.pounds is not None and self.pounds >= LOADED_SCALE_LB
 
     @property
     def shown(self) -> str:

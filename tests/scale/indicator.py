@@ -42,6 +42,7 @@ class Indicator:
 
     def __init__(self, sending=b"", *, polled=False, port=0):
         self.sending = sending
+        self.once = b""  # sent in one piece, before the next repeat
         self.connections = 0
         self._polled = polled
         self._server = socket.create_server(("127.0.0.1", port))
@@ -82,6 +83,10 @@ class Indicator:
             except TimeoutError:
                 asked = b""
             if asked == b"\nW\r" or not self._polled:
-                for byte in self.sending:
+                sending = self.sending
+                if self.once:
+                    client.sendall(self.once)
+                    self.once = b""
+                for byte in sending:
                     client.sendall(bytes([byte]))
         self._pulled.clear()

@@ -104,6 +104,25 @@ def test_overload_silence_and_noise_each_take_the_weight_away(watch):
             assert live.reading is None or live.reading.weight is None
 
 
+def test_each_return_to_zero_is_counted_however_brief(watch):
+    with Indicator(toledo(0)) as indicator:
+        scale = watch(indicator.port)
+
+        def emptied_after(pounds, *before):
+            indicator.once = b"".join(before)
+            indicator.sending = toledo(pounds)
+            return until(lambda: (live := scale.latest()).reading and live.reading.weight == pounds and live).emptied
+
+        assert emptied_after(0) == 0
+        assert emptied_after(78420) == 0
+        assert emptied_after(78440, toledo(0, flags=1), toledo(12000, motion=True)) == 0  # the tare key; one axle on
+        assert emptied_after(61000, toledo(340, motion=True)) == 1
+        assert emptied_after(0) == 2
+        assert emptied_after(20, toledo(1200), toledo(0)) == 2  # people crossing the deck
+        indicator.sending = b""
+        assert sees(scale, "silent").emptied == 2
+
+
 def test_it_connects_again_when_the_indicator_comes_back(watch):
     with Indicator(toledo(78240)) as indicator:
         scale = watch(indicator.port)

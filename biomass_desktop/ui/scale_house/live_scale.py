@@ -21,6 +21,7 @@ class LiveScale(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._monitor: Monitor | None = None
+        self._emptied_before = 0
         self.light, self.weight, self.status = label("●", "figure"), label("—", "figure"), label(role="caption")
         self.weight.setAccessibleName("Scale reading")
         self.weight.setMinimumWidth(self.fontMetrics().horizontalAdvance("00,000 lb") * 2)
@@ -34,12 +35,18 @@ class LiveScale(QWidget):
     def is_set_up(self) -> bool:
         return self._monitor is not None
 
+    @property
+    def emptied(self) -> int:
+        """Rises each time the scale comes back near zero after a load, and never falls."""
+        return self._emptied_before + (self._monitor.latest().emptied if self._monitor else 0)
+
     def follow(self, settings: "Settings | None") -> None:
         from biomass_desktop.scale import Monitor
 
         self._timer.stop()
         if self._monitor:
             self._monitor.stop()
+        self._emptied_before = self.emptied
         self._monitor = Monitor(settings) if settings else None
         if self._monitor:
             self._monitor.start()
