@@ -58,7 +58,7 @@ def _empty_window() -> QWidget:
 
 
 def _our_window(file: str) -> Any:
-    import biomass_desktop.cli.window  # noqa: F401  A real start comes through the command line.
+    import biomass_desktop.cli.projects  # noqa: F401  A real start comes through the command line.
     from biomass_desktop.ui import app
 
     app.application()
