@@ -5,7 +5,7 @@ import pytest
 from tests.projects import CASES, TABLES
 
 
-@pytest.mark.parametrize("case", ["foresthill-2008", "mixed-quarter"])
+@pytest.mark.parametrize("case", ["foresthill-2008", "mixed-quarter", "plant-quarter"])
 def test_a_case_gives_every_expected_value_through_the_commands(run, tmp_path, case):
     file = tmp_path / "case.biomass"
     run("new", file, "--setup", CASES / case / "project.toml")

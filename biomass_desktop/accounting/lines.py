@@ -20,8 +20,8 @@ class LoadLine(NamedTuple):
     eligible: bool
 
     @property
-    def moisture(self) -> Amount:
-        return (1 - self.dry / self.wet) * 100
+    def moisture(self) -> Amount | None:
+        return (1 - self.dry / self.wet) * 100 if self.wet else None
 
 
 class MeterLine(NamedTuple):
@@ -48,6 +48,8 @@ def day_line(day: dt.date, sums: SourceSum, month: MonthAccount) -> DayLine | No
 def load_line(load: Saved[Load], month: MonthAccount) -> LoadLine:
     wet, measured = load.number("wet") or ZERO, load.number("dry")
     source = next((line for line in month.sources if line.source == load.record.source), None)
+    if not load.record.is_delivery:
+        return LoadLine(load, ZERO, ZERO, False, bool(source and source.eligible))
     fraction = source.dry_fraction if source else needed(None, "The load is void.")
     dry = wet * fraction if measured is None else measured
     return LoadLine(load, wet, dry, measured is None, source.eligible if source else True)

@@ -38,7 +38,9 @@ class MonthSums:
     """All that the account needs to know of a month's records."""
 
     sources: Sequence[SourceSum] = ()
-    trips: Sequence[tuple[str, str, int]] = ()  # a truck, which may be blank; a source; and its loads
+    trips: Sequence[
+        tuple[str, str, int]
+    ] = ()  # a truck, which may be blank; a source; and its loads, rejected ones too
     machines: Sequence[MeterSum] = ()
     vehicles: Sequence[MeterSum] = ()
 

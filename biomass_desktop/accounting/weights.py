@@ -18,16 +18,21 @@ def wet_tons(load: Load) -> Decimal:
     return load.wet_tons.quantize(_CARRIED)
 
 
+def mean(samples_pct: Sequence[Decimal]) -> Decimal:
+    return sum(sorted(samples_pct), Decimal(0)) / len(samples_pct)
+
+
 def dry_tons(wet: Decimal, samples_pct: Sequence[Decimal], given: Decimal | None) -> Decimal | None:
     """By the samples' mean, or else as given. None if there is neither."""
     if samples_pct:
-        mean = sum(sorted(samples_pct), Decimal(0)) / len(samples_pct)
-        return (wet * (1 - mean / 100)).quantize(_CARRIED)
+        return (wet * (1 - mean(samples_pct) / 100)).quantize(_CARRIED)
     return None if given is None else given.quantize(_CARRIED)
 
 
 def own_dry_tons(load: Load, wet: Decimal) -> Decimal | None:
     """From what is written on the load itself, before any sample."""
+    if not load.is_delivery:
+        return None
     return dry_tons(wet, () if load.moisture_pct is None else (load.moisture_pct,), load.dry_tons)
 
 

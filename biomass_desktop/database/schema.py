@@ -52,7 +52,13 @@ _DERIVED = {
 }
 
 
-_PARTIAL_INDEXES = {"sample": ("(load) WHERE load IS NOT NULL", "(moisture) WHERE moisture IS NULL")}
+_PARTIAL_INDEXES = {
+    "sample": (
+        "(load) WHERE load IS NOT NULL",
+        "(moisture) WHERE moisture IS NULL",
+        "(covers_to) WHERE covers_to IS NOT NULL",
+    )
+}
 
 
 def derived_tables() -> list[str]:

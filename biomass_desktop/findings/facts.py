@@ -33,6 +33,8 @@ class LoadFacts(NamedTuple):
     dry: float | None  # None if it is estimated
     sampled: bool
     live: bool
+    delivered: bool  # neither rejected nor outbound
+    by_composite: bool
 
     @property
     def label(self) -> str:
@@ -48,6 +50,8 @@ class SampleFacts(NamedTuple):
     load: str  # blank if its load has not been found
     weighings: str  # blank for a meter's reading
     moisture: float | None
+    composite: bool
+    covers_loads: bool
 
 
 @dataclass(frozen=True)
@@ -75,7 +79,7 @@ class MonthFacts:
         return self.account.month
 
     def counted(self, entries: MonthRecords) -> list[LoadFacts]:
-        return [load for load in entries.loads if load.live and self.setup.is_eligible(load.source)]
+        return [load for load in entries.loads if load.live and load.delivered and self.setup.is_eligible(load.source)]
 
     @cached_property
     def loads(self) -> list[LoadFacts]:

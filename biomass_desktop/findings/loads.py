@@ -139,14 +139,27 @@ def no_sample(facts: MonthFacts) -> Iterator[Case]:
 )
 def dry_tons_given(facts: MonthFacts) -> Iterator[Case]:
     for load in facts.loads:
-        if load.dry is not None and not load.sampled:
+        if load.dry is not None and not load.sampled and not load.by_composite:
             yield Case(load.label, (load.id,), f"{load.dry:.3f}")
+
+
+@rule(
+    "composite-sample",
+    "5.1.1",
+    "load(s) with only a composite sample",
+    "Form B asks for a sample of every load. Enter each load's own sample, if it has one.",
+    page="bench",
+)
+def composite_sample(facts: MonthFacts) -> Iterator[Case]:
+    return (Case(load.label, (load.id,)) for load in facts.loads if load.by_composite)
 
 
 @rule("stray-sample", "5.1.1", "moisture sample(s) with no load", "Correct the ticket number, or enter the load.")
 def stray_sample(facts: MonthFacts) -> Iterator[Case]:
     for sample in facts.own.samples:
-        if not sample.load:
+        if sample.composite and not sample.covers_loads:
+            yield Case(f"the composite sample of {sample.date}", (sample.id,))
+        elif not sample.composite and not sample.load:
             yield Case(f"ticket {sample.ticket or 'not given'} on {sample.date}", (sample.id,))
 
 

@@ -40,6 +40,15 @@ def samples_of(project: Project, load_ids: Iterable[str]) -> list[Saved[Sample]]
     return queries.samples_of(project.db, load_ids)
 
 
+def samples_in(project: Project, period: Period, load_ids: Iterable[str]) -> list[Saved[Sample]]:
+    """Those of the period's loads, then its composites and the samples that still wait for a load."""
+    return [*samples_of(project, load_ids), *queries.samples_without_load(project.db, period)]
+
+
+def composites(project: Project) -> list[Saved[Sample]]:
+    return project.find(Sample, where={"number": "", "load": ""}).all()
+
+
 def meter_lines(project: Project, kind: type[MeterEntry], period: Period) -> list[MeterLine]:
     entries = sorted(project.find(kind, period).all(), key=lambda one: (one.record.date, one.record.unit, one.id))
     return [MeterLine(one, booking_of(one)) for one in entries]

@@ -40,6 +40,7 @@ class Field:
     label: str
     unit: str = ""
     required: bool = False
+    usual: bool = False  # most records need it, so import asks for it; the kind's `check` knows the exceptions
     names: str = ""  # other column headings that mean this field, between commas, the likeliest first
     hint: str = ""
     group: str = ""  # a heading on the entry form, which starts at this field
@@ -48,6 +49,10 @@ class Field:
     certified: bool = True  # a load's ticket prints it, and a change to it makes a correction ticket
     reported: bool = True  # a change to it alters a signed form
     name: str = ""
+
+    @property
+    def expected(self) -> bool:
+        return self.required or self.usual
 
     def error(self, cause: str) -> FieldError:
         return FieldError(self.name, f"{self.label}: {cause}")

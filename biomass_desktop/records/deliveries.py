@@ -6,17 +6,33 @@ from typing import Self
 
 from biomass_desktop.records.base import CLERK, Record, Values, entry, note_entry
 from biomass_desktop.records.parsing import name_key, ticket_key
-from biomass_desktop.records.types import Choice, Count, Date, Number, Percentage, Ref, Text, Time
+from biomass_desktop.records.types import (
+    Choice,
+    Count,
+    Date,
+    Deduction,
+    Mark,
+    Number,
+    Percentage,
+    Reason,
+    Ref,
+    Text,
+    Time,
+    Weighing,
+)
 from biomass_desktop.records.units import BTU_PER_LB, GRAMS, LB_PER_TON, PERCENT, POUNDS, TONS
 
 NET_FIELDS = ("gross_lb", "tare_lb", "net_lb", "green_tons")  # those from which a load's net may come
 HEAVIEST_VAN_LB = 200_000
+OUT = "out"
+LONGEST_COMPOSITE_DAYS = 92
 # Heat lost with water vapour, as ASTM D5865 takes it; a pound of hydrogen burns to 9 lb of water.
 BTU_PER_LB_OF_WATER = 1030
 
 _IN_POUNDS = "The field is in pounds; for tons, write the unit: 39.1 tons."
-_WEIGHING = Number(500, 100_000_000, POUNDS, _IN_POUNDS)
+_WEIGHING = Weighing(500, 100_000_000, POUNDS, _IN_POUNDS)
 TONS_OF_A_LOAD = Number("0.01", 50_000, TONS, "The field is in tons; for pounds, write the unit: 47,200 lb.")
+_DIRECTION = Choice(OUT, also={"outbound": OUT, "outgoing": OUT, "in": "", "inbound": "", "incoming": ""})
 _GRAMS = Number(0, 100_000, GRAMS)
 _HEAT = Number(1000, 15_000, BTU_PER_LB, "The field is in Btu/lb; for MJ/kg, write the unit: 20.1 MJ/kg.")
 
@@ -45,7 +61,7 @@ class Load(Record):
     TABLE, SHEET = "loads", "Loads"
     ADVICE = "A row for each ticket, with gross and tare or one net weight. For a daily total, give its loads."
     COLUMNS = "date time ticket truck source landing vans gross_lb tare_lb wet water dry status"
-    DERIVED = ("number", "wet", "dry")
+    DERIVED = ("number", "wet", "dry", "composite")  # the last is the composites' mean moisture, if `dry` rests on it
     INDEXES = ("date, time", "number", "truck, date, time", "source, date, time")
     WRITERS = (CLERK,)
 
@@ -58,7 +74,7 @@ class Load(Record):
     time: str = entry(Time(), "Time", minor=True, names="time in,time out,time of day")
     ticket: str = entry(Text(40), "Ticket", minor=True, names=_TICKET)
     truck: str = entry(Ref("vehicle"), "Truck", names=_TRUCK)
-    source: str = entry(Ref("source"), "Source", required=True, names=_SOURCE)
+    source: str = entry(Ref("source"), "Source", usual=True, names=_SOURCE)
     landing: str = entry(Text(), "Landing", names="deck,pile")
     gross_lb: Decimal | None = entry(
         _WEIGHING, "Gross", "lb", group="Weight: gross and tare, or one net", names="gvw,grs,loaded,weight in,inbound"
@@ -81,6 +97,27 @@ class Load(Record):
     tare_from: str = entry(Choice("scale", "typed", "stored"), "Tare from", minor=True, internal=True, certified=False)
     tare_date: dt.date | None = entry(Date(), "Tare weighed on", minor=True, internal=True, certified=False)
     weigher: str = entry(Text(), "Weigher", minor=True, names="weighmaster,operator,clerk")
+    # Where a weighing's own day, time or weigher is blank, it is the ticket's.
+    gross_date: dt.date | None = entry(Date(), "Gross weighed on", minor=True, internal=True, certified=False)
+    gross_time: str = entry(Time(), "Gross weighed at", minor=True, internal=True, certified=False)
+    gross_weigher: str = entry(Text(), "Gross weighed by", minor=True, internal=True)
+    tare_time: str = entry(Time(), "Tare weighed at", minor=True, internal=True, certified=False)
+    tare_weigher: str = entry(Text(), "Tare weighed by", minor=True, internal=True)
+    trailer: str = entry(Text(80), "Trailer", minor=True, group="Trailer and driver")
+    driver: str = entry(Text(), "Driver", minor=True)
+    deduction_lb: Decimal | None = entry(
+        Deduction(0, 100_000_000, POUNDS),
+        "Deduction",
+        "lb",
+        group="If it was not an ordinary delivery",
+        names="dockage",
+    )
+    deduction_reason: str = entry(Text(), "Deducted for", hint="Such as rock, dirt or snow", minor=True)
+    rejected: str = entry(Reason(), "Rejected for", hint="Blank unless it was turned away", names="rejection")
+    partly_unloaded: bool = entry(Mark(), "Left partly loaded", hint="Its weight out is never used as a stored tare")
+    direction: str = entry(_DIRECTION, "Direction", hint="Blank for a load that came in")
+    material: str = entry(Text(), "Material", hint="Such as ash", minor=True)
+    destination: str = entry(Text(), "Destination", hint="Of an outbound load", minor=True)
     note: str = note_entry()
 
     @property
@@ -88,7 +125,20 @@ class Load(Record):
         return self.loads or 1
 
     @property
+    def is_delivery(self) -> bool:
+        """Whether it brought biomass that the plant kept."""
+        return not self.rejected and not self.direction
+
+    @property
     def wet_tons(self) -> Decimal:
+        """The green tons that were delivered: the net less any deduction, and none if rejected or outbound."""
+        if not self.is_delivery:
+            return Decimal(0)
+        return self.net_tons if self.deduction_lb is None else self.net_tons - self.deduction_lb / LB_PER_TON
+
+    @property
+    def net_tons(self) -> Decimal:
+        """As weighed. It is zero for a rejected load with no tare."""
         if self.gross_lb is not None and self.tare_lb is not None:
             return (self.gross_lb - self.tare_lb) / LB_PER_TON
         return self.net_lb / LB_PER_TON if self.net_lb is not None else self.green_tons or Decimal(0)
@@ -98,10 +148,15 @@ class Load(Record):
         marks = {}
         if corrected.gross_lb != self.gross_lb and corrected.gross_from:
             marks["gross_from"] = "" if corrected.gross_lb is None else "typed"
-        another_truck = self.tare_from == "stored" and corrected.truck != self.truck
+        another_truck = self.tare_from == "stored" and (corrected.truck, corrected.trailer) != (
+            self.truck,
+            self.trailer,
+        )
         if (corrected.tare_lb != self.tare_lb or another_truck) and corrected.tare_from:
             marks.update(tare_from="" if corrected.tare_lb is None else "typed", tare_date="")
-        if corrected.wet_tons != self.wet_tons:
+            if self.tare_from == "stored":
+                marks.update(tare_time="", tare_weigher="")
+        if (corrected.net_tons, corrected.deduction_lb) != (self.net_tons, self.deduction_lb):
             repeats = self._repeats() & corrected._repeats()
             marks.update({name: "" for name in sorted(repeats) if getattr(corrected, name) == getattr(self, name)})
         return marks
@@ -116,6 +171,28 @@ class Load(Record):
         return f"{self.date.year}:{scale_ticket(self.scale, self.ticket)}" if self.ticket else None
 
     def check(self) -> None:
+        if self.direction and self.source:
+            raise self.error("source", "an outbound load has no source. Leave it blank.")
+        if self.direction and (self.rejected or self.deduction_lb):
+            raise self.error("direction", "an outbound load cannot be rejected or have a deduction.")
+        if not self.direction and not self.source:
+            raise self.error("source", "this is needed.")
+        self._check_weighings()
+        net, deducted = self.net_tons, (self.deduction_lb or 0) / LB_PER_TON
+        if deducted and self.is_delivery and net - deducted < TONS_OF_A_LOAD.low:
+            cause = f"{self.deduction_lb:,.0f} lb leaves nothing of the net. If nothing was kept, reject the load."
+            raise self.error("deduction_lb", cause)
+        # Beside the weights that give it, a net may be stated before the deduction or after it.
+        nets = (net, net - deducted) if deducted else (net,)
+        if self.net_lb is not None and all(abs(self.net_lb - each * LB_PER_TON) > 20 for each in nets):
+            cause = f"{self.net_lb:,.0f} lb is not the gross less the tare, {net * LB_PER_TON:,.0f} lb."
+            raise self.error("net_lb", cause)
+        if self.green_tons is not None and all(abs(self.green_tons - each) > Decimal("0.05") for each in nets):
+            raise self.error("green_tons", f"{self.green_tons:,.2f} differs from the net, {net:,.2f} tons.")
+        if self.dry_tons is not None and self.is_delivery and self.dry_tons > nets[-1]:
+            raise self.error("dry_tons", f"{self.dry_tons:,.2f} is more than the {nets[-1]:,.2f} green tons.")
+
+    def _check_weighings(self) -> None:
         gross, tare, heaviest = self.gross_lb, self.tare_lb, HEAVIEST_VAN_LB * self.vans
         if gross is not None and gross > heaviest:
             raise self.error("gross_lb", f"{gross:,.0f} lb is more than a truck can weigh ({heaviest:,} lb).")
@@ -123,24 +200,16 @@ class Load(Record):
             if gross <= tare:
                 cause = f"{gross:,.0f} lb is not more than the tare, {tare:,.0f} lb. Are the two swapped?"
                 raise self.error("gross_lb", cause)
-        elif self.net_lb is None and self.green_tons is None:
-            missing = "gross_lb" if gross is None else "tare_lb"
-            raise self.error(missing, "a load needs its gross and tare, or its net weight.")
-        wet = self.wet_tons
-        if wet * LB_PER_TON > heaviest:
-            cause = f"{wet / self.vans:,.1f} tons is too much for 1 van. For a daily total, give its loads."
+        elif self.net_lb is None and self.green_tons is None and (gross is None or not self.rejected):
+            needs = "a rejected load needs its gross" if self.rejected else "a load needs its gross and tare"
+            raise self.error("gross_lb" if gross is None else "tare_lb", f"{needs}, or its net weight.")
+        if (net := self.net_tons) * LB_PER_TON > heaviest:
+            cause = f"{net / self.vans:,.1f} tons is too much for 1 van. For a daily total, give its loads."
             raise self.error("green_tons" if self.net_lb is None else "net_lb", cause)
-        if self.net_lb is not None and abs(self.net_lb - wet * LB_PER_TON) > 20:
-            cause = f"{self.net_lb:,.0f} lb is not the gross less the tare, {wet * LB_PER_TON:,.0f} lb."
-            raise self.error("net_lb", cause)
-        if self.green_tons is not None and abs(self.green_tons - wet) > Decimal("0.05"):
-            raise self.error("green_tons", f"{self.green_tons:,.2f} differs from the net, {wet:,.2f} tons.")
-        if self.dry_tons is not None and self.dry_tons > wet:
-            raise self.error("dry_tons", f"{self.dry_tons:,.2f} is more than the {wet:,.2f} green tons.")
 
 
 class Sample(Record):
-    """A moisture sample. With only its wet weight, it is still in the oven."""
+    """A moisture sample of one load, or a composite of several. With only its wet weight, it is still in the oven."""
 
     KIND, TITLE = "sample", "moisture sample"
     TABLE, SHEET = "moisture", "Moisture"
@@ -170,10 +239,21 @@ class Sample(Record):
         Percentage(), "Moisture", "%", hint="Wet basis", group="Or a reading", names=_MOISTURE
     )
     dry_basis_pct: Decimal | None = entry(Percentage(1000), "Dry-basis moisture", "%", names=_DRY_BASIS)
+    source: str = entry(Ref("source"), "Source", group="For a composite sample, in place of a ticket")
+    covers_from: dt.date | None = entry(Date(), "Covers from")
+    covers_to: dt.date | None = entry(Date(), "Covers to", hint="That day is included")
     scale: str = entry(Text(40), "Scale", hint="Blank for the first scale", group="Details", internal=True)
     method: str = entry(Text(), "Method", hint="Blank for the project's usual method")
     place: str = entry(Text(), "Place", hint="Blank for the project's usual place")
     note: str = note_entry()
+
+    @property
+    def is_composite(self) -> bool:
+        return not self.ticket and not self.load
+
+    def covers(self, source: str, day: dt.date) -> bool:
+        first, last = self.covers_from, self.covers_to
+        return first is not None and last is not None and source == self.source and first <= day <= last
 
     @property
     def moisture(self) -> Decimal | None:
@@ -186,8 +266,7 @@ class Sample(Record):
 
     def check(self) -> None:
         wet, dry, pan = self.wet_g, self.dry_g, self.pan_g or 0
-        if not self.ticket and not self.load:
-            raise self.error("ticket", "say which load was sampled.")
+        self._check_subject()
         if wet is None and (dry is not None or self.moisture is None):
             raise self.error("wet_g", "a sample needs its wet weight, or a percentage.")
         if wet is not None and wet <= pan:
@@ -201,6 +280,21 @@ class Sample(Record):
             raise self.error("moisture_pct", f"the weights give {moisture:.1f}%, not {self.moisture_pct}%.")
         if (other := self.dry_basis_pct) is not None and abs(100 * other / (100 + other) - moisture) > 0.5:
             raise self.error("dry_basis_pct", f"{other}% does not agree with {moisture:.1f}% wet basis.")
+
+    def _check_subject(self) -> None:
+        first, last = self.covers_from, self.covers_to
+        if not self.is_composite:
+            if first or last:
+                raise self.error("ticket", "a composite sample covers days, and has no ticket. Give one or the other.")
+        elif not (first or last):
+            raise self.error("ticket", "say which load was sampled, or which days a composite sample covers.")
+        elif not (first and last and self.source):
+            lacking = "covers_from" if not first else "covers_to" if not last else "source"
+            raise self.error(lacking, "a composite sample needs its source, and the first and last day that it covers.")
+        elif last < first:
+            raise self.error("covers_to", f"{last} is before the first day, {first}.")
+        elif (last - first).days >= LONGEST_COMPOSITE_DAYS:
+            raise self.error("covers_to", f"a composite sample can cover {LONGEST_COMPOSITE_DAYS} days at most.")
 
 
 class HeatingValue(Record):

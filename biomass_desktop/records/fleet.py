@@ -60,7 +60,11 @@ class Vehicle(Unit):
     COLUMNS = "name use fuel mpg retired status"
 
     mpg: Decimal | None = entry(Number("0.5", 200), "Fuel economy", "miles/gal")
-    use: str = entry(Choice("chip van", "crew", "water", "service", "low-bed", "other"), "Use", reported=False)
+    use: str = entry(
+        Choice("chip van", "crew", "water", "service", "low-bed", "trailer", "other"), "Use", reported=False
+    )
+    plate: str = entry(Text(40), "License plate", reported=False)
+    hauler: str = entry(Text(), "Hauler", hint="The firm that runs it", reported=False)
 
     @property
     def rate(self) -> Decimal | None:

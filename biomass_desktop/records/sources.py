@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from biomass_desktop.records.base import CLERK, Named, Record, Values, entry, plain
-from biomass_desktop.records.types import Flag, Month, Number, Ref, Text
+from biomass_desktop.records.types import Choice, Flag, Month, Number, Ref, Text
 from biomass_desktop.records.units import MILES, PERCENT
 
 SHARE_FIELDS = ("open_burn_pct", "decay_pct", "landfill_pct")
@@ -37,6 +37,12 @@ class Source(Named):
     open_burn_pct: Decimal | None = entry(_SHARE, "Open burned", "%", group="Without the project, it would be")
     decay_pct: Decimal | None = entry(_SHARE, "Left to decay", "%")
     landfill_pct: Decimal | None = entry(_SHARE, "Landfilled", "%")
+    supplier: str = entry(Text(), "Supplier", group="Origin, for the plant's own reports", reported=False)
+    material: str = entry(Text(), "Material", hint="Such as forest slash", reported=False)
+    address: str = entry(Text(500), "Address or coordinates", reported=False)
+    acres: Decimal | None = entry(Number(0, 10_000_000), "Area", "acres", reported=False)
+    permit: str = entry(Text(), "Harvest plan or permit number", reported=False)
+    hazard_tier: str = entry(Choice("1", "2", "none"), "Fire-hazard tier", reported=False)
 
     @classmethod
     def writers(cls, values: Values, *, new: bool) -> tuple[str, ...]:

@@ -7,7 +7,7 @@ stored text into a value. A released limit may be loosened but never tightened, 
 
 import datetime as dt
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
 from biomass_desktop.errors import Refused
@@ -99,6 +99,43 @@ class Duration(Number):
         return super().clean(parsing.parse_duration(text) or text)
 
 
+class Weighing(Number):
+    """A weight, which for a truck that is longer than the scale is the sum of its parts: 42000+36500."""
+
+    MOST_PARTS = 6
+
+    def clean(self, text: str) -> str:
+        if "+" not in text or re.fullmatch(r"\+[^+]*|[\d.]+[eE]\+\d+", text):
+            return super().clean(text)
+        parts = [self._respelled(part.strip()).partition(" ") for part in text.split("+", self.MOST_PARTS - 1)]
+        # A unit at the end holds for every part.
+        named = [bool(parsing.split_unit(part.strip())[1]) for part in text.split("+")]
+        unit = parts[-1][2]
+        if any(is_named and own != unit for is_named, (_, _, own) in zip(named, parts, strict=True)):
+            raise Refused(f"{quoted(text)} has parts in different units. Write the unit once, at the end.")
+        stored = f"{'+'.join(digits for digits, _, _ in parts)} {unit}".strip()
+        if min(self.parts(stored)) < self.low:
+            raise Refused(f"{quoted(text)} has a part that is below {self.low:,f} lb, the least possible.")
+        if self.read(stored) > self.high:
+            raise Refused(f"{quoted(text)} is above {self.high:,f}, the most possible.")
+        return stored
+
+    def parts(self, text: str) -> list[Decimal]:
+        digits, _, unit = text.partition(" ")
+        return [Number.read(self, f"{part} {unit}".strip()) for part in digits.split("+")]
+
+    def read(self, text: str) -> Decimal:
+        return sum(self.parts(text), Decimal(0)) if "+" in text else super().read(text)
+
+
+class Deduction(Number):
+    """Zero is stored as a blank."""
+
+    def clean(self, text: str) -> str:
+        stored = super().clean(text)
+        return stored if self.read(stored) else ""
+
+
 class Percentage(Number):
     """A percentage that is never truly below 1, so that 0.41 must be a slip for 41."""
 
@@ -167,12 +204,28 @@ class Flag(Type):
         return text == "yes"
 
 
+class Mark(Flag):
+    """A flag whose "no" is stored as a blank, so that a release without the field can read the record."""
+
+    def clean(self, text: str) -> str:
+        return super().clean(text).replace("no", "")
+
+
+class Reason(Text):
+    """Why something was done, if it was. A column of such reasons often says "no" for the rest."""
+
+    def clean(self, text: str) -> str:
+        text = super().clean(text)
+        return "" if parsing.name_key(text).strip(".-–—") in ("", "no", "n", "false", "0", "none", "n/a") else text
+
+
 class Choice(Type):
     blank = ""
 
-    def __init__(self, *choices: str) -> None:
+    def __init__(self, *choices: str, also: Mapping[str, str] | None = None) -> None:
+        """`also` gives the stored text, which may be blank, for other spellings."""
         self.choices = choices
-        self._by_key = {parsing.name_key(choice): choice for choice in choices}
+        self._by_key = {parsing.name_key(choice): choice for choice in choices} | dict(also or {})
 
     def clean(self, text: str) -> str:
         if (key := parsing.name_key(text)) not in self._by_key:

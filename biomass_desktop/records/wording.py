@@ -19,7 +19,7 @@ def value_text(field: Field, text: str, setup: Setup) -> str:
         return setup.name(text)
     if isinstance(field.type, types.Number) and text:
         digits, _, unit = text.partition(" ")
-        return f"{Decimal(digits):,f} {unit}".strip()
+        return f"{' + '.join(f'{Decimal(part):,f}' for part in digits.split('+'))} {unit}".strip()
     if isinstance(field.type, Exact) and text:
         return f"{Decimal(text):,.2f}"
     if isinstance(field.type, Codes) and text:

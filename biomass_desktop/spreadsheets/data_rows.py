@@ -46,7 +46,7 @@ class DataRows:
         self._figures = [column.place for column in columns.read if column.is_figure]
         date, self._void = columns.holding("date"), columns.holding(VOID_MARK)
         self._date = date.place if date else None
-        self._required = [column.place for column in columns.read if column.field.required and column is not date]
+        self._required = [column.place for column in columns.read if column.field.expected and column is not date]
         self._bare_figures: list[int] = []
         self._sums: set[int] = set()
         self.skipped: dict[str, list[int]] = {}

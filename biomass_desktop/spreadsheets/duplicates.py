@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from biomass_desktop.records.base import Record, Values, plain
-from biomass_desktop.records.deliveries import NET_FIELDS, Load
+from biomass_desktop.records.deliveries import NET_FIELDS, Load, Sample
 from biomass_desktop.records.fleet import MeterEntry
 from biomass_desktop.records.parsing import name_key, ticket_key
 
@@ -31,8 +31,10 @@ def content_key(record: Record) -> str:
     """Names a record that has no ticket by what it says. Ids in every project rest on it: never change it."""
     meant = {name: _meant(record, name) for name, field in record.fields().items() if not field.minor}
     if isinstance(record, Load):
-        meant |= {**dict.fromkeys(NET_FIELDS, ""), "wet": plain(round(record.wet_tons, 6))}
+        meant |= {**dict.fromkeys(NET_FIELDS, ""), "wet": plain(round(record.net_tons, 6))}
         meant |= {"loads": str(record.vans), "time": record.time[:5]}
+    elif isinstance(record, Sample) and not record.is_composite:
+        meant["source"] = ""  # the first release did not read it
     elif isinstance(record, MeterEntry) and record.start is not None and record.end is not None:
         meant[record.AMOUNT] = ""
     text = "\n".join(f"{name}={value}" for name, value in sorted(meant.items()) if value)
@@ -55,7 +57,7 @@ def differences(kind: type[Record], ours: Values, theirs: Values, *, minor_too: 
     old, new = kind.read(ours), kind.read(theirs)
     names = [name for name in theirs if minor_too or not kind.fields()[name].minor]
     if isinstance(old, Load) and isinstance(new, Load):
-        if round(old.wet_tons - new.wet_tons, 6):
+        if round(old.net_tons - new.net_tons, 6):
             names += [name for name in NET_FIELDS if name in ours and name not in theirs]
         else:
             names = [name for name in names if name not in NET_FIELDS or name in ours]

@@ -44,7 +44,7 @@ class Totals:
     def count(self, records: Iterable[Record]) -> None:
         for record in records:
             self.records[type(record)] += 1
-            if isinstance(record, Load):
+            if isinstance(record, Load) and record.is_delivery:
                 self.loads += record.vans
                 self.green_tons += record.wet_tons
                 if (dry := own_dry_tons(record, record.wet_tons)) is not None:

@@ -84,7 +84,7 @@ def likely_kind(file: TableFile, kinds: Sequence[type[Record]], known_names: Col
 
     def fit(kind: type[Record]) -> int:
         found = _layout(sheet, kind).fields
-        return len(found) - sum(field.required and name not in found for name, field in kind.fields().items())
+        return len(found) - sum(field.expected and name not in found for name, field in kind.fields().items())
 
     return max(kinds, key=fit)
 

@@ -212,7 +212,7 @@ class Columns:
     def _lacking(self, setup: Setup) -> Iterator[Question]:
         own_figures = any(column.is_figure and not column.target.of for column in self.read)
         for name, field in self.kind.fields().items():
-            needed = field.required and (name == "date" or own_figures or not self.is_wide)
+            needed = field.expected and (name == "date" or own_figures or not self.is_wide)
             if needed and not self.holding(name) and not self._choices.fill.get(name):
                 text, flag = f"No column holds the {field.label.lower()}.", f'--map "HEADING={name}"'
                 if named := self.kind.references().get(name):

@@ -22,7 +22,7 @@ from tests.spreadsheets.sheets import bring, libreoffice, taken, xlsx
 
 pytestmark = pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
 
-SHARED = ("foresthill-2008", "mixed-quarter")
+SHARED = ("foresthill-2008", "mixed-quarter", "plant-quarter")
 # A figure that occurs once in the records or the setup -> what an auditor types over it.
 EDITS = {"77777": "70000", "333.3": "300", "707": "650", "1213": "1211", "35": "25", "123": "99", "61.5": "55"}
 
@@ -52,6 +52,12 @@ def every_rule(path, edits):
     load(project, time="09:00", truck="Hired")
     load(project, time="10:00", source="R*", green_tons=70, loads=3)
     load(project, time="11:00", source=">5", dry_tons=5)
+    load(project, date="2025-06-20", source="Flat", gross_lb="19000+16000 kg", deduction_lb=900, truck="Hired")
+    load(project, date="2025-07-20", source="Flat", rejected="Rocks", moisture_pct=30, truck="Hired")
+    load(project, date="2025-07-21", source="", direction="out", material="Ash", truck="Hired")
+    for pct, last in ((30, "2025-06-20"), (50, "2025-07-31")):
+        covered = {"source": "Flat", "covers_from": "2025-06-01", "covers_to": last}
+        project.add(Sample, {"date": last, "moisture_pct": pct, **covered})
     load(project, date="2025-07-10", truck="Van 1")
     load(project, date="2025-08-10", source="Flat", dry_tons=14)
     project.add(HeatingValue, {"date": "2025-05-03", "hhv_btu_per_wet_lb": 5000, "moisture_pct": 42})

@@ -104,6 +104,8 @@ def _months(db: Database, revision: Revision) -> Iterator[tuple[str, str]]:
             yield month, "9999"
         elif kind is Load:
             yield month, month
+        elif kind is Sample and values.get("covers_to"):
+            yield values.get("covers_from", "")[:7], values["covers_to"][:7]
         elif kind is Sample:
             number = scale_ticket(values.get("scale", ""), values.get("ticket", ""))
             nearest = "SELECT date FROM load WHERE number = ? OR id = ? ORDER BY abs(julianday(date) - julianday(?))"

@@ -4,22 +4,23 @@ import datetime as dt
 
 from biomass_desktop.accounting.methods.inputs import DayLoads, Days, DayWork
 from biomass_desktop.database.connection import Database
+from biomass_desktop.database.derived.load_tables import DELIVERED
 from biomass_desktop.database.derived.sums import exact_sum
 from biomass_desktop.records.period import Period
 
-_GROUPED = "WHERE state = 'live' AND date BETWEEN ? AND ? GROUP BY 1, 2, 3 ORDER BY 1, 2, 3"
+_GROUPED = "state = 'live' AND date BETWEEN ? AND ? GROUP BY 1, 2, 3 ORDER BY 1, 2, 3"
 
 
 def days_in(db: Database, period: Period) -> Days:
     ends = str(period.first_day), str(period.last_day)
     loads = db.rows(
         "SELECT date, coalesce(landing, ''), source, sum(coalesce(loads, 1)), group_concat(wet), group_concat(dry),"
-        f" group_concat(CASE WHEN dry IS NULL THEN wet END) FROM load {_GROUPED}",
+        f" group_concat(CASE WHEN dry IS NULL THEN wet END) FROM load WHERE {DELIVERED} AND {_GROUPED}",
         *ends,
     )
     work = db.rows(
         "SELECT date, coalesce(landing, ''), machine, group_concat(worked), max(worked IS NULL),"
-        f" group_concat(burned), max(burned IS NULL) FROM hours {_GROUPED}",
+        f" group_concat(burned), max(burned IS NULL) FROM hours WHERE {_GROUPED}",
         *ends,
     )
     day = dt.date.fromisoformat

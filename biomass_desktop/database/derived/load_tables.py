@@ -11,7 +11,9 @@ from biomass_desktop.database.connection import EACH, Database, each
 from biomass_desktop.database.derived import current
 from biomass_desktop.database.derived.merge import Merged
 from biomass_desktop.records.base import LIVE, plain
-from biomass_desktop.records.deliveries import TONS_OF_A_LOAD, Load, Sample, scale_ticket
+from biomass_desktop.records.deliveries import LONGEST_COMPOSITE_DAYS, TONS_OF_A_LOAD, Load, Sample, scale_ticket
+
+DELIVERED = "rejected IS NULL AND direction IS NULL"  # as `Load.is_delivery`
 
 
 class LoadTables:
@@ -25,24 +27,29 @@ class LoadTables:
 
     def put_loads(self, records: Mapping[str, Merged | None]) -> None:
         numbers = self._take_out(records)
-        derived = {}
+        derived, unmeasured = {}, set()
         for id_, now in records.items():
             if now:
                 load = Load.read(now.values)
                 number = scale_ticket(load.scale, load.ticket) or None
                 wet = weights.wet_tons(load)
                 dry = weights.own_dry_tons(load, wet)
-                derived[id_] = number, plain(wet), None if dry is None else plain(dry)
+                derived[id_] = number, plain(wet), None if dry is None else plain(dry), None
+                if dry is None:
+                    unmeasured.add(id_)
                 if number:
                     numbers.add(number)
-                if now.state == LIVE:
-                    self._count(now.values["date"], load.source, load.truck, load.vans, wet, dry, 1)
+                if now.state == LIVE and not load.direction:
+                    self._count_trips(now.values["date"], load.source, load.truck, load.vans)
+                    self._count(now.values["date"], load.source, 0 if load.rejected else load.vans, wet, dry, 1)
         current.put(self._db, Load, records, derived)
         samples = f"(number IN {EACH} OR (load IS NOT NULL AND load IN {EACH}))"
-        self._weigh_again(self._link(samples, each(numbers), each(records)))
+        sampled = self._link(samples, each(numbers), each(records))
+        self._weigh_again(sampled | unmeasured if self._has_composites() else sampled)
 
     def put_samples(self, records: Mapping[str, Merged | None]) -> None:
         before = self._db.column(f"SELECT of_load FROM sample WHERE id IN {EACH}", each(records))
+        before += self._covered_by(records)
         derived = {}
         for id_, now in records.items():
             if now:
@@ -50,21 +57,42 @@ class LoadTables:
                 moisture = None if (pct := sample.moisture) is None else plain(pct)
                 derived[id_] = scale_ticket(sample.scale, sample.ticket) or None, moisture, None
         current.put(self._db, Sample, records, derived)
-        self._weigh_again({*filter(None, before), *self._link(f"id IN {EACH}", each(records))})
+        now_sampled = *self._link(f"id IN {EACH}", each(records)), *self._covered_by(records)
+        self._weigh_again({*filter(None, before), *now_sampled})
+
+    def _has_composites(self) -> bool:
+        return bool(self._db.value("SELECT 1 FROM sample WHERE covers_to IS NOT NULL LIMIT 1"))
+
+    def _covered_by(self, samples: Collection[str]) -> list[str]:
+        """The loads that the composites among these samples cover."""
+        query = f"""SELECT load.id FROM sample CROSS JOIN load
+            ON load.source = sample.source AND load.date BETWEEN covers_from AND covers_to WHERE sample.id IN {EACH}"""
+        return self._db.column(query, each(samples)) if self._has_composites() else []
+
+    def _composites_of(self, loads: Collection[str]) -> dict[str, list[Decimal]]:
+        query = f"""SELECT load.id, moisture FROM load CROSS JOIN sample
+            ON covers_to BETWEEN load.date AND date(load.date, '+{LONGEST_COMPOSITE_DAYS} days')
+            WHERE load.id IN {EACH} AND covers_from <= load.date AND sample.source = load.source
+            AND +sample.state = 'live' AND +moisture IS NOT NULL"""
+        found = defaultdict(list)
+        for load_id, moisture in self._db.rows(query, each(loads)) if self._has_composites() else ():
+            found[load_id].append(Decimal(moisture))
+        return found
 
     def _take_out(self, ids: Collection[str]) -> set[str]:
         """Take these loads, as they stand, out of the sums. Returns their ticket numbers."""
         rows = self._db.rows(
-            f"SELECT date, source, truck, loads, wet, dry, number FROM load WHERE state = 'live' AND id IN {EACH}",
+            "SELECT date, source, truck, loads, wet, dry, rejected, direction, number FROM load"
+            f" WHERE state = 'live' AND id IN {EACH}",
             each(ids),
         )
-        for date, source, truck, vans, wet, dry, _ in rows:
-            self._count(date, source, truck or "", int(vans or 1), Decimal(wet), dry and Decimal(dry), -1)
+        for date, source, truck, vans, wet, dry, rejected, direction, _ in rows:
+            if not direction:
+                self._count_trips(date, source, truck or "", -int(vans or 1))
+                self._count(date, source, 0 if rejected else int(vans or 1), Decimal(wet), dry and Decimal(dry), -1)
         return {row["number"] for row in rows if row["number"]}
 
-    def _count(
-        self, date: str, source: str, truck: str, vans: int, wet: Decimal, dry: Decimal | None, sign: int
-    ) -> None:
+    def _count(self, date: str, source: str, vans: int, wet: Decimal, dry: Decimal | None, sign: int) -> None:
         month = date[:7]
         if sign < 0:
             wet, dry = -wet, dry and -dry
@@ -74,7 +102,10 @@ class LoadTables:
         if dry is not None:
             sums[2] += wet
             sums[3] += dry
-        self._trips[month, truck, source] += sign * vans
+
+    def _count_trips(self, date: str, source: str, truck: str, change: int) -> None:
+        """A rejected load's trip counts too, as the fuel was burned."""
+        self._trips[date[:7], truck, source] += change
 
     def _link(self, condition: str, *parameters: str) -> set[str]:
         """Find the load of each of these samples. Returns every load that they had or now have."""
@@ -109,31 +140,26 @@ class LoadTables:
             f"SELECT of_load, moisture FROM sample WHERE of_load IN {EACH} AND moisture IS NOT NULL", each(ids)
         ):
             sampled[load_id].append(Decimal(moisture))
-        changes = []
-        for id_, date, source, wet_text, dry_text, own_pct, given in self._db.rows(
-            "SELECT id, date, source, wet, dry, moisture_pct, dry_tons FROM load"
-            f" WHERE state = 'live' AND id IN {EACH}",
+        changes, composites = [], self._composites_of(ids)
+        for id_, date, source, wet_text, dry_text, own_pct, given, was_composite in self._db.rows(
+            "SELECT id, date, source, wet, dry, moisture_pct, dry_tons, composite FROM load"
+            f" WHERE state = 'live' AND {DELIVERED} AND id IN {EACH}",
             each(ids),
         ):
             wet, before = Decimal(wet_text), dry_text and Decimal(dry_text)
             samples = sampled[id_] + ([Decimal(own_pct)] if own_pct else [])
             dry = weights.dry_tons(wet, samples, given and TONS_OF_A_LOAD.read(given))
-            if dry != before:
-                self._count(date, source, "", 0, wet, before, -1)
-                self._count(date, source, "", 0, wet, dry, 1)
-                changes.append((None if dry is None else plain(dry), id_))
-        self._db.run_many("UPDATE load SET dry = ? WHERE id = ?", changes)
+            composite = None
+            if dry is None and id_ in composites:
+                dry, composite = weights.dry_tons(wet, composites[id_], None), plain(weights.mean(composites[id_]))
+            if (dry, composite) != (before, was_composite):
+                self._count(date, source, 0, wet, before, -1)
+                self._count(date, source, 0, wet, dry, 1)
+                changes.append((None if dry is None else plain(dry), composite, id_))
+        self._db.run_many("UPDATE load SET dry = ?, composite = ? WHERE id = ?", changes)
 
     def finish(self) -> set[str]:
         db = self._db
-        for key, change in self._sources.items():
-            row = "FROM source_sums WHERE month = ? AND source = ?"
-            before = next(iter(db.rows(f"SELECT loads, wet, measured_wet, measured_dry {row}", *key)), [0] * 4)
-            loads, *tons = (Decimal(old) + step for old, step in zip(before, change, strict=True))
-            if loads:
-                db.run("REPLACE INTO source_sums VALUES (?, ?, ?, ?, ?, ?)", *key, int(loads), *map(plain, tons))
-            else:
-                db.run(f"DELETE {row}", *key)
         db.run_many(
             "INSERT INTO trip_sums VALUES (?, ?, ?, ?) ON CONFLICT DO UPDATE SET loads = loads + excluded.loads",
             [(*key, change) for key, change in self._trips.items() if change],
@@ -142,4 +168,13 @@ class LoadTables:
             "DELETE FROM trip_sums WHERE month = ? AND truck = ? AND source = ? AND loads = 0",
             [key for key, change in self._trips.items() if change < 0],
         )
+        for key, change in self._sources.items():
+            row = "FROM source_sums WHERE month = ? AND source = ?"
+            before = next(iter(db.rows(f"SELECT loads, wet, measured_wet, measured_dry {row}", *key)), [0] * 4)
+            loads, *tons = (Decimal(old) + step for old, step in zip(before, change, strict=True))
+            # A source whose only loads were rejected keeps a row, which gives their trips a round trip.
+            if loads or db.value("SELECT 1 FROM trip_sums WHERE month = ? AND source = ?", *key):
+                db.run("REPLACE INTO source_sums VALUES (?, ?, ?, ?, ?, ?)", *key, int(loads), *map(plain, tons))
+            else:
+                db.run(f"DELETE {row}", *key)
         return {month for month, _ in self._sources}

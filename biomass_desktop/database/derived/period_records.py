@@ -9,6 +9,7 @@ from biomass_desktop.accounting.report import Report
 from biomass_desktop.database import journal
 from biomass_desktop.database.authorization.required_roles import MEMBERSHIP
 from biomass_desktop.database.connection import EACH, Database, each
+from biomass_desktop.database.derived import queries
 from biomass_desktop.database.derived.merge import Merged, merge
 from biomass_desktop.records.fleet import Hours, Mileage
 from biomass_desktop.records.period import Period
@@ -36,7 +37,7 @@ def period_records(db: Database, report: Report) -> PeriodRecords:
     for table in ("load", "heating_value", "hours", "mileage"):
         own.update(db.column(f"SELECT id FROM {table} WHERE {_DATED}", *days))
     own.update(db.column(f"SELECT id FROM sample WHERE of_load IN (SELECT id FROM load WHERE {_DATED})", *days))
-    own.update(db.column(f"SELECT id FROM sample WHERE +of_load IS NULL AND {_DATED}", *days))
+    own.update(one.id for one in queries.samples_without_load(db, period))
 
     sources = {line.source for month in report.months for line in month.sources}
     behind = sources | {line.unit for month in report.months for line in (*month.machines, *month.vehicles)}

@@ -6,6 +6,7 @@ from typing import Any
 
 from biomass_desktop.database.connection import EACH, Database, each
 from biomass_desktop.database.derived import current
+from biomass_desktop.database.derived.load_tables import DELIVERED
 from biomass_desktop.records.base import Saved
 from biomass_desktop.records.closing import Acceptance
 from biomass_desktop.records.deliveries import Load, Sample
@@ -16,12 +17,19 @@ def samples_of(db: Database, loads: Iterable[str]) -> list[Saved[Sample]]:
     return current.where(db, Sample, f"of_load IN {EACH} ORDER BY date, number, id", each(loads))
 
 
+def samples_without_load(db: Database, period: Period) -> list[Saved[Sample]]:
+    """The composites that cover any day of the period, and the period's samples whose load is not recorded."""
+    condition = """+state = 'live' AND (covers_to >= ?1 AND covers_from <= ?2
+        OR date BETWEEN ?1 AND ?2 AND +of_load IS NULL AND covers_to IS NULL) ORDER BY date, id"""
+    return current.where(db, Sample, condition, str(period.first_day), str(period.last_day))
+
+
 def in_the_oven(db: Database, most: int) -> list[Saved[Sample]]:
     return current.where(db, Sample, "moisture IS NULL AND +state = 'live' ORDER BY +date, +number LIMIT ?", most)
 
 
 def unsampled(db: Database, first: dt.date, last: dt.date, most: int) -> list[Saved[Load]]:
-    condition = """date BETWEEN ? AND ? AND +state = 'live' AND dry IS NULL
+    condition = f"""date BETWEEN ? AND ? AND +state = 'live' AND dry IS NULL AND {DELIVERED}
         AND NOT EXISTS (SELECT 1 FROM sample WHERE of_load = load.id AND +sample.state = 'live')
         ORDER BY date DESC, time DESC, rowid DESC LIMIT ?"""
     return current.where(db, Load, condition, str(first), str(last), most)
@@ -45,22 +53,26 @@ def acceptances(db: Database, period: Period) -> list[Saved[Acceptance]]:
 
 
 def load_sources(db: Database, period: Period) -> dict[str, str]:
-    query = "SELECT id, source FROM load WHERE +state = 'live' AND date BETWEEN ? AND ?"
+    query = f"SELECT id, source FROM load WHERE {DELIVERED} AND +state = 'live' AND date BETWEEN ? AND ?"
     return dict(map(tuple, db.rows(query, str(period.first_day), str(period.last_day))))
 
 
 def load_facts(db: Database, month: str) -> list[Any]:
-    """Rows for `findings.facts.LoadFacts`. A tare that was entered in another unit stays text."""
-    query = """SELECT id, date, ifnull(time, ''), ifnull(ticket, ''), ifnull(number, ''), ifnull(truck, ''), source,
-    CAST(ifnull(loads, 1) AS INTEGER), loads IS NOT NULL AND (loads != '1' OR ticket IS NULL),
-    CASE WHEN instr(tare_lb, ' ') THEN tare_lb ELSE CAST(tare_lb AS REAL) END, CAST(wet AS REAL), CAST(dry AS REAL),
+    """Rows for `findings.facts.LoadFacts`. A tare that was entered in parts or in another unit stays text."""
+    query = f"""SELECT id, date, ifnull(time, ''), ifnull(ticket, ''), ifnull(number, ''), ifnull(truck, ''),
+    ifnull(source, ''), CAST(ifnull(loads, 1) AS INTEGER), loads IS NOT NULL AND (loads != '1' OR ticket IS NULL),
+    CASE WHEN tare_lb GLOB '*[ +]*' THEN tare_lb ELSE CAST(tare_lb AS REAL) END,
+    CAST(wet AS REAL), CAST(dry AS REAL),
     moisture_pct IS NOT NULL OR EXISTS (SELECT 1 FROM sample WHERE of_load = load.id AND moisture IS NOT NULL),
-    state = 'live' FROM load WHERE +state IN ('live', 'void') AND date BETWEEN ? AND ? ORDER BY date, time, id"""
+    state = 'live', {DELIVERED}, composite IS NOT NULL
+    FROM load WHERE +state IN ('live', 'void') AND date BETWEEN ? AND ? ORDER BY date, time, id"""
     return db.rows(query, month, f"{month}-31")
 
 
 def sample_facts(db: Database, month: str) -> list[Any]:
     """Rows for `findings.facts.SampleFacts`."""
     query = """SELECT id, date, ifnull(ticket, ''), ifnull(of_load, ''), ifnull(wet_g || ' ' || dry_g, ''),
-    CAST(moisture AS REAL) FROM sample WHERE +state = 'live' AND date BETWEEN ? AND ? ORDER BY date, id"""
+    CAST(moisture AS REAL), covers_to IS NOT NULL, EXISTS (SELECT 1 FROM load WHERE load.source = sample.source
+    AND load.date BETWEEN covers_from AND covers_to AND +load.state = 'live')
+    FROM sample WHERE +state = 'live' AND date BETWEEN ? AND ? ORDER BY date, id"""
     return db.rows(query, month, f"{month}-31")

@@ -11,6 +11,7 @@ from biomass_desktop.accounting.report import Report
 from biomass_desktop.database.connection import Database
 from biomass_desktop.database.derived import current
 from biomass_desktop.database.derived.derive import EVERY_MONTH
+from biomass_desktop.database.derived.load_tables import DELIVERED
 from biomass_desktop.records.deliveries import HeatingValue
 from biomass_desktop.records.period import Period
 from biomass_desktop.records.setup import Setup
@@ -79,7 +80,8 @@ def daily_sums(db: Database, first: dt.date, last: dt.date) -> Iterator[tuple[dt
     """Each day's loads from each source."""
     for date, source, loads, *listed in db.rows(
         "SELECT date, source, sum(coalesce(loads, 1)), group_concat(wet), group_concat(iif(dry IS NULL, NULL, wet)),"
-        " group_concat(dry) FROM load WHERE +state = 'live' AND date BETWEEN ? AND ? GROUP BY date, +source",
+        f" group_concat(dry) FROM load WHERE +state = 'live' AND {DELIVERED} AND date BETWEEN ? AND ?"
+        " GROUP BY date, +source",
         str(first),
         str(last),
     ):

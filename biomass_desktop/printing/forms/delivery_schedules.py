@@ -30,7 +30,7 @@ _LISTED = 8  # points
 
 
 def schedules(setup: Setup, report: Report, records: Records) -> list[Flowable]:
-    loads = [_load(setup, line) for line in records.loads]
+    loads = [_load(setup, line) for line in records.loads if not line.saved.record.direction]
     heating_values = [_heating_value(report, each) for each in records.heating_values]
     return [
         *table("b", "sources", list(_sources(setup, report)), size=_LISTED),
@@ -80,19 +80,21 @@ def _estimates(report: Report) -> Iterator[Row]:
 
 def _load(setup: Setup, line: LoadLine) -> Row:
     load = line.saved.record
+    marks = "" if line.eligible else NOT_ELIGIBLE, unsettled(line.saved)
+    who = [str(load.date), _ticket(load), setup.name(load.truck), setup.name(load.source), load.landing]
+    weights = [optional(load.gross_lb, 0), optional(load.tare_lb, 0)]
+    if load.rejected:
+        return [*who, "0", *weights, "", "", "", remark(f"rejected: {load.rejected}", *marks)]
+    deducted = f"less {shown(load.deduction_lb, 0)} lb {load.deduction_reason}".strip() if load.deduction_lb else ""
+    composite = "composite sample" if line.saved.derived["composite"] else ""
     return [
-        str(load.date),
-        _ticket(load),
-        setup.name(load.truck),
-        setup.name(load.source),
-        load.landing,
+        *who,
         str(load.vans),
-        optional(load.gross_lb, 0),
-        optional(load.tare_lb, 0),
+        *weights,
         shown(line.wet),
         figure(line.moisture, estimated=line.estimated),
         figure(line.dry, estimated=line.estimated),
-        remark("" if line.eligible else NOT_ELIGIBLE, unsettled(line.saved)),
+        remark(deducted, "left partly loaded" * load.partly_unloaded, composite, *marks),
     ]
 
 
@@ -101,7 +103,7 @@ def _load_totals(report: Report, records: Records) -> Iterator[Row]:
     yield Shaded(
         [plain("Total", bold=True), "", "", plain("Eligible", bold=True), "", loads, "", "", wet, moisture, dry, ""]
     )
-    if not all(line.eligible for line in records.loads):
+    if report["ineligible_loads"]:
         loads, wet = result(report, "ineligible_loads"), result(report, "BM_INELIGIBLE_W")
         yield Shaded(["Total", "", "", "Not eligible", "", loads, "", "", wet, "", "", ""])
 
@@ -117,7 +119,7 @@ def _samples(setup: Setup, records: Records) -> Iterator[Row]:
         load = line.saved.record if line else None
         yield [
             str(sample.date),
-            _which(setup, load) if load else _ticket(sample),
+            _which(setup, load) if load else _ticket(sample) or _covered(setup, sample),
             optional(sample.wet_g, _places(sample.wet_g)),
             optional(sample.dry_g, _places(sample.dry_g)),
             optional(sample.pan_g, _places(sample.pan_g)),
@@ -126,13 +128,13 @@ def _samples(setup: Setup, records: Records) -> Iterator[Row]:
             sample.place,
             remark(
                 "not used: no dry weight yet" if sample.moisture is None else "",
-                "not used: no such load" if line is None else "" if line.eligible else NOT_ELIGIBLE,
+                _use(sample, line),
                 unsettled(saved),
             ),
         ]
     for line in records.loads:
         load = line.saved.record
-        if load.moisture_pct is not None:
+        if load.moisture_pct is not None and load.is_delivery:
             yield [
                 str(load.date),
                 _which(setup, load),
@@ -144,6 +146,16 @@ def _samples(setup: Setup, records: Records) -> Iterator[Row]:
                 "",
                 "given on the load",
             ]
+
+
+def _covered(setup: Setup, sample: Sample) -> str:
+    return f"{setup.name(sample.source)}, {sample.covers_from} to {sample.covers_to}" if sample.is_composite else ""
+
+
+def _use(sample: Sample, line: LoadLine | None) -> str:
+    if line is None:
+        return "composite" if sample.is_composite else "not used: no such load"
+    return "not used: not delivered" if not line.saved.record.is_delivery else "" if line.eligible else NOT_ELIGIBLE
 
 
 def _which(setup: Setup, load: Load) -> str:

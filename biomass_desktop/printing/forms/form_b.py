@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from biomass_desktop.accounting.amounts import known, shown
+from biomass_desktop.accounting.amounts import known, shown, total
 from biomass_desktop.accounting.report import Report
 from biomass_desktop.printing.document import facts, heading
 from biomass_desktop.printing.forms import delivery_schedules, fleet_schedules, shared
@@ -48,6 +48,8 @@ def _methods(report: Report, records: Records) -> Iterator[tuple[str, Text]]:
             "Not eligible, and not counted",
             f"{counted(known(report.total('ineligible_loads')) or 0, 'load')}, {tons} green tons.",
         )
+    if by_composite := sum(line.saved.record.vans for line in records.loads if line.saved.derived["composite"]):
+        yield "Composite samples", f"They give the moisture of {counted(by_composite, 'load')}, marked in Schedule 2."
     yield "Moisture method", _stated(report, "moisture_method")
     yield "Sampling place", _stated(report, "sampling_place")
     yield "Heating value method", _stated(report, "heating_value_method")
@@ -63,13 +65,17 @@ def _methods(report: Report, records: Records) -> Iterator[tuple[str, Text]]:
 
 
 def _weights(records: Records) -> str:
-    loads = [line.saved.record for line in records.loads]
+    loads = [line.saved.record for line in records.loads if line.saved.record.is_delivery]
+    rejected = sum(line.saved.record.vans for line in records.loads if line.saved.record.rejected)
+    deducted = [load.deduction_lb for load in loads if load.deduction_lb]
     ticketed, others = [load.vans for load in loads if load.ticket], [load.vans for load in loads if not load.ticket]
     from_scale = sum(load.gross_from == "scale" for load in loads)
     sentences = [
         f"{counted(sum(ticketed), 'load')} on {counted(len(ticketed), 'ticket')}." if ticketed else "",
         f"{counted(sum(others), 'load')} on {counted(len(others), 'line')} with no ticket." if others else "",
         f"{counted(from_scale, 'gross weight')} read from a connected scale." if from_scale else "",
+        f"{shown(total(deducted), 0)} lb deducted from {counted(len(deducted), 'load')}." if deducted else "",
+        f"{counted(rejected, 'rejected load')}, with no tons counted." if rejected else "",
     ]
     return " ".join(filter(None, sentences)) or "No loads."
 

@@ -99,7 +99,7 @@ def _entries(project: Project, month: str) -> MonthRecords:
 
 def _delivery(row: LoadFacts) -> LoadFacts:
     tare: object = row.tare
-    if isinstance(tare, str):  # it was entered in another unit
+    if isinstance(tare, str):  # it was entered in parts or in another unit
         return row._replace(tare=float(str(Load.fields()["tare_lb"].type.read(tare))))
     return row
 
@@ -127,6 +127,8 @@ def _would_count(project: Project, report: Report, rests_on: frozenset[str], rec
     period = report.period
     if isinstance(record, HeatingValue):
         return report.months[0].hhv_month <= str(record.date)[:7] <= period.last
+    if isinstance(record, Sample) and record.covers_from and record.covers_to:
+        return record.covers_from <= period.last_day and period.first_day <= record.covers_to
     if isinstance(record, Sample):
         number = scale_ticket(record.scale, record.ticket)
         return record.load in rests_on or bool(number and project.find(Load, period, where={"number": number}).first())

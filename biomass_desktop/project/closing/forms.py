@@ -8,9 +8,9 @@ from biomass_desktop.errors import Refused
 from biomass_desktop.printing.closing import Closing
 from biomass_desktop.printing.forms.inputs import Issue, Records
 from biomass_desktop.printing.signing.identity import Identity
-from biomass_desktop.project.lines import loads_in, meter_lines, samples_of
+from biomass_desktop.project.lines import loads_in, meter_lines, samples_in
 from biomass_desktop.project.project import Project
-from biomass_desktop.records.deliveries import HeatingValue, Sample
+from biomass_desktop.records.deliveries import HeatingValue
 from biomass_desktop.records.fleet import Hours, Mileage
 from biomass_desktop.records.period import Period
 from biomass_desktop.records.setup import Setup
@@ -87,13 +87,12 @@ def _pdf(name: str, issue: Issue, content: bytes) -> Pdf:
 def _records(project: Project, report: Report) -> Records:
     period = report.period
     loads = loads_in(project, period)
-    stray = [each for each in project.find(Sample, period).all() if not each.derived["of_load"]]
     # A month with no lab result of its own uses those of an earlier month.
     since = report.months[0].hhv_month or period.first
     results = project.find(HeatingValue, Period(since, period.last)).all()
     return Records(
         loads=loads,
-        samples=[*samples_of(project, (line.saved.id for line in loads)), *stray],
+        samples=samples_in(project, period, (line.saved.id for line in loads)),
         heating_values=sorted(results, key=lambda each: (each.record.date, each.id)),
         hours=meter_lines(project, Hours, period),
         mileage=meter_lines(project, Mileage, period),

@@ -86,12 +86,13 @@ def _write(folder: Path, files: dict[str, bytes]) -> list[Path]:
 
 
 def whole_period(project: Project) -> Period:
-    """The project's span, widened to any lab result or sample that lies outside it."""
+    """The project's span, widened to any lab result, sample or outbound load that lies outside it."""
     span = project.span()
     months = [span.first, span.last]
-    for kind in (Sample, HeatingValue):
+    for kind in (Load, Sample, HeatingValue):
         ends = (project.find(kind, descending=latest).first() for latest in (False, True))
         months += [one.values["date"][:7] for one in ends if one]
+    months += [one.values["covers_to"][:7] for one in lines.composites(project)]
     return Period(min(months), max(months))
 
 
@@ -155,10 +156,9 @@ def _steady(project: Project, gather: Callable[[], T]) -> T:
 
 
 def _samples(project: Project, period: Period, load_ids: list[str]) -> list[Saved[Sample]]:
-    waiting = project.find(Sample, period, where={"of_load": ""}).all()
     # One whose ticketless load is void counts for nothing, and would have no load to name.
-    waiting = sorted((one for one in waiting if one.record.ticket), key=lambda one: (one.record.date, one.id))
-    return [*lines.samples_of(project, load_ids), *waiting]
+    found = lines.samples_in(project, period, load_ids)
+    return [one for one in found if one.derived["of_load"] or one.record.ticket or one.record.is_composite]
 
 
 def _heating_values(project: Project, period: Period) -> list[Saved[HeatingValue]]:

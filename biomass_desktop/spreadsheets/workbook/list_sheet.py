@@ -87,10 +87,11 @@ def field_columns(
             one = saved(row)
             if (text := one.values.get(field.name)) is None or isinstance(field.type, Flag):
                 return text
-            if isinstance(field.type, Number) and " " in text:
-                # What was entered in another unit stays in sight.
-                digits, unit = text.split(" ")
-                return Formula(f"={digits}*{float(field.type.units[unit])!r}", field.type.read(text))
+            if isinstance(field.type, Number) and (" " in text or "+" in text):
+                # What was entered in parts or in another unit stays in sight.
+                digits, _, unit = text.partition(" ")
+                formula = f"=({digits})*{float(field.type.units[unit])!r}" if unit else f"={digits}"
+                return Formula(formula, field.type.read(text))
             return name(text) if named else getattr(one.record, field.name)
 
         named = kind.references().get(field.name) in NAMED_KINDS
@@ -98,9 +99,9 @@ def field_columns(
         width = min(max(used.get(field.name, 0) + (0 if named else 4), 14), 40) if is_text else 11
         return SheetColumn(field.name, heading_of(field), value, "", format_of(field), width, is_text)
 
-    needed = ("source", "truck", "new_meter")
+    needed = ("truck", "new_meter")
     return [
         column(field)
         for key, field in kind.fields().items()
-        if key in used or key in needed or field.required or isinstance(field.type, Number | Count)
+        if key in used or key in needed or field.expected or isinstance(field.type, Number | Count)
     ]

@@ -1,10 +1,11 @@
 """The sheets of records: what was entered, and beside it the formulas that work each record out."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from biomass_desktop.accounting import weights
 from biomass_desktop.accounting.amounts import ZERO, needed
 from biomass_desktop.accounting.lines import LoadLine, MeterLine
 from biomass_desktop.records.base import Saved
@@ -55,9 +56,22 @@ def write_deliveries(writer: SheetWriter, contents: ExportContents, lists: Lists
         "=IF(COUNT({wet_g},{dry_g})=2,100*({wet_g}-{dry_g})/({wet_g}-{pan_g}),"
         'IF({moisture_pct}<>"",{moisture_pct},IF({dry_basis_pct}<>"",100*{dry_basis_pct}/(100+{dry_basis_pct}),"")))'
     )
+    has_composites = any(one.record.is_composite for one in samples)
+    source_no = SheetColumn(
+        "source_no",
+        "No. on Sources",
+        lambda one: lists.numbers.get(one.record.source, 0) if one.record.source else 0,
+        f"={_number_in('Sources', 'source')}",
+        width=8,
+    )
     columns = [
-        *field_columns(Sample, samples, _itself, str),
-        SheetColumn("row", "Its row on Loads", lambda one: load_row(one) or "no load"),
+        *field_columns(Sample, samples, _itself, contents.setup.name),
+        *[source_no] * has_composites,
+        SheetColumn(
+            "row",
+            "Its row on Loads",
+            lambda one: load_row(one) or ("composite" if one.record.is_composite else "no load"),
+        ),
         SheetColumn("result", "Result, % of wet weight", lambda one: one.record.moisture, moisture, places(2)),
         _id(_itself),
     ]
@@ -92,34 +106,69 @@ def _write_loads(
         return needed(miles, "") * load.vans if line.eligible else 0
 
     def number(field: str) -> Callable[[LoadLine], int]:
-        return lambda line: lists.numbers[getattr(line.saved.record, field)]
+        return lambda line: (
+            0 if field == "source" and line.saved.record.direction else lists.numbers[getattr(line.saved.record, field)]
+        )
 
-    wet = '=IF(COUNT({gross_lb},{tare_lb})=2,({gross_lb}-{tare_lb})/2000,IF({net_lb}<>"",{net_lb}/2000,{green_tons}))'
-    measured = '=IF({mean}<>"",{wet}*(1-{mean}/100),IF({dry_tons}<>"",{dry_tons},""))'
+    own = field_columns(Load, map(_of_line, contents.loads), _of_line, lists.names.__getitem__)
+    # These columns are there only if some load uses them.
+    marks = "&".join(f"{{{each.key}}}" for each in own if each.key in ("rejected", "direction"))
+
+    def if_delivered(formula: str, otherwise: str) -> str:
+        return f'=IF({marks}="",{formula},{otherwise})' if marks else f"={formula}"
+
+    net = 'IF(COUNT({gross_lb},{tare_lb})=2,({gross_lb}-{tare_lb})/2000,IF({net_lb}<>"",{net_lb}/2000,{green_tons}))'
+    wet = if_delivered(net + "-N({deduction_lb})/2000", "0")
+    composites = [one.record for _, one in sampled.get("", ()) if one.record.is_composite]
+    last_resort = 'IF({composite}<>"",{wet}*(1-{composite}/100),"")' if composites else '""'
+    measured = if_delivered(
+        f'IF({{mean}}<>"",{{wet}}*(1-{{mean}}/100),IF({{dry_tons}}<>"",{{dry_tons}},{last_resort}))', '""'
+    )
     estimate = "{wet}*SUMIFS(BySource_fraction,BySource_month,{month},BySource_no,{source_no})"
+    vans = 'IF({loads}="",1,{loads})'
     trip = "INDEX(Sources_trip,{source_no})"
-    haul = f'=IF(INDEX(Sources_eligible,{{source_no}})<>"yes",0,IF(ISNUMBER({trip}),{{vans}}*{trip},NA()))'
+    haul = f'IF(INDEX(Sources_eligible,{{source_no}})<>"yes",0,IF(ISNUMBER({trip}),{vans}*{trip},NA()))'
     truck = f'=IF({{truck}}="",{lists.numbers[NO_TRUCK]},{_number_in("Vehicles", "truck")})'
     columns = [
-        *field_columns(Load, map(_of_line, contents.loads), _of_line, lists.names.__getitem__),
+        *own,
         _month(_of_line),
         SheetColumn("source_no", "No. on Sources", number("source"), f"={_number_in('Sources', 'source')}", width=8),
         SheetColumn("truck_no", "No. on Vehicles", number("truck"), truck, width=8),
-        SheetColumn("vans", "Vans counted", lambda line: line.saved.record.vans, '=IF({loads}="",1,{loads})', width=8),
+        SheetColumn(
+            "vans",
+            "Vans counted",
+            lambda line: line.saved.record.vans * line.saved.record.is_delivery,
+            if_delivered(vans, "0"),
+            width=8,
+        ),
         SheetColumn("wet", "Green tons counted", lambda line: line.wet, wet, places(2)),
         SheetColumn("mean", "Mean of samples (%)", mean, mean_formula, places(2)),
+        *([_composite_column(composites)] if composites else []),
         SheetColumn("measured", "Dry tons, if measured", lambda line: line.saved.number("dry"), measured, places(2)),
         SheetColumn(
             "estimated",
             "Dry tons, if estimated",
             lambda line: line.dry if line.estimated else None,
-            f'=IF({{measured}}="",{estimate},"")',
+            if_delivered(f'IF({{measured}}="",{estimate},"")', '""'),
             places(2),
         ),
-        SheetColumn("haul", "Round trips, if no log (miles)", trips, haul, places(1)),
+        SheetColumn("haul", "Round trips, if no log (miles)", trips, f"=IF({{source_no}}=0,0,{haul})", places(1)),
         _id(_of_line),
     ]
     write_list(writer, Load.SHEET, f"One row for each ticket or daily total. {_SHADED}", columns, contents.loads)
+
+
+def _composite_column(composites: Sequence[Sample]) -> SheetColumn:
+    def mean(line: LoadLine) -> Decimal | None:
+        load = line.saved.record
+        found = [
+            pct for each in composites if each.covers(load.source, load.date) and (pct := each.moisture) is not None
+        ]
+        return weights.mean(found) if found else None
+
+    covering = 'Moisture_source_no,{source_no},Moisture_covers_from,"<="&{date},Moisture_covers_to,">="&{date}'
+    formula = f'=IFERROR(AVERAGEIFS(Moisture_result,{covering}),"")'
+    return SheetColumn("composite", "Mean of composite samples (%)", mean, formula, places(2))
 
 
 def write_heating_values(writer: SheetWriter, contents: ExportContents) -> None:

@@ -86,7 +86,11 @@ def write_by_source(writer: SheetWriter, contents: ExportContents, lists: Lists)
         ),
         SheetColumn("measured_dry", "Dry tons, measured", of(lambda line: line.measured_dry), summed("measured"), tons),
         SheetColumn(
-            "fraction", "Dry share, for estimates", lambda row: row.line and row.line.dry_fraction, fraction, "0.0000"
+            "fraction",
+            "Dry share, for estimates",
+            lambda row: row.line.dry_fraction if row.line and row.line.wet else None,
+            fraction,
+            "0.0000",
         ),
         SheetColumn("estimated", "Dry tons, estimated", of(SOURCE_TERMS["BM_EST_D"]), estimated, tons),
         SheetColumn("dry", "Dry tons", of(SOURCE_TERMS["BM_T_D"]), "={measured_dry}+{estimated}", tons),
