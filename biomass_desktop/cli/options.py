@@ -11,10 +11,18 @@ from biomass_desktop.records.period import Period
 PATH = click.Path(path_type=Path, readable=False)
 
 
-def _back_up_first(_context: click.Context, _argument: click.Parameter, file: Path) -> Path:
+def _warn_of_signed_changes(context: click.Context, _argument: click.Parameter, file: Path) -> Path:
+    from biomass_desktop.project.signed_changes import listening
+
+    context.with_resource(listening(lambda change: click.echo(f"Warning: {change}", err=True)))
+    return file
+
+
+def _prepare_to_change(context: click.Context, argument: click.Parameter, file: Path) -> Path:
     """What the window does beside its work, for those who only ever use commands."""
     from biomass_desktop.project.backup import backing_up, locations
 
+    _warn_of_signed_changes(context, argument, file)
     backing_up.require_project(file)
     if place := locations.shared_place(file):
         warning = locations.warning(file, place)
@@ -26,8 +34,8 @@ def _back_up_first(_context: click.Context, _argument: click.Parameter, file: Pa
     return file
 
 
-project_file = click.argument("file", type=PATH)
-changed_file = click.argument("file", type=PATH, callback=_back_up_first)  # for commands that bring in records
+project_file = click.argument("file", type=PATH, callback=_warn_of_signed_changes)
+changed_file = click.argument("file", type=PATH, callback=_prepare_to_change)  # for commands that bring in records
 period = click.option(
     "--period",
     required=True,

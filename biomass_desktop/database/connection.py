@@ -3,7 +3,7 @@
 import contextlib
 import json
 import sqlite3
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path, PurePath
 from typing import Any
 
@@ -33,6 +33,7 @@ class Database:
         self.path = self.file = path  # they differ where a copy is read in place of the user's file
         self.read_only = read_only
         self.background = False  # a sync's connection, whose transactions give way to all others
+        self.before_commit: Callable[[], None] | None = None  # for the open transaction; it may raise to undo it
         self._depth = 0
         self._trouble: Refused | None = None
         with self.explaining():
@@ -117,6 +118,8 @@ class Database:
         self._depth += 1
         try:
             yield
+            if self.before_commit and not inner:
+                self.before_commit()
             self.run("RELEASE inner" if inner else "COMMIT")
         except BaseException:
             if not inner:
@@ -128,4 +131,4 @@ class Database:
         finally:
             self._depth -= 1
             if not self._depth:
-                self._trouble = None
+                self._trouble = self.before_commit = None

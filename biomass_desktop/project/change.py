@@ -20,7 +20,7 @@ from biomass_desktop.records.parsing import name_key, parse_text, quoted
 from biomass_desktop.records.registry import kind_of
 from biomass_desktop.records.setup import Setup
 
-__all__ = ["STATE", "Change", "Merged", "Side", "Typed", "corrected_values", "resolve"]
+__all__ = ["STATE", "Change", "Merged", "Side", "Typed", "checked_reason", "corrected_values", "resolve"]
 
 Typed = Mapping[str, object]
 
@@ -80,7 +80,7 @@ class Change:
 
     def withdraw_untouched(self, record_id: str, commit: str, reason: str) -> None:
         """Like `void`, for an import's record whose one revision is known to be in that commit."""
-        self._write(Revision(record_id, {}, (commit,), WITHDRAWN, _reason(reason)))
+        self._write(Revision(record_id, {}, (commit,), WITHDRAWN, checked_reason(reason)))
 
     def name_batch(self, name: str) -> None:
         """Give this change's commits a name to be found by. Call it before anything is written."""
@@ -108,7 +108,7 @@ class Change:
     def correct(self, record_id: str, typed: Typed, reason: str) -> str:
         """Change the given fields; a blank one is emptied. Returns the id, which a new ticket number changes."""
         kind, before = kind_of(record_id), self._merged(record_id)
-        reason = _reason(reason)
+        reason = checked_reason(reason)
         _refuse_signed(kind)
         if before.state != LIVE:
             raise Refused(f"This {kind.TITLE} is void. Restore it before you correct it.")
@@ -155,7 +155,7 @@ class Change:
         _refuse_signed(kind)
         if kind is Definition:
             raise Refused("A project's definition can be corrected, but not voided.")
-        self._write(Revision(record_id, {}, before.heads, state, _reason(reason)))
+        self._write(Revision(record_id, {}, before.heads, state, checked_reason(reason)))
 
     def restore(self, record_id: str, reason: str) -> None:
         """Undo a void."""
@@ -166,7 +166,7 @@ class Change:
             raise Refused(f"This {kind.TITLE} was replaced by a correction, and would count twice.")
         if isinstance(record := kind.read(before.values), Named):
             self._refuse_twin(record, record_id)
-        self._write(Revision(record_id, {}, before.heads, LIVE, _reason(reason)))
+        self._write(Revision(record_id, {}, before.heads, LIVE, checked_reason(reason)))
 
     def settle(self, record_id: str, side: Side, reason: str = "") -> None:
         """End a conflict in favour of one side. Changes that nobody disputes stay, if they still fit."""
@@ -180,7 +180,7 @@ class Change:
             # Not every field: naming a new one, even as blank, would make this unreadable to an older release.
             chosen = {name: side.values.get(name, "") for name in {**chosen, **before.values, **side.values}}
         kept = f"Conflict settled: kept the version by {side.version.header.author}. {side.version.revision.reason}"
-        reason = _reason(reason or kept[:LONGEST_REASON])
+        reason = checked_reason(reason or kept[:LONGEST_REASON])
         moved_to = side.version.revision.moved_to
         self._write(Revision(record_id, chosen, before.heads, side.state, reason, moved_to))
         # A renumbering that lost has left a record under its number, which would count a second time.
@@ -257,7 +257,7 @@ def _refuse_signed(kind: type[Record]) -> None:
         raise Refused("A signed report cannot be changed. Correct its records, and sign an amendment.")
 
 
-def _reason(text: str) -> str:
+def checked_reason(text: str) -> str:
     if len(text) > LONGEST_REASON:
         raise FieldError("reason", f"Reason: it is over the limit of {LONGEST_REASON:,} characters.")
     if not (reason := parse_text(text)):

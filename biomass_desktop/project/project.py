@@ -17,7 +17,7 @@ from biomass_desktop.database.derived.sums import Accounts
 from biomass_desktop.database.device import Device, this_device
 from biomass_desktop.database.journal import Version
 from biomass_desktop.database.writing import writing
-from biomass_desktop.project import validation
+from biomass_desktop.project import signed_changes, validation
 from biomass_desktop.project.change import Change, Typed, resolve
 from biomass_desktop.records.base import R, Record, Saved
 from biomass_desktop.records.period import Period, month_of
@@ -33,6 +33,7 @@ class Project:
         self.db = db
         self._device = device
         self._accounts = Accounts(db)
+        self.on_signed_change = signed_changes.usual_listener.get()
 
     @classmethod
     def open(cls, path: Path | str, *, read_only: bool = False, device: Device | None = None) -> Self:
@@ -105,10 +106,13 @@ class Project:
     def changing(self, note: str = "") -> Iterator[Change]:
         """Everything done to the change is saved when the block ends, or nothing is."""
         with self.db.transaction():
+            watch = signed_changes.Watch.over(self.db, self._accounts, self.on_signed_change)
             with writing(self.db, self.device, note) as writer:
                 change = Change(self.db, writer, self._accounts.setup)
                 yield change
             validation.check(self.db, self.setup, change.touched)
+            if watch:
+                watch.note(change.touched)
 
     def parse(self, kind: type[R], typed: Typed) -> R:
         """The record that `add` would save, without saving it."""

@@ -21,7 +21,7 @@ class Parameters(Record):
 
     month: str = entry(Month(), "From month", required=True, hint="Such as 2025-06")
     edition: str = entry(Choice("6.3", "3.1"), "Protocol edition")
-    reason: str = entry(Text(2000), "Reason", hint="Printed beside any factor that departs from the protocol")
+    reason: str = entry(Text(2000), "Justification", hint="Printed beside any factor that departs from the protocol")
 
     kwh_per_mmbtu: Decimal | None = entry(
         Number(0, 293), "Net electricity", "kWh/MMBtu", group="Plant efficiency, f: give one of the first three"

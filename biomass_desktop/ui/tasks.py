@@ -15,6 +15,7 @@ from biomass_desktop.errors import Refused
 from biomass_desktop.files import explain
 from biomass_desktop.progress import Progress
 from biomass_desktop.project import Project
+from biomass_desktop.ui.signed_changes import AltersSigned, ask_to_change
 from biomass_desktop.ui.widgets.layout import button, column, label, row, timer
 from biomass_desktop.ui.widgets.messages import complain
 from biomass_desktop.ui.workspace import workspace_of
@@ -134,8 +135,16 @@ def run_task(
     refused: Callable[[Refused], object] | None = None,
 ) -> None:
     """A refusal is shown unless `refused` takes it."""
-    refused = refused or (lambda refusal: complain(parent, str(refusal)))
-    Task(parent, title, Worker(parent, work, done, refused, for_user=True))
+
+    def stopped(refusal: Refused) -> None:
+        if isinstance(refusal, AltersSigned):
+            ask_to_change(parent, refusal, lambda: run_task(parent, title, work, done, refused))
+        elif refused:
+            refused(refusal)
+        else:
+            complain(parent, str(refusal))
+
+    Task(parent, title, Worker(parent, work, done, stopped, for_user=True))
 
 
 def on_own_connection(project: Project, work: Callable[[Project, Progress], T]) -> Callable[[Progress], T]:
@@ -143,6 +152,7 @@ def on_own_connection(project: Project, work: Callable[[Project, Progress], T]) 
 
     def run(progress: Progress) -> T:
         with project.again() as own:
+            own.on_signed_change = project.on_signed_change
             return work(own, progress)
 
     return run

@@ -11,6 +11,7 @@ from biomass_desktop.project import Project
 from biomass_desktop.project.change import Change
 from biomass_desktop.records.period import Period, month_of
 from biomass_desktop.records.selection import Selection
+from biomass_desktop.ui.signed_changes import Gate
 
 
 class Workspace(QObject):
@@ -23,6 +24,7 @@ class Workspace(QObject):
     def __init__(self, project: Project) -> None:
         super().__init__()
         self.project, self.closed = project, False
+        project.on_signed_change = Gate()
         self.period = Period.month(self._working_month())
 
     def _working_month(self) -> str:

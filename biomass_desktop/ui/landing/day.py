@@ -23,6 +23,7 @@ from biomass_desktop.ui.landing.footer import DayTotals, SaveBar
 from biomass_desktop.ui.landing.rows import Rows, Typing, Unsaved
 from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.records.dialogs import NewRecordDialog, RecordDialog
+from biomass_desktop.ui.signed_changes import AltersSigned, ask_to_change
 from biomass_desktop.ui.widgets.layout import MARGIN, button, column, row, scrolled, set_tone, timer
 from biomass_desktop.ui.widgets.messages import ask, present
 from biomass_desktop.ui.workspace import Workspace
@@ -158,6 +159,8 @@ class DayPage(Page):
                     self._unsaved.forget(self.day)
                     self._start_afresh()
                 self._saved(plan)
+        except AltersSigned as refusal:
+            ask_to_change(self, refusal, self.save)
         except SheetRefused as refusal:
             self._point_at(refusal.problems, "error", "Nothing is saved yet. Correct what is marked in red.")
         except Refused as refusal:

@@ -15,6 +15,7 @@ from biomass_desktop.ui.methods.assumptions import AssumptionsPanel
 from biomass_desktop.ui.methods.results import Results
 from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.records.page import RecordsPage
+from biomass_desktop.ui.signed_changes import AltersSigned, ask_to_change
 from biomass_desktop.ui.tasks import on_own_connection, run_task
 from biomass_desktop.ui.widgets.layout import GAP, MARGIN, button, column, label, row, scrolled, set_tone
 from biomass_desktop.ui.widgets.messages import present
@@ -57,6 +58,9 @@ class AdoptDialog(QDialog):
         try:
             with self._workspace.saving() as project:
                 adopt(project, self.form.typed()["month"], self._typed)
+        except AltersSigned as refusal:
+            ask_to_change(self, refusal, self._adopt)
+            return
         except Refused as refusal:
             self.form.refuse(refusal)
             return

@@ -11,6 +11,7 @@ from biomass_desktop.errors import FieldError, Refused
 from biomass_desktop.records.base import Record
 from biomass_desktop.ui.drafts import Draft
 from biomass_desktop.ui.page import Page
+from biomass_desktop.ui.signed_changes import AltersSigned, ask_to_change
 from biomass_desktop.ui.widgets.editors import LineEditor, caption
 from biomass_desktop.ui.widgets.layout import Notice, button, column, label, row, set_tone, timer
 from biomass_desktop.ui.workspace import Workspace
@@ -109,6 +110,8 @@ class KeyForm(QWidget):
         self._running = action
         try:
             action()
+        except AltersSigned as refusal:
+            ask_to_change(self, refusal, lambda: self.attempt(action))
         except Refused as refusal:
             self.say(str(refusal), "error", refusal.field if isinstance(refusal, FieldError) else "")
 

@@ -2,7 +2,6 @@
 
 from biomass_desktop.accounting.amounts import Missing, known, shown
 from biomass_desktop.accounting.factors import factors_in, field_of
-from biomass_desktop.errors import FieldError
 from biomass_desktop.records.base import Record, Saved
 from biomass_desktop.records.parameters import Parameters
 from biomass_desktop.records.period import month_name
@@ -48,7 +47,7 @@ def _needs_a_reason(parameters: Record) -> None:
     assert isinstance(parameters, Parameters)
     factors = factors_in(parameters.month, [parameters]).by_key.values()
     if not parameters.reason and (departs := [each.name for each in factors if each.overridden]):
-        raise FieldError("reason", f"Reason: say why this departs from the protocol's default: {', '.join(departs)}.")
+        raise parameters.error("reason", f"say why this departs from the protocol's default: {', '.join(departs)}.")
 
 
 class FactorsPage(Page):

@@ -13,6 +13,7 @@ from biomass_desktop.records.types import Blob
 from biomass_desktop.records.wording import STATE_WORDS, describe, value_text
 from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.records.history import History
+from biomass_desktop.ui.signed_changes import AltersSigned, ask_to_change
 from biomass_desktop.ui.widgets.layout import MARGIN, button, card, column, label, row, set_tone
 from biomass_desktop.ui.widgets.messages import explaining
 from biomass_desktop.ui.widgets.table import Heading, Table
@@ -108,8 +109,12 @@ class ConflictsPage(Page):
 
     def _keep(self, record_id: str, side: Side) -> None:
         with explaining(self):
-            with self.workspace.changing() as change:
-                change.settle(record_id, side)
+            try:
+                with self.workspace.changing() as change:
+                    change.settle(record_id, side)
+            except AltersSigned as refusal:
+                ask_to_change(self, refusal, lambda: self._keep(record_id, side))
+                return
             self.workspace.tell(f"Kept the {kind_of(record_id).TITLE} as {side.version.header.author} had it.")
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from PySide6.QtCore import QStandardPaths, Qt
-from PySide6.QtWidgets import QDialog, QFileDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QCheckBox, QDialog, QFileDialog, QMessageBox, QWidget
 
 from biomass_desktop.errors import Refused
 from biomass_desktop.files import explain
@@ -34,8 +34,13 @@ def inform(parent: QWidget | None, text: str) -> None:
     present(_box(parent, QMessageBox.Icon.Information, text))
 
 
-def ask(parent: QWidget, question: str, verb: str, action: Callable[[], object]) -> None:
+def ask(
+    parent: QWidget, question: str, verb: str, action: Callable[[], object], option: QCheckBox | None = None
+) -> None:
     box = _box(parent, QMessageBox.Icon.Question, question)
+    if option:
+        option.setParent(box)
+        box.setCheckBox(option)
     box.addButton(verb, QMessageBox.ButtonRole.AcceptRole).clicked.connect(lambda: action())
     box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
     present(box)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QDialog, QWidget
 
 from biomass_desktop.errors import Refused
+from biomass_desktop.ui.signed_changes import AltersSigned, ask_to_change
 from biomass_desktop.ui.widgets.editors import LineEditor
 from biomass_desktop.ui.widgets.layout import MARGIN, Notice, button, column, label, row
 
@@ -29,6 +30,8 @@ class ReasonDialog(QDialog):
     def _confirm(self) -> None:
         try:
             self._act(self.reason.typed())
+        except AltersSigned as refusal:
+            ask_to_change(self, refusal, self._confirm)
         except Refused as refusal:
             self.notice.say(str(refusal), "error")
         else:

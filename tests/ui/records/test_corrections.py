@@ -1,14 +1,19 @@
 """What a record's dialog and its list say of drafts, corrections and replaced records."""
 
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QMessageBox
+
 from biomass_desktop.records.base import MOVED
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.fleet import Machine
+from biomass_desktop.records.parameters import Parameters
 from biomass_desktop.records.period import Period
 from biomass_desktop.records.selection import Selection
 from biomass_desktop.ui.records.dialogs import NewRecordDialog, RecordDialog
 from biomass_desktop.ui.records.history import History
 from tests.projects import load
-from tests.ui.driving import fill_in, press, table_text, type_into, visible_text
+from tests.ui.driving import fill_in, press, shown_dialog, table_text, type_into, visible_text
 
 
 def opened(window, load_id):
@@ -79,3 +84,30 @@ def test_chosen_records_give_way_to_all_on_leaving_or_in_another_period(open_win
     window.show_page("loads", flat)
     window.workspace.set_period(Period.parse("2025"))
     assert page.grid.records.size == 2
+
+
+def test_esc_asks_before_it_drops_a_typed_correction(qtbot, open_window, project):
+    window, load_id = open_window(project), load(project, ticket=981)
+    QTest.keyClick(untouched := opened(window, load_id), Qt.Key.Key_Escape)
+    assert not untouched.isVisible()
+    fill_in((dialog := opened(window, load_id)).form, gross_lb="79000")
+    QTest.keyClick(dialog, Qt.Key.Key_Escape)
+    QTest.keyClick(shown_dialog(qtbot, QMessageBox), Qt.Key.Key_Escape)
+    assert dialog.isVisible() and dialog.form.typed()["gross_lb"] == "79000"
+    dialog.close()
+    press(shown_dialog(qtbot, QMessageBox), "Throw away")
+    assert not dialog.isVisible() and opened(window, load_id).form.typed()["gross_lb"] == "80000"
+
+
+def test_filling_in_a_blank_is_no_correction_and_no_form_has_two_reasons(open_window, project):
+    window = open_window(project)
+    (dialog := RecordDialog(window, window.workspace, project.find(Parameters).first())).show()
+    fill_in(dialog.form, sampling_place="Truck dump")
+    assert "Reason" not in visible_text(dialog)
+    fill_in(dialog.form, haul_mpg="5")
+    assert visible_text(dialog).count("Reason") == 1
+    press(dialog, "Save correction")
+    assert dialog.focusWidget() is dialog.reason and "say why" in visible_text(dialog)
+    fill_in(dialog.form, haul_mpg="4")
+    press(dialog, "Save")
+    assert project.setup.parameters[0].sampling_place == "Truck dump"

@@ -1,0 +1,27 @@
+"""Which months a transaction has reached, asked cheaply enough to ask at every save."""
+
+from collections import defaultdict
+from collections.abc import Collection
+
+from biomass_desktop.database.connection import EACH, Database, each
+from biomass_desktop.records.base import Record
+from biomass_desktop.records.deliveries import Sample
+
+
+def signed_periods(db: Database) -> list[str]:
+    return db.column("SELECT DISTINCT period FROM signing WHERE state = 'live'")
+
+
+def stamps(db: Database) -> set[tuple[str, bytes]]:
+    """A month's stamp changes whenever its sums are worked out again."""
+    return set(map(tuple, db.rows("SELECT month, stamp FROM stamps")))
+
+
+def by_month(db: Database, kind: type[Record], ids: Collection[str], last: str) -> dict[str, list[str]]:
+    """These dated records under the month, up to the last, whose Form B lists them. A sample goes with its load."""
+    date = "coalesce((SELECT date FROM load WHERE load.id = of_load), date)" if kind is Sample else "date"
+    query = f'SELECT substr({date}, 1, 7) AS month, id FROM "{kind.KIND}" WHERE id IN {EACH} AND month <= ?'
+    found = defaultdict(list)
+    for month, id_ in db.rows(query, each(ids), last):
+        found[month].append(id_)
+    return found
