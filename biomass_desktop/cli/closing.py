@@ -12,7 +12,7 @@ from biomass_desktop.cli.signer import unlock
 from biomass_desktop.errors import Refused
 from biomass_desktop.findings.finding import Finding, records_of
 from biomass_desktop.project import Project
-from biomass_desktop.project.closing import signed_reports, signing
+from biomass_desktop.project.closing import keys, signed_reports, signing
 from biomass_desktop.project.closing.findings import findings_in
 from biomass_desktop.records.period import Period
 
@@ -101,6 +101,8 @@ def forms(file: Path, period: Period, out: Path, key: Path | None, accept: str, 
                 _say_signed(result)
                 paths = signing.save(out, result.pdfs)
                 click.echo("\n".join(map(str, paths)))
+                if result.is_new and (advice := keys.after_signing(project, result.signing)):
+                    click.echo(advice, err=True)
             return
         paths = (
             signing.export(project, period, out) if each_month else signing.save(out, signing.drafts(project, period))
@@ -135,8 +137,13 @@ def pack(file: Path, period: Period, out: Path, key: Path | None) -> None:
 
 @click.command()
 @click.argument("path", type=options.PATH)
-@click.option("--expect", metavar="FINGERPRINT", help="The fingerprint that the signer gave you.")
-def verify(path: Path, expect: str | None) -> None:
+@click.option(
+    "--expect",
+    multiple=True,
+    metavar="FINGERPRINT",
+    help="The fingerprint that the signer gave you. Repeat it for each key.",
+)
+def verify(path: Path, expect: tuple[str, ...]) -> None:
     """Check a signed PDF or a verifier's pack. Exits with 1 if it was altered, or the signer is unexpected."""
     from biomass_desktop.printing.signing.verify import Verdict, verify_pdf
     from biomass_desktop.project.closing.pack.checking import check_pack

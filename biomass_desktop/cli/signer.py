@@ -7,7 +7,16 @@ from pathlib import Path
 import click
 
 from biomass_desktop.errors import Refused
-from biomass_desktop.printing.signing.identity import Identity, check_new_identity, create_identity, load_identity
+from biomass_desktop.printing.signing.identity import (
+    Identity,
+    check_copy,
+    check_new_identity,
+    copy_identity,
+    create_identity,
+    load_identity,
+    read_identity,
+    readers_problem,
+)
 
 PASSPHRASE_VARIABLE = "BIOMASS_DESKTOP_PASSPHRASE"
 
@@ -29,9 +38,13 @@ def ask_passphrase(prompt: str, *, confirm: bool = False) -> str:
 
 def unlock(key: Path) -> Identity:
     """The identity in a .p12 file, after asking for its passphrase."""
+    return load_identity(key, _passphrase_of(key))
+
+
+def _passphrase_of(key: Path) -> str:
     if not key.is_file():
         raise Refused(f"There is no key file at {key}. Make one with `signer new`.")
-    return load_identity(key, ask_passphrase(f"Passphrase for {key.name}"))
+    return ask_passphrase(f"Passphrase for {key.name}")
 
 
 @click.group()
@@ -43,23 +56,33 @@ def signer() -> None:
 @click.option("--name", required=True, help="The person who will sign.")
 @click.option("--title", default="", help="Their job title, shown in the signature block.")
 @click.option("--out", required=True, type=click.Path(path_type=Path), metavar="KEY.p12", help="A new file.")
-def new(name: str, title: str, out: Path) -> None:
+@click.option("--copy", type=click.Path(path_type=Path), metavar="PATH", help="Also save it in this file or folder.")
+def new(name: str, title: str, out: Path, copy: Path | None) -> None:
     """Make a signing identity, kept under a passphrase.
 
     BIOMASS_DESKTOP_PASSPHRASE answers the prompt.
     """
     check_new_identity(out, name, title)
+    if copy:
+        check_copy(out, copy := copy / out.name if copy.is_dir() else copy)
     identity = create_identity(out, name, ask_passphrase("Choose a passphrase", confirm=True), title)
-    click.echo(f"Saved {out}. Keep a copy: neither the key nor its passphrase can be recovered.")
+    click.echo(
+        f"Saved {out}. Keep a copy away from this computer: neither the key nor its passphrase can be recovered."
+    )
     _describe(identity)
     click.echo("Give the fingerprint to your verifier, separately from the forms.")
+    if copy:
+        copy_identity(out, copy)
+        click.echo(f"Saved a copy as {copy}.")
 
 
 @signer.command()
 @click.argument("key", type=click.Path(path_type=Path), metavar="KEY.p12")
 def show(key: Path) -> None:
     """Print an identity's name, expiry date and fingerprint."""
-    _describe(unlock(key))
+    _describe(identity := read_identity(key, _passphrase_of(key)))
+    if problem := readers_problem(identity):
+        click.echo(f"It cannot be used to sign. {problem}")
 
 
 def _describe(identity: Identity) -> None:

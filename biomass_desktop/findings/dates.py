@@ -49,6 +49,7 @@ def in_future(facts: MonthFacts) -> Iterator[Case]:
     "7.1",
     "record(s) dated before Form A was approved",
     "Work before the approval may not be credited. Check both dates.",
+    waives=True,
 )
 def before_approval(facts: MonthFacts) -> Iterator[Case]:
     approved = str(facts.setup.definition.approved or dt.date.min)

@@ -29,6 +29,7 @@ class Rule(Generic[F]):
     page: str = ""  # where it is mended, if that is not the list of its records
     blocks: bool = False
     lasting: bool = False  # it can never be mended, so one acceptance holds for every period
+    waives: bool = False  # accepting it sets aside a condition of earning any credit, so it takes a reason of its own
 
     def marks(self, case: Case) -> list[str]:
         """Short names for what an acceptance of this case covers."""

@@ -102,7 +102,14 @@ def wrong_clock(facts: PeriodFacts) -> Iterator[Case]:
     )
 
 
-@rule("form-a-dates", "7.1", "Form A lacks a date", "Form A must be approved before work starts.", page="form-a")
+@rule(
+    "form-a-dates",
+    "7.1",
+    "Form A lacks a date",
+    "Form A must be approved before work starts.",
+    page="form-a",
+    waives=True,
+)
 def form_a_dates(facts: PeriodFacts) -> Iterator[Case]:
     definition = facts.setup.definition
     for name, date in (("start", definition.start), ("approval", definition.approved)):
@@ -128,13 +135,27 @@ def answer_status(answer: Answer) -> str:
     return "no evidence" if given == MET and not answer.evidence else given or "not answered"
 
 
-@rule("start-date", "3.6", "The start date does not qualify", "See the checklist and Form A.", page="eligibility")
+@rule(
+    "start-date",
+    "3.6",
+    "The start date does not qualify",
+    "See the checklist and Form A.",
+    page="eligibility",
+    waives=True,
+)
 def start_date(facts: PeriodFacts) -> Iterator[Case]:
     if problem := start_problem(facts.setup.definition, facts.answers["start"]):
         yield Case(problem, about=f"{facts.setup.definition.start} {facts.setup.definition.approved}")
 
 
-@rule("not-eligible", "3.0", "eligibility item(s) not met", "The project may earn no credit.", page="eligibility")
+@rule(
+    "not-eligible",
+    "3.0",
+    "eligibility item(s) not met",
+    "The project may earn no credit.",
+    page="eligibility",
+    waives=True,
+)
 def not_eligible(facts: PeriodFacts) -> Iterator[Case]:
     return (Case(each.title, about=each.key) for each in CRITERIA if answer_status(facts.answers[each.key]) == NOT_MET)
 
@@ -145,6 +166,7 @@ def not_eligible(facts: PeriodFacts) -> Iterator[Case]:
     "eligibility item(s) with no answer or no evidence",
     "Answer each item on the checklist, and attach its evidence.",
     page="eligibility",
+    waives=True,
 )
 def eligibility_open(facts: PeriodFacts) -> Iterator[Case]:
     for each in CRITERIA:

@@ -142,6 +142,7 @@ def test_a_detached_signature_covers_its_content_and_itself(identity):
 
 def test_an_identity_that_cannot_sign_is_refused_with_the_cause(tmp_path):
     key, edwards = ec.generate_private_key(ec.SECP256R1()), ed25519.Ed25519PrivateKey.generate()
+    on_odd_curves = map(ec.generate_private_key, (ec.SECP256K1(), ec.BrainpoolP256R1()))
     for parts, passphrase, cause in [
         ((key, certificate(key)), "wrong", "Wrong passphrase"),
         ((key, certificate(key)), "", "Wrong passphrase"),
@@ -150,6 +151,7 @@ def test_an_identity_that_cannot_sign_is_refused_with_the_cause(tmp_path):
         ((key, certificate(key, days=(-9, -2))), "pw", "expired on"),
         ((key, certificate(key, days=(2, 9))), "pw", "not valid until"),
         ((edwards, certificate(edwards)), "pw", "RSA or EC"),
+        *(((odd, certificate(odd)), "pw", f"curve {odd.curve.name}, and PDF readers reject") for odd in on_odd_curves),
     ]:
         with pytest.raises(Refused, match=cause):
             load_identity(saved(tmp_path, *parts), passphrase)
@@ -180,3 +182,28 @@ def test_signer_new_makes_a_key_once_and_show_repeats_its_fingerprint(tmp_path):
     again = runner.invoke(program, new)
     assert again.exit_code == 1 and "never overwritten" in again.stderr
     assert fingerprint in silent.invoke(program, ["signer", "show", str(key)], input="señal\n").stdout
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="OpenSSL is not installed")
+def test_an_rsa_pss_key_cannot_sign_but_still_shows_its_fingerprint(tmp_path):
+    for command in (
+        "req -x509 -newkey rsa-pss -pkeyopt rsa_keygen_bits:2048 -nodes -keyout k.pem -out c.pem -subj /CN=Own",
+        "pkcs12 -export -inkey k.pem -in c.pem -out own.p12 -passout pass:pw",
+    ):
+        subprocess.run(["openssl", *command.split()], cwd=tmp_path, check=True, capture_output=True)
+    with pytest.raises(Refused, match="RSA-PSS only"):
+        load_identity(tmp_path / "own.p12", "pw")
+    shown = CliRunner(env={"BIOMASS_DESKTOP_PASSPHRASE": "pw"}).invoke(
+        program, ["signer", "show", str(tmp_path / "own.p12")]
+    )
+    assert shown.exit_code == 0 and "Fingerprint: " in shown.stdout and "cannot be used to sign" in shown.stdout
+
+
+def test_signer_new_saves_a_copy_but_never_over_another_file(tmp_path):
+    runner, stick = CliRunner(env={"BIOMASS_DESKTOP_PASSPHRASE": "pw"}), tmp_path / "stick"
+    stick.mkdir()
+    for folder, code in (("first", 0), ("second", 1)):
+        new = ["signer", "new", "--name", "Ana", "--out", str(tmp_path / folder / "ana.p12"), "--copy", str(stick)]
+        assert runner.invoke(program, new).exit_code == code
+    assert (stick / "ana.p12").read_bytes() == (tmp_path / "first" / "ana.p12").read_bytes()
+    assert not (tmp_path / "second").exists()

@@ -46,7 +46,8 @@ def test_a_days_work_is_typed_totalled_signed_and_read_back(qtbot, project, open
 
     press(window.show_page("close"), "Sign…")
     signing = shown_dialog(qtbot, SignDialog)
-    type_into(signing.answers[0], "The first day of the project")
+    for answer in signing.answers:
+        type_into(answer, "The first day of the project")
     press(signing, "New…")
     new = shown_dialog(qtbot, NewIdentityDialog)
     fill_in(new, name="Ana Reyes", title="Forester", passphrase="five words or so", again="five words or so")

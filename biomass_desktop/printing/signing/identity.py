@@ -3,6 +3,7 @@
 import os
 import re
 import warnings
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -12,7 +13,7 @@ from cryptography.exceptions import UnsupportedAlgorithm
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec, rsa
 from cryptography.hazmat.primitives.serialization import pkcs12
-from cryptography.x509.oid import NameOID
+from cryptography.x509.oid import NameOID, PublicKeyAlgorithmOID
 
 from biomass_desktop.errors import FieldError, Refused
 
@@ -24,6 +25,7 @@ UNCONFIRMED = (
 _LIFETIME = timedelta(days=20 * 365)
 _LONGEST_NAME = 64  # bytes: X.509's bound on a common name and a title
 _LARGEST_FILE = 1_000_000
+_READERS_CURVES = (ec.SECP256R1, ec.SECP384R1, ec.SECP521R1)
 
 
 @dataclass(frozen=True)
@@ -59,12 +61,15 @@ def grouped(fingerprint: str) -> str:
     return " ".join(re.findall(".{1,4}", fingerprint.upper()))
 
 
-def parse_fingerprint(typed: str) -> str:
-    """A fingerprint as people pass it on: in either case, with or without colons and spaces."""
-    digits = re.sub(r"[\s:-]", "", typed).lower().removeprefix("sha256")
-    if not re.fullmatch("[0-9a-f]{64}", digits):
-        raise FieldError("fingerprint", "A fingerprint has 64 characters, 0 to 9 and A to F. Give all of it.")
-    return digits
+def parse_fingerprints(typed: str | Iterable[str] | None) -> tuple[str, ...]:
+    """Fingerprints as people pass them on: in either case, with or without colons and spaces, one or several."""
+    found: list[str] = []
+    for text in [typed] if isinstance(typed, str) else typed or ():
+        digits = re.sub(r"[\s:,;-]", "", text).lower().replace("sha256", "")
+        if not re.fullmatch("([0-9a-f]{64})+", digits):
+            raise FieldError("fingerprint", "A fingerprint has 64 characters, 0 to 9 and A to F. Give all of it.")
+        found += re.findall(".{64}", digits)
+    return tuple(dict.fromkeys(found))
 
 
 def check_new_identity(path: Path, name: str, title: str = "") -> None:
@@ -78,7 +83,7 @@ def check_new_identity(path: Path, name: str, title: str = "") -> None:
             message = f"a certificate holds at most {_LONGEST_NAME} letters, or fewer with accents."
             raise FieldError(key, f"{key.title()}: {message}")
     if path.exists():
-        raise Refused(f"{path} exists already, and a key is never overwritten. Choose another file name.")
+        raise _exists(path)
 
 
 def create_identity(path: Path, name: str, passphrase: str, title: str = "") -> Identity:
@@ -90,17 +95,59 @@ def create_identity(path: Path, name: str, passphrase: str, title: str = "") -> 
     certificate = _certify(key, _tidy(name), _tidy(title))
     encryption = serialization.BestAvailableEncryption(os.fsencode(passphrase))
     content = pkcs12.serialize_key_and_certificates(_tidy(name).encode(), key, certificate, None, encryption)
+    _write_new(path, content)
+    return Identity(key, certificate)
+
+
+def copy_identity(path: Path, copy: Path) -> None:
+    """The copy is under the same passphrase."""
+    check_copy(path, copy)
+    if not copy.exists():
+        _write_new(copy, path.read_bytes())
+
+
+def check_copy(path: Path, copy: Path) -> None:
+    if copy.resolve().parent == path.resolve().parent:
+        raise Refused(
+            "A copy in the same folder would be lost with the key. Choose another place, such as a USB stick."
+        )
+    if copy.exists() and not (copy.is_file() and path.is_file() and copy.read_bytes() == path.read_bytes()):
+        raise _exists(copy)
+
+
+def _exists(path: Path) -> Refused:
+    return Refused(f"{path} exists already, and a key is never overwritten. Choose another file name.")
+
+
+def _write_new(path: Path, content: bytes) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
-    # Exclusive creation: a key that appeared since the check above is not replaced either.
+    # Exclusive creation: a key that appeared since the path was checked is not replaced either.
     with open(path, "xb", opener=lambda file, flags: os.open(file, flags, 0o600)) as out:
         out.write(content)
         out.flush()
         os.fsync(out.fileno())
-    return Identity(key, certificate)
 
 
 def load_identity(path: Path, passphrase: str) -> Identity:
     """Open a .p12 or .pfx file, ours or a certificate authority's, that can sign today."""
+    identity = read_identity(path, passphrase)
+    if problem := readers_problem(identity):
+        raise FieldError("key", f"{path.name} cannot be used. {problem}")
+    return identity
+
+
+def readers_problem(identity: Identity) -> str:
+    """Why PDF readers would call its signatures invalid, if they would."""
+    way_out = "Use an ordinary RSA key or an EC key on P-256, P-384 or P-521, or make a new identity."
+    if identity.certificate.public_key_algorithm_oid == PublicKeyAlgorithmOID.RSASSA_PSS:
+        return f"Its key is for RSA-PSS only, and PDF readers reject what it signs. {way_out}"
+    if isinstance(key := identity.key, ec.EllipticCurvePrivateKey) and not isinstance(key.curve, _READERS_CURVES):
+        return f"Its key is on the curve {key.curve.name}, and PDF readers reject what it signs. {way_out}"
+    return ""
+
+
+def read_identity(path: Path, passphrase: str) -> Identity:
+    """Also one that PDF readers reject, whose fingerprint a verifier may still need."""
     key, certificate, others = _unlock(path, passphrase)
     if key is None:
         raise Refused(f"{path} holds no private key. Export the certificate again, with its key.")

@@ -1,6 +1,7 @@
 """Checking signatures. "Is it unchanged?" and "who signed it?" are two questions, answered apart."""
 
 import hashlib
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime
 from io import BytesIO
@@ -12,7 +13,7 @@ from pyhanko.sign.general import extract_signer_info
 from pyhanko.sign.validation import generic_cms
 from pyhanko.sign.validation.pdf_embedded import EmbeddedPdfSignature
 
-from biomass_desktop.printing.signing.identity import UNCONFIRMED, Signer, parse_fingerprint, signer_of
+from biomass_desktop.printing.signing.identity import UNCONFIRMED, Signer, parse_fingerprints, signer_of
 from biomass_desktop.printing.signing.sign import DIGEST, FIELD
 
 _CHANGED = "The content was changed after it was signed."
@@ -25,7 +26,7 @@ class Verdict:
     problem: str = ""  # why it does not count as unchanged
     signer: Signer | None = None
     signed_at: datetime | None = None  # by the signer's own clock
-    expected: str | None = None  # the fingerprint that the reader trusts, if they gave one
+    expected: tuple[str, ...] = ()  # the fingerprints that the reader trusts
 
     @property
     def unchanged(self) -> bool:
@@ -34,9 +35,9 @@ class Verdict:
     @property
     def confirmed(self) -> bool | None:
         """Whether the signer is the expected one; None with no fingerprint to go by."""
-        if self.expected is None:
+        if not self.expected:
             return None
-        return self.signer is not None and self.signer.fingerprint == self.expected
+        return self.signer is not None and self.signer.fingerprint in self.expected
 
     @property
     def passed(self) -> bool:
@@ -52,18 +53,20 @@ class Verdict:
         who = "".join(letter if letter.isprintable() else "?" for letter in who)
         when = f", on {self.signed_at:%Y-%m-%d %H:%M} UTC{self.signed_at:%z}" if self.signed_at else ""
         said += [f"Signed by: {who}{when}", f"Fingerprint: {self.signer.fingerprint}"]
-        if self.expected is None:
+        if not self.expected:
             said.append(UNCONFIRMED)
         elif self.confirmed:
-            said.append("Signer: confirmed. The fingerprint is the one you expected.")
+            said.append(
+                f"Signer: confirmed. The fingerprint is {'one that' if self.expected[1:] else 'the one'} you expected."
+            )
         else:
-            said.append(f"Signer: REJECTED. You expected another fingerprint: {self.expected}")
+            said.append(f"Signer: REJECTED. You expected another fingerprint: {' or '.join(self.expected)}")
         return said
 
 
-def verify_pdf(pdf: bytes, expect: str | None = None) -> Verdict:
+def verify_pdf(pdf: bytes, expect: str | Iterable[str] | None = None) -> Verdict:
     """Check a PDF's first signature, which must cover the whole file. Any bytes get a verdict."""
-    expected = None if expect is None else parse_fingerprint(expect)
+    expected = parse_fingerprints(expect)
     try:
         verdict = _check_pdf(pdf)
     except Exception:  # a damaged file makes the parsers raise errors of every kind
@@ -71,9 +74,9 @@ def verify_pdf(pdf: bytes, expect: str | None = None) -> Verdict:
     return replace(verdict, expected=expected)
 
 
-def verify_bytes(content: bytes, signature: bytes, expect: str | None = None) -> Verdict:
+def verify_bytes(content: bytes, signature: bytes, expect: str | Iterable[str] | None = None) -> Verdict:
     """Check a signature made by `sign_bytes`."""
-    expected = None if expect is None else parse_fingerprint(expect)
+    expected = parse_fingerprints(expect)
     try:
         signed = cms.ContentInfo.load(signature)["content"]
         verdict = _check(content, signed)

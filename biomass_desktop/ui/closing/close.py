@@ -79,7 +79,7 @@ class ClosePage(Page):
 
         self._count = label(role="heading")
         self._look = button("Look for findings", self._look_through)
-        self._accept_all = button("Accept all…", lambda: ask_to_accept(self, workspace, self._open()))
+        self._accept_all = button("Accept all…", lambda: ask_to_accept(self, workspace, self._ordinary()))
         self._list = scrolled(QWidget())
         left = column(row(self._count, None, self._look, self._accept_all), (self._list, 1))
 
@@ -127,8 +127,9 @@ class ClosePage(Page):
         work = on_own_connection(self.project, lambda own, progress: findings_in(own, period, progress=progress))
         run_task(self, "Looking for findings", work, self._show_findings)
 
-    def _open(self) -> list[Finding]:
-        return [each for each in self._found or () if each.state == "open"]
+    def _ordinary(self) -> list[Finding]:
+        """The open findings that one reason may cover."""
+        return [each for each in self._found or () if each.state == "open" and not each.rule.waives]
 
     def _show_findings(self, found: list[Finding] | None) -> None:
         self._found = found
@@ -147,7 +148,7 @@ class ClosePage(Page):
         self._count.setText(f"Findings: {', '.join(counts)}" if counts else "Findings")
         self._look.setVisible(found is None)
         developer, blocked = forms.is_developer(self.workspace), "blocking" in states
-        self._accept_all.setVisible(developer and len(self._open()) > 1)
+        self._accept_all.setVisible(developer and len(self._ordinary()) > 1)
         for each in (self.sign_button, self._amend):
             each.setEnabled(developer and found is not None and not blocked and not self._standing.unreadable)
         hint = "Fix the blocking findings before you sign." if blocked else self._standing.unreadable

@@ -9,7 +9,7 @@ from biomass_desktop.project.closing import findings
 from biomass_desktop.records.registry import kind_of
 from biomass_desktop.records.selection import Selection
 from biomass_desktop.ui import desks
-from biomass_desktop.ui.closing.forms import is_developer
+from biomass_desktop.ui.closing.forms import bulleted, is_developer
 from biomass_desktop.ui.widgets.layout import MARGIN, button, column, label, row, set_tone
 from biomass_desktop.ui.widgets.messages import present
 from biomass_desktop.ui.widgets.reason_dialog import ReasonDialog
@@ -35,8 +35,15 @@ def ask_to_accept(parent: QWidget, workspace: Workspace, found: Sequence[Finding
         with workspace.changing() as change:
             findings.accept(change, found, reason)
 
-    what = found[0].line if len(found) == 1 else f"All {len(found)} open findings."
-    outcome = "The reason is printed on Form B. It does not cover later records with the same problem."
+    what = found[0].line
+    if len(found) > 1:
+        what = f"You are accepting these {len(found)} findings. Any about Form A or eligibility stay open.\n"
+        what += bulleted(found)
+    outcome = "The reason is printed on Forms B and C. It does not cover later records with the same problem."
+    if found[0].rule.waives:
+        outcome = (
+            "The protocol gives no credit without this. The first page of Form C will say that you waived it, and why."
+        )
     present(ReasonDialog(parent, "Accept", f"{what}\n\n{outcome}", act))
 
 

@@ -11,7 +11,7 @@ from biomass_desktop.findings.finding import Finding
 from biomass_desktop.printing.signing.identity import Identity
 from biomass_desktop.progress import Progress
 from biomass_desktop.project import Project
-from biomass_desktop.project.closing import signed_reports, signing
+from biomass_desktop.project.closing import keys, signed_reports, signing
 from biomass_desktop.project.closing.findings import accept
 from biomass_desktop.project.closing.forms import Pdf
 from biomass_desktop.project.sync import people
@@ -25,7 +25,7 @@ from biomass_desktop.ui.widgets.messages import explaining, folder_to_use, prese
 from biomass_desktop.ui.widgets.pdf_preview import preview
 from biomass_desktop.ui.workspace import Workspace
 
-_MOST_LISTED = 8
+_MOST_LINES = 6
 
 
 def is_developer(workspace: Workspace) -> bool:
@@ -80,25 +80,31 @@ def sign(
 ) -> None:
     """`found` is what the user has in view, and all that a reason given here may accept."""
     period, still_open = workspace.period, [each for each in found if each.open]
-    questions = {}
-    if still_open:
-        count = "the open finding" if len(still_open) == 1 else f"the {len(still_open)} open findings"
-        questions["accept"] = f"Reason for accepting {count} (printed on Form B)"
+    ordinary = [each for each in still_open if not each.rule.waives]
+    questions: dict[str, list[Finding]] = {}  # each with the findings that its answer accepts
+    if ordinary:
+        count = "the finding" if len(ordinary) == 1 else f"the {len(ordinary)} findings"
+        questions[f"Reason for accepting {count} listed above (printed on both forms)"] = ordinary
+    for each in still_open:
+        if each.rule.waives:
+            questions[f"{each.rule.headline(len(each.open))}. Why do you waive this? (first page of Form C)"] = [each]
     if standing.latest:
-        questions["amend"] = "Reason for the amendment (printed on both forms)"
+        questions["Reason for the amendment (printed on both forms)"] = []
 
     def work(own: Project, identity: Identity, answers: list[str], progress: Progress) -> signing.Signed:
-        given = dict(zip(questions, answers, strict=True))
         if not all(answers):
             raise FieldError("reason", "Give the reason, for the verifier who will read the form.")
         if still_open:
             with own.changing() as change:
-                accept(change, still_open, given["accept"])
-        return signing.sign(own, period, identity, amend=given.get("amend", ""), progress=progress)
+                for covered, reason in zip(questions.values(), answers, strict=True):
+                    accept(change, covered, reason)
+        return signing.sign(own, period, identity, amend=answers[-1] if standing.latest else "", progress=progress)
 
     def done(result: signing.Signed) -> None:
         workspace.tell(f"{result.signing.label} is signed, and kept in the project.")
-        preview(parent, f"Signed: {result.signing.label}", result.pdfs)
+        view = preview(parent, f"Signed: {result.signing.label}", result.pdfs).pdf_view
+        if advice := keys.after_signing(workspace.project, result.signing):
+            view.notice.say(advice, "warning")
 
     name = f"amendment {standing.latest.amendment + 1} of {period.name}" if standing.latest else period.name
     what = (
@@ -106,11 +112,16 @@ def sign(
         f" {shown(workspace.project.report(period)['GHG_NET'])} tons CO2e. A signed report cannot be changed."
         " If its records change later, you sign an amendment."
     )
-    if still_open:
-        listed = "\n".join(f"• {each.rule.headline(len(each.open))}" for each in still_open[:_MOST_LISTED])
-        more = f"\n• and {len(still_open) - _MOST_LISTED} more" * (len(still_open) > _MOST_LISTED)
-        what += f"\n\nYour reason covers all of these. To give separate reasons, accept each first.\n{listed}{more}"
-    present(SignDialog(parent, workspace.project, f"Sign {name}", what, work, done, tuple(questions.values())))
+    if ordinary:
+        what += f"\n\nOne reason covers these. To give separate reasons, accept each first.\n{bulleted(ordinary)}"
+    present(SignDialog(parent, workspace.project, f"Sign {name}", what, work, done, tuple(questions)))
+
+
+def bulleted(found: Sequence[Finding]) -> str:
+    """Every one is named, and many are run together so that they fit a small screen."""
+    return ("\n" if len(found) <= _MOST_LINES else "   ").join(
+        f"• {each.rule.headline(len(each.open))}" for each in found
+    )
 
 
 class ExportFormsDialog(QDialog):

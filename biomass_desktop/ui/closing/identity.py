@@ -10,16 +10,18 @@ from PySide6.QtWidgets import QDialog, QLineEdit, QWidget
 
 from biomass_desktop.errors import FieldError, Refused
 from biomass_desktop.files import explain, file_name, home
-from biomass_desktop.printing.signing.identity import Identity, create_identity, grouped, load_identity
+from biomass_desktop.printing.signing.identity import Identity, copy_identity, create_identity, grouped, load_identity
 from biomass_desktop.progress import Progress
 from biomass_desktop.project import Project
 from biomass_desktop.ui.preferences import prefer, preference
 from biomass_desktop.ui.tasks import on_own_connection, run_task
 from biomass_desktop.ui.widgets.editors import LineEditor
 from biomass_desktop.ui.widgets.layout import MARGIN, Notice, button, captioned, column, label, row
-from biomass_desktop.ui.widgets.messages import file_to_open, present
+from biomass_desktop.ui.widgets.messages import file_to_open, file_to_save, present
 
 T = TypeVar("T")
+
+_IDENTITIES = "Signing identities (*.p12 *.pfx);;All files (*)"
 
 
 def _secret() -> LineEditor:
@@ -101,6 +103,9 @@ class SignDialog(QDialog):
 
             run_task(self, "Signing", on_own_connection(project, unlocked), signed, self._refuse)
 
+        self._new_key: tuple[Path, Identity] | None = None
+        self._copy = button("Save a copy of the key…", self._save_copy)
+        self._copy.hide()
         confirm = button("Sign", sign, primary=True)
         confirm.setDefault(True)
         choose = button("Choose…", self._choose)
@@ -113,7 +118,7 @@ class SignDialog(QDialog):
                 captioned("Passphrase", self.passphrase),
                 self.notice,
                 None,
-                row(None, button("Cancel", self.reject), confirm),
+                row(self._copy, None, button("Cancel", self.reject), confirm),
                 margin=MARGIN,
             )
         )
@@ -121,7 +126,7 @@ class SignDialog(QDialog):
         next(iter(self.answers), self.passphrase if self.key.text() else new).setFocus()
 
     def _choose(self) -> None:
-        if path := file_to_open(self, "Choose a signing identity", "Signing identities (*.p12 *.pfx);;All files (*)"):
+        if path := file_to_open(self, "Choose a signing identity", _IDENTITIES):
             self.key.setText(str(path))
             self.passphrase.setFocus()
 
@@ -129,10 +134,24 @@ class SignDialog(QDialog):
         prefer("identity", str(path))
         self.key.setText(str(path))
         self.passphrase.setText(passphrase)
+        self._new_key = path, identity
+        self._copy.show()
+        self._say_made("Your key is only on this computer. Save a copy elsewhere, such as on a USB stick.", identity)
+
+    def _save_copy(self) -> None:
+        if self._new_key:
+            path, identity = self._new_key
+            if copy := file_to_save(self, "Save a copy of the key, away from this computer", path.name, _IDENTITIES):
+                try:
+                    copy_identity(path, copy)
+                except (Refused, OSError) as error:
+                    self._say(explain(error), "error")
+                else:
+                    self._say_made(f"A copy is saved as {copy}, under the same passphrase.", identity)
+
+    def _say_made(self, news: str, identity: Identity) -> None:
         fingerprint = grouped(identity.signer.fingerprint)
-        self._say(
-            f"Keep a copy of that file. Send this fingerprint separately from what you sign:\n{fingerprint}", "good"
-        )
+        self._say(f"{news} Send this fingerprint separately from what you sign:\n{fingerprint}", "good")
 
     def _refuse(self, refusal: Refused) -> None:
         self._say(str(refusal), "error")

@@ -82,7 +82,9 @@ class PackDialog(QDialog):
         again.setDefault(True)
         self.open_button = button("Open for reading", self._show, primary=True)
         self.open_button.setEnabled(False)
-        asked = captioned("Expected fingerprint", self.fingerprint, again)
+        self.fingerprints = [self.fingerprint]
+        another = button("Add another", self._add_fingerprint)
+        self._asked = asked = column(captioned("Expected fingerprint", self.fingerprint, another, again), gap=4)
         buttons = row(None, button("Close", self.reject), self.open_button)
         self.setLayout(
             column(label(path.name, "heading"), self.notice, (self.findings, 1), asked, buttons, margin=MARGIN)
@@ -91,8 +93,15 @@ class PackDialog(QDialog):
         self.fingerprint.setFocus()
         self.rejected.connect(self._discard)
 
+    def _add_fingerprint(self) -> None:
+        self.fingerprints.append(editor := LineEditor())
+        editor.setAccessibleName(f"Expected fingerprint {len(self.fingerprints)}")
+        editor.setPlaceholderText("The fingerprint of another key that signed, such as one that replaced a lost key")
+        self._asked.addWidget(editor)
+        editor.setFocus()
+
     def check(self) -> None:
-        expect = self.fingerprint.typed() or None
+        expect = [text for each in self.fingerprints if (text := each.typed())]
 
         def work(progress: Progress) -> tuple[Path, PackVerdict]:
             from biomass_desktop.project.closing.pack.checking import check_pack

@@ -10,7 +10,9 @@ from tests.ui.driving import press, shown_dialog, type_into
 
 
 def sign_with(qtbot, key, *answers, passphrase="a passphrase for tests"):
+    """A single answer is given to every question."""
     dialog = shown_dialog(qtbot, SignDialog)
+    answers *= len(dialog.answers) if len(answers) == 1 else 1
     for editor, text in zip((dialog.key, dialog.passphrase, *dialog.answers), (key, passphrase, *answers), strict=True):
         editor.setText(str(text)) if editor is dialog.key else type_into(editor, text)
     press(dialog, "Sign")

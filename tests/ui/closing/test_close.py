@@ -1,6 +1,7 @@
 import pytest
 from PySide6.QtWidgets import QMessageBox
 
+from biomass_desktop.printing.signing.identity import grouped, load_identity
 from biomass_desktop.printing.signing.verify import verify_pdf
 from biomass_desktop.project import attachments
 from biomass_desktop.project.closing import signed_reports, signing
@@ -12,6 +13,7 @@ from biomass_desktop.ui.closing import close
 from biomass_desktop.ui.closing.close import ChangesDialog
 from biomass_desktop.ui.closing.finding_list import CasesDialog
 from biomass_desktop.ui.closing.forms import ExportFormsDialog
+from biomass_desktop.ui.closing.identity import NewIdentityDialog, SignDialog
 from biomass_desktop.ui.widgets.pdf_preview import PreviewDialog
 from biomass_desktop.ui.widgets.reason_dialog import ReasonDialog
 from tests.projects import load
@@ -165,3 +167,46 @@ def test_the_checklist_takes_an_answer_and_then_its_evidence(qtbot, foresthill, 
     panel.form.editors["early_action"].click()
     press(panel, "Save")
     assert "1 of 7 criteria met" in visible_text(page) and not page.findChildren(QMessageBox)
+
+
+def test_form_a_and_eligibility_are_never_accepted_along_with_the_rest(qtbot, page, keys, ana):
+    def reasons():
+        return {one.record.finding: one.record.reason for one in page.project.find(Acceptance).all()}
+
+    press(page, "Accept all…")
+    type_into((dialog := shown_dialog(qtbot, ReasonDialog)).reason, "ok")
+    press(dialog, "Accept")
+    still_open = [each.finding.rule.code for each in page.entries if each.finding.open]
+    assert still_open == ["form-a-dates", "eligibility-open"] and reasons()["no-fuel"] == "ok"
+
+    load(page.project, gross_lb=79000, truck="Van 1")
+    page.workspace.announce()
+    press(page, "Sign…")
+    sign_with(qtbot, keys / "ana.p12", "Lost", "Approval is pending", "The permits are on order")
+    previewed(qtbot)
+    given = [reasons()[code] for code in ("no-ticket", "form-a-dates", "eligibility-open")]
+    assert given == ["Lost", "Approval is pending", "The permits are on order"]
+
+
+def test_a_new_key_is_copied_elsewhere_and_signing_with_it_names_both_fingerprints(
+    qtbot, page, ana, choose_file, tmp_path
+):
+    signing.sign(page.project, Period.parse("2025-05"), ana, accept_all="No work")
+    press(page, "Sign…")
+    dialog = shown_dialog(qtbot, SignDialog)
+    press(dialog, "New…")
+    new = shown_dialog(qtbot, NewIdentityDialog)
+    fill_in(new, name="Ana Reyes", passphrase="five words or so", again="five words or so")
+    press(new, "Make the identity")
+    choose_file(dialog.key.text())
+    press(dialog, "Save a copy of the key…")
+    assert "would be lost with the key" in dialog.notice.text()
+    choose_file(copy := tmp_path / "stick" / "ana.p12")
+    press(dialog, "Save a copy of the key…")
+    fingerprint = grouped(load_identity(copy, "five words or so").signer.fingerprint)
+    assert fingerprint in dialog.notice.text()
+
+    sign_with(qtbot, copy, "Checked", passphrase="five words or so")
+    said = shown_dialog(qtbot, PreviewDialog).pdf_view.notice.text()
+    assert f"{fingerprint} (Ana Reyes: June 2025)" in said
+    assert f"{grouped(ana.signer.fingerprint)} (Ana Peña: May 2025)" in said

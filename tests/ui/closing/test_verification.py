@@ -111,3 +111,16 @@ def test_a_pack_whose_records_changed_after_signing_says_so_at_each_step(qtbot, 
     opinion = shown_dialog(qtbot, OpinionDialog)
     assert "Changed since signed: the net went from" in opinion.outdated.text()
     assert opinion.form.typed()["net_tons"] == ""
+
+
+def test_the_window_takes_a_fingerprint_for_each_key(qtbot, project, loads, open_window, ana, impostor, tmp_path):
+    load(project, ticket=13, date="2025-07-01")
+    signing.sign(project, Period.parse("2025-07"), impostor, accept_all="Checked")
+    make_pack(project, Period.parse("2025-06..2025-07"), pack := tmp_path / "pack.zip")
+    try_file(open_window(project), pack)
+    dialog = checked(qtbot, "unconfirmed")
+    press(dialog, "Add another")
+    for editor, identity in zip(dialog.fingerprints, (ana, impostor), strict=True):
+        editor.setText(identity.signer.fingerprint)
+    press(dialog, "Check the signer")
+    assert "bound to the fingerprints you expected" in checked(qtbot, "vouches for all of it").findings.toPlainText()

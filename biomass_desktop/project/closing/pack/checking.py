@@ -3,7 +3,7 @@
 import contextlib
 import io
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from biomass_desktop.accounting.amounts import shown
@@ -11,7 +11,7 @@ from biomass_desktop.database import blobs
 from biomass_desktop.database.authorization import roster
 from biomass_desktop.database.commits import Signed
 from biomass_desktop.errors import Refused
-from biomass_desktop.printing.signing.identity import Signer, parse_fingerprint
+from biomass_desktop.printing.signing.identity import Signer, parse_fingerprints
 from biomass_desktop.printing.signing.verify import verify_bytes
 from biomass_desktop.progress import Progress, no_progress
 from biomass_desktop.project.closing import signed_reports
@@ -40,9 +40,11 @@ from biomass_desktop.records.period import Period
 _FOLDERS_OF_STORED = ("forms/", "signed/", "attachments/")
 
 
-def check_pack(path: Path, copy: Path, expect: str | None = None, progress: Progress = no_progress) -> PackVerdict:
+def check_pack(
+    path: Path, copy: Path, expect: str | Iterable[str] | None = None, progress: Progress = no_progress
+) -> PackVerdict:
     """`copy` becomes a project file of the pack's records. Any bytes get a verdict."""
-    verdict = PackVerdict(None if expect is None else parse_fingerprint(expect))
+    verdict = PackVerdict(parse_fingerprints(expect))
     try:
         with contextlib.closing(ZipReader(path)) as pack:
             _Check(pack, verdict, progress).run(copy)
@@ -177,12 +179,13 @@ class _Check:
     def _unbound(self, project: Project, standings: dict[CheckedReport, signed_reports.ReportStatus]) -> Iterator[str]:
         expected = self._verdict.expected
         for each in standings:
-            if each.signing.fingerprint != expected:
+            if each.signing.fingerprint not in expected:
+                self._verdict.other_keys = True
                 yield f"{each.signing.label} is signed by another key: {each.signing.fingerprint}."
-        if self._manifest.signer == expected:
+        if self._manifest.signer in expected:
             return
         # A report names the project, whose id pins its founding, and so who its developers are.
-        named = {each.statement.project for each in self._reports if each.signing.fingerprint == expected}
+        named = {each.statement.project for each in self._reports if each.signing.fingerprint in expected}
         if project.id not in named:
             yield "Neither the manifest nor any report of this project is signed by that key."
         elif DEVELOPER not in roster.roles(project.db, self._manifest.computer):

@@ -14,7 +14,7 @@ from biomass_desktop.database.commits import Signed
 from biomass_desktop.errors import Refused
 from biomass_desktop.printing.signing.identity import Identity
 from biomass_desktop.progress import Progress, no_progress
-from biomass_desktop.project.closing import signed_reports, signing
+from biomass_desktop.project.closing import keys, signed_reports, signing
 from biomass_desktop.project.closing.findings import findings_in
 from biomass_desktop.project.closing.pack import archive, manifest, recomputing
 from biomass_desktop.project.closing.pack.contents import PackContents, months_outside, reports
@@ -33,6 +33,7 @@ To check it, with the fingerprint that the signer gave you separately from this 
     biomass-desktop verify PACK.zip --expect FINGERPRINT
 
 or choose File > Open a verifier's pack in the window. Neither needs a network.
+If more than one key has signed, give --expect once for each fingerprint.
 
 forms/           Forms B and C as they were signed, with every amendment. A name that ends in -draft is not signed.
 signed/          For each report: the figures, factors and revisions that it used, and the signer's signature of them.
@@ -120,7 +121,9 @@ def _remarks(copy: Project, period: Period, identity: Identity | None) -> Iterat
         yield "The manifest is signed by this computer's key, which belongs to a developer of the project."
     else:
         yield "The manifest is signed only by this computer, which is not a developer's, so no signer vouches for it."
-    periods = dict.fromkeys(each.period for each in reports(copy, period))
+    periods = {each.period: each for each in reports(copy, period)}
+    if fingerprints := "\n".join(keys.needed(periods.values(), identity.signer if identity else None)):
+        yield fingerprints
     if unsigned := months_outside(copy, period, periods):
         yield f"Not signed: {', '.join(month.name for month in unsigned)}. Sign before the pack goes to the verifier."
     for part in periods:

@@ -6,16 +6,21 @@ from biomass_desktop.printing.signing.identity import UNCONFIRMED
 from biomass_desktop.records.period import Period
 
 _MOST_NAMED = 30
+_OTHER_KEYS = (
+    "A signer who has replaced a key has two fingerprints. Ask them for each one, and check again with all of them."
+    " Do not copy a fingerprint from this answer."
+)
 
 
 @dataclass
 class PackVerdict:
-    expected: str | None = None
+    expected: tuple[str, ...] = ()  # fingerprints
     period: Period | None = None
     signed_reports: int = 0
     changed: list[str] = field(default_factory=list)  # signed periods whose records have changed since
     altered: list[str] = field(default_factory=list)
     unbound: list[str] = field(default_factory=list)  # what the expected signer does not vouch for
+    other_keys: bool = False  # a report is signed by a key that was not expected
     remarks: list[str] = field(default_factory=list)
 
     @property
@@ -32,12 +37,14 @@ class PackVerdict:
         else:
             follow = ", and every form's figures follow from the records" if self.signed_reports else ""
             said = [f"Content: unchanged{follow}.", *self.remarks]
-            if self.expected is None:
+            if not self.expected:
                 said.append(UNCONFIRMED if self.signed_reports else "Signer: unconfirmed. It holds no signed report.")
             elif self.unbound:
                 said += ["Signer: REJECTED. The one you expected does not vouch for all of it.", *listed(self.unbound)]
+                said += [_OTHER_KEYS] * self.other_keys
             else:
-                said.append("Signer: confirmed. Everything in the pack is bound to the fingerprint you expected.")
+                which = "fingerprints" if self.expected[1:] else "fingerprint"
+                said.append(f"Signer: confirmed. Everything in the pack is bound to the {which} you expected.")
         return list(map(_harmless, said))
 
 
