@@ -1,11 +1,11 @@
 """The cable to the indicator: a serial port or a TCP connection."""
 
-import errno
-import re
 import socket
+from contextlib import suppress
 from typing import Protocol
 
 from biomass_desktop.errors import Refused
+from biomass_desktop.scale.port_errors import cause_of, is_unsupported_setting
 from biomass_desktop.scale.settings import Settings
 
 WAIT_SECONDS = 0.05
@@ -21,6 +21,9 @@ class Connection(Protocol):
 
     def write(self, data: bytes) -> None: ...
 
+    def change_to(self, settings: Settings) -> bool:
+        """Take up another baud rate, parity and number of data bits. False if the line has no such setting."""
+
     def close(self) -> None: ...
 
 
@@ -30,7 +33,7 @@ def open_connection(settings: Settings, seconds: float = _CONNECT_SECONDS) -> Co
             return _Network(settings.address, min(seconds, _CONNECT_SECONDS))
         return _Serial(settings)
     except Exception as error:  # pyserial lets each system's own error types through.
-        raise Refused(f"Cannot connect to {settings.port}: {_cause(error)}.") from error
+        raise Refused(f"Cannot connect to {settings.port}: {cause_of(error)}.") from error
 
 
 def serial_ports() -> list[tuple[str, str]]:
@@ -38,28 +41,6 @@ def serial_ports() -> list[tuple[str, str]]:
     from serial.tools.list_ports import comports
 
     return [(port.device, "" if port.description == "n/a" else port.description) for port in sorted(comports())]
-
-
-def _cause(error: Exception) -> str:
-    if isinstance(error, ConnectionRefusedError):
-        return "the connection was refused. Check the port number, and that no other program is connected"
-    if isinstance(error, TimeoutError):
-        return "no answer. Check the address and the network cable"
-    if isinstance(error, socket.gaierror | UnicodeError):
-        return "that host name is not known"
-    # On Windows, pyserial gives the system's error only as text.
-    number, text = getattr(error, "errno", None), str(error)
-    if number == errno.ENOENT or "FileNotFoundError" in text:
-        return "there is no such port. Check the cable"
-    if number in (errno.EBUSY, errno.EAGAIN) or "PermissionError" in text:
-        return "another program is using it"
-    if number == errno.EACCES:
-        return "permission was denied. On Linux, add this user to the dialout group"
-    if number == errno.EISDIR or "Could not configure port" in text:
-        return "it is not a serial port"
-    if error.args[:1] == (errno.EINVAL,):
-        return "it does not support this baud rate, parity or number of data bits"
-    return re.sub(r"^\[\w+ \d+\] ", "", text).rstrip(".")
 
 
 class _Serial:
@@ -80,7 +61,7 @@ class _Serial:
         try:
             self._port = port(settings.bits, settings.parity[0].upper())
         except Exception as error:
-            if error.args[:1] != (errno.EINVAL,) or settings.bits == 8 or settings.parity == "none":
+            if not is_unsupported_setting(error) or settings.bits == 8 or settings.parity == "none":
                 raise
             # Some ports have no 7-bit mode. Seven bits and parity arrive just as eight bits do.
             self._port = port(8, "N")
@@ -90,6 +71,19 @@ class _Serial:
 
     def write(self, data: bytes) -> None:
         self._port.write(data)
+
+    def change_to(self, settings: Settings) -> bool:
+        # Each assignment applies all three values, so only the last one must succeed.
+        with suppress(Exception):
+            self._port.bytesize = settings.bits
+        with suppress(Exception):
+            self._port.parity = settings.parity[0].upper()
+        try:
+            self._port.baudrate = settings.baud
+            self._port.reset_input_buffer()
+        except Exception:  # If the port has gone, the next read says so.
+            return False
+        return True
 
     def close(self) -> None:
         self._port.close()
@@ -113,6 +107,9 @@ class _Network:
 
     def write(self, data: bytes) -> None:
         self._socket.sendall(data)
+
+    def change_to(self, settings: Settings) -> bool:
+        return False
 
     def close(self) -> None:
         self._socket.close()

@@ -3,9 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from biomass_desktop.scale import text_frames as text
 from biomass_desktop.scale.reading import Decoder
-from biomass_desktop.scale.text_frames import Lines, cardinal, plain, rice_lake, sma
+from biomass_desktop.scale.text_frames import Lines, LinesWithoutMotionFlag
 from biomass_desktop.scale.toledo import Toledo
+
+AUTO = "auto"  # In place of a format's name: recognise the format.
 
 
 @dataclass(frozen=True)
@@ -18,8 +21,12 @@ class Format:
 
 FORMATS = {
     "toledo": Format("Toledo continuous", Toledo, has_dummy_zero=True),
-    "rice-lake": Format("Rice Lake / Condec", lambda _: Lines(rice_lake)),
-    "sma": Format("SMA", lambda _: Lines(sma), poll=b"\nW\r"),
-    "cardinal": Format("Cardinal SB-400", lambda _: Lines(cardinal)),
-    "plain": Format("Plain line (ST,GS)", lambda _: Lines(plain, ends="\r\n")),
+    "rice-lake": Format("Rice Lake / Condec", lambda _: Lines(text.rice_lake)),
+    "sma": Format("SMA", lambda _: Lines(text.sma), poll=b"\nW\r"),
+    "cardinal": Format("Cardinal SB-400", lambda _: Lines(text.cardinal)),
+    "cardinal-738": Format("Cardinal 738", lambda _: Lines(text.cardinal_738, ends="\x03")),
+    "cardinal-sb200": Format("Cardinal SB-200", lambda _: Lines(text.cardinal_sb200, ends="\x03")),
+    "weigh-tronix": Format("Avery Weigh-Tronix", lambda _: LinesWithoutMotionFlag(text.weigh_tronix, ends="\r\n")),
+    "a-and-d": Format("A&D standard", lambda _: Lines(text.a_and_d, ends="\r\n")),
+    "plain": Format("Plain line (ST,GS)", lambda _: Lines(text.plain, ends="\r\n")),
 }

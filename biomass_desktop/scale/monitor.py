@@ -8,14 +8,13 @@ from dataclasses import dataclass, replace
 
 from biomass_desktop.errors import Refused
 from biomass_desktop.scale.connection import Connection, open_connection
-from biomass_desktop.scale.formats import FORMATS
+from biomass_desktop.scale.listener import listener_for
 from biomass_desktop.scale.reading import Reading
 from biomass_desktop.scale.settings import Settings
 
 SILENCE_SECONDS = 2.0  # A reading this old is no reading.
 REOPEN_SECONDS = 6.0  # A pulled network cable raises no error: the line only goes silent.
 RETRY_SECONDS = 1.0
-POLL_SECONDS = 0.25
 
 _SILENT = "No reading: the indicator is silent. Check the cable, and that it is set to send."
 
@@ -28,6 +27,7 @@ class Live:
     message: str
     reading: Reading | None = None
     emptied: int = 0  # How often the scale has come back near zero after carrying a load.
+    found: Settings | None = None  # What the reading came by, with the format and the line's settings recognised.
 
 
 class Monitor:
@@ -37,7 +37,7 @@ class Monitor:
         self.settings = settings
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name="scale", daemon=True)
-        self._decoder = FORMATS[settings.format].decoder(settings.add_dummy_zero)
+        self._listener = listener_for(settings)
         self._loaded, self._emptied = False, 0
         self._publish(Live(False, f"Connecting to {settings.port}…"))
 
@@ -79,76 +79,56 @@ class Monitor:
                 self._publish(Live(False, str(refusal)))
             except OSError:
                 self._publish(Live(False, f"{_lost(self.settings)} Trying again…"))
-            self._decoder.finish()
+            self._listener.finish()
             self._stopping.wait(RETRY_SECONDS)
 
     def _follow(self, line: Connection) -> None:
         if not self._published[0].connected:
             self._publish(Live(True, "Waiting for a reading…"))
         read_at = time.monotonic()
-        for data, silence in _listen(line, self.settings):
+        for readings, any_bytes, silence in self._listener.listen(line):
             if self._stopping.is_set() or silence > REOPEN_SECONDS:
                 return
-            if readings := self._decoder.feed(data):
+            if readings:
                 read_at = time.monotonic()
                 self._count_emptying(readings)
-                self._publish(Live(True, readings[-1].status, readings[-1]))
+                self._publish(Live(True, readings[-1].status, readings[-1], found=self._listener.found))
             elif silence > SILENCE_SECONDS:
-                self._decoder.finish()  # Whatever it held back is too old to show.
+                self._listener.finish()  # Whatever it held back is too old to show.
                 self._publish(Live(True, _SILENT))
                 read_at = time.monotonic()
-            elif data and time.monotonic() - read_at > SILENCE_SECONDS:
-                self._publish(Live(True, _unreadable(self.settings)))
+            elif any_bytes and time.monotonic() - read_at > SILENCE_SECONDS:
+                self._publish(Live(True, self._listener.unreadable))
 
 
-def first_stable(settings: Settings, seconds: float) -> Reading:
-    """Wait for a stable reading. The refusal says what came instead."""
+def first_stable(settings: Settings, seconds: float) -> tuple[Reading, Settings]:
+    """Wait for a stable reading, and give the settings that it came by. The refusal says what came instead."""
     deadline = time.monotonic() + seconds
-    decoder = FORMATS[settings.format].decoder(settings.add_dummy_zero)
+    listener = listener_for(settings)
     last: Reading | None = None
-    heard = False
+    any_bytes = False
 
     def readings(line: Connection) -> Iterator[Reading]:
-        nonlocal heard
+        nonlocal any_bytes
         try:
-            for data, silence in _listen(line, settings):
-                heard |= bool(data)
-                yield from decoder.finish() if silence > SILENCE_SECONDS else decoder.feed(data)
+            for heard in listener.listen(line):
+                any_bytes |= heard.any_bytes
+                yield from listener.finish() if heard.silence > SILENCE_SECONDS else heard.readings
                 if time.monotonic() > deadline:
                     return
         except OSError as error:
-            yield from decoder.finish()
+            yield from listener.finish()
             seen = f" The last reading was: {last.status}." if last else ""
             raise Refused(f"No stable reading. {_lost(settings)}{seen}") from error
 
     with closing(open_connection(settings, seconds)) as line:
         for last in readings(line):
-            if last.stable:
-                return last
+            if last.stable and (found := listener.found):
+                return last, found
     if last:
         raise Refused(f"No stable reading in {seconds:g} s. The last reading was: {last.status}.")
-    raise Refused(f"{_unreadable(settings) if heard else _SILENT} Waited {seconds:g} s.")
-
-
-def _listen(line: Connection, settings: Settings) -> Iterator[tuple[bytes, float]]:
-    """What arrives, often nothing, with the seconds since the last byte. Polls if the format needs it."""
-    poll = FORMATS[settings.format].poll
-    heard_at = next_poll = time.monotonic()
-    while True:
-        if poll and time.monotonic() >= next_poll:
-            line.write(poll)
-            next_poll = time.monotonic() + POLL_SECONDS
-        data = line.read()
-        now = time.monotonic()
-        if data:
-            heard_at = now
-        yield data, now - heard_at
+    raise Refused(f"{listener.unreadable if any_bytes else _SILENT} Waited {seconds:g} s.")
 
 
 def _lost(settings: Settings) -> str:
     return f"The connection to {settings.port} was lost."
-
-
-def _unreadable(settings: Settings) -> str:
-    check = "the format" if settings.address else "the format, baud rate, parity and data bits"
-    return f"No reading: what arrives is not in the {FORMATS[settings.format].label} format. Check {check}."

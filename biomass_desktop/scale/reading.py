@@ -19,6 +19,11 @@ MOTION = "In motion"
 OUT_OF_RANGE = "Overloaded or out of range"
 BELOW_RANGE = "Below the scale's range"
 FAULT = "The indicator shows no valid weight"
+UNKNOWN_UNIT = "The indicator's unit is not pounds, kilograms, tons or tonnes"
+
+
+def without_parity(data: bytes) -> str:
+    return data.translate(_WITHOUT_PARITY).decode("ascii")
 
 
 @dataclass(frozen=True)
@@ -29,6 +34,7 @@ class Reading:
     weight: Decimal | None = None
     unit: str = "lb"
     mode: Mode = "gross"
+    dummy_factor: int = 1  # 10 or 100 if the frame may have left out its dummy zeros.
 
     @property
     def stable(self) -> bool:
@@ -75,7 +81,7 @@ class Decoder(ABC):
 
     def feed(self, data: bytes) -> list[Reading]:
         """The readings that these bytes complete, oldest first."""
-        self.pending += data.translate(_WITHOUT_PARITY).decode("ascii")
+        self.pending += without_parity(data)
         readings = self._take()
         self.pending = self.pending[-KEPT_BYTES:]
         return readings

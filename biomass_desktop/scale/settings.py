@@ -7,7 +7,7 @@ from pathlib import Path
 
 from biomass_desktop.errors import FieldError, Refused
 from biomass_desktop.files import home, write_whole
-from biomass_desktop.scale.formats import FORMATS
+from biomass_desktop.scale.formats import AUTO, FORMATS
 
 BAUDS = (300, 600, 1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200)
 PARITIES = ("none", "even", "odd")
@@ -33,10 +33,11 @@ class Settings:
             raise FieldError(
                 "port", "The port must be a serial port, such as COM3 or /dev/ttyUSB0, or socket://host:port."
             )
-        for field, choices in (("format", FORMATS), ("baud", BAUDS), ("parity", PARITIES), ("bits", BITS)):
+        formats = (AUTO, *FORMATS)
+        for field, choices in (("format", formats), ("baud", BAUDS), ("parity", PARITIES), ("bits", BITS)):
             if getattr(self, field) not in choices:
                 raise FieldError(field, f"The {field} must be one of {', '.join(map(str, choices))}.")
-        if self.add_dummy_zero and not FORMATS[self.format].has_dummy_zero:
+        if self.add_dummy_zero and self.format != AUTO and not FORMATS[self.format].has_dummy_zero:
             raise FieldError("add_dummy_zero", "Only the Toledo format has a dummy zero to add.")
 
     @property

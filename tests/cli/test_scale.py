@@ -30,6 +30,41 @@ def test_toledo_needs_no_other_flag(sending):
     assert answer == {"weight": 78240, "unit": "lb", "stable": True, "mode": "gross", "pounds": 78240}
 
 
+def test_auto_is_the_default_and_names_what_it_found():
+    with Indicator(toledo(3912, point=4, unit=6)) as indicator:
+        result = CliRunner().invoke(program, ["scale", "read", indicator.port, "--json"])
+    assert json.loads(result.stdout) == {
+        "weight": 39.12,
+        "unit": "ton",
+        "stable": True,
+        "mode": "gross",
+        "pounds": 78240,
+    }
+    assert "--format toledo" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("sending", "words"),
+    [
+        (toledo(78240) + frame("plain", 31000), "Choose the format yourself"),
+        (toledo(7820, point=1), "dummy zero"),
+        (b"78240\r\n", "no known format"),
+    ],
+)
+def test_auto_never_guesses(sending, words):
+    with Indicator(sending) as indicator:
+        result = read(indicator.port, "--timeout", "0.7", name="auto")
+    assert (result.exit_code, result.stdout) == (1, "")
+    assert words in result.stderr
+
+
+def test_auto_settles_a_dummy_zero_that_only_one_way_gives_a_truck():
+    with Indicator(toledo(78240, point=1)) as indicator:
+        assert read(indicator.port, name="auto").stdout == "78240 lb gross, stable\n"
+    with Indicator(toledo(7820, point=1)) as indicator:
+        assert read(indicator.port, "--add-dummy-zero", name="auto").stdout == "78200 lb gross, stable\n"
+
+
 def test_plain_output():
     with Indicator(frame("sma", 78240), polled=True) as indicator:
         assert read(indicator.port, name="sma").stdout == "78240 lb gross, stable\n"

@@ -5,11 +5,17 @@ import threading
 import time
 
 
-def toledo(count, *, checksum=True, short=False, motion=False, point=2, flags=0, tare=0, pad="0"):
-    status = bytes([0x28 | point, 0x20 | flags | 8 * motion, 0x20])
+def toledo(count, *, checksum=True, short=False, motion=False, point=2, flags=0, tare=0, pad="0", unit=0):
+    status = bytes([0x28 | point, 0x20 | flags | 8 * motion, 0x20 | unit])
     digits = f"{count:{pad}>6}" + ("" if short else f"{tare:{pad}>6}")
     frame = b"\x02" + status + digits.encode() + b"\r"
     return frame + bytes([-sum(frame) & 0x7F]) if checksum else frame
+
+
+def fairbanks(count, *, decimals=0, unit=0):
+    width = 5 if decimals else 6
+    frame = b"\x02" + bytes([0x2A + decimals, 0x20, 0x20 | unit]) + f"{count:0{width}}{0:0{width}}\r".encode()
+    return frame + bytes([sum(frame) & 0x7F])
 
 
 def text_frame(name, count, motion=False):
@@ -17,6 +23,10 @@ def text_frame(name, count, motion=False):
         "rice-lake": f"\x02 {count:>7}LG{'M' if motion else ' '}\r\n",
         "sma": f"\n 1G{'M' if motion else ' '} {count:>10}lb \r",
         "cardinal": f" {count:06}lbG{'MO' if motion else '  '}\r",
+        "cardinal-738": f"\r+{count:06}.{'m' if motion else ' '} lb g  \x03",
+        "cardinal-sb200": f"\r {count:06}.{'M' if motion else ' '}lbG\x03",
+        "weigh-tronix": f" G+{count:06} lb\r\n",
+        "a-and-d": f"{'US' if motion else 'ST'},+{count:08} lb\r\n",
         "plain": f"{'US' if motion else 'ST'},GS,{count:>7} lb\r\n",
     }[name].encode()
 
@@ -25,8 +35,8 @@ def frame(name, count, motion=False):
     return toledo(count, motion=motion) if name == "toledo" else text_frame(name, count, motion)
 
 
-def with_parity(data):
-    return bytes(byte | (byte.bit_count() % 2) << 7 for byte in data)
+def with_parity(data, odd=False):
+    return bytes(byte | (byte.bit_count() + odd) % 2 << 7 for byte in data)
 
 
 def until(condition):

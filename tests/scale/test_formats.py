@@ -1,26 +1,31 @@
+import itertools
+import random
 from decimal import Decimal
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from biomass_desktop.scale import FORMATS
-from biomass_desktop.scale.reading import BELOW_RANGE, FAULT, KEPT_BYTES, OUT_OF_RANGE
-from biomass_desktop.scale.toledo import BAD_CHECKSUM, NO_DUMMY_ZERO
-from tests.scale.indicator import frame, toledo, with_parity
+from biomass_desktop.scale import FORMATS, text_frames
+from biomass_desktop.scale.reading import BELOW_RANGE, FAULT, KEPT_BYTES, OUT_OF_RANGE, UNKNOWN_UNIT
+from biomass_desktop.scale.recognition import Recognizer
+from biomass_desktop.scale.toledo import BAD_CHECKSUM, NO_DUMMY_ZERO, TWO_POINTS
+from tests.scale.indicator import fairbanks, frame, toledo, with_parity
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=150)
 counts = st.integers(0, 999_999)
-names = st.sampled_from(list(FORMATS))
-every_format = pytest.mark.parametrize("name", FORMATS)
+WITH_MOTION_FLAG = [name for name in FORMATS if name != "weigh-tronix"]
+names = st.sampled_from(WITH_MOTION_FLAG)
+every_format = pytest.mark.parametrize("name", WITH_MOTION_FLAG)
 
 
 def decode(name, data, piece=1, add_dummy_zero=False):
-    decoder = FORMATS[name].decoder(add_dummy_zero)
+    decoder = Recognizer() if name == "auto" else FORMATS[name].decoder(add_dummy_zero)
     readings = []
     for start in range(0, len(data), piece):
         readings += decoder.feed(data[start : start + piece])
-        assert len(decoder.pending) <= KEPT_BYTES
+        assert name == "auto" or len(decoder.pending) <= KEPT_BYTES
     return readings + decoder.finish()
 
 
@@ -39,6 +44,24 @@ def stable(name, data, piece=1):
         ("toledo", toledo(12345, point=4, flags=3), "-123.45 lb net", "-123.45"),
         ("toledo", toledo(12345, point=7), "0.12345 lb", "0.12345"),
         ("toledo", toledo(78240, point=1), "78,240 lb", 78240),
+        ("toledo", toledo(3912, point=4, unit=6), "39.12 ton", 78240),
+        ("toledo", toledo(3549, point=4, unit=2), "35.49 tonne", 78242),
+        ("toledo", toledo(3549, point=4, unit=0x42, flags=16), "35.49 tonne", 78242),
+        ("toledo", fairbanks(78240), "78,240 lb", 78240),
+        ("toledo", fairbanks(3912, decimals=2, unit=6), "39.12 ton", 78240),
+        ("toledo", b"\x02, & 39.12  0.00\r", "39.12 ton", 78240),
+        ("toledo", b"\x02, &  39.12   0.00\r\n", "39.12 ton", 78240),
+        ("toledo", b"\x02*  078240000000\r\n", "78,240 lb", 78240),
+        ("toledo", toledo(78240) + b"\r\n", "78,240 lb", 78240),
+        ("cardinal", b"-000020lbGBZ\r", "-20 lb", -20),
+        ("cardinal", b" 000020 lb G BZ \r", "-20 lb", -20),
+        ("cardinal-738", b"\r+078240.  lb g  \x03", "78,240 lb", 78240),
+        ("cardinal-738", b"\r+0039.12  tn g  \x03", "39.12 ton", 78240),
+        ("cardinal-738", b"\r-0001.50  t  n  \x03", "-1.50 tonne net", -3307),
+        ("cardinal-sb200", b"\r 078240. lbG\x03", "78,240 lb", 78240),
+        ("cardinal-sb200", b"\r  35490. kgN  \x03", "35,490 kg net", 78242),
+        ("a-and-d", b"ST,+00078240 lb\r\n", "78,240 lb", 78240),
+        ("a-and-d", b"ST,+00035.49  t\r\n", "35.49 tonne", 78242),
         ("rice-lake", b"\x02   78240LG \r\n", "78,240 lb", 78240),
         ("rice-lake", b"\x02-    120KN \r", "-120 kg net", -265),
         ("rice-lake", b"\x02   39.12TG \r", "39.12 ton", 78240),
@@ -58,8 +81,9 @@ def stable(name, data, piece=1):
 )
 def test_stable_frames(name, data, shown, pounds):
     for stream in (data * 3, with_parity(data * 3)):
-        seen = [(each.stable, each.shown, each.pounds) for each in decode(name, stream)]
-        assert seen == [(True, shown, Decimal(pounds))] * 3
+        for read_as in (name, "auto"):
+            seen = [(each.stable, each.shown, each.pounds) for each in decode(read_as, stream)]
+            assert seen == [(True, shown, Decimal(pounds))] * 3
 
 
 @pytest.mark.parametrize(
@@ -68,13 +92,20 @@ def test_stable_frames(name, data, shown, pounds):
         ("toledo", toledo(99999, flags=4), OUT_OF_RANGE),
         ("toledo", toledo("78 40"), FAULT),
         ("toledo", toledo("", pad=" "), FAULT),
+        *[("toledo", toledo(78240, unit=unit), UNKNOWN_UNIT) for unit in (1, 3, 4, 5, 7)],
+        ("toledo", b"\x02+   39.12  0.00\r", TWO_POINTS),
+        ("cardinal-738", b"\r+120000.o lb g  \x03", OUT_OF_RANGE),
+        ("cardinal-738", b"\r+078240.  oz g  \x03", UNKNOWN_UNIT),
+        ("cardinal-sb200", b"\r 078240.elbG\x03", FAULT),
+        ("weigh-tronix", b" G+078240 oz\r\n", UNKNOWN_UNIT),
+        ("a-and-d", b"OL,+9999999E+19\r\n", OUT_OF_RANGE),
         ("rice-lake", b"\x02^^^^^^^^LGO\r", OUT_OF_RANGE),
         ("rice-lake", b"\x02   78240LGI\r", FAULT),
         ("rice-lake", b"\x02   7e240LG \r", FAULT),
         ("sma", b"\nO1G      120000lb \r", OUT_OF_RANGE),
         ("sma", b"\nU1G        -900lb \r", BELOW_RANGE),
         ("sma", b"\nE1G  ----------lb \r", FAULT),
-        ("sma", b"\n 1G       78240oz \r", "The indicator's unit is not pounds, kilograms, tons or tonnes"),
+        ("sma", b"\n 1G       78240oz \r", UNKNOWN_UNIT),
         ("cardinal", b" 120000lbGOC\r", OUT_OF_RANGE),
         ("cardinal", b" 078240 lb G ee \r", FAULT),
         ("plain", b"OL,GS,------- lb\r\n", OUT_OF_RANGE),
@@ -122,7 +153,7 @@ def test_halves_from_either_side_of_a_silence_are_not_joined(name):
 @pytest.mark.parametrize("short", [False, True])
 def test_every_wrong_checksum_is_refused_on_the_first_frame(short):
     good = toledo(78240, short=short)
-    for byte in set(range(128)) - {good[-1]}:
+    for byte in set(range(128)) - {good[-1], -good[-1] & 0x7F, 0x0A}:  # The last two are other makers' endings.
         bad = good[:-1] + bytes([byte])
         assert stable("toledo", bad) == stable("toledo", bad * 30) == []
         assert stable("toledo", bad + toledo(500, short=short)) == [500]
@@ -133,6 +164,80 @@ def test_a_right_checksum_may_be_stx_or_cr(byte):
     data = next(data for tare in range(99_000, 10**6) if (data := toledo(78240, tare=tare))[-1] == byte)
     assert stable("toledo", data) == [78240]
     assert stable("toledo", data * 3) == stable("toledo", (data[:-1]) * 3) == [78240] * 3
+
+
+def test_another_makers_ending_is_not_trusted_on_a_line_with_toledos_checksum():
+    good = toledo(78240)
+    for odd_one in (fairbanks(11111), toledo(11111, checksum=False) + b"\n"):
+        assert stable("toledo", odd_one + good + odd_one * 5 + good) == [78240] * 2
+    assert stable("toledo", fairbanks(500) * 2 + toledo(11111) * 5 + fairbanks(500)) == [500] * 3
+
+
+@pytest.mark.parametrize("decimals", [0, 2])
+def test_a_plain_sum_may_be_any_byte(decimals):
+    weights = range(90_000, 100_000, 37)
+    for unit in (0, 6, 0x40, 0x46, 0x10, 0x18, 0x50, 0x58):
+        stream = b"".join(fairbanks(count, decimals=decimals, unit=unit) for count in weights)
+        assert stable("toledo", stream, 50) == [Decimal(count).scaleb(-decimals) for count in weights]
+
+
+def test_a_lost_digit_is_not_taken_for_a_five_digit_weight():
+    whole = toledo(3912, point=4, unit=6, checksum=False, short=True)
+    assert set(stable("toledo", whole * 2 + whole[:-2] + b"\r" + whole * 2)) == {Decimal("39.12")}
+
+
+@pytest.mark.parametrize("name", ["cardinal-738", "cardinal-sb200", "a-and-d", "weigh-tronix"])
+def test_a_lost_byte_gives_no_wrong_weight(name):
+    whole = frame(name, 78240)
+    for place in range(len(whole)):
+        assert {each.pounds for each in decode(name, whole[:place] + whole[place + 1 :] + whole)} <= {None, 78240}
+
+
+def test_without_a_motion_flag_a_weight_must_hold_for_a_second(monkeypatch):
+    decoder = FORMATS["weigh-tronix"].decoder(False)
+
+    def is_stable(second, data):
+        monkeypatch.setattr(text_frames, "time", SimpleNamespace(monotonic=lambda: second))
+        return decoder.feed(data)[-1].stable
+
+    moving, settled = frame("weigh-tronix", 61200), frame("weigh-tronix", 78240)
+    assert not is_stable(0, moving * 30)
+    assert not is_stable(1, settled)
+    assert not is_stable(2, settled)
+    assert is_stable(2.1, settled)
+    assert not is_stable(2.2, moving + settled * 5)
+    assert is_stable(3.3, settled)
+    decoder.finish()
+    assert not is_stable(9, settled)
+
+
+@pytest.mark.parametrize(
+    ("data", "shown"),
+    [(b" G 78240 lb\r\n", "78,240 lb"), (b" n-000120 kg\r", "-120 kg net"), (b" g+0039.12 tn\r\n", "39.12 ton")],
+)
+def test_weigh_tronix_as_others_send_it(data, shown):
+    assert [each.shown for each in decode("weigh-tronix", data)] == [shown]
+
+
+@pytest.mark.parametrize("name", FORMATS)
+def test_no_format_reads_anothers_frames(name):
+    stream = b"".join(frame(name, count, motion) for count in (0, 20, 78240, 123456) for motion in (False, True))
+    assert [other for other in FORMATS if decode(other, stream)] == [name]
+
+
+@pytest.mark.parametrize("piece", [1, 7, 4096])
+def test_auto_gives_no_weight_while_two_formats_disagree(piece):
+    for one, other in itertools.permutations(("toledo", "rice-lake", "cardinal-738", "plain"), 2):
+        readings = decode("auto", (frame(one, 78240) + frame(other, 31000)) * 8, piece)
+        assert {each.weight for each in readings} == {None}
+        assert "78,240 lb" in readings[-1].status
+        assert "31,000 lb" in readings[-1].status
+    assert set(stable("auto", (frame("plain", 78240) + frame("rice-lake", 78240)) * 4, piece)) == {78240}
+
+
+def test_auto_forgets_a_stray_frame_and_finds_nothing_in_noise():
+    assert set(stable("auto", frame("plain", 31000) + toledo(78240) * 30)) == {78240}
+    assert decode("auto", random.Random(1).randbytes(100_000), 60) == []
 
 
 def test_a_frame_that_lost_its_checksum_is_not_trusted():

@@ -1,11 +1,13 @@
 import os
+import random
+import select
 import sys
 from contextlib import suppress
 
 import pytest
 
 from biomass_desktop.errors import Refused
-from biomass_desktop.scale import FORMATS, Monitor, Settings, first_stable, monitor
+from biomass_desktop.scale import FORMATS, Monitor, Settings, first_stable, line_search, listener, monitor, text_frames
 from tests.scale.indicator import Indicator, frame, toledo, until, with_parity
 
 needs_terminal = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no pseudo-terminals")
@@ -15,7 +17,11 @@ needs_terminal = pytest.mark.skipif(sys.platform == "win32", reason="Windows has
 def watch(monkeypatch):
     monkeypatch.setattr(monitor, "SILENCE_SECONDS", 0.4)
     monkeypatch.setattr(monitor, "RETRY_SECONDS", 0.02)
-    monkeypatch.setattr(monitor, "POLL_SECONDS", 0.05)
+    monkeypatch.setattr(listener, "POLL_SECONDS", 0.05)
+    monkeypatch.setattr(listener, "SEARCH_POLL_SECONDS", 0.01)
+    monkeypatch.setattr(listener, "SILENCE_BEFORE_POLL_SECONDS", 0.1)
+    monkeypatch.setattr(line_search, "SILENT_SECONDS", 0.2)
+    monkeypatch.setattr(text_frames, "STEADY_SECONDS", 0.1)
     started = []
 
     def start(*args, **options):
@@ -43,6 +49,14 @@ class Cable:
         self.link.unlink()
         os.close(self.far)
         os.close(self.near)
+
+    def is_at(self, baud):
+        import termios
+
+        return termios.tcgetattr(self.near)[4] == getattr(termios, f"B{baud}")
+
+    def received(self):
+        return os.read(self.far, 4096) if select.select([self.far], [], [], 0)[0] else b""
 
     def send(self, data):
         for byte in data:
@@ -86,6 +100,37 @@ def test_a_truck_settles_over_serial(watch, cable, name):
     assert not sees(scale, "In motion", lambda: cable.send(frame(name, 61200, motion=True))).reading.stable
     data = with_parity(frame(name, 11111)[:7] + frame(name, 78240))
     assert sees(scale, "Stable", lambda: cable.send(data)).reading.pounds == 78240
+
+
+@pytest.mark.parametrize("name", FORMATS)
+def test_the_format_is_recognised_over_tcp(watch, name):
+    with Indicator(frame(name, 78240), polled=name == "sma") as indicator:
+        live = sees(watch(indicator.port, "auto"), "Stable")
+    assert (live.reading.pounds, live.found) == (78240, Settings(indicator.port, name))
+
+
+@needs_terminal
+@pytest.mark.parametrize(("baud", "parity", "bits"), [(9600, "none", 8), (1200, "even", 7), (300, "odd", 7)])
+def test_a_streaming_line_is_found_and_nothing_is_sent_to_it(watch, cable, monkeypatch, baud, parity, bits):
+    monkeypatch.setattr(listener, "SILENCE_BEFORE_POLL_SECONDS", 20)
+    scale, noise = watch(str(cable.link), "auto"), random.Random(1)
+    until(lambda: scale.latest().connected)
+    data = toledo(78240) if parity == "none" else with_parity(toledo(78240), odd=parity == "odd")
+    live = sees(scale, "Stable", lambda: cable.send(data if cable.is_at(baud) else noise.randbytes(18)))
+    assert (live.reading.pounds, live.found) == (78240, Settings(str(cable.link), "toledo", baud, parity, bits))
+    assert cable.received() == b""
+
+
+@needs_terminal
+def test_an_indicator_that_answers_only_its_own_baud_rate_and_parity_is_found(watch, cable):
+    scale = watch(str(cable.link), "auto")
+    until(lambda: scale.latest().connected)
+
+    def answer():
+        if with_parity(b"\nW\r", odd=True) in cable.received() and cable.is_at(2400):
+            cable.send(with_parity(frame("sma", 78240), odd=True))
+
+    assert sees(scale, "Stable", answer).found == Settings(str(cable.link), "sma", 2400, "odd", 7)
 
 
 def test_overload_silence_and_noise_each_take_the_weight_away(watch):

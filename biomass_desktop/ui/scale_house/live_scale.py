@@ -3,7 +3,7 @@
 from decimal import Decimal
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from biomass_desktop.errors import Refused
@@ -18,10 +18,13 @@ _LOOK_MS = 100
 class LiveScale(QWidget):
     """Call `follow(None)` before it goes, to free the port."""
 
+    settled = Signal()  # The reading could not be taken, and now it can.
+
     def __init__(self) -> None:
         super().__init__()
         self._monitor: Monitor | None = None
         self._emptied_before = 0
+        self._was_fit = False
         self.light, self.weight, self.status = label("●", "figure"), label("—", "figure"), label(role="caption")
         self.weight.setAccessibleName("Scale reading")
         self.weight.setMinimumWidth(self.fontMetrics().horizontalAdvance("00,000 lb") * 2)
@@ -60,10 +63,15 @@ class LiveScale(QWidget):
     def reading(self) -> "Reading | None":
         return self._monitor.latest().reading if self._monitor else None
 
+    def found(self) -> "Settings | None":
+        """The settings that the reading comes by, with the format and the line's settings recognised."""
+        return self._monitor.latest().found if self._monitor else None
+
     def capture(self) -> Decimal:
         """The pounds on the scale at this moment, if it is stable."""
         reading = self.reading()
         if reading is None or reading.unfit or reading.pounds is None:
+            self._was_fit = False  # even if it settles again before the next look
             raise Refused(f"{(reading.unfit if reading else self.message()).rstrip('.')}.")
         return reading.pounds
 
@@ -82,3 +90,6 @@ class LiveScale(QWidget):
         self.weight.setText(reading.shown if reading else "—")
         self.status.setText(status)
         self.setToolTip(tooltip(self.message()))
+        was_fit, self._was_fit = self._was_fit, reading is not None and not reading.unfit
+        if self._was_fit and not was_fit:
+            self.settled.emit()

@@ -1,10 +1,12 @@
 """Setting up the scale. Nothing is kept until the clerk has held its reading against the indicator's display."""
 
+import functools
+
 from PySide6.QtWidgets import QDialog, QGridLayout, QWidget
 
 from biomass_desktop.errors import FieldError, Refused
-from biomass_desktop.records.parsing import parse_number, split_unit
-from biomass_desktop.scale import FORMATS, Settings, serial_ports, settings
+from biomass_desktop.scale import AUTO, FORMATS, Settings, serial_ports, settings
+from biomass_desktop.scale.display import check_against_display
 from biomass_desktop.ui.scale_house.live_scale import LiveScale
 from biomass_desktop.ui.scale_house.weigh import WeighPage
 from biomass_desktop.ui.widgets.editors import ChoiceEditor, FlagEditor, LineEditor
@@ -17,7 +19,8 @@ _SERIAL = {
     "parity": ("Parity", settings.PARITIES),
     "bits": ("Data bits", settings.BITS),
 }
-_FORMAT_NAMES = {each.label: name for name, each in FORMATS.items()}
+_LABELS = {AUTO: "Automatic", **{name: each.label for name, each in FORMATS.items()}}
+_FORMAT_NAMES = {text: name for name, text in _LABELS.items()}
 
 
 def set_up_scale(parent: QWidget) -> None:
@@ -26,9 +29,15 @@ def set_up_scale(parent: QWidget) -> None:
     dialog = ScaleSetup(window)
     for page in window.findChildren(WeighPage):
         page.scale.follow(None)
-        dialog.finished.connect(page.follow_scale)
+        dialog.finished.connect(functools.partial(_hand_back, page))
     present(dialog)
     dialog.try_kept_settings()
+
+
+def _hand_back(page: WeighPage, _result: int) -> None:
+    page.follow_scale()
+    if page.isVisible():
+        page.focus_first()
 
 
 class ScaleSetup(QDialog):
@@ -37,6 +46,7 @@ class ScaleSetup(QDialog):
         self.setWindowTitle("Set up the scale")
         self.setMinimumWidth(620)
         self._trying: Settings | None = None
+        self._waits_for_scale = False  # whether the notice is about a reading that cannot be taken
         self.port = ChoiceEditor((port for port, _ in serial_ports()), free=True)
         self.format = ChoiceEditor(_FORMAT_NAMES)
         self.serial = {name: ChoiceEditor(map(str, choices)) for name, (_, choices) in _SERIAL.items()}
@@ -45,8 +55,9 @@ class ScaleSetup(QDialog):
         self._trouble = label(role="muted", wrap=True)
         self._forget = button("Stop using a scale", self._forget_scale)
         self._lay_out()
-        self._show(Settings("none"))
+        self._show(Settings("none", AUTO))
         self.port.fill("")
+        self.scale.settled.connect(self._settled)
         self.dummy_zero.edited.connect(self._changed)
         for editor in (self.port, self.format, *self.serial.values()):
             editor.edited.connect(self._changed)
@@ -61,6 +72,7 @@ class ScaleSetup(QDialog):
             editor.setAccessibleName(title)
             grid.addLayout(column(label(title, "caption"), editor, gap=1), *place)
         self.display.setAccessibleName("The weight on the indicator's display")
+        self.display.setPlaceholderText("weight and unit")
         self._connect_button, self._use = (
             button("Connect", self._connect),
             button("Use this scale", self._keep, primary=True),
@@ -83,8 +95,11 @@ class ScaleSetup(QDialog):
 
     def _show(self, chosen: Settings) -> None:
         self.port.fill(chosen.port)
-        self.format.fill(FORMATS[chosen.format].label)
+        self.format.fill(_LABELS[chosen.format])
         self.dummy_zero.setChecked(chosen.add_dummy_zero)
+        self._show_line(chosen)
+
+    def _show_line(self, chosen: Settings) -> None:
         for name, editor in self.serial.items():
             editor.fill(str(getattr(chosen, name)))
 
@@ -102,15 +117,15 @@ class ScaleSetup(QDialog):
 
     def _chosen(self) -> Settings:
         name, serial = _FORMAT_NAMES[self.format.typed()], {name: each.typed() for name, each in self.serial.items()}
-        dummy_zero = self.dummy_zero.isChecked() and FORMATS[name].has_dummy_zero
+        dummy_zero = self.dummy_zero.isChecked() and (name == AUTO or FORMATS[name].has_dummy_zero)
         return Settings(self.port.typed(), name, int(serial["baud"]), serial["parity"], int(serial["bits"]), dummy_zero)
 
     def _changed(self) -> None:
         """A reading counts only for the settings that it came by. A half-typed port is never tried."""
         same_port = self._trying and self._trying.port == self.port.typed()
-        self.dummy_zero.setVisible(FORMATS[_FORMAT_NAMES[self.format.typed()]].has_dummy_zero)
+        automatic = _FORMAT_NAMES[self.format.typed()] == AUTO
         for editor in self.serial.values():
-            editor.setEnabled(not self.port.typed().lower().startswith("socket:"))
+            editor.setEnabled(not automatic and not self.port.typed().lower().startswith("socket:"))
         if same_port:
             self._connect()
         else:
@@ -134,32 +149,43 @@ class ScaleSetup(QDialog):
         self._look()
 
     def _look(self) -> None:
-        message = self.scale.message() if self._trying else "Choose the port and the format, then Connect."
-        self._trouble.setText(" " if self.scale.reading() else message)
+        name, found = _FORMAT_NAMES[self.format.typed()], self.scale.found()
+        if name == AUTO and found:
+            self._show_line(found)
+            name, message = found.format, f"Recognised: {_LABELS[found.format]}."
+        elif not self._trying:
+            message = "Choose the port, then Connect."
+        else:
+            message = " " if found else self.scale.message()
+        self._trouble.setText(message)
+        self.dummy_zero.setVisible(name != AUTO and FORMATS[name].has_dummy_zero)
 
     def _keep(self) -> None:
         try:
-            self._compare()
+            found = self._confirmed()
         except Refused as refusal:
             self.notice.say(str(refusal), "error")
             self.display.setFocus()
             return
         with explaining(self):
-            settings.save(self._chosen())
+            settings.save(found)
             self.accept()
 
-    def _compare(self) -> None:
-        """Typing the display's figure, rather than agreeing with ours, is what catches a missing zero."""
+    def _confirmed(self) -> Settings:
+        """What was recognised is kept, so that the Weigh page never has to search."""
+        self._waits_for_scale = True
         self.scale.capture()
-        if not self.display.typed():
-            raise Refused("Look at the indicator itself, and type the weight that it shows.")
-        displayed, reading = parse_number(split_unit(self.display.typed())[0]), self.scale.reading()
-        if not reading or not reading.weight:
+        reading, found = self.scale.reading(), self.scale.found()
+        if not reading or not found:
             raise Refused(self.scale.message())
-        if displayed != reading.weight:
-            tenfold = self.dummy_zero.isVisible() and displayed / reading.weight in (10, 100)
-            advice = "Tick the dummy-zero box." if tenfold else "Check the settings, and that the truck has not moved."
-            raise Refused(f"The display shows {displayed:,f}, but this computer reads {reading.shown}. {advice}")
+        self._waits_for_scale = False
+        check_against_display(reading, self.display.typed())
+        return found
+
+    def _settled(self) -> None:
+        if self._waits_for_scale:
+            self._waits_for_scale = False
+            self.notice.say("")
 
     def _forget_scale(self) -> None:
         with explaining(self):

@@ -23,6 +23,7 @@ from biomass_desktop.ui.workspace import Workspace
 
 _MARKS = {"gross_lb": "gross_from", "tare_lb": "tare_from"}
 _STILL_LOADED = Decimal("0.98")  # of the gross
+_TRY_AGAIN = "Try again, or type the weight."
 
 
 class WeighForm(WeighFields):
@@ -35,6 +36,11 @@ class WeighForm(WeighFields):
         self.is_saving = False
         self.save_button.clicked.connect(lambda: self.attempt(self.save))
         self.weigh_in_button.clicked.connect(lambda: self.attempt(self.weigh_in))
+        scale.settled.connect(self._scale_settled)
+
+    def _scale_settled(self) -> None:
+        if self.notice.text().endswith(_TRY_AGAIN):
+            self.say(self.hint())
 
     def advance(self) -> None:
         at, blank = self.focused(), {name for name, text in self.typed().items() if not text}
@@ -71,7 +77,7 @@ class WeighForm(WeighFields):
         try:
             pounds = self.scale.capture()
         except Refused as refusal:
-            raise FieldError(name, f"{refusal} Try again, or type the weight.") from refusal
+            raise FieldError(name, f"{refusal} {_TRY_AGAIN}") from refusal
         if self.waiting and pounds > (Load.read(self.waiting).gross_lb or 0) * _STILL_LOADED:
             raise FieldError(name, f"The scale shows {shown(pounds, 0)} lb: the truck is still loaded.")
         self.take_weight(name, pounds, {_MARKS[name]: "scale"})

@@ -2,7 +2,7 @@
 
 from biomass_desktop.scale import Settings, settings
 from biomass_desktop.ui.scale_house.scale_setup import ScaleSetup, set_up_scale
-from tests.scale.indicator import toledo
+from tests.scale.indicator import frame, toledo
 from tests.ui.driving import press, shown_dialog, type_into, visible_text
 
 KG, NET, OVERLOAD = 0x10, 0x01, 0x04
@@ -28,6 +28,7 @@ def test_a_moving_truck_is_not_weighed_until_the_light_is_green(scale_clerk, qtb
     assert ("In motion" in clerk.message, clerk.weighed) == (True, [])
     clerk.drive_on(78260)
     qtbot.waitUntil(lambda: light.property("tone") == "good")
+    assert ("In motion" in clerk.message, clerk.form.notice.property("tone")) == (False, "")
     clerk.keys("\n")
     assert clerk.weighed[0].gross_lb == 78260
 
@@ -35,12 +36,12 @@ def test_a_moving_truck_is_not_weighed_until_the_light_is_green(scale_clerk, qtb
 def test_a_net_reading_an_empty_deck_and_an_overload_are_not_taken(scale_clerk, qtbot):
     clerk = scale_clerk
     clerk.keys("12\n")
-    for frame, cause in (
+    for data, cause in (
         (toledo(0), "Nothing is on"),
         (toledo(46840, flags=NET), "net"),
         (toledo(1, flags=OVERLOAD), "Overloaded"),
     ):
-        clerk.indicator.sending = frame
+        clerk.indicator.sending = data
         qtbot.waitUntil(lambda cause=cause: cause in clerk.page.scale.status.text())
         clerk.keys("\n")
         assert (cause in clerk.message, clerk.weighed) == (True, [])
@@ -108,7 +109,7 @@ def test_setup_keeps_nothing_until_the_reading_matches_the_display(clerk, indica
     qtbot.waitUntil(lambda: "7,820 lb" in visible_text(dialog))
     press(dialog, "Use this scale")
     assert "type the weight that it shows" in dialog.notice.text()
-    type_into(dialog.display, "78,200")
+    type_into(dialog.display, "78,200 lb")
     press(dialog, "Use this scale")
     assert ("dummy-zero" in dialog.notice.text(), settings.load()) == (True, None)
 
@@ -117,6 +118,26 @@ def test_setup_keeps_nothing_until_the_reading_matches_the_display(clerk, indica
     press(dialog, "Use this scale")
     assert settings.load() == Settings(indicator.port, add_dummy_zero=True)
     qtbot.waitUntil(lambda: "78,200 lb" in visible_text(clerk.page))
+    assert clerk.window.focusWidget() is clerk.form.truck
+
+
+def test_setup_recognises_the_format_and_waits_for_the_truck_to_settle(clerk, indicator, qtbot):
+    indicator.sending = frame("cardinal-738", 78240, motion=True)
+    set_up_scale(clerk.window)
+    dialog = shown_dialog(qtbot, ScaleSetup)
+    type_into(dialog.port, indicator.port)
+    press(dialog, "Connect")
+    qtbot.waitUntil(lambda: "Recognised: Cardinal 738" in visible_text(dialog))
+    type_into(dialog.display, "78240 kg")
+    press(dialog, "Use this scale")
+    assert "In motion" in dialog.notice.text()
+    indicator.sending = frame("cardinal-738", 78240)
+    qtbot.waitUntil(lambda: not dialog.notice.text())
+    press(dialog, "Use this scale")
+    assert ("units differ" in dialog.notice.text(), settings.load()) == (True, None)
+    type_into(dialog.display, "78240 lb")
+    press(dialog, "Use this scale")
+    assert settings.load() == Settings(indicator.port, "cardinal-738")
 
 
 def test_a_cancelled_setup_gives_the_scale_back_and_it_can_be_given_up(scale_clerk, qtbot):
