@@ -115,7 +115,7 @@ def _source(month: MonthAccount, quantity: Quantity, line: SourceLine) -> Traced
         working = f"{shown(line.measured_dry)} sampled or given" + (f" + {estimate}" if line.unmeasured_wet else "")
     elif key == "BM_EST_D":
         working = estimate
-    loads = Selection(Load, Period.month(month.month), where={"source": line.source})
+    loads = Selection(Load, Period.month(month.month), where={"source": line.source, "rejected": ""})
     return _term(quantity, line.name, value, working, dry and bool(line.unmeasured_wet and value), loads)
 
 
@@ -128,7 +128,7 @@ def _units(month: MonthAccount, quantity: Quantity, lines: tuple[UnitLine, ...])
         records = Selection(kind, period, where={kind.UNIT: line.unit})
         working, estimated = "as logged", line.estimated_gallons != 0
         if line.estimated_haul:
-            records = Selection(Load, period, where={"truck": line.unit})
+            records = Selection(Load, period, where={"truck": line.unit, "direction": ""})
             working = "loads × their sources' round trips"
         if key.startswith("GHG"):
             working = f"{shown(line.gallons, 1)} gal {line.fuel} × {shown(line.lb_per_gallon, None)} lb ÷ 2000"

@@ -53,11 +53,12 @@ _DERIVED = {
 
 
 _PARTIAL_INDEXES = {
+    "load": ("(date) WHERE rejected IS NOT NULL OR direction IS NOT NULL",),
     "sample": (
         "(load) WHERE load IS NOT NULL",
         "(moisture) WHERE moisture IS NULL",
         "(covers_to) WHERE covers_to IS NOT NULL",
-    )
+    ),
 }
 
 

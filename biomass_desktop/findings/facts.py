@@ -12,6 +12,7 @@ from biomass_desktop.accounting.report import Report
 from biomass_desktop.records.base import Record, Saved
 from biomass_desktop.records.closing import Eligibility
 from biomass_desktop.records.deliveries import HeatingValue
+from biomass_desktop.records.parsing import name_key
 from biomass_desktop.records.people import Held, Member, WrongClock
 from biomass_desktop.records.setup import Setup
 
@@ -35,6 +36,23 @@ class LoadFacts(NamedTuple):
     live: bool
     delivered: bool  # neither rejected nor outbound
     by_composite: bool
+    trailer: str
+    left_loaded: bool  # rejected or partly unloaded, so that its weight out is no tare
+    gross: float | None
+    gross_from: str
+    gross_time: str
+    tare_from: str
+    tare_date: str
+    tare_time: str
+
+    @property
+    def combination(self) -> tuple[str, str]:
+        return self.truck, self.trailer and name_key(self.trailer)
+
+    @property
+    def weighed_empty(self) -> bool:
+        """Whether its tare is a weighing of the empty truck, and no copy of an earlier one."""
+        return bool(self.tare and self.truck) and self.vans == 1 and self.tare_from != "stored" and not self.left_loaded
 
     @property
     def label(self) -> str:

@@ -42,6 +42,11 @@ def _usual(values: Sequence[float], otherwise: float | None = None) -> float | N
     return statistics.median(values) if len(values) >= _ENOUGH else otherwise
 
 
+def usual_tare(trips: Iterable[LoadFacts]) -> float | None:
+    """Of one tractor and trailer. Stored tares are left out, as copies would outnumber the weighings."""
+    return _usual([load.tare for load in trips if load.tare and load.weighed_empty])
+
+
 @rule(
     "daily-total",
     "5.1.1",
@@ -104,17 +109,24 @@ def ticket_gap(facts: MonthFacts) -> Iterator[Case]:
 
 @rule("outlying-weight", "5.1.1", "load(s) of an unusual weight", "Check each load against its paper ticket.")
 def outlying_weight(facts: MonthFacts) -> Iterator[Case]:
-    of_all = _usual([load.wet / load.vans for load in facts.loads])
+    of_all = _usual([load.wet / load.vans for load in facts.loads if not load.left_loaded])
+    tares = {
+        trips[0].combination: usual_tare(trips)
+        for trips in grouped((load for load in facts.own.loads if load.live), lambda load: load.combination)
+    }
     for loads in grouped(facts.loads, lambda load: load.truck):
-        usual = _usual([load.wet / load.vans for load in loads], of_all)
-        tare = _usual([load.tare for load in loads if load.tare and load.truck and load.vans == 1])
+        usual = _usual([load.wet / load.vans for load in loads if not load.left_loaded], of_all)
         for load in loads:
-            tons, about = load.wet / load.vans, f"{load.wet} {load.tare}"
-            if tons > thresholds.HEAVIEST_NET_TONS or (usual and abs(tons - usual) > usual * thresholds.NET_OFF_SHARE):
+            tons, about, tare = load.wet / load.vans, f"{load.wet} {load.tare}", tares[load.combination]
+            is_off = usual and abs(tons - usual) > usual * thresholds.NET_OFF_SHARE and not load.left_loaded
+            if tons > thresholds.HEAVIEST_NET_TONS or is_off:
                 against = f" against a usual {usual:,.1f}" if usual else ""
                 yield Case(f"{load.label}, {tons:,.1f} tons a van{against}", (load.id,), about)
-            elif tare and load.tare and load.vans == 1 and abs(load.tare - tare) > thresholds.TARE_OFF_LB:
-                yield Case(f"{load.label}, tare {load.tare:,.0f} lb against a usual {tare:,.0f}", (load.id,), about)
+            elif load.tare and load.weighed_empty:
+                if tare and abs(load.tare - tare) > thresholds.TARE_OFF_LB:
+                    yield Case(f"{load.label}, tare {load.tare:,.0f} lb against a usual {tare:,.0f}", (load.id,), about)
+                elif not tare and load.tare > thresholds.HEAVIEST_TARE_LB:
+                    yield Case(f"{load.label}, tare {load.tare:,.0f} lb, more than an empty van", (load.id,), about)
 
 
 @rule(

@@ -41,6 +41,28 @@ def recorded_numbers(db: Database, numbers: Iterable[str], *, with_void: bool = 
     return set(db.column(query, each(numbers), with_void))
 
 
+def weighed_empty(
+    db: Database, truck: str, trailer: str, first: dt.date, last: dt.date, most: int
+) -> list[Saved[Load]]:
+    """The latest loads on which a tractor and trailer were weighed empty. A stored tare is only a copy of one."""
+    condition = """truck = ? AND date BETWEEN ? AND ? AND +state = 'live' AND ifnull(trailer, '') = ? COLLATE NOCASE
+        AND tare_lb IS NOT NULL AND tare_from IS NOT 'stored' AND ifnull(loads, '1') = '1'
+        AND rejected IS NULL AND partly_unloaded IS NULL ORDER BY date DESC, time DESC, rowid DESC LIMIT ?"""
+    return current.where(db, Load, condition, truck, str(first), str(last), trailer, most)
+
+
+def trailers(db: Database, first: dt.date, last: dt.date, truck: str = "") -> list[str]:
+    """Those on the tickets of these days: of one truck, or of all."""
+    query = "SELECT DISTINCT trailer FROM load WHERE date BETWEEN ? AND ? AND +state = 'live' AND trailer IS NOT NULL"
+    return db.column(query + " AND truck = ?" * bool(truck), str(first), str(last), *[truck] * bool(truck))
+
+
+def not_delivered(db: Database, first: dt.date, last: dt.date) -> list[Saved[Load]]:
+    """The rejected and outbound loads."""
+    condition = "date BETWEEN ? AND ? AND (rejected IS NOT NULL OR direction IS NOT NULL) AND +state = 'live'"
+    return current.where(db, Load, condition, str(first), str(last))
+
+
 def highest_in_series(db: Database, series: str) -> int:
     """Of the ticket numbers that are the series, a dash and a count."""
     query = "SELECT max(CAST(substr(number, ?) AS INTEGER)) FROM load WHERE number > ? AND number < ?"
@@ -58,13 +80,17 @@ def load_sources(db: Database, period: Period) -> dict[str, str]:
 
 
 def load_facts(db: Database, month: str) -> list[Any]:
-    """Rows for `findings.facts.LoadFacts`. A tare that was entered in parts or in another unit stays text."""
+    """Rows for `findings.facts.LoadFacts`. A weight that was entered in parts or in another unit stays text."""
     query = f"""SELECT id, date, ifnull(time, ''), ifnull(ticket, ''), ifnull(number, ''), ifnull(truck, ''),
     ifnull(source, ''), CAST(ifnull(loads, 1) AS INTEGER), loads IS NOT NULL AND (loads != '1' OR ticket IS NULL),
     CASE WHEN tare_lb GLOB '*[ +]*' THEN tare_lb ELSE CAST(tare_lb AS REAL) END,
     CAST(wet AS REAL), CAST(dry AS REAL),
     moisture_pct IS NOT NULL OR EXISTS (SELECT 1 FROM sample WHERE of_load = load.id AND moisture IS NOT NULL),
-    state = 'live', {DELIVERED}, composite IS NOT NULL
+    state = 'live', {DELIVERED}, composite IS NOT NULL,
+    ifnull(trailer, ''), rejected IS NOT NULL OR partly_unloaded IS NOT NULL,
+    CASE WHEN gross_lb GLOB '*[ +]*' THEN gross_lb ELSE CAST(gross_lb AS REAL) END,
+    ifnull(gross_from, ''), coalesce(gross_time, time, ''),
+    ifnull(tare_from, ''), ifnull(tare_date, date), coalesce(tare_time, time, '')
     FROM load WHERE +state IN ('live', 'void') AND date BETWEEN ? AND ? ORDER BY date, time, id"""
     return db.rows(query, month, f"{month}-31")
 

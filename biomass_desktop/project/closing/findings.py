@@ -98,9 +98,11 @@ def _entries(project: Project, month: str) -> MonthRecords:
 
 
 def _delivery(row: LoadFacts) -> LoadFacts:
-    tare: object = row.tare
-    if isinstance(tare, str):  # it was entered in parts or in another unit
-        return row._replace(tare=float(str(Load.fields()["tare_lb"].type.read(tare))))
+    weights: tuple[object, object] = row.gross, row.tare
+    if str in map(type, weights):  # it was entered in parts or in another unit
+        read = Load.fields()["gross_lb"].type.read
+        gross, tare = (None if each is None else float(str(read(str(each)))) for each in weights)
+        return row._replace(gross=gross, tare=tare)
     return row
 
 
