@@ -55,6 +55,12 @@ class Unsaved:
         self._draft.flush()
 
 
+def unsaved_days(project_id: str) -> list[dt.date]:
+    """For another page: the day sheet writes its drafts out whenever it is left."""
+    owner = QObject()
+    return Unsaved(owner, project_id).days
+
+
 class Rows(QFrame):
     edited = Signal()
     finished = Signal()  # Enter was pressed in the last row

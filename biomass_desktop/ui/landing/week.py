@@ -6,16 +6,30 @@ import textwrap
 from collections.abc import Sequence
 
 from PySide6.QtCore import QModelIndex, Qt
+from PySide6.QtGui import QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QHeaderView, QWidget
 
 from biomass_desktop.accounting.amounts import known, shown
 from biomass_desktop.project.landing.day_sheet import fleet
 from biomass_desktop.project.landing.readings import day_name
-from biomass_desktop.project.landing.week import WEEK, Week, Work, day_to_show, week_of
+from biomass_desktop.project.landing.week import (
+    ALL_LANDINGS,
+    NEEDS_ATTENTION,
+    SAVED,
+    WEEK,
+    Week,
+    Work,
+    day_to_show,
+    landing_key,
+    landings_in_week,
+    own_landing,
+    week_of,
+)
 from biomass_desktop.records.fleet import Hours, Machine, MeterEntry
 from biomass_desktop.records.selection import Selection
 from biomass_desktop.ui.landing.day_bar import step_buttons, within_calendar
 from biomass_desktop.ui.landing.footer import ADJUSTED
+from biomass_desktop.ui.landing.rows import unsaved_days
 from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.widgets.editors import ChoiceEditor
 from biomass_desktop.ui.widgets.layout import MARGIN, button, column, label, row, set_tone
@@ -25,6 +39,7 @@ from biomass_desktop.ui.widgets.tile import Tile
 from biomass_desktop.ui.workspace import Workspace
 
 Units = Sequence[tuple[type[MeterEntry], str, str]]  # the kind of its entries, its id and its name
+_HINT = "Choose a day to open its sheet. For a day with no work, type 0 hours."
 
 
 class WeekPage(Page):
@@ -37,7 +52,14 @@ class WeekPage(Page):
         self._fill = button("", lambda: self._open(self.week.missing[0]), primary=True)
         self._fill.setAutoDefault(True)  # Enter presses it
         steps = step_buttons("week", lambda weeks: self.turn_to(self.day + weeks * WEEK))
-        top = row(*steps, self.title, self._this_week, None, self.gaps, self._fill)
+        top = row(*steps, self.title, self._this_week, None, self.gaps, self._fill, button("Print…", self._print))
+        QShortcut(QKeySequence.StandardKey.Print, self, self._print)
+        self._chosen_landing: str | None = None  # until one is chosen, it is this computer's own
+        self._unsaved = unsaved_days(self.project.id)
+        self.landing = ChoiceEditor()
+        self.landing.setAccessibleName("Landing")
+        self.landing.setMinimumContentsLength(14)
+        self.landing.edited.connect(self._choose_landing)
 
         self.tons, self.hours = Tile("Green tons hauled"), Tile("Grinder hours")
         self.rate, self.fuel = Tile("Green tons per grinder hour"), Tile("Fuel, gallons")
@@ -61,8 +83,8 @@ class WeekPage(Page):
         columns.setMinimumSectionSize(self.fontMetrics().horizontalAdvance("✓ Saved") + 36)
         self.table.clicked.connect(self._open_row)
         self.table.activated.connect(self._open_row)
-        hint = label("Choose a day to open its sheet. For a day with no work, type 0 hours.", "muted")
-        self.setLayout(box := column(top, self._which, (self.table, 1), hint, tiles))
+        self._hint = label(role="muted", wrap=True)
+        self.setLayout(box := column(top, self._which, (self.table, 1), row((self._hint, 1), self.landing), tiles))
         box.setContentsMargins(MARGIN, 10, MARGIN, 10)
         workspace.period_changed.connect(self._follow_the_period)
 
@@ -73,14 +95,46 @@ class WeekPage(Page):
     def _follow_the_period(self) -> None:
         self.turn_to(day_to_show(self.project, self.workspace.period, dt.date.today()))
 
+    def showEvent(self, event: QShowEvent) -> None:
+        """Typing on the day sheet changes no record, so nothing else would refresh this page."""
+        before, self._unsaved = self._unsaved, unsaved_days(self.project.id)
+        super().showEvent(event)
+        if before != self._unsaved:
+            self.invalidate()
+
+    def _offer_landings(self) -> str:
+        """Returns the one to show, which is blank for all."""
+        landings = landings_in_week(self.project, self.day)
+        landing = own_landing(self.project, landings) if self._chosen_landing is None else self._chosen_landing
+        if landing:
+            landings = [landing, *(name for name in landings if landing_key(name) != landing_key(landing))]
+        self.landing.offer([ALL_LANDINGS, *sorted(landings, key=str.casefold)])
+        self.landing.fill(landing or ALL_LANDINGS)
+        self.landing.setVisible(bool(landing or landings[1:]))
+        return landing
+
+    def _choose_landing(self) -> None:
+        self._chosen_landing = self.landing.typed() if self.landing.currentIndex() else ""
+        self.invalidate()
+
+    def _print(self) -> None:
+        from biomass_desktop.project.landing.week_report import week_pdf
+        from biomass_desktop.ui.widgets.pdf_preview import preview
+
+        with explaining(self):
+            preview(self, "The week", [week_pdf(self.project, self.week)])
+
     def focus_first(self) -> None:
         (self._fill if self._fill.isVisible() else self.table).setFocus()
 
     def refresh(self) -> None:
         today = dt.date.today()
-        self.week = week = week_of(self.project, self.day, today)
-        first, *_, last = week.days
-        self.title.setText(f"{first.day} {first:%b} to {last.day} {last:%b %Y}")
+        self.week = week = week_of(self.project, self.day, today, self._offer_landings(), self._unsaved)
+        self.title.setText(week.title)
+        self._hint.setText(
+            f"Left out for naming no landing: {week.without_landing}." if week.without_landing else _HINT
+        )
+        set_tone(self._hint, "warning" if week.without_landing else "")
         self._this_week.setVisible(today not in week.days)
         count = len(week.missing)
         self.gaps.setText(f"{count} {'day is' if count == 1 else 'days are'} missing" if count else "")
@@ -96,7 +150,7 @@ class WeekPage(Page):
 
         units = [(kind, id_, unit.name) for kind, id_, unit in fleet(self.project) if week.whole.of(id_).entries]
         line = functools.partial(_figures, week, units)
-        rows = [[Cell(day_name(day)), _state(week, day, today), *line(work)] for day, work in week.days.items()]
+        rows = [[Cell(day_name(day)), _state(week, day), *line(work)] for day, work in week.days.items()]
         rows.append([cell._replace(style=cell.style or "bold") for cell in (Cell("Week"), Cell(""), *line(week.whole))])
         machines = [week.whole.of(id_) for kind, id_, _ in units if kind is Hours]
         rates = [figure(one.per_hour(one.green_tons), 1, style="muted") for one in machines]
@@ -139,12 +193,11 @@ class WeekPage(Page):
         self.workspace.go("day", Selection(Hours, days=(day, day)))
 
 
-def _state(week: Week, day: dt.date, today: dt.date) -> Cell:
-    if week.days[day].entries:
-        return Cell("✓ Saved", style="good")
-    if day in week.missing:
-        return Cell("Missing", style="error", tip="Choose this day to fill it in")
-    return Cell("Today" if day == today else "", style="muted")
+def _state(week: Week, day: dt.date) -> Cell:
+    state = week.state(day)
+    if state in NEEDS_ATTENTION:
+        return Cell(state, style="error", tip="Choose this day to finish its sheet")
+    return Cell(f"✓ {state}", style="good") if state == SAVED else Cell(state, style="muted")
 
 
 def _headings(week: Week, units: Units) -> list[Heading]:
