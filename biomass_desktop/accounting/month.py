@@ -135,7 +135,7 @@ def account(month: str, sums: MonthSums, setup: Setup, heating_values: Sequence[
     hhv, hhv_month = _heating_value(month, heating_values, factors)
     sources = tuple(_source_lines(month, sums.sources, setup, factors))
     machines = tuple(_logged(each, setup, factors) for each in sums.machines)
-    vehicles = (*(_logged(each, setup, factors) for each in sums.vehicles), *_hauls(sums, setup, factors))
+    vehicles = (*(_logged(each, setup, factors) for each in sums.vehicles), *_hauls(month, sums, setup, factors))
 
     values = {key: factor.value for key, factor in factors.by_key.items()}
     values["HHV"] = hhv.value
@@ -211,23 +211,22 @@ def _logged(sums: MeterSum, setup: Setup, factors: Factors) -> UnitLine:
     return UnitLine(sums.unit, name, fuel, worked, gallons, sums.estimated_gallons, factor)
 
 
-def _hauls(sums: MonthSums, setup: Setup, factors: Factors) -> Iterator[UnitLine]:
+def _hauls(month: str, sums: MonthSums, setup: Setup, factors: Factors) -> Iterator[UnitLine]:
     logged = {each.unit for each in sums.vehicles}
     miles: dict[str, Amount] = {}
     round_trips: dict[str, Amount] = {}
     for each in sums.sources:
         if setup.is_eligible(each.source):
-            source, cause = setup.sources.get(each.source), f"{setup.name(each.source)} has no round trip."
-            round_trips[each.source] = needed(source.round_trip_miles if source else None, cause)
+            cause = f"{setup.name(each.source)} has no round trip."
+            round_trips[each.source] = needed(setup.rate_in(each.source, month), cause)
     for truck, source_id, loads in sums.trips:
         if truck not in logged and source_id in round_trips:
             miles[truck] = miles.get(truck, ZERO) + round_trips[source_id] * loads
     for truck, driven in miles.items():
-        vehicle = setup.vehicles.get(truck)
         fuel, factor = _fuel(truck, setup, factors)
         mpg: Amount
-        if vehicle and vehicle.mpg:
-            mpg = vehicle.mpg
+        if own := setup.rate_in(truck, month):
+            mpg = own
         else:
             mpg, fuel, factor = factors["MPG_HAUL"], "diesel", factors["EF_diesel"]
         name = setup.name(truck) or "Loads that name no truck"

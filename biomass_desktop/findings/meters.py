@@ -71,10 +71,10 @@ def no_fuel(facts: MonthFacts) -> Iterator[Case]:
 def fuel_off_rate(facts: MonthFacts) -> Iterator[Case]:
     for line in (*facts.own.hours, *facts.own.mileage):
         entry, booking = line.saved.record, line.booking
-        unit, gallons = facts.setup.unit(entry.unit), booking.burned
-        if not unit or not unit.rate or booking.worked is None or gallons is None or booking.basis == FROM_RATE:
+        rate, gallons = facts.setup.rate_in(entry.unit, facts.month), booking.burned
+        if not rate or booking.worked is None or gallons is None or booking.basis == FROM_RATE:
             continue
-        expected = booking.worked * unit.rate if entry.AMOUNT == "hours" else booking.worked / unit.rate
+        expected = booking.worked * rate if entry.AMOUNT == "hours" else booking.worked / rate
         if booking.basis == FILL:
             # A fill answers for all the work since the fill before.
             filled = entry.filled_gallons or ZERO
@@ -203,7 +203,7 @@ def haul_logged_and_estimated(facts: MonthFacts) -> Iterator[Case]:
     "Enter the missing readings, or correct the source's round trip.",
 )
 def miles_below_trips(facts: MonthFacts) -> Iterator[Case]:
-    trip = {id_: source.round_trip_miles or ZERO for id_, source in facts.setup.sources.items()}
+    trip = {id_: facts.setup.rate_in(id_, facts.month) or ZERO for id_ in facts.setup.sources}
     logged_later = {line.saved.record.unit for line in facts.after.mileage}
     for lines in grouped(facts.own.mileage, lambda line: line.saved.record.unit):
         truck = lines[0].saved.record.unit

@@ -15,6 +15,7 @@ from biomass_desktop.records import assumptions
 from biomass_desktop.records.base import Record, Saved
 from biomass_desktop.records.definition import Definition
 from biomass_desktop.records.fleet import Machine, Vehicle
+from biomass_desktop.records.later_rates import FuelEconomy, FuelRate, RoundTrip
 from biomass_desktop.records.parameters import Parameters
 from biomass_desktop.records.sources import SHARE_FIELDS, Shares, Source
 from biomass_desktop.records.types import Date, Flag, Number
@@ -27,6 +28,9 @@ _SECTIONS: dict[str, type[Record]] = {
     "shares": Shares,
     "machines": Machine,
     "vehicles": Vehicle,
+    "fuel_rates": FuelRate,
+    "fuel_economies": FuelEconomy,
+    "round_trips": RoundTrip,
     "rates": assumptions.Rate,
     **{kind.KIND: kind for kind in assumptions.SAVED},
 }

@@ -7,6 +7,7 @@ from biomass_desktop.records import (  # noqa: F401 (importing a module declares
     definition,
     deliveries,
     fleet,
+    later_rates,
     parameters,
     people,
     sources,

@@ -1,18 +1,19 @@
 """Everything that a project is set up with, as one value."""
 
 import functools
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
 from biomass_desktop.records.base import Named
 from biomass_desktop.records.definition import Definition
 from biomass_desktop.records.fleet import Machine, Unit, Vehicle
+from biomass_desktop.records.later_rates import LATER_RATES, LaterRate, rate_in
 from biomass_desktop.records.parameters import Parameters
 from biomass_desktop.records.parsing import name_key
 from biomass_desktop.records.sources import Shares, Source, disposal_shares
 
-SETUP_KINDS = (Definition, Parameters, Source, Shares, Machine, Vehicle)
+SETUP_KINDS = (Definition, Parameters, Source, Shares, Machine, Vehicle, *LATER_RATES.values())
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Setup:
     machines: Mapping[str, Machine]
     vehicles: Mapping[str, Vehicle]
     void: frozenset[str] = frozenset()
+    later_rates: tuple[LaterRate, ...] = ()  # each kind in order of month
 
     @functools.cached_property
     def named(self) -> Mapping[str, Named]:
@@ -51,6 +53,17 @@ class Setup:
 
     def unit(self, record_id: str) -> Unit | None:
         return self.machines.get(record_id) or self.vehicles.get(record_id)
+
+    def rate_in(self, record_id: str, month: str) -> Decimal | None:
+        """A machine's gallons per hour, a vehicle's mpg or a source's round trip in that month, if it is set."""
+        return rate_in(self.named.get(record_id), self._later_rates.get(record_id, ()), month)
+
+    @functools.cached_property
+    def _later_rates(self) -> Mapping[str, Sequence[LaterRate]]:
+        found: dict[str, list[LaterRate]] = {}
+        for one in self.later_rates:
+            found.setdefault(one.owner, []).append(one)
+        return found
 
     def is_eligible(self, source: str) -> bool:
         return source not in self.sources or self.sources[source].eligible

@@ -69,8 +69,10 @@ DESKS = (
         (
             PageEntry("form-a", "Form A", "setup.form_a:FormAPage", lists=("definition",)),
             PageEntry("eligibility", "Eligibility", "closing.eligibility:EligibilityPage", "developer.md"),
-            PageEntry("sources", "Sources", "setup.lists:SourcesPage", lists=("source", "shares")),
-            PageEntry("fleet", "Fleet", "setup.lists:FleetPage", lists=("machine", "vehicle")),
+            PageEntry("sources", "Sources", "setup.lists:SourcesPage", lists=("source", "shares", "round_trip")),
+            PageEntry(
+                "fleet", "Fleet", "setup.lists:FleetPage", lists=("machine", "vehicle", "fuel_rate", "fuel_economy")
+            ),
             PageEntry("factors", "Factors", "setup.factors:FactorsPage", lists=("parameters",)),
             PageEntry("sync", "Sync", "sync.stores:StoresPage", "sync.md"),
             PageEntry("people", "People and devices", "sync.people:PeoplePage", "sync.md"),

@@ -23,6 +23,7 @@ from biomass_desktop.project.sync import joining, people
 from biomass_desktop.records import assumptions
 from biomass_desktop.records.closing import Eligibility, Verification
 from biomass_desktop.records.deliveries import Load
+from biomass_desktop.records.later_rates import LATER_RATES
 from biomass_desktop.records.registry import KINDS
 from biomass_desktop.records.sources import Shares
 from biomass_desktop.records.ticket_settings import TicketSettings
@@ -45,6 +46,9 @@ def add_one_of_each(project):
         change.add(Verification, {"period": "2025-11", "date": "2026-02-10", "verifier": "Lee", "opinion": "verified"})
         change.add(assumptions.Rate, {"name": "Haul", "dollars_per_mile": 3, "haul": "yes"})
         change.add(Shares, {"source": "Cedar Ridge", "month": "2026-03", "open_burn_pct": 100})
+        for kind in LATER_RATES.values():
+            owner = min(project.setup.names(kind.OF.KIND))
+            change.add(kind, {kind.OF.KIND: owner, "month": "2026-02", kind.FIELD: 7})
         for kind in assumptions.SAVED:
             change.add(kind, {})
         load = change.add(Load, {"date": "2025-12-05", "ticket": "A-1", "source": "Cedar Ridge", "net_lb": "21000 kg"})

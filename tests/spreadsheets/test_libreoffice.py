@@ -14,6 +14,7 @@ from biomass_desktop.project import Project
 from biomass_desktop.project.spreadsheets import exporting
 from biomass_desktop.records.deliveries import HeatingValue, Sample
 from biomass_desktop.records.fleet import Hours, Machine, Mileage, Vehicle
+from biomass_desktop.records.later_rates import FuelEconomy, FuelRate, RoundTrip
 from biomass_desktop.records.parameters import Parameters
 from biomass_desktop.records.period import Period
 from biomass_desktop.records.sources import Shares, Source
@@ -25,10 +26,11 @@ pytestmark = pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice
 SHARED = ("foresthill-2008", "mixed-quarter", "plant-quarter")
 # A figure that occurs once in the records or the setup -> what an auditor types over it.
 EDITS = {"77777": "70000", "333.3": "300", "707": "650", "1213": "1211", "35": "25", "123": "99", "61.5": "55"}
+EDITS |= {"26.5": "21", "47.5": "52"}
 
 
 def every_rule(path, edits):
-    """Fill-ups, missing starts, a new meter, dated shares, units, and each kind of estimate."""
+    """Fill-ups, missing starts, a new meter, dated shares and rates, units, and each kind of estimate."""
 
     def figure(text):
         return edits.get(text, text)
@@ -78,6 +80,11 @@ def every_rule(path, edits):
     project.add(Hours, {"date": "2025-07-05", "machine": "Chipper", "hours": 2, "gallons": "100 litres"})
     project.add(Mileage, {"date": "2025-06-05", "vehicle": "Van 1", "start": 500, "end": 900})
     project.add(Mileage, {"date": "2025-08-05", "vehicle": "Van 1", "end": 1000, "filled_gallons": 120})
+    project.add(FuelRate, {"machine": "Grinder", "month": "2025-07", "gallons_per_hour": figure("26.5")})
+    project.add(FuelRate, {"machine": "Grinder", "month": "2025-08", "gallons_per_hour": 24})
+    project.add(FuelEconomy, {"vehicle": "Van 1", "month": "2025-07", "mpg": 6})
+    project.add(FuelEconomy, {"vehicle": "Hired", "month": "2025-07", "mpg": 3})
+    project.add(RoundTrip, {"source": "Flat", "month": "2025-07", "round_trip_miles": figure("47.5")})
     return project
 
 

@@ -5,11 +5,12 @@ from PySide6.QtPrintSupport import QPrintDialog
 from PySide6.QtTest import QTest
 
 from biomass_desktop.project.closing.forms import period_forms
+from biomass_desktop.records.fleet import Machine
 from biomass_desktop.records.period import Period
 from biomass_desktop.records.sources import Source
 from biomass_desktop.ui.app import start
 from biomass_desktop.ui.opening import Welcome, show_file
-from biomass_desktop.ui.records.dialogs import NewRecordDialog
+from biomass_desktop.ui.records.dialogs import NewRecordDialog, RecordDialog
 from biomass_desktop.ui.reports.figures import FigureDialog
 from biomass_desktop.ui.setup.new_project import NewProjectDialog
 from biomass_desktop.ui.widgets.pdf_preview import preview
@@ -137,3 +138,16 @@ def test_the_file_menu_leads_back_to_the_project_before(qtbot, open_window, proj
     (back,) = (action for action in window.findChildren(QAction) if action.text() == str(project.path))
     back.trigger()
     assert shown_dialog(qtbot, MainWindow).workspace.project.path == project.path
+
+
+def test_a_rate_that_is_typed_over_can_apply_from_a_month(qtbot, open_window, project):
+    page = open_window(project).show_page("fleet")
+    assert "Later fuel rates" not in visible_text(page)
+    page.sections[Machine].open_record(project.get(Machine, "machine:grinder"))
+    fill_in((machine := shown_dialog(qtbot, RecordDialog)).form, gallons_per_hour="26")
+    assert "applies to past months too" in visible_text(machine)
+    press(machine, "Change from a month…")
+    fill_in((later := shown_dialog(qtbot, NewRecordDialog)).form, month="2025-07")
+    press(later, "Save")
+    assert [project.setup.rate_in("machine:grinder", month) for month in ("2025-06", "2025-07")] == [30, 26]
+    assert "Later fuel rates" in visible_text(page) and not machine.isVisible()

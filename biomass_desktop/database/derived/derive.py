@@ -21,6 +21,7 @@ from biomass_desktop.progress import Progress, no_progress
 from biomass_desktop.records.base import Record
 from biomass_desktop.records.deliveries import HeatingValue, Load, Sample
 from biomass_desktop.records.fleet import MeterEntry, Unit
+from biomass_desktop.records.later_rates import FuelEconomy, FuelRate
 from biomass_desktop.records.registry import kind_of
 from biomass_desktop.records.setup import SETUP_KINDS
 from biomass_desktop.records.types import Blob
@@ -83,6 +84,8 @@ class Derivation:
                 self._meters.put_entries(kind, changed)
             elif issubclass(kind, Unit):
                 self._meters.put_units(kind, changed)
+            elif issubclass(kind, FuelRate | FuelEconomy):
+                self._meters.put_later_rates(kind, changed)
             else:
                 current.put(self._db, kind, changed)
             if kind in SETUP_KINDS or kind is HeatingValue:

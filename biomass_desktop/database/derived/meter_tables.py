@@ -1,7 +1,8 @@
 """Keeps the bookings and monthly sums of hours and miles in step, from the earliest changed day on."""
 
 import datetime as dt
-from collections.abc import Mapping, Sequence
+import functools
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 
 from biomass_desktop.accounting.amounts import ZERO
@@ -11,9 +12,9 @@ from biomass_desktop.database.derived import current
 from biomass_desktop.database.derived.merge import Merged
 from biomass_desktop.records.base import Saved, plain
 from biomass_desktop.records.fleet import Hours, Machine, MeterEntry, Mileage, Unit, Vehicle
+from biomass_desktop.records.later_rates import LATER_RATES, LaterRate, rate_in
 
 _ENTRIES: dict[str, type[MeterEntry]] = {Machine.KIND: Hours, Vehicle.KIND: Mileage}
-_UNITS: dict[str, type[Unit]] = {Machine.KIND: Machine, Vehicle.KIND: Vehicle}
 
 
 def booking_of(entry: Saved[MeterEntry]) -> Booking:
@@ -78,26 +79,37 @@ class MeterTables:
 
     def put_units(self, kind: type[Unit], records: Mapping[str, Merged | None]) -> None:
         for id_, now in records.items():
-            if self._rate(id_) != (kind.read(now.values).rate if now else None):
+            before = current.get(self._db, kind, id_)
+            if (before.record.rate if before else None) != (kind.read(now.values).rate if now else None):
                 self._changed_from[id_] = ""
         current.put(self._db, kind, records)
 
-    def _rate(self, unit: str) -> Decimal | None:
-        found = current.get(self._db, _UNITS[unit.partition(":")[0]], unit)
-        return found.record.rate if found else None
+    def put_later_rates(self, kind: type[LaterRate], records: Mapping[str, Merged | None]) -> None:
+        before = [one.record for one in current.get_many(self._db, kind, records)]
+        for one in (*before, *(kind.read(now.values) for now in records.values() if now)):
+            self._changed_from[one.owner] = min(one.month, self._changed_from.get(one.owner, one.month))
+        current.put(self._db, kind, records)
+
+    def _rates(self, unit: str) -> Callable[[str], Decimal | None]:
+        """Its rate in any month."""
+        kind = LATER_RATES[unit.partition(":")[0]]
+        found = current.get(self._db, kind.OF, unit)
+        later = current.where(self._db, kind, f"state = 'live' AND {kind.OF.KIND} = ? ORDER BY month", unit)
+        return functools.partial(rate_in, found.record if found else None, [one.record for one in later])
 
     def finish(self) -> set[str]:
         return {month for unit, date in self._changed_from.items() for month in self._book(unit, date[:7])}
 
     def _book(self, unit: str, first_month: str) -> set[str]:
-        db, rate = self._db, self._rate(unit)
+        db, rate_of = self._db, functools.cache(self._rates(unit))
         earlier = entry_before(db, unit, first_month)
         booking = booking_of(earlier) if earlier else Booking()
         by_month: dict[str, list[Booking]] = {}
         changes = []
         for entry in entries_from(db, unit, first_month):
-            booking = book(entry.record, rate, booking)
-            by_month.setdefault(entry.values["date"][:7], []).append(booking)
+            month = entry.values["date"][:7]
+            booking = book(entry.record, rate_of(month), booking)
+            by_month.setdefault(month, []).append(booking)
             if booking != booking_of(entry):
                 changes.append((*(plain(x) if isinstance(x, Decimal) else x for x in booking), entry.id))
         columns = ", ".join(f"{name} = ?" for name in Booking._fields)

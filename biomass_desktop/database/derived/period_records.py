@@ -12,6 +12,7 @@ from biomass_desktop.database.connection import EACH, Database, each
 from biomass_desktop.database.derived import queries
 from biomass_desktop.database.derived.merge import Merged, merge
 from biomass_desktop.records.fleet import Hours, Mileage
+from biomass_desktop.records.later_rates import LATER_RATES
 from biomass_desktop.records.period import Period
 from biomass_desktop.records.registry import kind_of
 
@@ -44,6 +45,9 @@ def period_records(db: Database, report: Report) -> PeriodRecords:
     in_force = "state = 'live' AND month <= ?"
     behind.update(db.column(f"SELECT id FROM parameters WHERE {in_force}", period.last))
     behind.update(db.column(f"SELECT id FROM shares WHERE {in_force} AND source IN {EACH}", period.last, each(sources)))
+    for owner, kind in LATER_RATES.items():
+        query = f"SELECT id FROM {kind.KIND} WHERE {in_force} AND {owner} IN {EACH}"
+        behind.update(db.column(query, period.last, each(behind)))
     if since := report.months[0].hhv_month:
         behind.update(db.column(f"SELECT id FROM heating_value WHERE {_DATED}", since, f"{since}-31"))
     behind.update(_earlier_entries(db, period))

@@ -42,14 +42,15 @@ def schedules(setup: Setup, report: Report, records: Records) -> list[Flowable]:
 
 
 def _sources(setup: Setup, report: Report) -> Iterator[Row]:
-    """A line for each source, and another whenever its shares changed."""
-    found: dict[str, dict[tuple[Amount, ...], dict[str, SourceLine]]] = {}
+    """A line for each source, and another whenever its shares or its round trip changed."""
+    found: dict[str, dict[tuple[tuple[Amount, ...], Decimal | None], dict[str, SourceLine]]] = {}
     for month in report.months:
         for line in month.sources:
-            found.setdefault(line.source, {}).setdefault(line.shares, {})[month.month] = line
+            terms = line.shares, setup.rate_in(line.source, month.month)
+            found.setdefault(line.source, {}).setdefault(terms, {})[month.month] = line
     for source_id in sorted(found, key=lambda each: setup.name(each).casefold()):
-        source, eligible = setup.sources.get(source_id), setup.is_eligible(source_id)
-        for shares, by_month in found[source_id].items():
+        eligible = setup.is_eligible(source_id)
+        for (shares, round_trip), by_month in found[source_id].items():
             lines = by_month.values()
             yield [
                 setup.name(source_id),
@@ -58,7 +59,7 @@ def _sources(setup: Setup, report: Report) -> Iterator[Row]:
                 figure(total(line.wet for line in lines)),
                 figure(total(line.dry for line in lines), estimated=any(line.unmeasured_wet for line in lines)),
                 *(figure(share, None) if eligible else "" for share in shares),
-                optional(source.round_trip_miles if source else None),
+                optional(round_trip),
                 remark("" if eligible else NOT_ELIGIBLE),
             ]
 

@@ -1,6 +1,6 @@
 """Form B's schedules of machines and vehicles, and their logs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 
 from reportlab.platypus import Flowable
 
@@ -14,6 +14,7 @@ from biomass_desktop.printing.forms.inputs import Records
 from biomass_desktop.printing.forms.tables import figure, optional, ratio, remark, result, table, unsettled
 from biomass_desktop.printing.grid import Row, Shaded
 from biomass_desktop.printing.text import MUTED, plain
+from biomass_desktop.records.period import month_name
 from biomass_desktop.records.setup import Setup
 
 # The keys of a schedule's totals: work, gallons, rate and emissions.
@@ -36,6 +37,8 @@ def _units(kind: str, lines: Sequence[UnitLine], setup: Setup, report: Report) -
         rows.append(Shaded([plain("Total", bold=True), "", worked, gallons, "", rate, "", tons, ""]))
     yield from table("b", f"{kind}s", rows, size=8)
     at_work = {line.unit for line in lines}
+    if changes := list(_changed_rates(setup, report, at_work)):
+        yield paragraph(plain(" ".join(changes)), size=8.5)
     idle = [
         name
         for unit_id, name in setup.names(kind).items()
@@ -43,6 +46,16 @@ def _units(kind: str, lines: Sequence[UnitLine], setup: Setup, report: Report) -
     ]
     if idle:
         yield paragraph(plain(f"Nothing in this period for: {', '.join(idle)}.", colour=MUTED), size=8.5)
+
+
+def _changed_rates(setup: Setup, report: Report, units: Set[str]) -> Iterator[str]:
+    """Those that these estimates rest on: the one in force when the period began, and any that followed in it."""
+    period = report.period
+    earlier = {one.owner: one for one in setup.later_rates if one.month <= period.first}
+    for one in (*earlier.values(), *(one for one in setup.later_rates if period.first < one.month <= period.last)):
+        if one.owner in units:
+            rate = f"{shown(one.rate, None)} {one.fields()[one.FIELD].unit}"
+            yield f"{setup.name(one.owner)} is rated at {rate} from {month_name(one.month)}."
 
 
 def _unit(kind: str, line: UnitLine) -> Row:

@@ -46,9 +46,11 @@ def _answer(definition: Definition, row: Layout) -> Text:
 def _sources(setup: Setup) -> Iterator[Row]:
     for source_id, name in setup.names("source").items():
         source = setup.sources[source_id]
-        changes = [(each.month, disposal_shares(each)) for each in setup.shares if each.source == source_id]
-        first = [("", disposal_shares(source))] if disposal_shares(source) or not changes else []
-        for month, shares in (*first, *changes):
+        changes = {each.month for each in setup.shares if each.source == source_id}
+        first = [""] if disposal_shares(source) or not changes else []
+        changes |= {each.month for each in setup.later_rates if each.owner == source_id}
+        for month in (*first, *sorted(changes)):
+            shares = setup.shares_in(source_id, month)
             why = NOT_ELIGIBLE if not source.eligible else "" if shares else "shares not set"
             percents = map(optional, shares or (None,) * 3)
-            yield [name, source.owner, month, *percents, optional(source.round_trip_miles), remark(why)]
+            yield [name, source.owner, month, *percents, optional(setup.rate_in(source_id, month)), remark(why)]

@@ -7,7 +7,7 @@ from biomass_desktop.progress import Progress
 from biomass_desktop.records.fleet import Hours, Mileage
 from biomass_desktop.records.registry import TABLE_KINDS
 from biomass_desktop.spreadsheets.export_contents import ExportContents
-from biomass_desktop.spreadsheets.workbook import record_sheets, setup_sheets, sum_sheets
+from biomass_desktop.spreadsheets.workbook import later_rates, record_sheets, setup_sheets, sum_sheets
 from biomass_desktop.spreadsheets.workbook.form_sheets import write_form
 from biomass_desktop.spreadsheets.workbook.months_sheet import write_months
 from biomass_desktop.spreadsheets.workbook.sheet_writer import writing
@@ -31,7 +31,8 @@ def workbook_bytes(contents: ExportContents, progress: Progress) -> bytes:
     setup, report = contents.setup, contents.report
     rows = len(contents.loads) + len(contents.samples) + sum(len(log.lines) for log in contents.logs)
     title = f"{setup.definition.title}, {report.period.name}"
-    with writing(out, title, _SHEETS, progress, rows) as writer:
+    sheets = (*_SHEETS, later_rates.SHEET) if later_rates.rows(setup, lists) else _SHEETS
+    with writing(out, title, sheets, progress, rows) as writer:
         write_form(writer, "C", contents, lists)
         write_form(writer, "B", contents, lists)
         write_months(writer, report)
@@ -46,4 +47,5 @@ def workbook_bytes(contents: ExportContents, progress: Progress) -> bytes:
         setup_sheets.write_factors(writer, report)
         setup_sheets.write_sources(writer, setup, lists)
         setup_sheets.write_fleet(writer, contents, lists)
+        later_rates.write_later_rates(writer, setup, lists)
     return out.getvalue()

@@ -13,6 +13,7 @@ from biomass_desktop.records.deliveries import BTU_PER_LB_OF_WATER, HeatingValue
 from biomass_desktop.records.fleet import Hours, MeterEntry
 from biomass_desktop.spreadsheets.export_contents import ExportContents
 from biomass_desktop.spreadsheets.readers.sheet import letter
+from biomass_desktop.spreadsheets.workbook.later_rates import rate_in_force
 from biomass_desktop.spreadsheets.workbook.list_sheet import FIRST_ROW, SheetColumn, field_columns, write_list
 from biomass_desktop.spreadsheets.workbook.setup_sheets import NO_TRUCK, Lists
 from biomass_desktop.spreadsheets.workbook.sheet_writer import MONTH, TEXT, SheetWriter, places
@@ -34,6 +35,10 @@ def _id(saved: _SavedOf) -> SheetColumn:
 
 def _number_in(sheet: str, cell: str) -> str:
     return f"SUMPRODUCT(({sheet}_name={{{cell}}})*{sheet}_no)"
+
+
+def _named_and_month(saved: Saved[Any], field: str) -> tuple[str, str]:
+    return saved.values.get(field, ""), saved.values["date"][:7]
 
 
 def _itself(saved: Saved[Any]) -> Saved[Any]:
@@ -102,7 +107,7 @@ def _write_loads(
 
     def trips(line: LoadLine) -> object:
         load = line.saved.record
-        miles = getattr(contents.setup.sources.get(load.source), "round_trip_miles", None)
+        miles = contents.setup.rate_in(*_named_and_month(line.saved, "source"))
         return needed(miles, "") * load.vans if line.eligible else 0
 
     def number(field: str) -> Callable[[LoadLine], int]:
@@ -126,7 +131,9 @@ def _write_loads(
     )
     estimate = "{wet}*SUMIFS(BySource_fraction,BySource_month,{month},BySource_no,{source_no})"
     vans = 'IF({loads}="",1,{loads})'
-    trip = "INDEX(Sources_trip,{source_no})"
+    trip, trip_column = rate_in_force(
+        contents.setup, lists, "Sources", "{source_no}", lambda line: _named_and_month(line.saved, "source")
+    )
     haul = f'IF(INDEX(Sources_eligible,{{source_no}})<>"yes",0,IF(ISNUMBER({trip}),{vans}*{trip},NA()))'
     truck = f'=IF({{truck}}="",{lists.numbers[NO_TRUCK]},{_number_in("Vehicles", "truck")})'
     columns = [
@@ -152,6 +159,7 @@ def _write_loads(
             if_delivered(f'IF({{measured}}="",{estimate},"")', '""'),
             places(2),
         ),
+        *trip_column,
         SheetColumn("haul", "Round trips, if no log (miles)", trips, f"=IF({{source_no}}=0,0,{haul})", places(1)),
         _id(_of_line),
     ]
@@ -207,7 +215,9 @@ def write_log(writer: SheetWriter, kind: type[MeterEntry], contents: ExportConte
         first, later = (formula.replace("@", cell) for cell in (f"INDEX({fleet}_{brought},{{no}})", f"{{{own}^}}"))
         return lambda row: first if row.is_first else later
 
-    rate = f"INDEX({fleet}_rate,{{no}})"
+    rate, rate_column = rate_in_force(
+        contents.setup, lists, fleet, "{no}", lambda row: _named_and_month(saved(row), kind.UNIT)
+    )
     at_rate = f"IF({{worked}}=0,0,IF(ISNUMBER({rate}),{{worked}}{'*' if kind is Hours else '/'}{rate},NA()))"
     previous = carried('=IF(OR({new_meter}="yes",@=""),"",@)', "last", "reading")
     worked = (
@@ -233,6 +243,7 @@ def write_log(writer: SheetWriter, kind: type[MeterEntry], contents: ExportConte
             "worked", f"{kind.AMOUNT.title()} booked", lambda row: needed(row.line.booking.worked, ""), worked, tenths
         ),
         SheetColumn("last", "Reading after", lambda row: row.line.booking.last_end, last, tenths),
+        *rate_column,
         SheetColumn("burned", "Gallons booked", lambda row: needed(row.line.booking.burned, ""), burned, tenths),
         SheetColumn(
             "unfilled", "Booked since the last fill", lambda row: row.line.booking.since_fill, unfilled, tenths

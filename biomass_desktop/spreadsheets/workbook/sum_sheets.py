@@ -8,6 +8,7 @@ from biomass_desktop.accounting.amounts import ZERO, Amount, Missing
 from biomass_desktop.accounting.month import SOURCE_TERMS, SourceLine, UnitLine
 from biomass_desktop.records.fleet import FUELS
 from biomass_desktop.spreadsheets.export_contents import ExportContents
+from biomass_desktop.spreadsheets.workbook.later_rates import rate_in_force
 from biomass_desktop.spreadsheets.workbook.list_sheet import FIRST_ROW, SheetColumn, write_list
 from biomass_desktop.spreadsheets.workbook.setup_sheets import FATES, Lists, factor_cell, month_number, share_rows
 from biomass_desktop.spreadsheets.workbook.sheet_writer import MONTH, NOT_SET, SheetWriter, places
@@ -120,7 +121,7 @@ def write_by_unit(writer: SheetWriter, contents: ExportContents, lists: Lists, *
         for id_ in (lists.vehicles if vehicles else lists.machines)
     ]
     logged = f"{log}_month,{{month}},{log}_no,{{no}}"
-    rate = f"INDEX({fleet}_rate,{{no}})"
+    rate, rate_column = rate_in_force(contents.setup, lists, fleet, "{no}", lambda row: (row.id, row.month))
 
     def of(term: Callable[[UnitLine], Amount]) -> Callable[[_UnitRow], Amount]:
         return lambda row: term(row.line) if row.line else ZERO
@@ -158,7 +159,7 @@ def write_by_unit(writer: SheetWriter, contents: ExportContents, lists: Lists, *
     columns = [
         _MONTH,
         *lists.columns(lambda row: row.id, title),
-        *(hauls if vehicles else ()),
+        *([*hauls, *rate_column] if vehicles else ()),
         SheetColumn("worked", "Miles" if vehicles else "Hours", of(lambda line: line.worked), worked, tenths),
         SheetColumn("gallons", "Gallons", of(lambda line: line.gallons), gallons, tenths),
         SheetColumn("factor", "lb CO2 / gallon", factor, factor_formula, places(2)),

@@ -145,7 +145,8 @@ class RecordDialog(_FormDialog):
             for each in (self.form, self.reason, self.save_button):
                 each.setEnabled(False)
         buttons = row((self._reason_row, 100), None, button("Close", self.reject), self.save_button)
-        self.setLayout(column((self.tabs, 1), self._reason_notice, buttons, margin=MARGIN))
+        self.above_buttons = column(self._reason_notice)
+        self.setLayout(column((self.tabs, 1), self.above_buttons, buttons, margin=MARGIN))
         self.form.edited.connect(self._show_whether_it_corrects)
         self._show_whether_it_corrects()
         self._fit(170)
