@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Iterator, Sequence
+from decimal import Decimal
 
 from biomass_desktop.accounting.amounts import shown
 from biomass_desktop.accounting.meters import Booking, book, booking_order
@@ -11,6 +12,7 @@ from biomass_desktop.project.landing.readings import SLACK, amount_field, day_na
 from biomass_desktop.project.lines import meter_line_before
 from biomass_desktop.project.project import Project
 from biomass_desktop.records.fleet import MeterEntry
+from biomass_desktop.records.period import month_of
 from biomass_desktop.records.thresholds import is_fuel_off
 
 
@@ -39,12 +41,16 @@ def _counted_from(project: Project, entry: MeterEntry, others: Sequence[MeterEnt
     return entry if amount is None else dataclasses.replace(entry, start=entry.end - amount)
 
 
+def _rate(project: Project, entry: MeterEntry) -> Decimal | None:
+    return project.setup.rate_in(entry.unit, month_of(entry.date))
+
+
 def _booking_before(project: Project, entry: MeterEntry, others: Sequence[MeterEntry]) -> Booking:
-    line, unit = meter_line_before(project, entry.unit, entry.date), project.setup.unit(entry.unit)
+    line, rate = meter_line_before(project, entry.unit, entry.date), _rate(project, entry)
     booking = line.booking if line else Booking()
     for other in sorted(others, key=booking_order):
         if booking_order(other) <= booking_order(entry):
-            booking = book(other, unit.rate if unit else None, booking)
+            booking = book(other, rate, booking)
     return booking
 
 
@@ -62,11 +68,11 @@ def unusual(project: Project, entry: MeterEntry, others: Sequence[MeterEntry]) -
 
 def _fill(project: Project, entry: MeterEntry, others: Sequence[MeterEntry]) -> Iterator[FieldError]:
     """A fill replaces all that was booked since the last one, so a slip or a top-up moves the totals far."""
-    unit, filled = project.setup.unit(entry.unit), entry.filled_gallons
-    if unit is None or unit.rate is None or filled is None:
+    rate, filled = _rate(project, entry), entry.filled_gallons
+    if rate is None or filled is None:
         return
     unfilled = dataclasses.replace(entry, filled_gallons=None)
-    expected = book(unfilled, unit.rate, _booking_before(project, entry, others)).since_fill
+    expected = book(unfilled, rate, _booking_before(project, entry, others)).since_fill
     since = f"the {entry.AMOUNT} since the last fill should have used about {shown(expected, 0)} gallons"
     if is_fuel_off(filled, expected) and filled < expected:
         yield entry.error("filled_gallons", f"{since}, but only {figure(filled)} would count. Was it filled up?")
