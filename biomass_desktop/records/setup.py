@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from biomass_desktop.records.base import Named
+from biomass_desktop.records.base import Named, Record
 from biomass_desktop.records.definition import Definition
 from biomass_desktop.records.fleet import Machine, Unit, Vehicle
 from biomass_desktop.records.later_rates import LATER_RATES, LaterRate, rate_in
@@ -13,7 +13,8 @@ from biomass_desktop.records.parameters import Parameters
 from biomass_desktop.records.parsing import name_key
 from biomass_desktop.records.sources import Shares, Source, disposal_shares
 
-SETUP_KINDS = (Definition, Parameters, Source, Shares, Machine, Vehicle, *LATER_RATES.values())
+SETUP_KINDS: tuple[type[Record], ...] = (Definition, Parameters, Source, Shares, Machine, Vehicle)
+SETUP_KINDS += tuple(LATER_RATES.values())
 
 
 @dataclass(frozen=True)
