@@ -46,6 +46,8 @@ class Field:
     group: str = ""  # a heading on the entry form, which starts at this field
     minor: bool = False  # two entries of one record may differ in it without a conflict
     internal: bool = False  # the program fills it in, so blank tables leave it out
+    rare: bool = False  # few users need it, so a form folds it away and blank tables leave it out
+    asked: str = ""  # a question in place of a tick box, for a flag that a new record must not get by default
     certified: bool = True  # a load's ticket prints it, and a change to it makes a correction ticket
     reported: bool = True  # a change to it alters a signed form
     name: str = ""

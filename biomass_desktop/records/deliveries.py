@@ -98,26 +98,39 @@ class Load(Record):
     tare_date: dt.date | None = entry(Date(), "Tare weighed on", minor=True, internal=True, certified=False)
     weigher: str = entry(Text(), "Weigher", minor=True, names="weighmaster,operator,clerk")
     # Where a weighing's own day, time or weigher is blank, it is the ticket's.
-    gross_date: dt.date | None = entry(Date(), "Gross weighed on", minor=True, internal=True, certified=False)
-    gross_time: str = entry(Time(), "Gross weighed at", minor=True, internal=True, certified=False)
-    gross_weigher: str = entry(Text(), "Gross weighed by", minor=True, internal=True)
-    tare_time: str = entry(Time(), "Tare weighed at", minor=True, internal=True, certified=False)
-    tare_weigher: str = entry(Text(), "Tare weighed by", minor=True, internal=True)
-    trailer: str = entry(Text(80), "Trailer", minor=True, group="Trailer and driver")
-    driver: str = entry(Text(), "Driver", minor=True)
+    gross_date: dt.date | None = entry(
+        Date(),
+        "Gross weighed on",
+        group="If a weighing had its own time or weigher",
+        minor=True,
+        internal=True,
+        certified=False,
+        rare=True,
+    )
+    gross_time: str = entry(Time(), "Gross weighed at", minor=True, internal=True, certified=False, rare=True)
+    gross_weigher: str = entry(Text(), "Gross weighed by", minor=True, internal=True, rare=True)
+    tare_time: str = entry(Time(), "Tare weighed at", minor=True, internal=True, certified=False, rare=True)
+    tare_weigher: str = entry(Text(), "Tare weighed by", minor=True, internal=True, rare=True)
+    trailer: str = entry(Text(80), "Trailer", minor=True, group="Trailer and driver", rare=True)
+    driver: str = entry(Text(), "Driver", minor=True, rare=True)
     deduction_lb: Decimal | None = entry(
         Deduction(0, 100_000_000, POUNDS),
         "Deduction",
         "lb",
         group="If it was not an ordinary delivery",
         names="dockage",
+        rare=True,
     )
-    deduction_reason: str = entry(Text(), "Deducted for", hint="Such as rock, dirt or snow", minor=True)
-    rejected: str = entry(Reason(), "Rejected for", hint="Blank unless it was turned away", names="rejection")
-    partly_unloaded: bool = entry(Mark(), "Left partly loaded", hint="Its weight out is never used as a stored tare")
-    direction: str = entry(_DIRECTION, "Direction", hint="Blank for a load that came in")
-    material: str = entry(Text(), "Material", hint="Such as ash", minor=True)
-    destination: str = entry(Text(), "Destination", hint="Of an outbound load", minor=True)
+    deduction_reason: str = entry(Text(), "Deducted for", hint="Such as rock, dirt or snow", minor=True, rare=True)
+    rejected: str = entry(
+        Reason(), "Rejected for", hint="Blank unless it was turned away", names="rejection", rare=True
+    )
+    partly_unloaded: bool = entry(
+        Mark(), "Left partly loaded", hint="Its weight out is never used as a stored tare", rare=True
+    )
+    direction: str = entry(_DIRECTION, "Direction", hint="Blank for a load that came in", rare=True)
+    material: str = entry(Text(), "Material", hint="Such as ash", minor=True, rare=True)
+    destination: str = entry(Text(), "Destination", hint="Of an outbound load", minor=True, rare=True)
     note: str = note_entry()
 
     @property
@@ -153,9 +166,9 @@ class Load(Record):
             self.trailer,
         )
         if (corrected.tare_lb != self.tare_lb or another_truck) and corrected.tare_from:
-            marks.update(tare_from="" if corrected.tare_lb is None else "typed", tare_date="")
-            if self.tare_from == "stored":
-                marks.update(tare_time="", tare_weigher="")
+            marks["tare_from"] = "" if corrected.tare_lb is None else "typed"
+            if self.tare_from == "stored" or corrected.tare_lb is None:
+                marks.update(tare_date="", tare_time="", tare_weigher="")
         if (corrected.net_tons, corrected.deduction_lb) != (self.net_tons, self.deduction_lb):
             repeats = self._repeats() & corrected._repeats()
             marks.update({name: "" for name in sorted(repeats) if getattr(corrected, name) == getattr(self, name)})
@@ -173,6 +186,8 @@ class Load(Record):
     def check(self) -> None:
         if self.direction and self.source:
             raise self.error("source", "an outbound load has no source. Leave it blank.")
+        if self.direction and self.rejected and self.given(*NET_FIELDS) == ["tare_lb"]:
+            return  # it weighed in empty, and left without its load
         if self.direction and (self.rejected or self.deduction_lb):
             raise self.error("direction", "an outbound load cannot be rejected or have a deduction.")
         if not self.direction and not self.source:
@@ -239,9 +254,9 @@ class Sample(Record):
         Percentage(), "Moisture", "%", hint="Wet basis", group="Or a reading", names=_MOISTURE
     )
     dry_basis_pct: Decimal | None = entry(Percentage(1000), "Dry-basis moisture", "%", names=_DRY_BASIS)
-    source: str = entry(Ref("source"), "Source", group="For a composite sample, in place of a ticket")
-    covers_from: dt.date | None = entry(Date(), "Covers from")
-    covers_to: dt.date | None = entry(Date(), "Covers to", hint="That day is included")
+    source: str = entry(Ref("source"), "Source", group="For a composite sample, in place of a ticket", rare=True)
+    covers_from: dt.date | None = entry(Date(), "Covers from", rare=True)
+    covers_to: dt.date | None = entry(Date(), "Covers to", hint="That day is included", rare=True)
     scale: str = entry(Text(40), "Scale", hint="Blank for the first scale", group="Details", internal=True)
     method: str = entry(Text(), "Method", hint="Blank for the project's usual method")
     place: str = entry(Text(), "Place", hint="Blank for the project's usual place")

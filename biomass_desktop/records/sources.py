@@ -33,16 +33,21 @@ class Source(Named):
     name: str = entry(Text(80), "Name", required=True, minor=True, reported=False)
     round_trip_miles: Decimal | None = entry(Number(0, 5000, MILES), "Round trip", "miles")
     owner: str = entry(Text(), "Owner of the biomass", reported=False)
-    eligible: bool = entry(Flag(True), "Eligible", hint="Not for purpose-grown crops, or residue with a market")
+    eligible: bool = entry(
+        Flag(True),
+        "Eligible",
+        hint="Not for purpose-grown crops, or residue with a market",
+        asked="Eligible for the project?",
+    )
     open_burn_pct: Decimal | None = entry(_SHARE, "Open burned", "%", group="Without the project, it would be")
     decay_pct: Decimal | None = entry(_SHARE, "Left to decay", "%")
     landfill_pct: Decimal | None = entry(_SHARE, "Landfilled", "%")
-    supplier: str = entry(Text(), "Supplier", group="Origin, for the plant's own reports", reported=False)
-    material: str = entry(Text(), "Material", hint="Such as forest slash", reported=False)
-    address: str = entry(Text(500), "Address or coordinates", reported=False)
-    acres: Decimal | None = entry(Number(0, 10_000_000), "Area", "acres", reported=False)
-    permit: str = entry(Text(), "Harvest plan or permit number", reported=False)
-    hazard_tier: str = entry(Choice("1", "2", "none"), "Fire-hazard tier", reported=False)
+    supplier: str = entry(Text(), "Supplier", group="Origin, for the plant's own reports", reported=False, rare=True)
+    material: str = entry(Text(), "Material", hint="Such as forest slash", reported=False, rare=True)
+    address: str = entry(Text(500), "Address or coordinates", reported=False, rare=True)
+    acres: Decimal | None = entry(Number(0, 10_000_000), "Area", "acres", reported=False, rare=True)
+    permit: str = entry(Text(), "Harvest plan or permit number", reported=False, rare=True)
+    hazard_tier: str = entry(Choice("1", "2", "none"), "Fire-hazard tier", reported=False, rare=True)
 
     @classmethod
     def writers(cls, values: Values, *, new: bool) -> tuple[str, ...]:

@@ -106,5 +106,5 @@ class Targets:
 
 
 def template_fields(kind: type[Record]) -> list[Field]:
-    """Those that people fill in, without the ones that the program keeps for itself."""
-    return [field for field in kind.fields().values() if not field.internal]
+    """Those that most people fill in, without the rare ones and those that the program keeps for itself."""
+    return [field for field in kind.fields().values() if not field.internal and not field.rare]

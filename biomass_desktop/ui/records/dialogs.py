@@ -33,7 +33,8 @@ class _FormDialog(QDialog):
     def __init__(self, parent: QWidget, workspace: Workspace, kind: type[Record], names: Sequence[str]) -> None:
         super().__init__(parent)
         self.workspace = workspace
-        self.form = RecordForm(workspace, kind, names, columns=3 if len(names or kind.fields()) > 8 else 2)
+        columns = 3 if len(names or kind.fields()) > 8 else 2
+        self.form = RecordForm(workspace, kind, names, columns, new=isinstance(self, NewRecordDialog))
         self.save_button = button("Save", self._try_to_save, primary=True)
         self.save_button.setDefault(True)
         self.save_button.setEnabled(not workspace.read_only)

@@ -10,6 +10,8 @@ from biomass_desktop.accounting.amounts import known, shown
 from biomass_desktop.accounting.quantities import QUANTITIES
 from biomass_desktop.accounting.report import Report
 from biomass_desktop.accounting.trace import trace
+from biomass_desktop.project.scale_house import plant_totals
+from biomass_desktop.records.wording import counted
 from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.reports import charts
 from biomass_desktop.ui.reports.figures import FigureDialog
@@ -36,7 +38,7 @@ class TotalsPage(Page):
         for key, tile in self.tiles.items():
             tile.setToolTip("Open this figure's equation and records")
             tile.clicked.connect(functools.partial(self._open, key))
-        self.notice = Notice()
+        self.notice, self.plant = Notice(), Notice()
         self._tons, self._moisture = Plot("Dry tons by source"), Plot("Moisture over time")
         self._waterfall = Plot("From baseline to net reduction")
         self._tons_title, self._key = label(role="heading"), label(role="caption", wrap=True)
@@ -49,7 +51,7 @@ class TotalsPage(Page):
         )
         self._tiles = QGridLayout()
         self._lay_tiles(len(self.tiles))
-        self.setLayout(column(self._tiles, self.notice, (tons, 4), (lower, 5), margin=MARGIN))
+        self.setLayout(column(self._tiles, self.plant, self.notice, (tons, 4), (lower, 5), margin=MARGIN))
 
     def _lay_tiles(self, across: int) -> None:
         for index, tile in enumerate(self.tiles.values()):
@@ -68,6 +70,7 @@ class TotalsPage(Page):
         report = self.project.report(self.workspace.period)
         for key, (note, estimated) in _notes(report).items():
             self.tiles[key].show_amount(report[key], QUANTITIES[key].places, note, estimated)
+        self.plant.say(_whole_plant(plant_totals.of_period(self.project, report.period)))
         if report.missing:
             self.notice.say(f"The totals are incomplete. {' '.join(report.missing[:6])} See the Setup desk.", "error")
         elif not any(month.has_records for month in report.months):
@@ -88,6 +91,14 @@ class TotalsPage(Page):
 
     def _open(self, key: str) -> None:
         present(FigureDialog(self, self.workspace, key))
+
+
+def _whole_plant(plant: plant_totals.PlantTotals) -> str:
+    if not plant.is_more_than_project:
+        return ""
+    dry = f"{'about ' * plant.estimated}{shown(plant.dry)} bone dry tons"
+    others = f" Not in these figures: {' and '.join(plant.others)}." * bool(plant.others)
+    return f"The whole plant took in {counted(plant.loads, 'load')}: {shown(plant.wet)} green tons, {dry}.{others}"
 
 
 def _notes(report: Report) -> dict[str, tuple[str, bool]]:

@@ -11,6 +11,7 @@ from biomass_desktop.accounting.amounts import Amount, Missing, causes, shown, t
 from biomass_desktop.accounting.month import SOURCE_TERMS, MonthAccount
 from biomass_desktop.project import Project
 from biomass_desktop.project.lines import day_lines
+from biomass_desktop.project.scale_house import plant_totals
 from biomass_desktop.records.period import Period, month_of
 from biomass_desktop.ui.widgets.layout import label, set_tone, tooltip
 
@@ -19,10 +20,11 @@ _COLUMNS = (("Loads", "loads", 0), ("Green tons", "BM_T_W", 2), ("BDT", "BM_T_D"
 _ESTIMATED = "BM_EST_D"
 _KEYS = (*(key for _, key, _ in _COLUMNS), _ESTIMATED)
 _ROWS = {"day": "Today", "month": "Month", "project": "Project"}
+_PLANT_ROWS = {"plant day": "Plant, today", "plant month": "Plant, month"}
 
 
 class RunningTotals(QFrame):
-    """Eligible loads only, as on Form C."""
+    """Eligible loads only, as on Form C. Below them are the whole plant's, in a month in which they differ."""
 
     def __init__(self, project: Project) -> None:
         super().__init__()
@@ -34,16 +36,18 @@ class RunningTotals(QFrame):
         grid = QGridLayout(self)
         grid.setContentsMargins(12, 6, 12, 8)
         grid.setVerticalSpacing(0)
-        self.titles = {name: label(title, "muted") for name, title in _ROWS.items()}
-        self.figures = {(name, key): label(" ", "heading") for name in _ROWS for _, key, _ in _COLUMNS}
-        for line, name in enumerate(_ROWS, 1):
+        rows = _ROWS | _PLANT_ROWS
+        self.titles = {name: label(title, "muted") for name, title in rows.items()}
+        self.figures = {(name, key): label(" ", "heading" * (name in _ROWS)) for name in rows for _, key, _ in _COLUMNS}
+        for line, name in enumerate(rows, 1):
             grid.addWidget(self.titles[name], line, 0)
         for place, (heading, key, _) in enumerate(_COLUMNS, 1):
             grid.setColumnStretch(place, 3 if key == "loads" else 5)
-            for line, each in enumerate((label(heading, "caption"), *(self.figures[name, key] for name in _ROWS))):
+            for line, each in enumerate((label(heading, "caption"), *(self.figures[name, key] for name in rows))):
                 each.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
                 each.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
                 grid.addWidget(each, line, place)
+        self._show_plant_rows(False)
 
     def show_day(self, day: dt.date) -> None:
         """The day's totals and its month's."""
@@ -53,6 +57,27 @@ class RunningTotals(QFrame):
         self._show("month", self._month.values)
         self.titles["day"].setText("Today" if day == dt.date.today() else str(day))
         self.titles["month"].setText(f"{day:%b %Y}")
+        month = plant_totals.of_period(self._project, Period.month(month_of(day)))
+        if month.is_more_than_project:
+            self._show_plant("plant day", plant_totals.of_day(self._project, day))
+            self._show_plant("plant month", month)
+            self.titles["plant day"].setText(f"Plant, {self.titles['day'].text().lower()}")
+            self.titles["plant month"].setText(f"Plant, {day:%b}")
+        self._show_plant_rows(month.is_more_than_project)
+
+    def _show_plant_rows(self, wanted: bool) -> None:
+        for name in _PLANT_ROWS:
+            for each in (self.titles[name], *(self.figures[name, key] for _, key, _ in _COLUMNS)):
+                each.setVisible(wanted)
+
+    def _show_plant(self, name: str, plant: plant_totals.PlantTotals) -> None:
+        """The plant has no CO₂e, so that place says what else crossed the scale."""
+        amounts = {"loads": Decimal(plant.loads), "BM_T_W": plant.wet, "BM_T_D": plant.dry}
+        self._show(name, {**amounts, _ESTIMATED: Decimal(plant.estimated)})
+        others, counts = self.figures[name, "GHG_NET"], {"rejected": plant.rejected, "outbound": plant.outbound}
+        others.setText(", ".join(f"{count:,} {what}" for what, count in counts.items() if count))
+        others.setToolTip(tooltip(" and ".join(plant.others)))
+        others.setAccessibleName(f"{_PLANT_ROWS[name]}: {' and '.join(plant.others)}")
 
     def show_project(self, *, other_months_changed: bool = True) -> None:
         """Call `show_day` first."""
@@ -71,6 +96,6 @@ class RunningTotals(QFrame):
             # Decimals give way once a total is so long that it would crowd the form.
             text = shown(amount, 0 if isinstance(amount, Decimal) and abs(amount) >= 10_000 else places)
             figure.setText("≈ " * rough + text)
-            figure.setAccessibleName(f"{_ROWS[name]}, {heading}: {'about ' * rough}{text}")
+            figure.setAccessibleName(f"{(_ROWS | _PLANT_ROWS)[name]}, {heading}: {'about ' * rough}{text}")
             figure.setToolTip(tooltip(" ".join(causes(amount)) or "Estimated until each load has a sample" * rough))
             set_tone(figure, "error" if isinstance(amount, Missing) else "")
