@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Self
 
 from biomass_desktop.errors import Refused
 from biomass_desktop.spreadsheets.readers.decoding import as_utf8
+from biomass_desktop.spreadsheets.readers.quotes import with_strays_escaped
 from biomass_desktop.spreadsheets.readers.sheet import LARGEST_FILE, Sheet, refuse_height, refuse_size
 
 _SEPARATORS = "\t;|,"  # a tie goes to the one that is least likely inside a cell
@@ -26,10 +27,11 @@ def read_text(name: str, content: bytes, note: str = "") -> Sheet:
     """`content` is UTF-8."""
     height = max(content.count(b"\n"), content.count(b"\r"))
     refuse_height(name, height)
-    if re.match(rb"\s*<(!doctype|html|table|\?xml|meta|head)", content[:200], re.IGNORECASE):
-        raise Refused(f"{name} is a web page or XML. Open it in a spreadsheet program and save it as xlsx or CSV.")
     content = content.replace(b"\0", b"").rstrip(b"\x1a")
     separator = _separator(content[:100_000].decode(errors="ignore"))
+    content, strays = with_strays_escaped(content, separator.encode())
+    if strays:
+        note = f"{note} Quotation marks that stand alone, or that would have swallowed rows, were read as text.".strip()
 
     def rows() -> Iterator[list[str]]:
         done = 0
@@ -59,7 +61,7 @@ def _separator(start: str) -> str:
     """The one that splits the most lines into the same number of cells."""
     if declared := re.match(r'"?sep=(.)"?\s*[\r\n]', start, re.IGNORECASE):
         return declared[1] if declared[1] in _SEPARATORS else ","
-    lines = re.split(r"\r\n|\r|\n", re.sub(r'"[^"]*"', "", start))[:200]
+    lines = re.split(r"\r\n|\r|\n", re.sub(r'"[^"\r\n]*"', "", start))[:200]
 
     def evenness(separator: str) -> tuple[int, int]:
         counts = Counter(line.count(separator) for line in lines if separator in line)
@@ -77,6 +79,7 @@ class TableFile:
             raise Refused(f"{name} is empty.")
         self.name = name
         self._content = content
+        self._sheets: dict[str, Sheet] = {}  # of a workbook, as they are read
 
     @classmethod
     def open(cls, path: Path) -> Self:
@@ -97,12 +100,28 @@ class TableFile:
 
         return Workbook(self.name, self._content)
 
+    @functools.cached_property
+    def _markup(self) -> dict[str, Sheet] | None:
+        start = self._content[:4000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+        if not start.startswith((b"<", b"MIME-Version:")):
+            return None
+        from biomass_desktop.spreadsheets.readers import markup
+
+        if not markup.is_markup(start):
+            return None
+        content, _ = as_utf8(self.name, self._content, markup.declared_encoding(self._content), ())
+        return markup.read_markup(self.name, content.decode())
+
     def sheet_names(self, *, hidden_too: bool = False) -> list[str]:
         """Delimited text has one sheet, whose name is empty."""
         book = self._workbook
-        return [""] if book is None else book.names if hidden_too else book.visible
+        return list(self._markup or [""]) if book is None else book.names if hidden_too else book.visible
 
     def sheet(self, name: str, encoding: str = "", known_names: Collection[str] = ()) -> Sheet:
         if self._workbook:
-            return self._workbook.sheet(name)
+            if name not in self._sheets:
+                self._sheets[name] = self._workbook.sheet(name)
+            return self._sheets[name]
+        if self._markup:
+            return self._markup[name]
         return read_text(self.name, *as_utf8(self.name, self._content, encoding, known_names))
