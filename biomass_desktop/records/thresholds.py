@@ -14,9 +14,19 @@ ONE_READING_MINUTES = 5  # within which two trucks' equal weights are taken for 
 REPEAT_MINUTES = 15  # within which equal weights are taken for one weighing
 MOISTURE_OFF_POINTS = 15  # from the source's usual moisture
 DRIEST_PCT, WETTEST_PCT = 5, 70
-_FEW_GALLONS = 10
+
+# A day's hours or miles, against that machine's or vehicle's own earlier days.
+LONG_DAY = {"hours": 12, "miles": 200}  # up to this is never unusual
+WORK_OFF_TIMES = {"hours": Decimal("1.75"), "miles": Decimal(3)}  # the usual amount
+DONE_BEFORE_TIMES = Decimal("1.25")  # an amount that was reached twice
+WORK_LEEWAY = Decimal("1.5")  # times the usual for each day skipped, and times the limit if few days are logged
+FEW_WORK_DAYS, WORK_HISTORY_DAYS = 3, 20
+
+_GALLONS_SHORT, _GALLONS_OVER = 2, 10  # too little fuel overstates the credits, so it has less slack
 
 
 def is_fuel_off(gallons: Decimal, expected: Decimal) -> bool:
     """Under half or over twice what the rate gives, by more than a few gallons."""
-    return not expected / 2 <= gallons <= expected * 2 and abs(gallons - expected) > _FEW_GALLONS
+    return gallons < min(expected / 2, expected - _GALLONS_SHORT) or gallons > max(
+        expected * 2, expected + _GALLONS_OVER
+    )

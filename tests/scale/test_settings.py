@@ -17,6 +17,12 @@ def test_settings_are_kept_until_forgotten():
     assert settings.load() is None
 
 
+def test_settings_saved_by_the_first_release_are_read(tmp_path):
+    stored = '"port": "COM3", "format": "cardinal", "baud": 4800, "parity": "even", "bits": 7, "add_dummy_zero": false'
+    (tmp_path / "scale.json").write_text(f'{{"version": 1, {stored}}}', encoding="utf-8")
+    assert settings.load() == Settings("COM3", "cardinal", 4800, "even", 7)
+
+
 @pytest.mark.parametrize("text", ["", "[]", '{"version": 2, "port": "COM3"}', '{"version": 1, "port": 3}'])
 def test_damaged_settings_are_refused(tmp_path, text):
     (tmp_path / "scale.json").write_text(text, encoding="utf-8")

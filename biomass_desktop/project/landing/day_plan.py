@@ -90,7 +90,7 @@ def _entry(step: Step, was: MeterEntry | None) -> MeterEntry:
 
 
 def _figures(entry: MeterEntry) -> tuple[object, ...]:
-    return entry.start, entry.end, entry.amount, entry.new_meter, entry.filled_gallons
+    return entry.start, entry.end, entry.amount, entry.new_meter, entry.filled_gallons, entry.gallons
 
 
 def _too_long(project: Project, entry: MeterEntry, others: Sequence[MeterEntry]) -> FieldError | None:

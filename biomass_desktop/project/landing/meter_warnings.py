@@ -1,19 +1,24 @@
 """What is unusual about an entry of hours or miles, beside the machine's or vehicle's other entries."""
 
 import dataclasses
+import datetime as dt
+import statistics
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from biomass_desktop.accounting.amounts import shown
-from biomass_desktop.accounting.meters import Booking, book, booking_order
+from biomass_desktop.accounting.lines import MeterLine
+from biomass_desktop.accounting.meters import MEASURED, Booking, book, booking_order
+from biomass_desktop.accounting.usual_work import usual_work, work_by_day
+from biomass_desktop.database.derived.meter_tables import booking_of, entries_from, last_worked_day, neighbouring_day
 from biomass_desktop.errors import FieldError
 from biomass_desktop.project.landing import readings
 from biomass_desktop.project.landing.readings import SLACK, amount_field, day_name, end_of, figure, with_start, worked
 from biomass_desktop.project.lines import meter_line_before
 from biomass_desktop.project.project import Project
-from biomass_desktop.records.fleet import MeterEntry
+from biomass_desktop.records.fleet import Hours, MeterEntry
 from biomass_desktop.records.period import month_of
-from biomass_desktop.records.thresholds import is_fuel_off
+from biomass_desktop.records.thresholds import FEW_WORK_DAYS, LONG_DAY, is_fuel_off
 
 
 def meter_warnings(project: Project, entry: MeterEntry, own_id: str = "") -> Iterator[FieldError]:
@@ -57,13 +62,35 @@ def _booking_before(project: Project, entry: MeterEntry, others: Sequence[MeterE
 def unusual(project: Project, entry: MeterEntry, others: Sequence[MeterEntry]) -> Iterator[FieldError]:
     """`others` are its machine's or vehicle's other entries of that day."""
     field, own = amount_field(entry), worked(entry)
-    total = sum(map(worked, others), own)
-    if own and total > entry.MOST_A_DAY:
-        yield entry.error(field, f"that makes {figure(total)} {entry.AMOUNT}, more than a day's work.")
+    if own and (cause := _too_much(project, entry, sum(map(worked, others), own))):
+        yield entry.error(field, cause)
     if own and entry.end is None and any(worked(other) == own for other in others):
         yield entry.error(field, f"this day already has an entry of {figure(own)} {entry.AMOUNT}.")
     if entry.filled_gallons is not None:
         yield from _fill(project, entry, others)
+    elif own and entry.gallons is not None:
+        yield from _measured(project, entry, entry.gallons)
+
+
+def _earlier(project: Project, entry: MeterEntry) -> list[MeterLine]:
+    """From the start of the month before, which is as far back as the month's findings look."""
+    first = month_of(entry.date.replace(day=1) - dt.timedelta(days=1))
+    entries = entries_from(project.db, entry.unit, first, str(entry.date))
+    return [MeterLine(one, booking_of(one)) for one in entries if one.record.date < entry.date]
+
+
+def _too_much(project: Project, entry: MeterEntry, total: Decimal) -> str:
+    """A reading may cover the days since the last one."""
+    long_day, said = LONG_DAY[entry.AMOUNT], f"that makes {figure(total)} {entry.AMOUNT}"
+    if total <= long_day:
+        return ""
+    usual = usual_work(type(entry), work_by_day(_earlier(project, entry)), entry.date)
+    if usual and total > usual.limit:
+        return f"{said}, but {project.setup.name(entry.unit)} usually logs about {shown(usual.amount, 0)}."
+    last = last_worked_day(project.db, entry.unit, entry.date)
+    days = (entry.date - last).days if last else 1
+    most = entry.MOST_A_DAY * days if usual else max(entry.MOST_A_DAY, long_day * days)
+    return f"{said}, more than a day's work." if total > most else ""
 
 
 def _fill(project: Project, entry: MeterEntry, others: Sequence[MeterEntry]) -> Iterator[FieldError]:
@@ -73,8 +100,36 @@ def _fill(project: Project, entry: MeterEntry, others: Sequence[MeterEntry]) -> 
         return
     unfilled = dataclasses.replace(entry, filled_gallons=None)
     expected = book(unfilled, rate, _booking_before(project, entry, others)).since_fill
-    since = f"the {entry.AMOUNT} since the last fill should have used about {shown(expected, 0)} gallons"
-    if is_fuel_off(filled, expected) and filled < expected:
+    if not is_fuel_off(filled, expected):
+        return
+    first = not neighbouring_day(project.db, entry.unit, entry.date, having=("filled_gallons",))
+    first = first and all(other.filled_gallons is None for other in others)
+    span = "logged so far" if first else "since the last fill"
+    since = f"the {entry.AMOUNT} {span} should have used about {shown(expected, 0)} gallons"
+    # Before the first fill the tank may have been empty. It holds about the most that a day could use.
+    tankful = _gallons_for(entry, Decimal(entry.MOST_A_DAY), rate) if first else 0
+    if filled < expected:
         yield entry.error("filled_gallons", f"{since}, but only {figure(filled)} would count. Was it filled up?")
-    elif is_fuel_off(filled, expected):
+    elif is_fuel_off(max(filled - tankful, expected), expected):
         yield entry.error("filled_gallons", f"{since}, far less than {figure(filled)}.")
+
+
+def _measured(project: Project, entry: MeterEntry, gallons: Decimal) -> Iterator[FieldError]:
+    own = worked(entry)
+    if rate := _rate(project, entry):
+        expected = _gallons_for(entry, own, rate)
+    else:
+        bookings = [line.booking for line in _earlier(project, entry) if line.booking.basis == MEASURED]
+        rates = [one.burned / one.worked for one in bookings if one.burned and one.worked]
+        if len(rates) < FEW_WORK_DAYS:
+            return
+        expected = own * statistics.median(rates)
+    if is_fuel_off(gallons, expected):
+        should = f"{figure(own)} {entry.AMOUNT} should have used about {shown(expected, 0)} gallons"
+        yield entry.error(
+            "gallons", f"{should}, far {'more' if gallons < expected else 'less'} than {figure(gallons)}."
+        )
+
+
+def _gallons_for(entry: MeterEntry, amount: Decimal, rate: Decimal) -> Decimal:
+    return amount * rate if isinstance(entry, Hours) else amount / rate

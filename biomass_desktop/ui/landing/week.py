@@ -132,7 +132,7 @@ class WeekPage(Page):
         self.week = week = week_of(self.project, self.day, today, self._offer_landings(), self._unsaved)
         self.title.setText(week.title)
         self._hint.setText(
-            f"Left out for naming no landing: {week.without_landing}." if week.without_landing else _HINT
+            f"Not included: {week.without_landing} with no landing named." if week.without_landing else _HINT
         )
         set_tone(self._hint, "warning" if week.without_landing else "")
         self._this_week.setVisible(today not in week.days)

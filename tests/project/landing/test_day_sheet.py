@@ -92,7 +92,7 @@ def test_the_first_reading_needs_its_start_or_its_hours_and_is_one_days(project)
 def test_a_reading_may_span_the_days_since_the_last_even_with_a_fill_between(project):
     hours(project, 2, start="100", end="106")
     hours(project, 5, filled_gallons="200")
-    assert save(project, 6, end="136") == [("end", "that makes 30 hours, more than a day's work.")]
+    assert save(project, 6, end="136") == []
 
 
 def test_a_second_entry_may_not_overlap_the_first_or_take_the_day_past_24_hours(project):

@@ -42,7 +42,7 @@ def test_a_landings_week_holds_only_its_own_work_and_marks_each_unsaved_day(two_
     for line in (
         "No sheet was saved for Wed 11 Jun.",
         "Figures were typed for Tue 10 Jun, Thu 12 Jun but not saved.",
-        "they name no landing: 1 load and 1 day-sheet row.",
+        "Not included: 1 load and 1 day-sheet row with no landing named.",
         "Mon 9 Jun Saved 6.0 70 est. 185.0 2 50.00 8.3",
         "Tue 10 Jun Changes not saved 4.0 130.0 Wed 11 Jun Missing Thu 12 Jun Not saved Fri 13 Jun At another landing",
         "Week 10.0 70 est. 315.0 2 50.00 5.0",
