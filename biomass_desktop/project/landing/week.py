@@ -130,17 +130,18 @@ def landing_key(name: str) -> str:
 
 
 def landings_in_week(project: Project, day: dt.date) -> list[str]:
-    """Those that the week's loads name, or its entries or the week before's, as the crews spell them."""
+    """Those that the week's loads or entries name, as the crews spell them."""
     first, *_, last = _dates(day)
     names = [one.record.landing for one in project.find(Load, days=(first, last)).all()]
-    names += [line.saved.record.landing for line in logged(project, first - WEEK, last).entries]
+    names += [line.saved.record.landing for line in logged(project, first, last).entries]
     return sorted({landing_key(name): name for name in names if name}.values(), key=str.casefold)
 
 
-def own_landing(project: Project, landings: Sequence[str]) -> str:
-    """The one that this computer's day sheets are for, if there is any other to tell it from."""
-    own = project.recall(LAST_LANDING, "")
-    return next((name for name in landings if landing_key(name) == landing_key(own)), "") if landings[1:] else ""
+def own_landing(project: Project, day: dt.date, landings: Sequence[str]) -> str:
+    """The one that this computer's day sheets are for, if it was at work then and `landings` hold another."""
+    own, (first, *_, last) = project.recall(LAST_LANDING, ""), _dates(day)
+    shared = any(landing_key(name) != landing_key(own) for name in landings)
+    return own if own and shared and logged(project, first - WEEK, last).at(own).entries else ""
 
 
 def week_of(

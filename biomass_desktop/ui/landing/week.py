@@ -105,7 +105,8 @@ class WeekPage(Page):
     def _offer_landings(self) -> str:
         """Returns the one to show, which is blank for all."""
         landings = landings_in_week(self.project, self.day)
-        landing = own_landing(self.project, landings) if self._chosen_landing is None else self._chosen_landing
+        if (landing := self._chosen_landing) is None:
+            landing = own_landing(self.project, self.day, landings)
         if landing:
             landings = [landing, *(name for name in landings if landing_key(name) != landing_key(landing))]
         self.landing.offer([ALL_LANDINGS, *sorted(landings, key=str.casefold)])

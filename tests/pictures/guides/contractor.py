@@ -16,7 +16,8 @@ def pictures(studio: Studio) -> None:
     wednesday = friday - dt.timedelta(days=2)
     project = studio.example([day for day in weekdays_before(friday, 14) if day != wednesday])
     for day, tons in ((wednesday, "91.4"), (friday, "116.8")):
-        project.add(Load, {"date": day, "source": "Cedar Ridge", "green_tons": tons, "loads": round(float(tons) / 23)})
+        hauled = {"green_tons": tons, "loads": round(float(tons) / 23)}
+        project.add(Load, {"date": day, "source": "Cedar Ridge", "landing": "Landing 4", **hauled})
     window = studio.window(project)
     sheet = window.show_page("day", Selection(Hours, days=(friday, friday)))
     assert isinstance(sheet, DayPage)

@@ -53,7 +53,7 @@ def test_two_swapped_digits_are_asked_about(project):
 
 
 @pytest.mark.parametrize(
-    ("unit", "days", "amounts", "day", "amount", "unusual", day),
+    ("unit", "days", "amounts", "day", "amount", "unusual"),
     [
         (TRUCK, WEEKDAYS, [60] * 5, 9, 190, False),  # a trip to town
         (TRUCK, WEEKDAYS, [60] * 5, 9, 240, True),
@@ -77,7 +77,7 @@ def test_two_swapped_digits_are_asked_about(project):
 def test_work_is_held_against_the_units_own_history(project, unit, days, amounts, day, amount, unusual):
     log(project, unit, days, amounts)
     assert bool(asked(project, unit, day, end=88_120 + amount)) == unusual
-    assert is_found(project, "work-above-usual") == unusual
+    assert is_found(project, "work-above-usual", day) == unusual
 
 
 @pytest.mark.parametrize(("gallons", "unusual"), [(8, True), (0, True), (9, False), (30, False), (40, True)])

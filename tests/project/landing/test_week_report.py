@@ -4,7 +4,8 @@ import io
 import pytest
 from pypdf import PdfReader
 
-from biomass_desktop.project.landing.week import landings_in_week, week_of
+from biomass_desktop.project.landing.day_sheet import LAST_LANDING
+from biomass_desktop.project.landing.week import landings_in_week, own_landing, week_of
 from biomass_desktop.project.landing.week_report import week_pdf
 from biomass_desktop.records.fleet import Hours, Mileage
 from tests.projects import load
@@ -51,6 +52,14 @@ def test_a_landings_week_holds_only_its_own_work_and_marks_each_unsaved_day(two_
     ):
         assert line in text
     assert "Loader" not in text
+
+
+def test_a_week_is_narrowed_only_if_it_is_shared_with_another_landing(two_crews):
+    two_crews.remember(LAST_LANDING, "4")
+    assert own_landing(two_crews, june(9), ["4", "7"]) == "4"
+    assert own_landing(two_crews, june(9), ["Landing 4"]) == ""
+    assert own_landing(two_crews, june(16), ["7"]) == "4"  # the other crew's sheets must not pass for this one's
+    assert own_landing(two_crews, june(2), ["3"]) == ""  # before the crew came to it
 
 
 def test_all_landings_add_up_and_an_empty_week_prints(two_crews):
