@@ -11,6 +11,7 @@ from biomass_desktop.project.spreadsheets.importing import import_file
 def make_demo(path: Path) -> None:
     with Project.creating(path) as project:
         apply_setup(project, read_setup(bundled("resources", "demo", "project.toml")))
+        project.remember("example", True)
         for kind in ("loads", "hours"):
             import_file(project, kind, bundled("resources", "demo", f"{kind}.csv"))
 

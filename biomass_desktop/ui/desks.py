@@ -55,6 +55,7 @@ DESKS = (
         "reports",
         "developer.md",
         (
+            PageEntry("to-do", "To do", "reports.to_do:ToDoPage"),
             PageEntry("totals", "Totals", "reports.totals:TotalsPage"),
             PageEntry("figures", "Figures", "reports.figures:FiguresPage", "calculation.md"),
             PageEntry("close", "Close the month", "closing.close:ClosePage"),

@@ -26,9 +26,11 @@ class Item(NamedTuple):
 # None is a separator.
 MENUS: dict[str, tuple[Item | None, ...]] = {
     "&File": (
+        Item("&All projects…", "opening:show_welcome"),
         Item("&New project…", "setup.new_project:new_project", Key.New),
         Item("&Open…", "opening:open_project", Key.Open),
         Item("&Join a project…", "sync.join:join_project"),
+        Item("Recover a &lost project…", "sync.recover:recover_project"),
         Item("Open a &verifier's pack…", "closing.pack:open_pack"),
         Item("Open the Foresthill e&xample", "opening:open_example"),
         None,
@@ -40,6 +42,7 @@ MENUS: dict[str, tuple[Item | None, ...]] = {
         Item("&Backups…", "backup.backups:show_backups", writes=True),
         Item("Chec&k the project file…", "backup.repair:check_file"),
         None,
+        Item("Close this &window", "opening:close_window", "Ctrl+W"),
         Item("&Quit", "opening:quit_program", "Ctrl+Q"),
     ),
     "&Project": (
@@ -69,7 +72,7 @@ def build(window: QMainWindow, workspace: Workspace, show_desk: Move, turn_page:
             action.setEnabled(not (item.writes and workspace.read_only))
 
     recent = QMenu("Open &recent", window)
-    menus["&File"].insertMenu(menus["&File"].actions()[2], recent)
+    menus["&File"].insertMenu(menus["&File"].actions()[3], recent)
     for path in recent_projects():
         if path != workspace.project.path:
             recent.addAction(str(path).replace("&", "&&"), functools.partial(_run, window, "opening:try_file", path))

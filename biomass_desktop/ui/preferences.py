@@ -6,6 +6,8 @@ from PySide6.QtCore import QSettings
 
 from biomass_desktop.files import home
 
+_RECENT = 24
+
 
 def preferences() -> QSettings:
     return QSettings(str(home() / "window.ini"), QSettings.Format.IniFormat)
@@ -22,3 +24,14 @@ def prefer(key: str, value: object) -> None:
 def recent_projects() -> list[Path]:
     """The latest first."""
     return [Path(line) for line in preference("recent").splitlines()]
+
+
+def remember_project(path: Path) -> None:
+    prefer("project", str(path))
+    prefer("recent", "\n".join(map(str, [path, *(each for each in recent_projects() if each != path)][:_RECENT])))
+
+
+def forget_project(path: Path) -> None:
+    prefer("recent", "\n".join(str(each) for each in recent_projects() if each != path))
+    if preference("project") == str(path):
+        prefer("project", "")

@@ -20,6 +20,7 @@ from PySide6.QtWidgets import (
 
 from biomass_desktop.errors import Refused
 from biomass_desktop.project import Project
+from biomass_desktop.records.base import DEVELOPER
 from biomass_desktop.records.period import Period, month_of
 from biomass_desktop.records.selection import Selection
 from biomass_desktop.ui import desks, menus, theme
@@ -36,6 +37,7 @@ _OUTSIDE_CHANGE_MS = 1500
 _SERVICES_MS = 400
 _MESSAGE_MS = 9000
 _TITLE_BAR = 32
+_OFFICE_DESKS = ("Reports", "Setup")
 
 
 class MainWindow(QMainWindow):
@@ -113,12 +115,23 @@ class MainWindow(QMainWindow):
         geometry = preferences().value("geometry")
         if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
             self.resize(QSize(1366, 730).boundedTo(self.screen().availableSize() - QSize(0, _TITLE_BAR)))
-        at_work = not self.workspace.read_only and dt.date.today() in self.workspace.period
-        usual = "sources" if not self.workspace.project.setup.sources else "weigh" if at_work else "totals"
         name = preference(f"{self._place}/page")
         # Forgotten until it has opened, so that a fault in that page cannot lock the user out at every start.
         preferences().remove(f"{self._place}/page")
-        self.show_page(name if name in desks.PAGES else usual)
+        self.show_page(self._first_page(name if name in desks.PAGES else ""))
+
+    def _first_page(self, last: str) -> str:
+        """Whoever was entering records goes on where they were. Otherwise a developer starts with what is due."""
+        workspace = self.workspace
+        if any(page.name == last for desk in desks.DESKS if desk.title not in _OFFICE_DESKS for page in desk.pages):
+            return last
+        from biomass_desktop.project.sync import people  # it loads this computer's key, which a clerk need not wait for
+
+        if workspace.read_only or workspace.project.recall("example"):
+            return last or "totals"
+        if people.role(workspace.project) == DEVELOPER:
+            return "to-do"
+        return last or ("weigh" if dt.date.today() in workspace.period else "totals")
 
     def _start_services(self) -> None:
         for service in SERVICES:

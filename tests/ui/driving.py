@@ -4,6 +4,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLabel
 
+from biomass_desktop.ui import opening
+
 
 def type_into(editor, text):
     """Replace an editor's text, key by key."""
@@ -37,7 +39,8 @@ def shown_dialog(qtbot, kind):
         return [each for each in QApplication.topLevelWidgets() if isinstance(each, kind) and each.isVisible()]
 
     qtbot.waitUntil(lambda: bool(found()), timeout=20_000)
-    return found()[-1]
+    opened = list(map(id, opening._open_windows.values()))  # of several projects' windows, the latest
+    return sorted(found(), key=lambda each: opened.index(id(each)) if id(each) in opened else -1)[-1]
 
 
 def visible_text(parent):

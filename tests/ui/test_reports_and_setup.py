@@ -1,6 +1,5 @@
 from pypdf import PdfReader
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction
 from PySide6.QtPrintSupport import QPrintDialog
 from PySide6.QtTest import QTest
 
@@ -8,37 +7,11 @@ from biomass_desktop.project.closing.forms import period_forms
 from biomass_desktop.records.fleet import Machine
 from biomass_desktop.records.period import Period
 from biomass_desktop.records.sources import Source
-from biomass_desktop.ui.app import start
-from biomass_desktop.ui.opening import Welcome, show_file
 from biomass_desktop.ui.records.dialogs import NewRecordDialog, RecordDialog
 from biomass_desktop.ui.reports.figures import FigureDialog
-from biomass_desktop.ui.setup.new_project import NewProjectDialog
 from biomass_desktop.ui.widgets.pdf_preview import preview
-from biomass_desktop.ui.window import MainWindow
 from tests.projects import load
 from tests.ui.driving import fill_in, press, shown_dialog, table_text, type_into, visible_text
-
-
-def test_a_project_is_set_up_without_touching_a_file(qtbot, open_window, choose_file, tmp_path):
-    start(None)
-    press(shown_dialog(qtbot, Welcome), "New project…")
-    dialog = shown_dialog(qtbot, NewProjectDialog)
-    fill_in(dialog, title="Cedar <b>Ridge", start="2025-06-01", kwh_per_mmbtu="600")
-    fill_in(dialog, default_hhv_btu_per_dry_lb="8,500", expected_moisture_pct="45", haul_mpg="4")
-    choose_file(tmp_path / "cedar")
-    press(dialog, "Choose where to save it…")
-    assert "Net electricity: “600” is above" in visible_text(dialog)
-    fill_in(dialog, kwh_per_mmbtu="60", name="Scale House")
-    press(dialog, "Choose where to save it…")
-
-    window = shown_dialog(qtbot, MainWindow)
-    assert (window.entry.name, window.workspace.project.path.name) == ("sources", "cedar.biomass")
-    press(window.show_page("sources").sections[Source], "Add…")
-    dialog = shown_dialog(qtbot, NewRecordDialog)
-    fill_in(dialog.form, name="Ridge", round_trip_miles="80", open_burn_pct="100")
-    press(dialog, "Save")
-    assert window.workspace.project.history(load(window.workspace.project))[0].header.author == "Scale House"
-    assert window.workspace.project.report("2025").missing == ()
 
 
 def test_a_figure_opens_to_its_equation_and_then_to_its_records(qtbot, open_window, foresthill):
@@ -130,14 +103,6 @@ def test_a_form_is_previewed_saved_and_printed(open_window, foresthill, choose_f
     pages = PdfReader(tmp_path / "printed.pdf").pages
     assert len(pages) == dialog.pdf_view.document.pageCount() == len(PdfReader(tmp_path / forms[0].name).pages)
     assert (pages[0].mediabox.width, pages[0].mediabox.height, len(pages[0].images)) == (612, 792, 1)
-
-
-def test_the_file_menu_leads_back_to_the_project_before(qtbot, open_window, project, foresthill):
-    start(project.path)
-    window = show_file(shown_dialog(qtbot, MainWindow), foresthill.path)
-    (back,) = (action for action in window.findChildren(QAction) if action.text() == str(project.path))
-    back.trigger()
-    assert shown_dialog(qtbot, MainWindow).workspace.project.path == project.path
 
 
 def test_a_rate_that_is_typed_over_can_apply_from_a_month(qtbot, open_window, project):

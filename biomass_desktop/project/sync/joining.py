@@ -94,6 +94,7 @@ def join(
     place: Place,
     login: Login | None = None,
     *,
+    name: str = "",
     device: Device | None = None,
     progress: Progress = no_progress,
 ) -> None:
@@ -116,11 +117,11 @@ def join(
                 " Check the address, or ask the developer to sync with it first."
             )
         take_in(session)
-        membership.join(db, project.device, given.secret)
+        _enter(project, given, name)
         syncing.remember(project, place, login)
 
 
-def use(project: Project, given: InvitationFile) -> None:
+def use(project: Project, given: InvitationFile, name: str = "") -> None:
     """Give a copy that is here already its role, or the project's new key."""
     if given.project != project.id:
         raise Refused(f"That {given.kind} is for another project, “{given.title}”.")
@@ -130,7 +131,14 @@ def use(project: Project, given: InvitationFile) -> None:
     if given.key.generation >= founding.project_key(db).generation:
         meta.put(db, "key", given.key)
     if given.secret:
-        membership.join(db, project.device, given.secret)
+        _enter(project, given, name)
+
+
+def _enter(project: Project, given: InvitationFile, name: str) -> None:
+    """An invitation bears its person's name. The recovery file does not, so `name` gives it."""
+    if name:
+        people.set_name(project, name)
+    membership.join(project.db, project.device, given.secret)
 
 
 def _take_acts(project: Project, given: InvitationFile) -> None:

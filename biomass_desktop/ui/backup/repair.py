@@ -22,7 +22,7 @@ def with_file_closed(window: QWidget, title: str, file: Path, work: Callable[[Pr
     if was_open:
         for service in window.findChildren(BackupService):
             service.stop()
-        old, window = window, opening.Welcome()
+        old, window = window, opening.Welcome(lists_projects=False)
         window.show()
         old.close()
 

@@ -2,6 +2,7 @@
 
 from biomass_desktop.accounting.amounts import Missing, known, shown
 from biomass_desktop.accounting.factors import factors_in, field_of
+from biomass_desktop.project import starting
 from biomass_desktop.records.base import Record, Saved
 from biomass_desktop.records.parameters import Parameters
 from biomass_desktop.records.period import month_name
@@ -26,11 +27,16 @@ class _Sets(RecordsPage):
 
     def _present(self, dialog: NewRecordDialog | RecordDialog, field: str) -> None:
         form = dialog.form
-        form.also_check = _needs_a_reason
+        form.also_check = self._check
         _show_values_in_force(form)
         present(dialog)
         if field:
             form.focus(field)
+
+    def _check(self, parameters: Record) -> None:
+        assert isinstance(parameters, Parameters)
+        _needs_a_reason(parameters)
+        starting.check_basis(parameters, self.project.setup.parameters)
 
 
 def _show_values_in_force(form: RecordForm) -> None:
@@ -43,8 +49,7 @@ def _show_values_in_force(form: RecordForm) -> None:
             editor.setPlaceholderText(shown(factor.value, None))
 
 
-def _needs_a_reason(parameters: Record) -> None:
-    assert isinstance(parameters, Parameters)
+def _needs_a_reason(parameters: Parameters) -> None:
     factors = factors_in(parameters.month, [parameters]).by_key.values()
     if not parameters.reason and (departs := [each.name for each in factors if each.overridden]):
         raise parameters.error("reason", f"say why this departs from the protocol's default: {', '.join(departs)}.")

@@ -11,19 +11,20 @@ from biomass_desktop.project import Project
 from biomass_desktop.project.sync import joining, people
 from biomass_desktop.records.base import CLERK, CONTRACTOR, VERIFIER
 from biomass_desktop.sync import invitations
-from biomass_desktop.sync.invitations import KEY, InvitationFile
-from biomass_desktop.ui import opening
+from biomass_desktop.sync.invitations import KEY, RECOVERY, InvitationFile
+from biomass_desktop.ui import desks, opening
 from biomass_desktop.ui.sync.controller import controller_of
 from biomass_desktop.ui.sync.store_form import StoreForm
 from biomass_desktop.ui.tasks import on_own_connection, run_task
 from biomass_desktop.ui.widgets.editors import LineEditor
-from biomass_desktop.ui.widgets.layout import button, captioned, card, column, label, row
+from biomass_desktop.ui.widgets.layout import Item, button, captioned, card, column, label, row, scrolled
 from biomass_desktop.ui.widgets.messages import explaining, file_to_open, file_to_save, inform, present
 from biomass_desktop.ui.window import MainWindow
 
 FILES = f"Invitations and recovery files (*{invitations.SUFFIX});;All files (*)"
 
 _FIRST_PAGES = {CLERK: "weigh", CONTRACTOR: "day", VERIFIER: "verification"}
+_SPARE_HEIGHT = 220  # for the buttons, a login and a refusal
 
 
 def join_project(window: QWidget) -> None:
@@ -34,16 +35,25 @@ def join_project(window: QWidget) -> None:
 def open_invitation(window: QWidget, path: Path) -> None:
     with explaining(window):
         given = invitations.read(path)
-        if isinstance(window, MainWindow) and window.workspace.project.id == given.project:
-            _use(window, given)
+        # A key finds its project's window. An invitation is used up, so only in the window that it is opened in.
+        others = [one for one in opening.project_windows() if given.kind == KEY and not one.workspace.read_only]
+        asked = [window] if isinstance(window, MainWindow) else []
+        if its_own := next((one for one in (*asked, *others) if one.workspace.project.id == given.project), None):
+            opening.bring_forward(its_own)
+            _use(its_own, given)
         elif given.kind == KEY:
             raise Refused(f"This file holds a new key. Open “{given.title}” first, and then this file.")
+        elif given.kind == RECOVERY:
+            present(desks.load("sync.recover:RecoverDialog")(window, given))
         else:
             present(JoinDialog(window, given))
 
 
 def _use(window: MainWindow, given: InvitationFile) -> None:
     workspace = window.workspace
+    if given.kind == RECOVERY and not people.role(workspace.project):
+        present(desks.load("sync.recover:NameDialog")(window, given))
+        return
 
     def work(own: Project, _: Progress) -> str:
         joining.use(own, given)
@@ -56,57 +66,69 @@ def _use(window: MainWindow, given: InvitationFile) -> None:
     run_task(window, f"Opening the {given.kind}", on_own_connection(workspace.project, work), done)
 
 
-class JoinDialog(QDialog):
-    def __init__(self, window: QWidget, given: InvitationFile) -> None:
+class NewCopyDialog(QDialog):
+    """What joining and recovering share: the store, and where this computer's copy is to be kept."""
+
+    def __init__(self, window: QWidget, given: InvitationFile, title: str) -> None:
         super().__init__(window)
-        self._window, self._given = window, given
-        self.setWindowTitle("Join a project")
-        self.setMinimumWidth(640)
+        self.asking, self.given = window, given
+        self.setWindowTitle(title)
         self.form = StoreForm(given.title)
         if place := joining.likely_store(given):
             self.form.fill(place)
         self.file = LineEditor()
         # The user's own folder, not Documents: Windows often keeps that in OneDrive.
         self.file.fill(str(free_name(Path.home() / f"{file_name(given.title)}{SUFFIX}")))
-        who = f"For {given.name}, as a {given.role}." if given.name else "The recovery file makes you a developer."
-        hint = "If this computer has a copy or a backup of the project already, open that first, and then this file."
-        join = button("Join", self._join, primary=True)
-        join.setDefault(True)
-        layout = column(
-            label(given.title, "title", wrap=True),
-            label(who, wrap=True),
-            card("The store that the project syncs through", self.form),
+
+    def lay_out(self, verb: str, *parts: Item) -> None:
+        go = button(verb, self.go, primary=True)
+        go.setDefault(True)
+        hint = "If this computer has a copy of the project already, open that first, and then this file."
+        content = column(
+            label(self.given.title, "title", wrap=True),
+            *parts,
             captioned("Keep this computer's copy in", self.file, button("Change…", self._choose_file)),
             label(hint, "muted", wrap=True),
             None,
-            row(None, join, button("Cancel", self.reject)),
-            margin=16,
         )
-        self.setLayout(layout)
+        # It scrolls, as a store's login and a refusal need more room than it opens with on a small screen.
+        self.setLayout(column((scrolled(content), 1), row(None, button("Cancel", self.reject), go), margin=16))
+        room = self.screen().availableSize()
+        width = min(720, room.width() - 40)
+        self.resize(width, min(content.totalHeightForWidth(width - 32) + _SPARE_HEIGHT, room.height() - 70))
+
+    def go(self) -> None:
+        raise NotImplementedError
 
     def _choose_file(self) -> None:
         if path := file_to_save(self, "Keep the project in", Path(self.file.typed()).name, opening.PROJECT_FILES):
             self.file.fill(str(path))
 
-    def _join(self) -> None:
-        path, given = Path(self.file.typed()).expanduser(), self._given
+    def chosen_path(self) -> Path:
+        return opening.new_file(self.file.typed())
+
+
+class JoinDialog(NewCopyDialog):
+    def __init__(self, window: QWidget, given: InvitationFile) -> None:
+        super().__init__(window, given, "Join a project")
+        who = label(f"For {given.name}, as a {given.role}.", wrap=True)
+        self.lay_out("Join", who, card("The store that the project syncs through", self.form))
+
+    def go(self) -> None:
         try:
-            place, login = self.form.chosen()
-            if not path.is_absolute() or not path.name:
-                raise Refused("Choose where this computer's copy is to be kept.")
+            (place, login), path = self.form.chosen(), self.chosen_path()
         except Refused as refusal:
             self.form.refuse(refusal)
             return
-        path = path if path.suffix == SUFFIX else path.with_name(path.name + SUFFIX)
 
         def work(progress: Progress) -> None:
-            joining.join(given, path, place, login, progress=progress)
+            joining.join(self.given, path, place, login, progress=progress)
 
         def joined(_: None) -> None:
             self.accept()
-            if window := opening.try_file(self._window, path):
+            if window := opening.try_file(self.asking, path):
                 project = window.workspace.project
-                window.show_page(_FIRST_PAGES.get(people.role(project), "totals"))
+                window.show_page(_FIRST_PAGES.get(people.role(project), "to-do"))
                 window.workspace.tell(joining.welcome(project))
 
         run_task(self, "Fetching the project", work, joined, self.form.refuse)

@@ -23,7 +23,8 @@ def offer_recovery_file(window: MainWindow) -> None:
     question = (
         "Save this project's recovery file now?\n\nIf this computer is lost, the file makes you the developer again on"
         " another. Whoever has it can do the same, so keep it on a stick in a safe place, not on this computer."
-        "\n\nYou can also save it later, under Setup › People and devices."
+        "\n\nThe file holds no records. To keep those safe, also choose a second place for backups, or set up sync."
+        "\n\nYou can also save it later, from the To do page."
     )
     ask(window, question, "Save the recovery file…", lambda: save_recovery_file(window))
 

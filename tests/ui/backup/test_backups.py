@@ -6,7 +6,7 @@ import pytest
 from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtWidgets import QApplication, QMessageBox
 
-from biomass_desktop.project import Project
+from biomass_desktop.project import Lock, Project
 from biomass_desktop.project.backup import locations, recovering
 from biomass_desktop.project.backup.backing_up import back_up_if_due
 from biomass_desktop.project.change import Change
@@ -134,12 +134,12 @@ def test_a_deleted_file_offers_its_backups_at_the_next_start(qtbot, file):
 
 
 def test_a_second_window_may_only_read(qtbot, file):
-    first = started(qtbot, file)
+    first = Lock(file)  # as another run of the program holds it
     app.start(file)
     press(message(qtbot, "open in another"), "Open for reading only")
-    (second,) = [each for each in QApplication.topLevelWidgets() if isinstance(each, MainWindow) and each != first]
+    (second,) = [each for each in QApplication.topLevelWidgets() if isinstance(each, MainWindow)]
     assert second.workspace.read_only
-    first.close()
+    first.release()
     assert not opening.show_file(opening.Welcome(), file).workspace.read_only
 
 

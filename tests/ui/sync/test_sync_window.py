@@ -12,6 +12,7 @@ from biomass_desktop.ui import opening
 from biomass_desktop.ui.sync import controller, recovery
 from biomass_desktop.ui.sync.join import JoinDialog
 from biomass_desktop.ui.sync.people import RoleDialog
+from biomass_desktop.ui.sync.recover import LostComputerDialog, NameDialog
 from biomass_desktop.ui.window import MainWindow
 from tests.projects import load
 from tests.sync import computers
@@ -186,7 +187,12 @@ def test_the_recovery_file_is_offered_and_restores_a_role(qtbot, open_window, of
     assert "provisionally" in window.status.text()
     choose_file(tmp_path / f"safe place{invitations.SUFFIX}")
     press(page, "Open an invitation or recovery file…")
-    assert "as a developer" in answer(qtbot, "OK")
+    type_into((asked := shown_dialog(qtbot, NameDialog)).name, "Dana Lee")
+    press(asked, "Recover")
+    lost = shown_dialog(qtbot, LostComputerDialog)
+    assert "as a developer" in visible_text(lost)
+    press(lost, "Not now")
+    assert people.name(restored.project) == "Dana Lee"
     assert "provisionally" not in window.status.text()
 
 

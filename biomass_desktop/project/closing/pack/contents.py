@@ -16,7 +16,7 @@ from biomass_desktop.project.closing.signing import pdf_names, worked_months
 from biomass_desktop.project.project import Project
 from biomass_desktop.project.spreadsheets import exporting
 from biomass_desktop.records.attachments import Attachment
-from biomass_desktop.records.base import LIVE, Saved
+from biomass_desktop.records.base import LIVE, Record, Saved
 from biomass_desktop.records.closing import CRITERIA, Eligibility, Signing, Verification
 from biomass_desktop.records.period import Period
 from biomass_desktop.records.registry import TABLE_KINDS, kind_of
@@ -60,7 +60,8 @@ class PackContents:
         self._records = set(period_records.period_records(project.db, project.report(period)).all)
         for dated in TABLE_KINDS.values():
             self._records.update(one.id for one in project.find(dated, period, with_void=True).all())
-        for kind in (*SETUP_KINDS, Eligibility, Verification):
+        kinds: tuple[type[Record], ...] = (*SETUP_KINDS, Eligibility, Verification)
+        for kind in kinds:
             self._records.update(one.id for one in project.find(kind, with_void=True).all())
         every = project.find(Attachment, with_void=True).all()
         self._attachments = sorted((one for one in every if one.record.record in self._records), key=lambda one: one.id)
