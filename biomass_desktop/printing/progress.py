@@ -3,6 +3,7 @@
 import datetime as dt
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any, Literal
 
 from reportlab.graphics.charts.barcharts import VerticalBarChart
@@ -13,8 +14,10 @@ from reportlab.platypus import CondPageBreak, Flowable
 
 from biomass_desktop.accounting.methods import air, cost, energy, production, study
 from biomass_desktop.accounting.methods.inputs import Inputs
-from biomass_desktop.accounting.methods.view import NOT_CREDITED, Chart, Figure, ResultTable, View, lowered
+from biomass_desktop.accounting.methods.view import Chart, Figure, ResultTable, View, lowered
+from biomass_desktop.accounting.report import Report
 from biomass_desktop.printing.document import WIDTH, Running, facts, heading, note, paragraph, render, title
+from biomass_desktop.printing.forms.tables import result
 from biomass_desktop.printing.grid import Grid, GridColumn, Shaded
 from biomass_desktop.printing.text import (
     ACCENT,
@@ -34,6 +37,7 @@ from biomass_desktop.printing.text import (
 _HEIGHT, _LEFT, _BOTTOM, _TOP = 178, 44, 30, 30
 _COLOURS = [HexColor(colour) for colour in ("#c9822b", ACCENT)]
 _MOST_LABELS = 9
+_NETS = ("GHG_NET_PROTOCOL", "GHG_NET", "GHG_NET_PER_DRY_TON")
 
 
 def drawing(chart: Chart) -> Drawing:
@@ -158,24 +162,35 @@ def progress_pdf(inputs: Inputs, today: dt.date) -> bytes:
         costs.figures["cost_per_dry_ton"],
         power.figures["MWH"],
         *(pollutants.figures[key] for key in air.POLLUTANTS),
-        *(gases.figures[key] for key in ("GHG_NET", "GHG_NET_PROTOCOL")),
+        gases.figures["GHG_NET"],
     ]
     story = [
         title("Progress report"),
-        paragraph(rich(NOT_CREDITED, colour=CAUTION)),
         facts((label, text) for label, text in about.items() if text),
+        *_net(inputs.report),
         *heading("In brief"),
         _figures(summary),
         *_section("Production", made, made.tables[:1], ()),
         *_section("Cost", costs, costs.tables[:1], [*made.notes, cost.ABOUT_2008]),
         *_section("Energy", power, power.tables, made.notes),
         *_section("Air pollutants", pollutants, pollutants.tables, made.notes),
-        *_section("Greenhouse gases", gases, gases.tables, made.notes),
+        *_section("Greenhouse gases", replace(gases, headline=_NETS), gases.tables, made.notes),
     ]
     for table in made.tables[1:]:
         story += [*heading(table.title, room=300), _grid(table)]
     footer = "Not the credited figures: see Forms B and C"
     return render(story, Running("Progress report", f"{definition.title} · {period.name}", footer))
+
+
+def _net(report: Report) -> Iterator[Flowable]:
+    net = result(report, "GHG_NET", bold=True) + rich(" tons CO2e" * (not report.missing), bold=True)
+    yield Grid(
+        [GridColumn(), GridColumn()], [Shaded([plain("Net reduction by the protocol", bold=True), net])], size=13
+    )
+    yield note(
+        "It is worked out as on Form C, from the records as they are today. Until that form is signed and verified, it"
+        " is not the credited figure. The other figures in this report are never credited."
+    )
 
 
 def _section(name: str, view: View, tables: Sequence[ResultTable], said: Sequence[str]) -> Iterator[Flowable]:

@@ -18,6 +18,9 @@ from biomass_desktop.records.parameters import Parameters
 from biomass_desktop.records.parsing import quoted
 from biomass_desktop.records.period import Period
 
+# Stored with each save. Landfill assumptions that were first saved without it keep the defaults that they had then.
+_SAVED_NOTE = "Assumptions set"
+
 
 def proposal(project: Project, typed: Typed) -> tuple[Decimal, str]:
     """The factor for the saved assumptions with these typed over them, and its basis as the forms will print it."""
@@ -26,7 +29,7 @@ def proposal(project: Project, typed: Typed) -> tuple[Decimal, str]:
         if assumed.key in landfill.TO_CHOOSE and not assumed.typed:
             raise Landfill.fields()[assumed.key].error("choose this for your landfill before adopting the factor.")
     factor = view["EF_LF_CH4"]
-    assert isinstance(factor, Decimal)  # every input of the model has a default
+    assert isinstance(factor, Decimal)  # every other input of the model has a default
     return round(factor, 6), landfill.basis(view)
 
 
@@ -62,7 +65,13 @@ def read_inputs(project: Project, period: Period, *, daily: bool) -> Inputs:
             rates=[saved.record for saved in project.find(Rate).all()],
             trucks=trucks_in(project.db, period),
             days=days_in(project.db, period) if daily else Days((), ()),
+            landfill_defaults=_has_landfill_defaults(project),
         )
+
+
+def _has_landfill_defaults(project: Project) -> bool:
+    saved = project.find(Landfill).first()
+    return bool(saved and project.history(saved.id)[0].header.note != _SAVED_NOTE)
 
 
 def assumptions_with(project: Project, method: str, typed: Typed) -> list[Assumptions]:
@@ -87,7 +96,7 @@ def method_view(project: Project, method: str, period: Period, typed: Typed | No
 def save_assumptions(project: Project, method: str, typed: Typed) -> None:
     """Change the given assumptions; a blank one goes back to its default."""
     assumptions_with(project, method, typed)
-    with project.changing("Assumptions saved") as change:
+    with project.changing(_SAVED_NOTE) as change:
         for kind in (kind for kind in METHODS[method].kinds if kind in SAVED):
             own = {name: value for name, value in typed.items() if name in kind.fields()}
             if saved := project.find(kind).first():

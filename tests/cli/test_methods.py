@@ -31,6 +31,9 @@ def test_the_command_offers_every_method():
 
 
 def test_every_view_says_that_it_is_not_credited_in_full_and_empty_periods(run, demo):
+    save_assumptions(
+        demo, "landfill", {"climate": "temperate dry", "site": "managed", "oxidised_pct": 10, "correction": 0.8}
+    )
     for method in METHODS:
         for period in ("2008", "2008-08", "2030"):
             answer = report(run, demo, period, method)
@@ -137,6 +140,7 @@ def test_the_progress_report_has_every_part_and_every_day(run, demo, tmp_path):
         assert part in text
     for figure in ("not the credited figure", "4,191.7", "58.42", "4,653.3", "523.3", "2,206.0", "1,656.7", "Table 2"):
         assert figure in text
+    assert text.index("by the protocol est. 1,656.71 tons") < text.index("In brief") < text.index("2,206.0")
     assert "Dry tons by day" in text and "against fuel value" in text
     assert "2008-04-14 2 2 43.3 23.5 2.5 93.5 17.3" in text and "2008-08-06" in text
 

@@ -47,6 +47,7 @@ class Inputs:
     rates: Sequence[Rate]
     trucks: Collection[str]  # the vehicles that the period's loads name
     days: Days  # empty unless the method asks for them, as every load has to be read
+    landfill_defaults: bool = False  # the landfill assumptions were saved when a blank one still stood for a default
 
     def assumed(self, kind: type[A]) -> A:
         record = self.assumptions.get(kind)

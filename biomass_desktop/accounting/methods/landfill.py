@@ -1,7 +1,7 @@
 """First-order decay of waste at a disposal site, and the landfill factor that it proposes for the protocol."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 
@@ -11,8 +11,14 @@ from biomass_desktop.accounting.methods.view import Chart, Column, ResultTable, 
 from biomass_desktop.accounting.methods.worksheet import Worksheet, published
 from biomass_desktop.records.assumptions import Landfill
 
-# The defaults describe a tropical dump. A factor that will earn credits must not rest on them unseen.
-TO_CHOOSE = {"docf": "DOCf", "climate": "the climate", "site": "the site", "captured_pct": "the gas captured"}
+# The defaults describe the tropical dump of the CDM view's exercise. A factor that earns credits takes none of these.
+NO_DEFAULT = {
+    "climate": "the climate",
+    "site": "the site",
+    "oxidised_pct": "the oxidation",
+    "correction": "the model correction",
+}
+TO_CHOOSE = {"docf": "DOCf", "captured_pct": "the gas captured", **NO_DEFAULT}
 NOT_THE_RESERVES = "It is not the Climate Action Reserve's procedure, which the protocol recommends."
 
 _BASIS = "Landfill CH4 by first-order decay"
@@ -26,9 +32,13 @@ def put_model(sheet: Worksheet, doc: str) -> None:
     factors = published("landfill")
     waste = factors["wastes"][sheet.choice("waste")]
     sheet.put("DOC", "Degradable carbon, DOC", f"of the {doc} mass", waste[f"doc_{doc}"], None)
-    sheet.put("k", "Decay rate, k", "per year", waste["k"][sheet.choice("climate")], None)
-    sheet.put("MCF", "Site factor, MCF", "", factors["mcf"][sheet.choice("site")], None)
+    sheet.put("k", "Decay rate, k", "per year", _looked_up(sheet, "climate", waste["k"]), None)
+    sheet.put("MCF", "Site factor, MCF", "", _looked_up(sheet, "site", factors["mcf"]), None)
     sheet.work("potential", "Methane over all time", f"of the {doc} mass", _POTENTIAL, 5)
+
+
+def _looked_up(sheet: Worksheet, key: str, table: Mapping[str, Decimal]) -> Amount:
+    return table[choice] if (choice := sheet.choice(key)) else sheet.amount(key)
 
 
 def decayed(deposits: Sequence[Amount], k: Amount) -> list[Amount]:
@@ -65,6 +75,8 @@ def _yearly_shares(sheet: Worksheet) -> list[Amount]:
 
 def _working(inputs: Inputs) -> Worksheet:
     sheet = Worksheet(inputs, Landfill)
+    for key in () if inputs.landfill_defaults else NO_DEFAULT:
+        sheet.default(key, None)
     put_model(sheet, "dry")
     share = total(_yearly_shares(sheet))
     sheet.put("share", "Share within the years counted", "", share, 4, "1 − e^(−k × Years counted)")
@@ -83,6 +95,11 @@ def view(inputs: Inputs) -> View:
     )
     if unchosen := [name for key, name in TO_CHOOSE.items() if not sheet.typed(key)]:
         sheet.warnings.append(f"Before adopting this factor, choose for your landfill: {', '.join(unchosen)}.")
+    if inputs.landfill_defaults and not all(map(sheet.typed, NO_DEFAULT)):
+        sheet.warnings.append(
+            "These assumptions come from an earlier version or a setup file, so the blank ones keep their old defaults:"
+            " an open dump in the wet tropics, an oxidation of 0 and a correction of 0.9."
+        )
 
     yearly = [share * sheet.amount("potential") for share in _yearly_shares(sheet)]
     years = [str(year + 1) for year in range(len(yearly))]
@@ -97,6 +114,8 @@ def view(inputs: Inputs) -> View:
         [Chart("bars", title, unit, plotted({unit: [each * 2000 for each in yearly]}), years, x_unit="Year")],
         [
             f"The protocol gives no landfill factor. This one comes from the CDM's decay model. {NOT_THE_RESERVES}",
+            "Current CDM practice is an oxidation of 10%, and a model correction of 0.8 in a dry climate"
+            " or 0.85 in a wet one.",
             "It changes no form until it is adopted into the project's parameters.",
         ],
     )

@@ -5,7 +5,7 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from biomass_desktop.accounting.amounts import ZERO, Amount, known, shown
+from biomass_desktop.accounting.amounts import ZERO, Amount, causes, known, shown
 from biomass_desktop.accounting.methods.inputs import Inputs
 from biomass_desktop.accounting.methods.trial import TrialResult, Trials
 from biomass_desktop.accounting.methods.view import Cell, Chart, Column, ResultTable, View, plotted, words
@@ -33,9 +33,12 @@ def view(inputs: Inputs) -> View:
     sheet.put("haul_co2", "CO2 of the haul", _CO2E, tried.haul_co2, 1)
     sheet.work("net", "Net in this trial", _CO2E, "net_before_haul - haul_co2", 1)
     sheet.work("net_change", "Change in the net", _CO2E, "net - recorded_net", 1)
-    sheet.put("cost", "Cost", "$", tried.cost, 0, "As in the cost view, with the haul cost scaled to the round trip")
+    # The net needs no cost rates, so a project that has none is not incomplete here.
+    priced, how = known(tried.cost) is not None, "As in the cost view, with the haul cost scaled to the round trip"
+    sheet.put("cost", "Cost", "$", known(tried.cost), 0, how)
     sheet.put("fuel_sales", "Value of the fuel", "$", tried.fuel_sales, 0, "Dry tons × Fuel value")
-    sheet.put("cost_per_ton", "Cost per ton", _PER_TON, tried.cost_per_ton, 2, "(Cost − Value of the fuel) ÷ Net")
+    per_ton = tried.cost_per_ton if priced else None
+    sheet.put("cost_per_ton", "Cost per ton", _PER_TON, per_ton, 2, "(Cost − Value of the fuel) ÷ Net")
     _break_even(sheet, trials, tried)
 
     def row(name: str, of: Callable[[TrialResult], Amount | None]) -> list[Cell]:
@@ -47,15 +50,17 @@ def view(inputs: Inputs) -> View:
         row("Net, tons CO2e", lambda outcome: outcome.net),
         row("Cost, $/BDT", lambda outcome: ratio(outcome.cost, outcome.dry)),
         row("Cost, $/ton CO2e", lambda outcome: outcome.cost_per_ton),
-    ]
+    ][: None if priced else 2]
     swings = [_swing(sheet, trials, trial, key) for key in published("what-if")["ranges"]] * bool(
         inputs.report["loads"]
     )
     columns = [words("Input"), words("Range"), Column("Net at low", 0), Column("Net at high", 0)]
     columns += [Column("$/ton at low"), Column("$/ton at high")]
     rows = [[x.label, x.span, x.low.net, x.high.net, x.low.cost_per_ton, x.high.cost_per_ton] for x in swings]
+    if not priced:
+        columns, rows = columns[:-2], [each[:-2] for each in rows]
     return sheet.view(
-        ("net", "net_change", "cost_per_ton", "break_even_round_trip"),
+        ("net", "net_change", *["cost_per_ton"] * priced, "break_even_round_trip"),
         [
             ResultTable(
                 "This trial",
@@ -76,7 +81,7 @@ def view(inputs: Inputs) -> View:
             "At the break-even round trip, the haul's CO2 uses up the whole reduction. One way is half as far.",
             "The range of pile CH4 is that of protocol section 11, and the GWP sets are those with the lowest and"
             " the highest GWP of CH4. The other ranges are our choice.",
-            _paying(sheet),
+            _paying(sheet) if priced else _unpriced(tried),
             sheet.estimates(),
         ],
     )
@@ -97,9 +102,9 @@ def _as_recorded(sheet: Worksheet, inputs: Inputs, trials: Trials) -> None:
 
 def _break_even(sheet: Worksheet, trials: Trials, tried: TrialResult) -> None:
     sheet.factor("co2_per_mile", "CO2 of one more mile on every load", trials.co2_per_mile)
-    sheet.factor("cost_per_mile", "Cost of one more mile on every load", trials.cost_per_mile)
+    sheet.factor("cost_per_mile", "Cost of one more mile on every load", known(trials.cost_per_mile))
     sheet.factor("spare", "Net before the haul", if_positive(tried.net_before_haul))
-    sheet.factor("margin", "Fuel value less other costs", if_positive(tried.fuel_sales - tried.cost_before_haul))
+    sheet.factor("margin", "Fuel value less other costs", if_positive(known(tried.fuel_sales - tried.cost_before_haul)))
     sheet.work("break_even_round_trip", "Break-even round trip", "miles", "spare / co2_per_mile", 0)
     sheet.work("paying_round_trip", "Longest round trip that the fuel pays for", "miles", "margin / cost_per_mile", 0)
     if tried.dry != 0 and sheet["spare"] is None:
@@ -112,6 +117,10 @@ def _paying(sheet: Worksheet) -> str:
     if sheet["margin"] is None and known(sheet["cost"]):
         return "The fuel's value does not pay for the work at any distance."
     return ""
+
+
+def _unpriced(tried: TrialResult) -> str:
+    return f"Costs are left out. {' '.join(sorted(causes(tried.cost)))} To enter rates, open Cost and choose Rates."
 
 
 def _swing(sheet: Worksheet, trials: Trials, trial: WhatIf, key: str) -> Swing:

@@ -188,7 +188,9 @@ class Results(QWidget):
         self.setEnabled(True)
         self._body.show()
         missing = view.missing[:_MOST_CAUSES] + ["…"] * (len(view.missing) > _MOST_CAUSES)
-        if missing:
+        if missing and not view.from_records and all(cause.endswith("” is not set.") for cause in view.missing):
+            self.problem.say(f"Fill in the assumptions at the left to see a result. {' '.join(missing)}")
+        elif missing:
             rates = " To enter rates, open Cost and choose Rates." * any("cost rate" in cause for cause in missing)
             self.problem.say(f"Incomplete. {' '.join(missing)}{rates}", "error")
         elif view.from_records and not any(month.has_records for month in report.months):

@@ -4,7 +4,7 @@ from decimal import Decimal
 import pytest
 
 from biomass_desktop.errors import FieldError
-from biomass_desktop.project.methods import adopt
+from biomass_desktop.project.methods import adopt, save_assumptions
 from biomass_desktop.records.assumptions import Landfill
 from biomass_desktop.records.fleet import Hours
 from biomass_desktop.records.parameters import Parameters
@@ -14,6 +14,7 @@ from tests.projects import load
 
 TONNES_PER_TON = 0.90718474
 OUR_LANDFILL = {"docf": "0.1", "climate": "temperate dry", "site": "managed", "captured_pct": 75, "oxidised_pct": 10}
+OUR_LANDFILL["correction"] = "0.9"
 
 
 def test_the_slides_exercise(project):
@@ -122,3 +123,20 @@ def test_nothing_is_adopted_or_saved_on_unseen_defaults_or_under_edition_3_1(pro
     assert (project.find(Landfill).count(), len(project.setup.parameters)) == (0, 2)
     adopt(project, "2025-03", OUR_LANDFILL)
     assert (project.find(Landfill).count(), len(project.setup.parameters)) == (1, 3)
+
+
+def test_the_landfill_factor_waits_for_its_site_but_an_earlier_versions_assumptions_keep_their_figure(project):
+    chosen = {"docf": "0.1", "climate": "temperate dry", "site": "managed", "captured_pct": 75}
+    assert len(view(project, "landfill").missing) == 4
+    with pytest.raises(StopIteration), project.db.transaction():
+        save_assumptions(project, "landfill", chosen)
+        assert view(project, "landfill").values["EF_LF_CH4"] is None
+        current = view(project, "landfill", oxidised_pct=10, correction="0.8")["EF_LF_CH4"]
+        raise StopIteration
+    with project.changing("Assumptions saved") as change:  # as the first release saved them
+        change.add(Landfill, chosen)
+    kept = view(project, "landfill")
+    assert round(kept["EF_LF_CH4"], 5) == Decimal("0.00136") and kept["EF_LF_CH4"] == exactly(current * Decimal("1.25"))
+    assert "keep their old defaults" in kept.warnings[-1]
+    with pytest.raises(FieldError, match="Oxidised in cover"):
+        adopt(project, "2025-01", {})

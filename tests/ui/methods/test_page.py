@@ -37,7 +37,10 @@ def test_every_method_has_a_table_a_plot_and_the_notice_and_follows_the_period(s
         shown = methods.show_method(name)
         assert "not the credited figure" in visible_text(shown)
         assert table_text(shown.results.tables[0].table)
-        assert name == "cost" or shown.results.charts[0].plot.getPlotItem().items  # this project has no rates
+        assert (shown.results.problem.property("tone") == "error") == (name == "cost"), name
+        assert (
+            name in ("cost", "landfill") or shown.results.charts[0].plot.getPlotItem().items
+        )  # this project has no rates
     assert methods.minimumSizeHint().width() < 740
     air = methods.show_method("air")
     assert tile(air, "CO") == "523.3"
@@ -116,9 +119,10 @@ def test_adopting_the_landfill_factor(qtbot, show, project):
     press(shown, "Adopt…")
     assert "choose this for your landfill" in visible_text(shown.assumptions)
     fill_in(shown.assumptions, docf="0.1", climate="temperate dry", site="managed", captured_pct="75")
+    fill_in(shown.assumptions, oxidised_pct="10", correction="0.8")
     press(shown, "Adopt…")
     press(shown_dialog(qtbot, AdoptDialog), "Adopt")
-    assert tile(shown, "in_force") == tile(shown, "EF_LF_CH4") == "0.00136"
+    assert tile(shown, "in_force") == tile(shown, "EF_LF_CH4") == "0.00109"
     assert project.setup.parameters[-1].month == "2025-06" and not shown.assumptions.edits()
 
 
