@@ -42,11 +42,22 @@ class Traced:
 def trace(report: Report, key: str) -> Traced:
     quantity = QUANTITIES[key]
     if quantity in RATIOS:
-        return _worked_out(quantity, report[key], [trace(report, name) for name in names_in(quantity.equation)])
+        ratio = _worked_out(quantity, report[key], [trace(report, name) for name in names_in(quantity.equation)])
+        return replace(ratio, estimated=ratio.estimated and not _estimate_cancels(report, key))
     if len(report.active_months) == 1:
         return _in_month(report.active_months[0], key)
     months = [replace(_in_month(each, key), name=month_name(each.month), symbol="") for each in report.active_months]
     return _sum(quantity, report[key], "the sum of the months", months)
+
+
+def _estimate_cancels(report: Report, key: str) -> bool:
+    """Estimated dry tons only weight these means, so they do not make an estimate of a value that was given."""
+    if key == "HHV_BM":
+        return all(each.hhv_month for each in report.months if each.values["loads"] != 0)
+    if key in ("X_OB_D", "X_DD_D", "X_LF_D"):
+        lines = (line for each in report.months for line in each.sources if line.eligible)
+        return len({line.shares[_FATES[key[2:4]]] for line in lines}) == 1
+    return False
 
 
 def _in_month(month: MonthAccount, key: str) -> Traced:

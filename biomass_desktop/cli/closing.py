@@ -118,6 +118,8 @@ def _say_signed(result: signing.Signed) -> None:
     report = result.signing
     if result.is_new:
         click.echo(f"Signed {report.label}: net {shown(report.net)} tons CO2e.")
+        for each in result.waived:
+            click.echo(f"The first page of Form C says that you waived this: {each.finding}.", err=True)
     else:
         click.echo(f"{report.label} was signed by {report.signer} on {report.date} and is unchanged. Its forms are:")
 
@@ -145,6 +147,7 @@ def pack(file: Path, period: Period, out: Path, key: Path | None) -> None:
 )
 def verify(path: Path, expect: tuple[str, ...]) -> None:
     """Check a signed PDF or a verifier's pack. Exits with 1 if it was altered, or the signer is unexpected."""
+    from biomass_desktop.printing.forms.read_back import printed_summary
     from biomass_desktop.printing.signing.verify import Verdict, verify_pdf
     from biomass_desktop.project.closing.pack.checking import check_pack
     from biomass_desktop.project.closing.pack.verdict import PackVerdict
@@ -154,13 +157,16 @@ def verify(path: Path, expect: tuple[str, ...]) -> None:
     with path.open("rb") as opened:
         start = opened.read(4)
     verdict: Verdict | PackVerdict
+    printed = []
     if start.startswith(b"PK") or (path.suffix.lower() == ".zip" and start != b"%PDF"):
         with tempfile.TemporaryDirectory() as folder:
             verdict = check_pack(path, Path(folder) / "records.biomass", expect)
     elif path.stat().st_size > LARGEST_PDF:
         raise Refused(f"{path.name} is over the limit of {LARGEST_PDF // 1_000_000} MB for a PDF.")
     else:
-        verdict = verify_pdf(path.read_bytes(), expect)
-    click.echo("\n".join(verdict.lines()))
+        verdict = verify_pdf(pdf := path.read_bytes(), expect)
+        printed = printed_summary(pdf[: verdict.signed_length]) if verdict.unchanged else []
+    first, *others = verdict.lines()
+    click.echo("\n".join([first, *printed, *others]))
     if not verdict.passed:
         raise Refused(f"{path.name} did not pass. {verdict.problem or 'It has another signer than you expected.'}")

@@ -1,7 +1,7 @@
 """What the rules look at. A month's rules see its neighbours too, and give the same cases in any period."""
 
 import datetime as dt
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -70,6 +70,7 @@ class SampleFacts(NamedTuple):
     moisture: float | None
     composite: bool
     covers_loads: bool
+    has_method: bool  # of its own
 
 
 @dataclass(frozen=True)
@@ -122,3 +123,4 @@ class PeriodFacts:
     held: Sequence[Held] = ()
     members: Sequence[Member] = ()
     wrong_clocks: Sequence[WrongClock] = ()
+    signed_months: Collection[str] = ()  # those that have a report of their own

@@ -1,5 +1,6 @@
 """A finding: every case of one rule in a period, each tied to its records."""
 
+import functools
 import hashlib
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -36,8 +37,8 @@ class Rule(Generic[F]):
         texts = (f"{self.code}|{case.month}|{case.about}|{record}" for record in case.records or ("",))
         return [hashlib.sha256(text.encode()).hexdigest()[:12] for text in texts]
 
-    def line(self, cases: Sequence[Case]) -> str:
-        return f"{self.headline(len(cases))}: {examples(cases)}"
+    def line(self, cases: Sequence[Case], *, whole: bool = False) -> str:
+        return f"{self.headline(len(cases))}: {examples(cases, len(cases)) if whole else examples(cases)}"
 
     def headline(self, count: int) -> str:
         if "(s)" not in self.heading:
@@ -84,11 +85,12 @@ class Finding:
         """What is still open, or else all of it."""
         return self.rule.line(self.open or self.cases)
 
-    def lines(self) -> list[str]:
-        """One line for what is open, and one for each reason that was given."""
+    def lines(self, *, whole: bool = False) -> list[str]:
+        """One line for what is open, and one for each reason that was given. `whole` names every case."""
+        line = functools.partial(self.rule.line, whole=whole)
         where = f"[section {self.rule.section}]"
-        still_open = [f"{self.state.title():<9}{self.line} {self.rule.advice} {where}"] if self.open else []
-        answered = (f"Accepted {self.rule.line(cases)} {where} Reason: {why}" for why, cases in self.accepted.items())
+        still_open = [f"{self.state.title():<9}{line(self.open)} {self.rule.advice} {where}"] if self.open else []
+        answered = (f"Accepted {line(cases)} {where} Reason: {why}" for why, cases in self.accepted.items())
         return [*still_open, *answered]
 
 

@@ -216,3 +216,35 @@ def no_heating_value(facts: MonthFacts) -> Iterator[Case]:
     if facts.loads and account.hhv_month != facts.month:
         used = f"the result of {month_name(account.hhv_month)}" if account.hhv_month else "the default"
         yield Case(f"{month_name(facts.month)} uses {used} ({shown(account.hhv.value, 0)} Btu/lb)")
+
+
+@rule(
+    "no-moisture-method",
+    "5.1.1",
+    "month(s) with no stated method for moisture",
+    "The protocol asks for ASTM E870-82, ASTM D3173 or an equivalent. Enter the method among the parameters.",
+    page="factors",
+)
+def no_moisture_method(facts: MonthFacts) -> Iterator[Case]:
+    if facts.account.factors.moisture_method:
+        return
+    samples = [each for records in (facts.before, facts.own, facts.after) for each in records.samples]
+    stated = {each.load for each in samples if each.has_method}
+    composites_stated = all(each.has_method for each in samples if each.composite)
+    measured = (load for load in facts.loads if load.dry is not None)
+    if not all(composites_stated if load.by_composite else load.id in stated for load in measured):
+        yield Case(month_name(facts.month))
+
+
+@rule(
+    "no-heating-value-method",
+    "5.1.2",
+    "month(s) with no stated method for the heating value",
+    "The protocol asks for ASTM E870-82, ASTM D5865 or an equivalent. Enter the method among the parameters.",
+    page="factors",
+)
+def no_heating_value_method(facts: MonthFacts) -> Iterator[Case]:
+    if not facts.account.factors.heating_value_method and not all(
+        one.record.method for one in facts.own.heating_values
+    ):
+        yield Case(month_name(facts.month))

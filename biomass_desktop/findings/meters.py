@@ -2,6 +2,7 @@
 
 import bisect
 import datetime as dt
+import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 
@@ -28,15 +29,36 @@ def _label(facts: MonthFacts, line: MeterLine) -> str:
     return f"{facts.setup.name(line.saved.record.unit)} on {_date(line)}"
 
 
+def _day(date: str) -> int:
+    return dt.date.fromisoformat(date).toordinal()
+
+
 def _unlogged(month: str, done: str, lacking: str, work: Sequence[Work], logged: Iterable[str]) -> Iterator[Case]:
-    """Stretches of work that last over a week. An entry closes the stretch up to its own day."""
-    days = sorted(logged)
-    for stretch in grouped(work, lambda each: bisect.bisect_left(days, each[0])):
+    """Work between two entries that lasts over a week. An idle week needs no entry, so it does not count."""
+    entries = sorted(set(map(_day, logged)))
+    day_of = {date: day for date in {date for date, _ in work} if (day := _day(date)) not in entries}
+    unlogged = (each for each in work if each[0] in day_of)
+    for stretch in grouped(unlogged, lambda each: bisect.bisect_left(entries, day_of[each[0]])):
         first, last = stretch[0][0], stretch[-1][0]
-        own = tuple(record for day, record in stretch if day.startswith(month))
-        if own and (dt.date.fromisoformat(last) - dt.date.fromisoformat(first)).days >= _WEEK:
+        own = tuple(record for date, record in stretch if date.startswith(month))
+        if own and _lasts_over_a_week(sorted({day_of[date] for date, _ in stretch}), entries):
             since = f" from {first}" if first.startswith(month) else " up"
             yield Case(f"{done}{since} to {last}, but no {lacking} logged", own)
+
+
+def _lasts_over_a_week(days: Sequence[int], entries: Sequence[int]) -> bool:
+    """With no idle week in it, or with some of it over a week from any entry."""
+    start = days[0]
+    for before, day in itertools.pairwise(days):
+        start = day if day - before > _WEEK else start
+        if day - start >= _WEEK:
+            return True
+    return days[-1] - days[0] >= _WEEK and any(all(abs(day - each) > _WEEK for each in entries) for day in days)
+
+
+def _in_first_week(lines: Iterable[MeterLine]) -> list[MeterLine]:
+    """The weekly entries that may cover the last days of the month before."""
+    return [line for line in lines if line.saved.record.date.day <= _WEEK]
 
 
 def _haulers(facts: MonthFacts) -> set[str]:
@@ -86,15 +108,6 @@ def fuel_off_rate(facts: MonthFacts) -> Iterator[Case]:
             yield Case(detail, (line.saved.id,), shown(gallons, 1))
 
 
-@rule("fuel-not-logged", "6.0", "gap(s) of over a week in the fuel log", "The fuel is estimated. Enter the tank fills.")
-def fuel_not_logged(facts: MonthFacts) -> Iterator[Case]:
-    for lines in grouped((*facts.before.hours, *facts.own.hours), lambda line: line.saved.record.unit):
-        work = [(_date(line), line.saved.id) for line in lines if line.booking.worked]
-        fuelled = (_date(line) for line in lines if line.booking.basis != FROM_RATE)
-        done = f"work was done by {facts.setup.name(lines[0].saved.record.unit)}"
-        yield from _unlogged(facts.month, done, "fuel was", work, fuelled)
-
-
 @rule(
     "grinding-not-logged",
     "6.0",
@@ -104,8 +117,21 @@ def fuel_not_logged(facts: MonthFacts) -> Iterator[Case]:
 )
 def grinding_not_logged(facts: MonthFacts) -> Iterator[Case]:
     work = [(load.date, load.id) for load in (*facts.counted(facts.before), *facts.loads)]
-    logged = map(_date, (*facts.before.hours, *facts.own.hours))
+    logged = map(_date, (*facts.before.hours, *facts.own.hours, *facts.after.hours))
     return _unlogged(facts.month, "loads arrived", "machine hours were", work, logged)
+
+
+@rule(
+    "no-machine-entry",
+    "5.1.4",
+    "month(s) with loads but no machine hours or fuel",
+    "The fuel for grinding and loading counts against the reduction. Enter the hours or the fuel.",
+    page="hours",
+)
+def no_machine_entry(facts: MonthFacts) -> Iterator[Case]:
+    logged = facts.before.hours or facts.own.hours or _in_first_week(facts.after.hours)
+    if facts.loads and not logged and not any(grinding_not_logged.cases(facts)):
+        yield Case(month_name(facts.month))
 
 
 @rule("meter-overlap", "5.1.4", "start reading(s) below the previous end reading", "Correct one of the two readings.")
@@ -171,7 +197,7 @@ def duplicate_entry(facts: MonthFacts) -> Iterator[Case]:
     page="mileage",
 )
 def haul_not_logged(facts: MonthFacts) -> Iterator[Case]:
-    entries = (*facts.before.mileage, *facts.own.mileage)
+    entries = (*facts.before.mileage, *facts.own.mileage, *facts.after.mileage)
     for loads in grouped((*facts.counted(facts.before), *facts.loads), lambda load: load.truck):
         truck = loads[0].truck
         units = {truck} if truck else _may_haul(facts)
@@ -227,6 +253,7 @@ def miles_below_trips(facts: MonthFacts) -> Iterator[Case]:
 )
 def no_crew_transport(facts: MonthFacts) -> Iterator[Case]:
     haulers = _haulers(facts)
-    others = (line for line in facts.own.mileage if line.saved.record.unit not in haulers)
+    driven = (*facts.own.mileage, *_in_first_week(facts.after.mileage))
+    others = (line for line in driven if line.saved.record.unit not in haulers)
     if any(line.booking.worked or line.booking.burned for line in facts.own.hours) and not any(others):
         yield Case(month_name(facts.month))

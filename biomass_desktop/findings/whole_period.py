@@ -9,6 +9,7 @@ from biomass_desktop.records.base import VERIFIER
 from biomass_desktop.records.closing import CRITERIA, MET, NOT_MET, Signing
 from biomass_desktop.records.definition import Definition
 from biomass_desktop.records.people import ACTIVE
+from biomass_desktop.records.period import month_name
 
 _EARLIEST_START = dt.date(2007, 1, 1)
 # The protocol gives only the month of its approval, so a start within that month is not taken as after it.
@@ -71,6 +72,19 @@ def no_records(facts: PeriodFacts) -> Iterator[Case]:
 
 
 @rule(
+    "unsigned-month",
+    "7.3",
+    "month(s) with no signed report",
+    "The protocol asks for a report every month. Choose each month at the top, and sign it first.",
+)
+def unsigned_month(facts: PeriodFacts) -> Iterator[Case]:
+    months = facts.report.months
+    for each in months if len(months) > 1 else ():
+        if each.has_records and each.month not in facts.signed_months:
+            yield Case(month_name(each.month), about=each.month)
+
+
+@rule(
     "not-synced",
     "7.2",
     "computer(s) not heard from since the period ended",
@@ -105,7 +119,7 @@ def wrong_clock(facts: PeriodFacts) -> Iterator[Case]:
 @rule(
     "form-a-dates",
     "7.1",
-    "Form A lacks a date",
+    "Form A is not approved, or has no start date",
     "Form A must be approved before work starts.",
     page="form-a",
     waives=True,
@@ -174,5 +188,5 @@ def eligibility_open(facts: PeriodFacts) -> Iterator[Case]:
             yield Case(f"{each.title} ({state})", about=each.key)
 
 
-FIRST = (missing_input, conflict, held, period_not_over, no_records, not_synced)
+FIRST = (missing_input, conflict, held, period_not_over, no_records, unsigned_month, not_synced)
 LAST = (wrong_clock, form_a_dates, start_date, not_eligible, eligibility_open)

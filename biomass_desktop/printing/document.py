@@ -64,6 +64,17 @@ def facts(pairs: Iterable[tuple[str, Text]], *, label_share: float = 0.3) -> Flo
     return Grid([GridColumn(share=label_share), GridColumn(share=1 - label_share)], rows, size=9.5)
 
 
+class Keywords(Flowable):
+    """Sets the PDF's keywords, and prints nothing."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__()
+        self._text = text
+
+    def draw(self) -> None:
+        self.canv.setKeywords(self._text)
+
+
 def render(story: Sequence[Flowable], running: Running, *, draft: bool = False) -> bytes:
     out = BytesIO()
     document = BaseDocTemplate(

@@ -68,6 +68,7 @@ class Grid(Flowable):
         self._widths: list[float] = []
         self._header: list[_Laid] = []
         self._body: list[_Laid] = []
+        self.room_after = 0.0  # its last rows move to the next page unless this much is left beneath them
 
     def wrap(self, aW: float, aH: float) -> tuple[float, float]:
         if not self._widths:
@@ -77,23 +78,38 @@ class Grid(Flowable):
             self.height += self._height(row)
             if self.height > aH + 1:
                 break  # it will be split; measuring the rest for every page would take quadratic time
-        return self.width, self.height
+        return self.width, self.height + (self.room_after if self._strands(aH) else 0)
+
+    def _strands(self, room: float) -> bool:
+        """Whether it fits, but what must stay with it does not."""
+        return self.height <= room < self.height + self.room_after
 
     def split(self, aW: float, aH: float) -> list[Flowable]:
         self.wrap(aW, aH)
+        if self._strands(aH):
+            return self._before_its_last_rows()
         room = aH - sum(map(self._height, self._header))
         for at, row in enumerate(self._body):
             if self._height(row) > room:
                 if at > 2 and at == len(self._body) - 1 and row.shaded:
-                    return [self._part(self._body[: at - 1]), self._part(self._body[at - 1 :])]  # no total alone
+                    return self._parts(self._body[: at - 1], self._body[at - 1 :])  # no total alone
                 here, later = self._body[:at], self._body[at:]
                 fit = int((room - 2 * self._padding) / (self._size * _LEADING))
                 if row.lines > _TALL and fit >= 2:
                     here.append(replace(row, cells=[cell[:fit] for cell in row.cells], lines=fit))
                     later[0] = replace(row, cells=[cell[fit:] for cell in row.cells], lines=row.lines - fit)
-                return [self._part(here), self._part(later)] if here else []
+                return self._parts(here, later) if here else []
             room -= self._height(row)
         return [self] if room >= 0 else []
+
+    def _before_its_last_rows(self) -> list[Flowable]:
+        here, later = self._body[:-1], self._body[-1:]
+        if (row := later[0]).lines > _TALL:
+            here.append(replace(row, cells=[cell[: row.lines - 3] for cell in row.cells], lines=row.lines - 3))
+            later = [replace(row, cells=[cell[row.lines - 3 :] for cell in row.cells], lines=3)]
+        while here and here[-1].lines < _TALL and sum(each.lines for each in later) < 3:
+            later.insert(0, here.pop())
+        return self._parts(here, later) if here else []
 
     def draw(self) -> None:
         canvas, top = self.canv, self.height
@@ -155,6 +171,10 @@ class Grid(Flowable):
 
     def _height(self, row: _Laid) -> float:
         return row.lines * self._size * _LEADING + 2 * self._padding
+
+    def _parts(self, here: list[_Laid], later: list[_Laid]) -> list[Flowable]:
+        (first := self._part(here)).room_after = 0
+        return [first, self._part(later)]
 
     def _part(self, rows: list[_Laid]) -> "Grid":
         part = copy(self)

@@ -2,15 +2,18 @@
 
 import datetime as dt
 import re
+from collections.abc import Iterable
 from decimal import Decimal
 from typing import NamedTuple
 
 from biomass_desktop.errors import Refused
 from biomass_desktop.records.base import VERIFIER, Record, entry
-from biomass_desktop.records.parsing import quoted
+from biomass_desktop.records.parsing import parse_text, quoted
 from biomass_desktop.records.people import Codes
 from biomass_desktop.records.period import Period
 from biomass_desktop.records.types import Blob, Choice, Count, Date, Flag, Month, Number, Paragraphs, Text, Type
+
+_MARK = re.compile(r"(load:.+?) \| (agrees|differs)(?: \| (.{1,500}))?")
 
 
 class Months(Type):
@@ -33,6 +36,34 @@ class Exact(Type):
 
     def read(self, text: str) -> Decimal:
         return Decimal(text)
+
+
+class Mark(NamedTuple):
+    """What a verifier found on tracing one ticket."""
+
+    load: str  # its id
+    agrees: bool
+    note: str = ""
+
+
+class Marks(Type):
+    """A line for each ticket: the load's id, "agrees" or "differs", and a note, with " | " between them."""
+
+    blank = ()
+
+    def clean(self, text: str) -> str:
+        if len(text) > 2_000_000 or not all(map(_MARK.fullmatch, text.split("\n"))):
+            raise Refused("each line needs a load, “agrees” or “differs”, and a note of at most 500 characters.")
+        return text
+
+    def read(self, text: str) -> tuple[Mark, ...]:
+        found = filter(None, map(_MARK.fullmatch, text.split("\n")))
+        return tuple(Mark(each[1], each[2] == "agrees", each[3] or "") for each in found)
+
+    @staticmethod
+    def written(marks: Iterable[Mark]) -> str:
+        parts = ((each.load, "agrees" if each.agrees else "differs", parse_text(each.note)) for each in marks)
+        return "\n".join(" | ".join(filter(None, each)) for each in parts)
 
 
 class Acceptance(Record):
@@ -166,6 +197,8 @@ class Verification(Record):
     net_tons: Decimal | None = entry(Number(-(10**9), 10**9), "Net reduction verified", "tons CO2e")
     seed: str = entry(Text(60), "Seed of the sample")
     traced: int | None = entry(Count(0, 10**6), "Tickets traced")
+    drawn: int | None = entry(Count(0, 10**6), "Tickets drawn")
+    marks: tuple[Mark, ...] = entry(Marks(), "What tracing found")
     remarks: str = entry(Paragraphs(), "Remarks")
     reports: str = entry(Codes(), "Signed reports seen")  # the hashes of their statements
     fingerprint: str = entry(Codes(), "Fingerprint of the verifier")
@@ -173,5 +206,7 @@ class Verification(Record):
     def check(self) -> None:
         if self.opinion != "verified" and not self.remarks:
             raise self.error("remarks", f"say why the opinion is “{self.opinion}”.")
+        if self.opinion == "verified" and not all(each.agrees for each in self.marks):
+            raise self.error("opinion", "a traced ticket does not agree, so choose another opinion and say why.")
         if self.date < self.period.first_day:
             raise self.error("date", f"{self.date} is before the period began.")

@@ -21,6 +21,15 @@ class Definition(Record):
         Choice("mdy", "dmy"), "Date order: month or day first", hint="mdy reads 03/04/25 as March 4"
     )
 
+    contact: str = entry(Text(), "Contact person", group="Contacts")
+    phone: str = entry(Text(60), "Telephone")
+    email: str = entry(Text(), "Email")
+    facility_contact: str = entry(Text(500), "Contact at the facility", hint="Name, and telephone or email")
+
+    title_holder: str = entry(Text(500), "Owner of the reductions", group="Title and approval")
+    title_agreement: str = entry(Text(1000), "Agreement that gives the title", hint="Its parties and date")
+    approved_by: str = entry(Text(500), "Form A approved by", hint="The agency, and its officer")
+
     biomass_location: str = entry(Paragraphs(), "Where the biomass is generated", group="Biomass")
     operation: str = entry(Paragraphs(), "Operation that it is left over from")
     composition: str = entry(Paragraphs(), "Composition and moisture")

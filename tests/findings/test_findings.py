@@ -1,5 +1,6 @@
 import datetime as dt
 import json
+import random
 
 import pytest
 
@@ -11,7 +12,7 @@ from biomass_desktop.findings.dates import keep_until
 from biomass_desktop.findings.finding import records_of
 from biomass_desktop.findings.registry import RULES
 from biomass_desktop.project import attachments
-from biomass_desktop.project.closing import findings
+from biomass_desktop.project.closing import findings, signing
 from biomass_desktop.project.closing.findings import findings_in
 from biomass_desktop.records.closing import CRITERIA, Eligibility
 from biomass_desktop.records.deliveries import HeatingValue, Load, Sample
@@ -23,6 +24,7 @@ from tests.sync.computers import exchange
 
 JUNE = Period.parse("2025-06")
 FORM_A = "definition:project"
+METHODS = {"moisture_method": "ASTM E870-82", "heating_value_method": "ASTM D5865"}
 
 
 def found(project, period=JUNE, **how):
@@ -47,6 +49,7 @@ def tidy(project):
     """A June that leaves a verifier nothing to ask."""
     with project.db.transaction():
         project.correct(FORM_A, {"approved": "2024-12-01"}, "Approved")
+        project.correct("parameters:2025-01", METHODS, "Stated")
         for each in CRITERIA:
             answer = project.add(Eligibility, {"criterion": each.key, "answer": "met"})
             attachments.attach(project, answer, attachments.Prepared("permit.txt", b"A permit"))
@@ -86,7 +89,12 @@ FAULTS = {
     "no-fuel": (lambda p: hours(p, hours=11.8, gallons=0), "11.8 hours on no fuel"),
     "fuel-off-rate": (lambda p: hours(p, hours=5, gallons=15), "15.0 gal where the rate gives 150.0"),
     "fuel-off-rate ": (lambda p: hours(p, hours=5, filled_gallons=900), "900.0 gal where the rate gives 325.0"),
-    "fuel-not-logged": (two_weeks(lambda p, day: hours(p, day, hours=5)), "Grinder from 2025-06-12 to 2025-06-20"),
+    "no-machine-entry": (lambda p: p.void(p.find(Hours).first().id, "Not ours"), "June 2025"),
+    "no-moisture-method": (lambda p: p.correct("parameters:2025-01", {"moisture_method": ""}, "Unknown"), "June"),
+    "no-heating-value-method": (
+        lambda p: p.correct("parameters:2025-01", {"heating_value_method": ""}, "Unknown"),
+        "June",
+    ),
     "haul-not-logged grinding-not-logged": (two_weeks(lambda p, day: ticket(p, 104 + day // 4, day)), "Van 1 from"),
     "meter-overlap": (lambda p: hours(p, start=104, end=110), "starts at 104 after an end of 106"),
     "reading-repeats-work": (lambda p: [hours(p, hours=5), hours(p, 12, end=116)], "2025-06-12, after 5.0 hours typed"),
@@ -297,3 +305,64 @@ def test_dry_tons_that_change_after_being_accepted_are_open_again(project):
     assert found(project)["dry-tons-given"].state == "accepted"
     project.correct(given, {"dry_tons": 15}, "Misread")
     assert found(project)["dry-tons-given"].state == "open"
+
+
+def keep_by_the_protocol(project, seed):
+    """Four months from July, with idle days and weeks. Hours have no fuel, and meters are read once a week."""
+    chance, day, number = random.Random(seed), dt.date(2025, 7, 1), 107
+    odometers, tested = {"Van 1": 5000, "Crew truck": 900}, set()
+    while day < dt.date(2025, 11, 1):
+        week = [day + dt.timedelta(days) for days in range(7)]
+        worked, trips = sorted(chance.sample(week, chance.choice([0, 0, 1, 2, 5]))), 0
+        for date in worked:
+            for hour in range(8, 8 + chance.randint(1, 2)):
+                typed = {"time": f"{hour}:00", "truck": "Van 1", "gross_lb": chance.randrange(74000, 80000, 20)}
+                load(project, date=date, ticket=number, **typed)
+                project.add(Sample, {"date": date, "ticket": number, "moisture_pct": chance.randint(36, 46)})
+                number, trips = number + 1, trips + 1
+            if date.month not in tested:
+                tested.add(date.month)
+                project.add(HeatingValue, {"date": date, "hhv_btu_per_dry_lb": chance.randint(8400, 8800)})
+        if worked:
+            project.add(Hours, {"date": worked[-1], "machine": "Grinder", "hours": trips})
+            for vehicle, driven in (("Van 1", 80 * trips), ("Crew truck", 60 * len(worked))):
+                readings = {"start": odometers[vehicle], "end": odometers[vehicle] + driven}
+                project.add(Mileage, {"date": worked[-1], "vehicle": vehicle, **readings})
+                odometers[vehicle] += driven
+        day += dt.timedelta(7)
+
+
+def test_a_project_that_is_kept_by_the_protocol_has_no_findings(tidy):
+    for seed in range(15):
+        with pytest.raises(StopIteration), tidy.db.transaction():
+            keep_by_the_protocol(tidy, seed)
+            now = found(tidy, Period.parse("2025"), today=dt.date(2026, 1, 1))
+            assert {code: each.line for code, each in now.items() if code != "unsigned-month"} == {}, seed
+            raise StopIteration
+
+
+def test_an_idle_stretch_is_no_gap_in_the_logs_but_unlogged_work_is(tidy):
+    ticket(tidy, 107, 12)
+    ticket(tidy, 108, date="2025-07-10")
+    tidy.add(Hours, {"date": "2025-07-10", "machine": "Grinder", "hours": 2})
+    july = Period.parse("2025-07")
+    assert "grinding-not-logged" not in found(tidy, july)
+    for number, day in ((109, 20), (110, 30)):
+        ticket(tidy, number, date=f"2025-07-{day}")
+    assert "from 2025-07-20 to 2025-07-30" in found(tidy, july)["grinding-not-logged"].line
+
+
+def test_a_method_on_each_result_will_do(tidy):
+    tidy.correct("parameters:2025-01", dict.fromkeys(METHODS, ""), "Unknown")
+    tidy.correct(tidy.find(HeatingValue).first().id, {"method": "ASTM D5865"}, "From the report")
+    for number in range(101, 107):
+        assert list(found(tidy)) == ["no-moisture-method"]
+        tidy.add(Sample, {"date": "2025-06-10", "ticket": number, "moisture_pct": 40, "method": "ASTM D3173"})
+    assert found(tidy) == {}
+
+
+def test_an_unsigned_month_is_a_finding_of_its_year(tidy, ana):
+    year = Period.parse("2025")
+    assert found(tidy, year)["unsigned-month"].line == "1 month with no signed report: June 2025."
+    signing.sign(tidy, JUNE, ana)
+    assert found(tidy, year) == {}

@@ -1,4 +1,5 @@
 import re
+from datetime import datetime
 from io import BytesIO
 from pathlib import Path
 
@@ -8,8 +9,9 @@ from hypothesis import strategies as st
 from pypdf import PdfReader
 
 from biomass_desktop import printing
-from biomass_desktop.printing.document import Running, facts, paragraph, render
+from biomass_desktop.printing.document import Running, facts, heading, paragraph, render
 from biomass_desktop.printing.grid import Grid, GridColumn
+from biomass_desktop.printing.signature_block import publish
 from biomass_desktop.printing.text import plain, printable, rich, width, wrap
 
 RUNNING = Running("Form X", "Cedar Ridge")
@@ -75,3 +77,15 @@ def test_any_text_wraps_within_its_room_and_loses_nothing(text):
 def test_a_table_is_measured_no_further_than_the_page_that_it_overflows():
     _, height = Grid([GridColumn()], [["row"]] * 5000).wrap(500, 600)
     assert 600 < height < 650
+
+
+@pytest.mark.parametrize("ending", ["rows", "a tall row", "a short section"])
+def test_a_signature_never_stands_alone_on_a_page(pages, ending):
+    for count in range(30, 60, 2):
+        texts = [f"Line {number}" for number in range(count)]
+        story = [*heading("Lines"), facts([("", "\n".join(texts))] if "tall" in ending else [("", x) for x in texts])]
+        if "short" in ending:
+            story += [*heading("Notes"), paragraph("The last word")]
+        printed = pages(publish(story, Running("Form X"), "True and complete.", None, datetime.now().astimezone()))
+        assert ("Notes The last word" if "short" in ending else texts[-1]) + " Signature True" in printed[-1]
+        assert "Signature in ink" in printed[-1] and " ".join(printed).count("Line ") == count

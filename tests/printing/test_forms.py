@@ -38,11 +38,14 @@ def row_of(form, key):
     """A row's text up to its value, as it reads when the subscripts are run in."""
     row = next(row for row in (*layout(form)["rows"], *layout(form).get("added", ())) if row["key"] == key)
     symbol = key.replace("_", "", 1).replace("_", ",")
-    return " ".join([symbol, *(row[part] for part in ("description", "unit", "how", "frequency") if part in row)])
+    return " ".join([symbol, *(row[part] for part in ("description", "unit"))])
 
 
 def value(text, form, key):
-    return re.search(re.escape(row_of(form, key)) + r" ((?:est\. )?\S+)", text)[1]
+    asked = "".join(
+        f".*?Protocol: {row['frequency'].lower()}" for row in layout(form)["rows"] if row["key"] == key and form == "b"
+    )
+    return re.search(re.escape(row_of(form, key)) + asked + r" ((?:est\. )?\S+)", text)[1]
 
 
 def test_foresthill_is_signed_with_the_protocols_rows_in_order(foresthill, identity, pages):
@@ -185,7 +188,10 @@ def test_form_a_prints_every_field_of_the_definition(project, identity, pages):
     assert all(f"<{name}> & co" in text for name in texts) and text.count("pine") == 1900
     for expected in (
         "2026-03-04",
-        "2024-12-01",
+        "Edition of the protocol 6.3",
+        "holds clear and explicit title",
+        "approved on 2024-12-01 by <approved_by>",
+        "☐ Not approved Agency Name and title",
         ") 150",
         ") 31.50",
         ") 1,200",
@@ -194,3 +200,37 @@ def test_form_a_prints_every_field_of_the_definition(project, identity, pages):
     ):
         assert expected in text
     assert "Not given" not in text
+
+
+def test_a_laboratorys_value_is_no_estimate_and_f_has_sensible_digits(project, read):
+    load(project, ticket="7")
+    project.add(HeatingValue, {"date": "2025-06-01", "hhv_btu_per_dry_lb": 8600, "method": "ASTM D 5865"})
+    project.add(Parameters, {"month": "2025-06", "heat_rate_btu_per_kwh": 15500})
+    b, c = read(project)
+    assert [value(b, "b", key) for key in ("M", "HHV_BM", "f")] == ["est. 45.00", "8,600", "64.52"]
+    assert value(c, "c", "HHV_BM") == "8,600" and "100.00 100.00 by dry weight" in c and "64.516" not in b + c
+    assert "given as 15,500 Btu/kWh" in c and "Heating value method ASTM D 5865" in b
+
+
+def test_how_measured_says_what_was_done(project, foresthill, read):
+    b, _ = read(foresthill, "2008-06")
+    for words in (
+        "Daily totals Protocol: truck scale Each day",
+        "Dry tons given, with no sample Protocol",
+        "A default, not measured Protocol",
+        "Estimated from round trips Protocol: odometer Not logged",
+    ):
+        assert words in b
+    load(project, ticket="7", truck="Van 1")
+    load(project, ticket="8", truck="Van 1")
+    project.add(Sample, {"date": "2025-06-10", "ticket": "7", "moisture_pct": 40})
+    project.add(Hours, {"date": "2025-06-10", "machine": "Grinder", "hours": 5})
+    project.add(Mileage, {"date": "2025-06-10", "vehicle": "Van 1", "start": 100, "end": 260})
+    b, _ = read(project)
+    for words in (
+        "Weight tickets Protocol: truck scale Each load",
+        "Samples; estimated where not measured Protocol: samples, analyzed 1 of 2 loads",
+        "Odometer readings Protocol: odometer Logged on 1 day",
+        "Hours at each machine's fuel rate Protocol",
+    ):
+        assert words in b

@@ -99,6 +99,6 @@ def sample_facts(db: Database, month: str) -> list[Any]:
     """Rows for `findings.facts.SampleFacts`."""
     query = """SELECT id, date, ifnull(ticket, ''), ifnull(of_load, ''), ifnull(wet_g || ' ' || dry_g, ''),
     CAST(moisture AS REAL), covers_to IS NOT NULL, EXISTS (SELECT 1 FROM load WHERE load.source = sample.source
-    AND load.date BETWEEN covers_from AND covers_to AND +load.state = 'live')
+    AND load.date BETWEEN covers_from AND covers_to AND +load.state = 'live'), method IS NOT NULL
     FROM sample WHERE +state = 'live' AND date BETWEEN ? AND ? ORDER BY date, id"""
     return db.rows(query, month, f"{month}-31")

@@ -41,7 +41,7 @@ def factor_rows(report: Report, setup: Setup) -> Iterator[Row]:
         for factor, months in report.factor(key):
             if key not in unused or factor.overridden:
                 label = rich(factor.name) + rich(f", {factor.symbol}" if factor.symbol else "", colour=MUTED)
-                value = _number(factor.value, 0 if key == "HHV" else None)
+                value = _number(_rounded(key, factor.value), 0 if key == "HHV" else None)
                 yield [label, value, rich(factor.unit), months_text(report, months), _source(factor)]
     for unit_id in dict.fromkeys(line.unit for line in (*report.machines, *report.vehicles)):
         if (unit := setup.unit(unit_id)) and unit.fuel_lb_per_gallon is not None:
@@ -77,10 +77,17 @@ def _values(report: Report, key: str) -> list[tuple[Decimal | None, list[str]]]:
 
 def _value(key: str, value: Decimal | None) -> Runs:
     if value is not None and key == "f":
-        return _number(value) + plain(f" kWh/MMBtu ({shown(value / KWH_PER_MMBTU * 100, 1)}%)", colour=MUTED)
+        return _number(_rounded(key, value)) + plain(
+            f" kWh/MMBtu ({shown(value / KWH_PER_MMBTU * 100, 1)}%)", colour=MUTED
+        )
     if value is not None and key == "EF_E":
         return _number(value / LB_PER_TON) + plain(f" tons/MWh ({shown(value, None)} lb/MWh)", colour=MUTED)
     return _number(value)
+
+
+def _rounded(key: str, value: Amount) -> Amount:
+    """An f that was worked out from a heat rate or a percentage has no end. Its source gives what was typed."""
+    return round(value, 2) if key == "f" and isinstance(value, Decimal) and value != round(value, 3) else value
 
 
 def _number(value: Amount | None, places: int | None = None) -> Runs:

@@ -1,12 +1,13 @@
 """Form B, the period's monitoring record."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from biomass_desktop.accounting.amounts import known, shown, total
 from biomass_desktop.accounting.report import Report
 from biomass_desktop.printing.document import facts, heading
-from biomass_desktop.printing.forms import delivery_schedules, fleet_schedules, shared
+from biomass_desktop.printing.forms import accepted, delivery_schedules, fleet_schedules, shared
 from biomass_desktop.printing.forms.inputs import Issue, Records
+from biomass_desktop.printing.forms.measured import how_measured
 from biomass_desktop.printing.forms.tables import NOT_GIVEN, figure, layout, lines, months_text, table
 from biomass_desktop.printing.text import MUTED, Runs, Text, plain, rich
 from biomass_desktop.records.wording import counted
@@ -15,10 +16,17 @@ from biomass_desktop.records.wording import counted
 def form_b(issue: Issue, report: Report, records: Records) -> bytes:
     period = report.period
     dates = [("Start of monitoring period", str(period.first_day)), ("End of monitoring period", str(period.last_day))]
+    done = how_measured(report, records)
     parameters = [
         [
             shared.symbol(report, row["key"]),
-            *(rich(row[each]) for each in ("description", "unit", "how", "frequency")),
+            *(rich(row[each]) for each in ("description", "unit")),
+            *(
+                lines(
+                    plain(text) if text else (), rich(f"Protocol: {row[each][0].lower()}{row[each][1:]}", colour=MUTED)
+                )
+                for text, each in zip(done[row["key"]], ("how", "frequency"), strict=True)
+            ),
             shared.reported(report, row["key"]),
         ]
         for row in layout("b")["rows"]
@@ -29,12 +37,13 @@ def form_b(issue: Issue, report: Report, records: Records) -> bytes:
         *table("b", "parameters", parameters),
         *heading("Methods and estimates"),
         facts(_methods(report, records)),
-        *table("b", "accepted", [[each.finding, each.section, each.reason] for each in issue.closing.accepted]),
+        *accepted.in_full(issue.closing.accepted),
         *shared.notes("b", report),
     ]
     schedules = [
         *delivery_schedules.schedules(issue.setup, report, records),
         *fleet_schedules.schedules(issue.setup, report, records),
+        *accepted.appendix(issue.closing.accepted),
     ]
     return shared.finish("b", issue, story, period.name, schedules)
 
@@ -50,9 +59,10 @@ def _methods(report: Report, records: Records) -> Iterator[tuple[str, Text]]:
         )
     if by_composite := sum(line.saved.record.vans for line in records.loads if line.saved.derived["composite"]):
         yield "Composite samples", f"They give the moisture of {counted(by_composite, 'load')}, marked in Schedule 2."
-    yield "Moisture method", _stated(report, "moisture_method")
-    yield "Sampling place", _stated(report, "sampling_place")
-    yield "Heating value method", _stated(report, "heating_value_method")
+    samples, results = ([one.record for one in each] for each in (records.samples, records.heating_values))
+    yield "Moisture method", _stated(report, "moisture_method", [each.method for each in samples], 3)
+    yield "Sampling place", _stated(report, "sampling_place", [each.place for each in samples], 3)
+    yield "Heating value method", _stated(report, "heating_value_method", [each.method for each in results], 4)
     by_default = {each.month for each in report.months if not each.hhv_month}
     heating_values = [
         figure(factor.value, 0, estimated=months[0] in by_default)
@@ -80,7 +90,10 @@ def _weights(records: Records) -> str:
     return " ".join(filter(None, sentences)) or "No loads."
 
 
-def _stated(report: Report, method: str) -> Runs:
+def _stated(report: Report, method: str, own: Sequence[str] = (), schedule: int = 0) -> Runs:
+    """`own` holds what each line of that schedule says for itself."""
+    if own and all(own):
+        return plain(own[0] if len(set(own)) == 1 else f"As each line of Schedule {schedule} states")
     months: dict[str, list[str]] = {}
     for each in report.active_months:
         months.setdefault(getattr(each.factors, method), []).append(each.month)

@@ -10,7 +10,7 @@ from biomass_desktop.accounting.quantities import QUANTITIES
 from biomass_desktop.accounting.report import Report
 from biomass_desktop.printing.closing import SignedMonth
 from biomass_desktop.printing.document import heading, paragraph
-from biomass_desktop.printing.forms import shared
+from biomass_desktop.printing.forms import accepted, shared
 from biomass_desktop.printing.forms.factors import factor_rows
 from biomass_desktop.printing.forms.inputs import Issue
 from biomass_desktop.printing.forms.tables import figure, layout, remark, result, table
@@ -27,6 +27,7 @@ def form_c(issue: Issue, report: Report) -> bytes:
     story = [
         *shared.opening("c", issue, dates, report),
         *_net(report),
+        *accepted.summary(issue.closing.accepted),
         *shared.warnings(report, issue),
         *table("c", "parameters", list(_rows(report, "rows"))),
         *table("c", "added", list(_rows(report, "added"))),

@@ -1,5 +1,6 @@
 """Reading figures back out of a printed Form B or C, as its reader sees them."""
 
+import itertools
 import re
 from collections.abc import Iterator
 from io import BytesIO
@@ -7,6 +8,7 @@ from io import BytesIO
 from pypdf import PdfReader
 
 from biomass_desktop.accounting.quantities import QUANTITIES
+from biomass_desktop.printing.forms.accepted import ACCEPTED, UNSIGNED
 from biomass_desktop.printing.forms.tables import layout
 
 _TABLE = "Parameter Description Data unit"
@@ -32,6 +34,21 @@ def printed_figures(form: str, pdf: bytes) -> list[tuple[str, str]]:
     except Exception:  # a row is missing, or the parser raised one of its many errors
         found += [(key, "") for key in keys[len(found) :]]
     return [*found, ("GHG_NET", headline)] if form == "c" else found
+
+
+def printed_summary(pdf: bytes) -> list[str]:
+    """What the top of a Form B or C says of its net, findings and unsigned months. Other PDFs give nothing."""
+    try:
+        lines = [line.strip() for line in PdfReader(BytesIO(pdf)).pages[0].extract_text().splitlines()]
+    except Exception:  # as above
+        return []
+    top = list(itertools.takewhile(lambda line: not line.startswith(_TABLE), lines))
+    said = [f"Net reduction: {match[1]} tons CO2e." for match in map(_HEADLINE.match, top) if match][:1]
+    for label in (ACCEPTED, UNSIGNED):
+        said += [
+            f"{label}: {match[1]}." for line in top if (match := re.match(f"{label} (\\d[^(]*?)( \\(.*)?$", line))
+        ][:1]
+    return said
 
 
 def _lines(pdf: bytes) -> Iterator[str]:

@@ -5,11 +5,13 @@ from decimal import Decimal
 
 from reportlab.platypus import Flowable
 
-from biomass_desktop.accounting.amounts import known, shown
+from biomass_desktop.accounting.amounts import known, shown, total
 from biomass_desktop.accounting.quantities import QUANTITIES
 from biomass_desktop.accounting.report import Report
+from biomass_desktop.accounting.trace import trace
 from biomass_desktop.printing.closing import Amendment, Difference
 from biomass_desktop.printing.document import PROGRAM, Running, facts, heading, note, paragraph, title
+from biomass_desktop.printing.forms import accepted
 from biomass_desktop.printing.forms.factors import departures, factor_cell
 from biomass_desktop.printing.forms.inputs import Issue
 from biomass_desktop.printing.forms.tables import NOT_GIVEN, Layout, figure, layout, lines, ratio, result
@@ -32,6 +34,8 @@ def opening(
         ("Project developer", definition.developer or NOT_GIVEN),
         *more,
     ]
+    if report:
+        pairs += accepted.counts(issue.closing, report)
     if issue.closing.successor:
         pairs.append(("Successor project", issue.closing.successor))
     return [
@@ -65,7 +69,7 @@ def reported(report: Report, key: str) -> Runs:
     if key in ("BM_T_W", "BM_T_D") and isinstance(mean := ratio(report.total(key), report.total("loads")), Decimal):
         detail = f"{counted(known(report.total('loads')) or 0, 'load')}, mean {shown(mean)}"
     elif key in ("X_OB", "X_DD", "X_LF") and isinstance(dry := report[f"{key}_D"], Decimal):
-        detail = f"{'est. ' if report['BM_EST_D'] and dry else ''}{shown(dry)} by dry weight"
+        detail = f"{'est. ' * trace(report, f'{key}_D').estimated}{shown(dry)} by dry weight"
     elif key == "GHG_NET" and isinstance(tonnes := report["GHG_NET_TONNES"], Decimal):
         detail = f"{shown(tonnes)} metric tonnes"
     return lines(result(report, key, bold=key == "GHG_NET"), plain(detail, colour=MUTED) if detail else ())
@@ -84,7 +88,13 @@ def estimated_shares(report: Report) -> str:
         of = (shown(report[each], QUANTITIES[each].places) for each in (part, whole))
         return f"{shown(report[key], 1)}% of the {unit} ({' of '.join(of)})."
 
-    return f"{share('X_EST_TONS', 'BM_EST_D', 'BM_T_D', 'dry tons')} {share('X_EST_MILES', 'VM_EST', 'VM', 'miles')}"
+    said = [share("X_EST_TONS", "BM_EST_D", "BM_T_D", "dry tons"), share("X_EST_MILES", "VM_EST", "VM", "miles")]
+    for units, key, whose in ((report.machines, "V_FF", "machines'"), (report.vehicles, "V_TRANS", "vehicles'")):
+        if part := known(ratio(total(line.estimated_gallons for line in units), report.total(key))):
+            said.append(f"{shown(part * 100, 1)}% of the {whose} fuel.")
+    if by_default := sum(not each.hhv_month and each.values["loads"] != 0 for each in report.months):
+        said.append(f"The heating value of {counted(by_default, 'month')}.")
+    return " ".join(said)
 
 
 def notes(form: str, report: Report) -> list[Flowable]:
@@ -103,12 +113,17 @@ def notes(form: str, report: Report) -> list[Flowable]:
 
 
 def finish(
-    form: str, issue: Issue, story: Sequence[Flowable], period: str = "", after: Sequence[Flowable] = ()
+    form: str,
+    issue: Issue,
+    story: Sequence[Flowable],
+    period: str = "",
+    after: Sequence[Flowable] = (),
+    beneath: Sequence[Flowable] = (),
 ) -> bytes:
     # The period comes first, as it must survive the clipping of a long title.
     subject = " · ".join(filter(None, [period, issue.setup.definition.title]))
     running = Running(_name(form, issue), subject, f"{PROTOCOL} · {PROGRAM}")
-    return publish(story, running, layout(form)["statement"], issue.identity, issue.when, after=after)
+    return publish(story, running, layout(form)["statement"], issue.identity, issue.when, beneath=beneath, after=after)
 
 
 def _name(form: str, issue: Issue) -> str:

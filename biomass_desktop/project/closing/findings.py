@@ -15,7 +15,7 @@ from biomass_desktop.findings.finding import Finding
 from biomass_desktop.findings.registry import findings
 from biomass_desktop.progress import Progress, no_progress
 from biomass_desktop.project.change import Change
-from biomass_desktop.project.closing.signed_reports import bears_on_forms
+from biomass_desktop.project.closing.signed_reports import bears_on_forms, latest_signings
 from biomass_desktop.project.lines import meter_lines
 from biomass_desktop.project.project import Project
 from biomass_desktop.project.sync import people
@@ -31,29 +31,41 @@ from biomass_desktop.records.period import Period, add_months
 def findings_in(
     project: Project, period: Period, *, today: dt.date | None = None, progress: Progress = no_progress
 ) -> list[Finding]:
-    today, report, setup = today or dt.date.today(), project.report(period), project.setup
+    whole = _period_facts(project, period, today or dt.date.today())
     entries = functools.lru_cache(maxsize=3)(functools.partial(_entries, project))
 
     def months() -> Iterator[MonthFacts]:
-        for done, account in enumerate(report.months):
-            progress(done, len(report.months))
+        for done, account in enumerate(whole.report.months):
+            progress(done, len(whole.report.months))
             around = (entries(add_months(account.month, step)) for step in (-1, 0, 1))
-            yield MonthFacts(account, setup, today, *around)
+            yield MonthFacts(account, whole.setup, whole.today, *around)
 
-    whole = PeriodFacts(
+    return findings(whole, months(), _reasons(project, period))
+
+
+def whole_period_findings(project: Project, period: Period) -> list[Finding]:
+    """Only those about the period as a whole, which differ between a month and its year. No load is read."""
+    return findings(_period_facts(project, period, dt.date.today()), (), _reasons(project, period))
+
+
+def _period_facts(project: Project, period: Period, today: dt.date) -> PeriodFacts:
+    report = project.report(period)
+    return PeriodFacts(
         report,
-        setup,
+        project.setup,
         today,
         answers(project),
         _conflicts(project, report),
         people.held(project, period),
         [] if project.recall("pack") else people.members(project),  # a pack does not say who synced when
         people.wrong_clocks(project),
+        {part.first for part in latest_signings(project, period) if part.first == part.last},
     )
-    reasons = {
-        mark: one.record.reason for one in queries.acceptances(project.db, period) for mark in one.record.marks.split()
-    }
-    return findings(whole, months(), reasons)
+
+
+def _reasons(project: Project, period: Period) -> dict[str, str]:
+    accepted = (one.record for one in queries.acceptances(project.db, period))
+    return {mark: each.reason for each in accepted for mark in each.marks.split()}
 
 
 def answers(project: Project) -> dict[str, Answer]:

@@ -19,7 +19,7 @@ from biomass_desktop.printing.closing import Accepted, Amendment, Closing, Signe
 from biomass_desktop.printing.signing.identity import Identity
 from biomass_desktop.progress import Progress, no_progress
 from biomass_desktop.project import attachments
-from biomass_desktop.project.closing import forms, signed_reports
+from biomass_desktop.project.closing import forms, signed_form_a, signed_reports
 from biomass_desktop.project.closing.findings import accept, findings_in
 from biomass_desktop.project.closing.forms import Pdf
 from biomass_desktop.project.closing.statement import Statement, factors_of
@@ -37,6 +37,7 @@ class Signed(NamedTuple):
     signing: Signing
     pdfs: tuple[Pdf, Pdf]
     is_new: bool  # false if the period was signed already and is unchanged
+    waived: Sequence[Accepted] = ()
 
 
 def drafts(project: Project, period: Period) -> tuple[Pdf, Pdf]:
@@ -102,7 +103,7 @@ def sign(
         accept(change, found, accept_all)
         typed.update({name: blobs.put(project.db, content) for name, content in files.items()})
         change.add(Signing, typed)
-    return Signed(Signing.parse(**typed), pdfs, True)
+    return Signed(Signing.parse(**typed), pdfs, True, [each for each in closing.accepted if each.waives])
 
 
 def _statement(project: Project, read: forms.Sheets, closing: Closing) -> Statement:
@@ -136,7 +137,10 @@ def _closing(
         answered = finding.accepted
         if accept_all and finding.open:
             answered.setdefault(accept_all, []).extend(finding.open)
-        accepted += [Accepted(finding.rule.line(cases), why, finding.rule.section) for why, cases in answered.items()]
+        rule = finding.rule
+        for why, cases in answered.items():
+            details = [case.detail.removesuffix(".") for case in cases]
+            accepted.append(Accepted(rule.headline(len(cases)), why, rule.section, details, rule.waives, rule.code))
     amendment = None
     if standing.latest and (standing.changed or amend):
         causes = [cause.text for cause in standing.causes[:_MOST_CAUSES_PRINTED]]
@@ -148,7 +152,8 @@ def _closing(
         for part, signing in signed_reports.latest_signings(project, period).items()
         if part.first == part.last
     }
-    return Closing(accepted, amendment, people.succession(project), months)
+    still_open = 0 if accept_all else sum(bool(each.open) for each in found)
+    return Closing(accepted, amendment, people.succession(project), months, still_open=still_open)
 
 
 def pdf_names(signing: Signing) -> dict[str, str]:
@@ -211,8 +216,13 @@ def form_a(project: Project, identity: Identity | None = None) -> Pdf:
         people.require_developer(project, "sign Form A")
         if not definition or definition.conflict:
             raise Refused("Form A has two versions. Settle that conflict first." if definition else "Fill in Form A.")
-    pdf = forms.form_a(project, identity=identity, closing=Closing(successor=people.succession(project)))
+    with project.snapshot():
+        carried = {"content": signed_form_a.content_hash(project.setup), "time": dt.datetime.now(dt.UTC).isoformat()}
+        carried["signer"] = identity.signer.name[:200] if identity else ""
+        pdf = forms.form_a(
+            project, identity=identity, closing=Closing(successor=people.succession(project), carried=carried)
+        )
     if identity and definition:
-        kept = attachments.Prepared(f"form-a-signed-{dt.date.today()}.pdf", pdf.content)
+        kept = attachments.Prepared(signed_form_a.attachment_name(dt.date.today()), pdf.content)
         attachments.attach(project, definition.id, kept)
     return pdf

@@ -4,11 +4,12 @@ import datetime as dt
 import hashlib
 import heapq
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from biomass_desktop.accounting.lines import LoadLine
+from biomass_desktop.database import journal
 from biomass_desktop.database.derived import queries
 from biomass_desktop.errors import Refused
 from biomass_desktop.findings import dates
@@ -19,10 +20,12 @@ from biomass_desktop.project.closing import forms, signed_reports
 from biomass_desktop.project.closing.forms import Pdf
 from biomass_desktop.project.lines import load_lines
 from biomass_desktop.project.project import Project
-from biomass_desktop.records.base import Saved
+from biomass_desktop.project.renumbering import moved_from
+from biomass_desktop.records.base import LIVE, Saved
 from biomass_desktop.records.closing import Verification
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.period import Period
+from biomass_desktop.records.wording import counted
 
 _LEAST = 10
 
@@ -50,9 +53,25 @@ def population(project: Project, period: Period) -> list[str]:
 
 
 def sample(project: Project, period: Period, size: int, seed: str) -> list[LoadLine]:
-    drawn = draw(population(project, period), size, seed)
-    loads = {one.id: one for one in project.find(Load, ids=tuple(drawn)).all()}
-    return load_lines(project, (loads[id_] for id_ in drawn))
+    return _lines(project, draw(population(project, period), size, seed))
+
+
+def _lines(project: Project, ids: Sequence[str]) -> list[LoadLine]:
+    loads = {one.id: one for one in project.find(Load, ids=tuple(ids)).all()} if ids else {}
+    return load_lines(project, (loads[id_] for id_ in ids))
+
+
+def was_corrected(project: Project, load_id: str) -> bool:
+    """Whether any of its values was replaced or blanked after it was entered, or it was once void."""
+    first, *later = (each for each in project.history(load_id) if each.standing in journal.COUNTED)
+    values, fields = dict(first.revision.values), Load.fields()
+    for revision in (each.revision for each in later if each.revision.replaces):
+        if revision.state != LIVE or any(
+            fields[name].reported and (name in values or fields[name].certified) for name in revision.values
+        ):
+            return True
+        values.update(revision.values)
+    return bool(moved_from(project, first))
 
 
 def verifications(project: Project) -> list[Saved[Verification]]:
@@ -88,18 +107,28 @@ def outdated(project: Project, period: Period) -> list[str]:
 def completed(project: Project, typed: Typed) -> dict[str, str]:
     """What the verifier typed, checked, and tied to the signed reports that the project now has."""
     values = Verification.clean(typed)
-    latest = signed_reports.latest_signings(project, Verification.checked(values).period)
-    return {**values, **Verification.clean({"reports": " ".join(each.statement for each in latest.values())})}
+    record = Verification.checked(values)
+    if stray := {each.load for each in record.marks}.difference(population(project, record.period)):
+        raise record.error("period", f"{counted(len(stray), 'traced ticket')} would be outside {record.period.name}.")
+    seen = " ".join(each.statement for each in signed_reports.latest_signings(project, record.period).values())
+    # Only a ticket that was marked counts as traced.
+    if not record.marks:
+        values.pop("drawn", None)
+    return {**values, **Verification.clean({"reports": seen, "traced": len(record.marks) if record.seed else None})}
 
 
 def statement(project: Project, typed: Typed, identity: Identity) -> Pdf:
     """The opinion as a signed PDF, for a verifier who has only the pack."""
-    from biomass_desktop.printing.verification import verification_pdf
+    from biomass_desktop.printing.verification import TracedLoad, verification_pdf
 
     values = completed(project, typed)
     record = Verification.read(values)
     reports = list(signed_reports.latest_signings(project, record.period).values())
-    loads = sample(project, record.period, record.traced or 0, record.seed) if record.seed else []
+    lines = _lines(project, [each.load for each in record.marks])
+    loads = [
+        TracedLoad(line, mark, was_corrected(project, mark.load))
+        for line, mark in zip(lines, record.marks, strict=True)
+    ]
     content = verification_pdf(
         project.id, project.setup, values, reports, outdated(project, record.period), loads, identity
     )
@@ -114,7 +143,7 @@ def read_statement(project: Project, path: Path) -> HandedBack:
     verdict = verify_pdf(pdf.content)
     if not verdict.unchanged or not verdict.signer:
         raise Refused(f"{path.name} was not recorded. {verdict.problem}")
-    project_id, typed = read_verification(pdf.content)
+    project_id, typed = read_verification(pdf.content[: verdict.signed_length])
     if project_id != project.id:
         raise Refused(f"{path.name} is the verification of another project.")
     values = Verification.clean({**typed, "fingerprint": verdict.signer.fingerprint})

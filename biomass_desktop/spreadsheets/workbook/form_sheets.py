@@ -34,9 +34,9 @@ def write_form(writer: SheetWriter, letter: str, contents: ExportContents, lists
     words = [key for key in _WIDTHS if key in form["rows"][0]]
     sheet = writer.sheet(f"Form {letter}", [13, *map(_WIDTHS.__getitem__, words), 16, 30], landscape=len(words) > 2)
     sheet.hide_gridlines(2)
-    writer.title(
-        sheet, form["name"], "A working copy, calculated from the sheets that follow. The signed form is the PDF."
-    )
+    note = "This is a working copy, calculated from the sheets that follow. The signed form is the PDF."
+    asked = " The PDF says how each value was measured; this sheet says what the protocol asks for." * ("how" in words)
+    writer.title(sheet, form["name"], note + asked)
     facts = {"Project": definition.title, "Developer": definition.developer, "Period": report.period.name}
     facts["Protocol"] = "Edition " + ", then ".join(
         dict.fromkeys(each.factors.edition for each in report.active_months)

@@ -75,7 +75,10 @@ def write_sources(writer: SheetWriter, setup: Setup, lists: Lists) -> None:
     rows = share_rows(setup, lists)
     columns = [*lists.columns(itemgetter(0), "Source"), SheetColumn("month", "From month", itemgetter(1), number=MONTH)]
     columns += [SheetColumn(key, f"{title} (%)", itemgetter(at)) for at, (key, title) in enumerate(FATES.items(), 2)]
-    note = "What would have become of the biomass. A row with no month holds from the start, until a later row."
+    note = (
+        "These shares say what would have happened to the biomass without the project. A row with no month applies"
+        " from the start, until a row with a month replaces it."
+    )
     write_list(writer, "Shares", note, columns, rows)
 
 
@@ -107,7 +110,7 @@ def write_fleet(writer: SheetWriter, contents: ExportContents, lists: Lists) -> 
             ),
             SheetColumn(
                 "unfilled",
-                "Gallons booked since the last fill",
+                "Gallons counted since the last fill",
                 lambda id_: before.get(id_, Booking()).since_fill,
                 width=15,
             ),
@@ -124,7 +127,9 @@ def write_factors(writer: SheetWriter, report: Report) -> None:
     months = report.months
     sheet = writer.sheet("Factors", [26, 12, 16, *[11] * len(months), 80])
     writer.title(
-        sheet, "Factors", "A shaded factor is that of the month before, so a change carries on to later months."
+        sheet,
+        "Factors",
+        "A shaded cell copies the month before it. If you change a factor, the later months change too.",
     )
     headings = ["Factor", "Symbol", "Unit", *(month_name(each.month) for each in months), "Source"]
     sheet.set_row(FIRST_ROW - 2, 30)

@@ -11,7 +11,7 @@ from biomass_desktop.findings.finding import Finding
 from biomass_desktop.printing.signing.identity import Identity
 from biomass_desktop.progress import Progress
 from biomass_desktop.project import Project
-from biomass_desktop.project.closing import keys, signed_reports, signing
+from biomass_desktop.project.closing import keys, signed_form_a, signed_reports, signing
 from biomass_desktop.project.closing.findings import accept
 from biomass_desktop.project.closing.forms import Pdf
 from biomass_desktop.project.sync import people
@@ -33,28 +33,25 @@ def is_developer(workspace: Workspace) -> bool:
 
 
 def preview_form_a(parent: QWidget, workspace: Workspace) -> None:
-    def show(pdf: Pdf) -> None:
-        dialog = preview(parent, "Form A", [pdf])
-        if is_developer(workspace):
-
-            def go_on() -> None:
-                dialog.accept()
-                _sign_form_a(parent, workspace)
-
-            dialog.buttons.insertWidget(0, sign_button := button("Sign…", go_on))
-            sign_button.show()
-
-    run_task(parent, "Making Form A", on_own_connection(workspace.project, lambda own, _: signing.form_a(own)), show)
+    work = on_own_connection(workspace.project, lambda own, _: signing.form_a(own))
+    run_task(parent, "Making Form A", work, lambda pdf: preview(parent, "Form A", [pdf]))
 
 
-def _sign_form_a(parent: QWidget, workspace: Workspace) -> None:
+def show_form_a(parent: QWidget, workspace: Workspace) -> None:
+    if (signed := signed_form_a.latest(workspace.project)) and signed.content:
+        preview(parent, "Form A, signed", [Pdf("form-a.pdf", signed.content)])
+
+
+def sign_form_a(parent: QWidget, workspace: Workspace) -> None:
     def work(own: Project, identity: Identity, _answers: list[str], _progress: Progress) -> Pdf:
         return signing.form_a(own, identity)
 
     def done(pdf: Pdf) -> None:
         preview(parent, "Form A, signed", [pdf])
 
-    what = "You are signing Form A as it was last saved. The signed PDF is kept among its attachments."
+    what = "You are signing Form A as true and complete. The project keeps the PDF, and puts it in the verifier's pack."
+    if blank := signed_form_a.blank_items(workspace.project.setup.definition):
+        what += f"\n\nThese are blank, and the form will say that they are not given: {'; '.join(blank)}."
     present(SignDialog(parent, workspace.project, "Sign Form A", what, work, done))
 
 

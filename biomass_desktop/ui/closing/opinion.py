@@ -12,7 +12,7 @@ from biomass_desktop.project import Project
 from biomass_desktop.project.closing import verification
 from biomass_desktop.project.closing.forms import Pdf
 from biomass_desktop.records.base import Values
-from biomass_desktop.records.closing import Verification
+from biomass_desktop.records.closing import Marks, Verification
 from biomass_desktop.ui.closing.identity import SignDialog
 from biomass_desktop.ui.widgets.layout import MARGIN, Notice, button, column, label, row, scrolled
 from biomass_desktop.ui.widgets.messages import ask, explaining, file_to_open, present
@@ -20,14 +20,14 @@ from biomass_desktop.ui.widgets.pdf_preview import preview
 from biomass_desktop.ui.widgets.record_form import RecordForm
 from biomass_desktop.ui.workspace import Workspace
 
-FIELDS = ("verifier", "firm", "approved_by", "period", "date", "opinion", "net_tons", "seed", "traced", "remarks")
+FIELDS = ("verifier", "firm", "approved_by", "period", "date", "opinion", "net_tons", "remarks")
 
 
 class OpinionDialog(QDialog):
-    def __init__(self, parent: QWidget, workspace: Workspace, values: Values) -> None:
+    def __init__(self, parent: QWidget, workspace: Workspace, values: Values, tracing: Values) -> None:
         super().__init__(parent)
         self.setWindowTitle("Record the verification")
-        self._page, self._workspace = parent, workspace
+        self._page, self._workspace, self._tracing = parent, workspace, tracing
         self.form = RecordForm(workspace, Verification, FIELDS, columns=3)
         self.form.fill({"period": str(workspace.period), "date": str(dt.date.today()), "opinion": "", **values})
         self.form.keep_draft(f"verification {workspace.period}")
@@ -37,6 +37,8 @@ class OpinionDialog(QDialog):
             if in_pack
             else "It is kept in the project, and goes to its other computers with the next sync."
         )
+        marked, drawn = len(Marks().read(tracing.get("marks", ""))), tracing.get("drawn")
+        about += f" Tickets that you marked as traced: {marked:,}" + (f" of the {drawn} drawn." if drawn else ".")
         save = button("Sign the statement…" if in_pack else "Save", self._save, primary=True)
         save.setDefault(True)
         buttons = row(None, button("Cancel", self.reject), save)
@@ -53,7 +55,7 @@ class OpinionDialog(QDialog):
     def _save(self) -> None:
         workspace = self._workspace
         try:
-            values = verification.completed(workspace.project, self.form.typed())
+            values = verification.completed(workspace.project, {**self.form.typed(), **self._tracing})
             if workspace.read_only:
                 self._sign(values)
                 return

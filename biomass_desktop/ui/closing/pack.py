@@ -16,6 +16,7 @@ from biomass_desktop.project import Project
 from biomass_desktop.project.closing.forms import stem
 from biomass_desktop.project.closing.pack.making import make_pack
 from biomass_desktop.project.closing.pack.verdict import PackVerdict
+from biomass_desktop.records.wording import counted
 from biomass_desktop.ui.closing.identity import SignDialog
 from biomass_desktop.ui.opening import show_project
 from biomass_desktop.ui.tasks import on_own_connection, run_task
@@ -140,7 +141,17 @@ class PackDialog(QDialog):
 
 
 def summary(verdict: PackVerdict) -> tuple[str, str]:
-    """A sentence and its tone."""
+    """What the check found, and its tone. A sound pack is not shown as good if it lacks what the protocol needs."""
+    sentence, tone = _soundness(verdict)
+    if verdict.altered:
+        return sentence, tone
+    waived = f", including {counted(verdict.waived, 'waiver')}," if verdict.waived else ""
+    counts = f"{counted(verdict.accepted, 'accepted finding')}{waived} and "
+    counts += counted(verdict.unsigned_months, "unsigned month")
+    return f"{sentence} It has {counts}.", "warning" if tone == "good" and (waived or verdict.unsigned_months) else tone
+
+
+def _soundness(verdict: PackVerdict) -> tuple[str, str]:
     if verdict.altered:
         return "This pack was altered, or does not add up. Ask the developer for it again.", "error"
     whole = f"The pack for {verdict.period.name if verdict.period else ''} is unchanged and adds up"

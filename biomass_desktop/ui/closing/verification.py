@@ -1,6 +1,9 @@
 """Verification: the pack, a random sample of tickets to trace, and the opinions on record."""
 
+import functools
 import random
+
+from PySide6.QtWidgets import QWidget
 
 from biomass_desktop.accounting.amounts import shown, total
 from biomass_desktop.accounting.lines import LoadLine
@@ -11,10 +14,10 @@ from biomass_desktop.project.closing.verification import usual_size
 from biomass_desktop.project.lines import samples_of
 from biomass_desktop.project.sync import people
 from biomass_desktop.records.base import Saved
-from biomass_desktop.records.closing import Verification
-from biomass_desktop.records.period import Period
+from biomass_desktop.records.closing import Mark, Marks, Verification
 from biomass_desktop.records.wording import counted
 from biomass_desktop.ui.closing.forms import is_developer
+from biomass_desktop.ui.closing.marks import Tracing
 from biomass_desktop.ui.closing.opinion import FIELDS, OpinionDialog, add_statement
 from biomass_desktop.ui.closing.pack import save_pack
 from biomass_desktop.ui.page import Page
@@ -28,23 +31,40 @@ from biomass_desktop.ui.workspace import Workspace
 LARGEST_SAMPLE = 2000
 
 _SAMPLE = (
-    *map(Heading, ("Ticket", "Date", "Truck", "Source")),
+    *map(Heading, ("Ticket", "Result", "Date", "Truck", "Source")),
     *(Heading(each, numeric=True) for each in ("Gross, lb", "Tare, lb", "Green tons", "Moisture, %", "Dry tons")),
-    Heading("On record"),
+    *map(Heading, ("On record", "Note")),
 )
 _OPINIONS = (
     *map(Heading, ("Period", "Verified on", "Verifier", "Opinion")),
     Heading("Tons CO2e", True),
+    Heading("Tickets traced"),
     Heading("Since"),
     Heading("On record as"),
 )
 
 
+def _result(mark: Mark | None) -> Cell:
+    if not mark:
+        return Cell("Not traced", style="muted")
+    return Cell("Agrees", style="good") if mark.agrees else Cell("Does not agree", style="error")
+
+
+def _traced(opinion: Verification) -> Cell:
+    differing = [f"{each.load.rpartition(':')[2]}: {each.note}" for each in opinion.marks if not each.agrees]
+    if differing:
+        return Cell(
+            f"{len(opinion.marks):,}, {len(differing):,} not agreeing", style="error", tip="\n".join(differing[:20])
+        )
+    return Cell(f"{opinion.traced or 0:,}")
+
+
 class VerificationPage(Page):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self._drawn: tuple[Period, int, str] | None = None
+        self._tracing: Tracing | None = None
         self._loads: list[LoadLine] = []
+        self._rows: list[list[Cell | str]] = []  # their cells, but for the marks
         self._opinions: list[Saved[Verification]] = []
 
         self.pack_notice, self.keep = Notice(), label(wrap=True)
@@ -69,12 +89,22 @@ class VerificationPage(Page):
         choices = label("Seed"), self.seed, label("Size"), self.how_many, self._of, button("Draw", self._draw)
         drawing = row(label("Tickets to trace", "heading"), None, *choices, button("Trace…", self._trace))
 
+        self.note, self._count = LineEditor(), label(role="muted")
+        self.note.setAccessibleName("Note on the chosen ticket")
+        self.note.setPlaceholderText("Note on the chosen ticket, such as what the paper ticket says")
+        self.note.setMaxLength(500)
+        self.sample.selectionModel().selectionChanged.connect(self._show_note)
+        self._marking = QWidget()
+        answers = {"Agrees": True, "Does not agree": False, "Not traced": None}
+        marking = (button(text, functools.partial(self._mark, agrees)) for text, agrees in answers.items())
+        self._marking.setLayout(row((self.note, 1), *marking, self._count))
+
         self.opinions = Table("Verifications", _OPINIONS, "No verification is on record.")
         self.opinions.activated.connect(self._open)
         self._add = button("Add a verifier's statement…", lambda: add_statement(self, workspace))
         self._record = button("Record the verification…", self._give_opinion, primary=True)
         recording = row(label("Verifications", "heading"), None, self._add, self._record)
-        parts = drawing, self.notice, (self.sample, 5), recording, (self.opinions, 2)
+        parts = drawing, self.notice, (self.sample, 5), self._marking, recording, (self.opinions, 2)
         self.setLayout(column(self.pack_notice, card("", top), *parts, margin=MARGIN))
 
     def refresh(self) -> None:
@@ -90,9 +120,11 @@ class VerificationPage(Page):
         self._record.setEnabled(self.workspace.read_only or people.may_write(project, Verification))
         count = len(verification.population(project, period))
         self._of.setText(f"of {count:,}")
-        if not self._drawn or self._drawn[0] != period:
-            self._drawn = None
-            self.how_many.setText(str(usual_size(count)))
+        if not self._tracing or self._tracing.period != period:
+            self._tracing = Tracing(self, project.id, period)
+            size, seed = self._tracing.drawn or (usual_size(count), self.seed.text())
+            self.how_many.setText(str(size))
+            self.seed.setText(seed)
         self._show_sample()
         self._opinions = verification.verifications(project)
         self.opinions.show_rows([self._opinion_cells(one) for one in self._opinions])
@@ -109,20 +141,56 @@ class VerificationPage(Page):
             self.notice.say(str(refusal), "error")
             return
         self.notice.say("")
-        self._drawn = self.workspace.period, int(typed["traced"]), typed["seed"]
+        if self._tracing:
+            self._tracing.draw(int(typed["traced"]), typed["seed"])
         self._show_sample()
         self.sample.selectRow(0)
         self.sample.setFocus()
 
     def _show_sample(self) -> None:
-        self._loads = verification.sample(self.project, *self._drawn) if self._drawn else []
-        self.sample.show_rows([self._load_cells(line) for line in self._loads])
+        drawn = self._tracing and self._tracing.drawn
+        self._loads = verification.sample(self.project, self.workspace.period, *drawn) if drawn else []
+        self._rows = [self._load_cells(line) for line in self._loads]
+        self._show_marks()
+
+    def _mark_of(self, line: LoadLine) -> Mark | None:
+        return self._tracing.mark_of(line) if self._tracing else None
+
+    def _show_marks(self) -> None:
+        marks = list(map(self._mark_of, self._loads))
+        rows = zip(self._rows, marks, strict=True)
+        self.sample.show_rows(
+            [[ticket, _result(mark), *rest, mark.note if mark else ""] for (ticket, *rest), mark in rows]
+        )
+        self._count.setText(f"{sum(map(bool, marks)):,} of {len(marks):,} traced")
+        self._marking.setVisible(bool(marks))
+
+    def _show_note(self) -> None:
+        mark = None if (place := self.sample.chosen()) is None else self._mark_of(self._loads[place])
+        self.note.setText(mark.note if mark else "")
+
+    def _mark(self, agrees: bool | None) -> None:
+        """Then goes on to the next ticket."""
+        if (place := self.sample.chosen()) is None or not self._tracing:
+            self.notice.say("Choose a ticket in the table first.", "error")
+        elif agrees is False and not self.note.typed():
+            self.notice.say("Say in the note what does not agree.", "error")
+            self.note.setFocus()
+        else:
+            self.notice.say("")
+            row_ = self.sample.selected_rows()[0]
+            self._tracing.mark(self._loads[place], agrees, self.note.typed())
+            self._show_marks()
+            self.sample.selectRow(min(row_ + 1, len(self._loads) - 1))
 
     def _load_cells(self, line: LoadLine) -> list[Cell | str]:
         project, id_, one = self.project, line.saved.id, line.saved.record
         counts = {"sample": len(samples_of(project, [id_])), "attachment": len(attachments_of(project, id_))}
         on_record = [counted(count, what) for what, count in counts.items() if count]
         ticket = one.ticket or Cell(f"total of {one.vans}" if one.loads else "none", style="warning")
+        if verification.was_corrected(project, id_):
+            name = ticket if isinstance(ticket, str) else ticket.text
+            ticket = Cell(f"{name} (corrected)", style="warning", tip="Its history says what was changed, and why.")
         weights = figure(one.gross_lb, 0), figure(one.tare_lb, 0), figure(line.wet)
         dry = figure(line.moisture, 1, estimated=line.estimated), figure(line.dry, estimated=line.estimated)
         return [
@@ -145,7 +213,7 @@ class VerificationPage(Page):
         )
         opinion = Cell(one.opinion.capitalize(), style="error" if one.opinion == "not verified" else "good")
         who = ", ".join(filter(None, [one.verifier, one.firm]))
-        return [one.period.name, str(one.date), who, opinion, figure(one.net_tons), since, how]
+        return [one.period.name, str(one.date), who, opinion, figure(one.net_tons), _traced(one), since, how]
 
     def _trace(self) -> None:
         if (place := self.sample.chosen()) is not None:
@@ -164,8 +232,11 @@ class VerificationPage(Page):
         period = self.workspace.period
         reports = signed_reports.latest_signings(self.project, period)
         months = [each.net for part, each in reports.items() if part.first == part.last]
-        values = {"seed": self._drawn[2], "traced": str(len(self._loads))} if self._drawn else {}
+        values, tracing = {}, {}
+        if self._tracing and self._tracing.drawn:
+            marks = Marks.written(self._tracing.marks(self._loads))
+            tracing = {"seed": self._tracing.drawn[1], "drawn": str(len(self._loads)), "marks": marks}
         nets = [reports[period].net] if period in reports else months
         if nets and not verification.outdated(self.project, period):
             values["net_tons"] = shown(total(nets))
-        present(OpinionDialog(self, self.workspace, values))
+        present(OpinionDialog(self, self.workspace, values, tracing))

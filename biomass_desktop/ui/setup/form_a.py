@@ -1,13 +1,15 @@
 """Form A: the project's definition."""
 
 from biomass_desktop.errors import Refused
-from biomass_desktop.records.base import Values
+from biomass_desktop.project.closing import signed_form_a
+from biomass_desktop.project.sync import people
+from biomass_desktop.records.base import DEVELOPER, Values
 from biomass_desktop.records.definition import Definition
 from biomass_desktop.ui.desks import load
 from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.records.dialogs import RecordDialog
 from biomass_desktop.ui.widgets.editors import LineEditor
-from biomass_desktop.ui.widgets.layout import MARGIN, button, card, column, row, scrolled
+from biomass_desktop.ui.widgets.layout import MARGIN, Notice, button, card, column, row, scrolled
 from biomass_desktop.ui.widgets.messages import present
 from biomass_desktop.ui.widgets.record_form import RecordForm
 from biomass_desktop.ui.workspace import Workspace
@@ -19,8 +21,10 @@ class FormAPage(Page):
         self.form = RecordForm(workspace, Definition, columns=4)
         self.form.setEnabled(not workspace.read_only)
         self._stored: Values = self.form.typed()
-        self.refresh()
-        self.form.keep_draft("form A")
+        self.state = Notice()
+        self.sign_button = button("Sign…", self._sign)
+        self._signed = button("Signed form…", lambda: load("closing.forms:show_form_a")(self, workspace))
+        signing = row((self.state, 1), self._signed, self.sign_button)
         self.reason = LineEditor()
         self.reason.setAccessibleName("Reason for the change")
         self.reason.setPlaceholderText("Reason, if you change what was filled in before")
@@ -32,7 +36,9 @@ class FormAPage(Page):
             (self.reason, 1),
             self.save_button,
         )
-        self.setLayout(column((scrolled(card("", self.form, None)), 1), buttons, margin=MARGIN))
+        self.setLayout(column(signing, (scrolled(card("", self.form, None)), 1), buttons, margin=MARGIN))
+        self.refresh()
+        self.form.keep_draft("form A")
 
     def refresh(self) -> None:
         """Fields that are being edited keep their text."""
@@ -41,6 +47,24 @@ class FormAPage(Page):
         self.form.fill({**dict.fromkeys(self.form.editors, ""), **(saved.values if saved else {})})
         self._stored = self.form.typed()
         self.form.fill(edited)
+        self._show_signature()
+
+    def _show_signature(self) -> None:
+        signed = signed_form_a.latest(self.project)
+        if signed:
+            self.state.say(signed.sentence, "warning" if signed.changed else "good")
+        else:
+            self.state.say("Form A is not signed. Sign it, and have it approved, before the project begins.")
+        self._signed.setVisible(bool(signed and signed.content))
+        self.sign_button.setText("Sign again…" if signed else "Sign…")
+        self.sign_button.setVisible(not self.workspace.read_only and people.role(self.project) == DEVELOPER)
+
+    def _sign(self) -> None:
+        """What is on the screen is what gets signed, so it is saved first."""
+        if self._changes():
+            self._save()
+        if not self._changes():
+            load("closing.forms:sign_form_a")(self, self.workspace)
 
     def _changes(self) -> dict[str, str]:
         return {name: text for name, text in self.form.typed().items() if text != self._stored[name]}

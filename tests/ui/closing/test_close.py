@@ -3,7 +3,6 @@ from PySide6.QtWidgets import QMessageBox
 
 from biomass_desktop.printing.signing.identity import grouped, load_identity
 from biomass_desktop.printing.signing.verify import verify_pdf
-from biomass_desktop.project import attachments
 from biomass_desktop.project.closing import signed_reports, signing
 from biomass_desktop.records.closing import Acceptance
 from biomass_desktop.records.fleet import Hours
@@ -101,8 +100,9 @@ def test_a_changed_month_shows_its_difference_and_is_amended(qtbot, page, keys, 
     first = signing.sign(page.project, JUNE, ana, accept_all="Checked")
     page.workspace.announce()
     assert "has not changed since" in page.state.text() and not page.sign_button.isVisible()
-    with page.workspace.changing() as change:
-        change.correct("load:2025:1", {"gross_lb": 78000}, "Misread")
+    with page.project.again() as elsewhere:
+        elsewhere.correct("load:2025:1", {"gross_lb": 78000}, "Misread")
+    page.workspace.announce()
     assert [row["Report"] for row in table_text(page.months)] == ["Changed since signed", "Not signed"]
     press(page, "What changed…")
     changes = shown_dialog(qtbot, ChangesDialog)
@@ -141,13 +141,20 @@ def test_a_clerk_sees_the_findings_but_cannot_sign(office, open_window):
     assert page.entries and not page.sign_button.isEnabled() and "Only a developer" in visible_text(page)
 
 
-def test_form_a_is_previewed_signed_and_kept(qtbot, project, open_window, keys, ana):
-    press(open_window(project).show_page("form-a"), "Preview and print…")
-    press(shown_dialog(qtbot, PreviewDialog), "Sign…")
-    sign_with(qtbot, keys / "ana.p12")
+def test_form_a_is_signed_from_its_page_which_says_so_until_it_changes(qtbot, project, open_window, keys, ana):
+    page = open_window(project).show_page("form-a")
+    assert "not signed" in page.state.text()
+    fill_in(page.form, title_holder="Example Biomass LLC")
+    press(page, "Sign…")
+    assert "Agreement that gives the title" in visible_text(sign_with(qtbot, keys / "ana.p12"))
     pdf = previewed(qtbot)["form-a.pdf"]
-    (kept,) = attachments.attachments_of(project, "definition:project")
-    assert verify_pdf(pdf, ana.signer.fingerprint).passed and attachments.content_of(project, kept.record) == pdf
+    assert verify_pdf(pdf, ana.signer.fingerprint).passed and "reductions Example Biomass LLC" in pdf_text(pdf)
+    press(page, "Signed form…")
+    assert previewed(qtbot) == {"form-a.pdf": pdf}
+    for typed, changed in (({"approved": "2024-12-01"}, False), ({"phone": "555 0100"}, True)):
+        fill_in(page.form, **typed)
+        press(page, "Save")
+        assert "signed by Ana Peña" in page.state.text() and ("sign it again" in page.state.text()) == changed
 
 
 def test_the_checklist_takes_an_answer_and_then_its_evidence(qtbot, foresthill, open_window, choose_file, tmp_path):

@@ -9,6 +9,7 @@ from biomass_desktop.project.closing.verification import draw
 from biomass_desktop.records.period import Period
 from biomass_desktop.ui.closing.opinion import OpinionDialog
 from biomass_desktop.ui.closing.pack import PackDialog, open_pack
+from biomass_desktop.ui.closing.verification import VerificationPage
 from biomass_desktop.ui.opening import try_file
 from biomass_desktop.ui.records.dialogs import RecordDialog
 from biomass_desktop.ui.widgets.pdf_preview import PreviewDialog
@@ -58,6 +59,13 @@ def test_from_the_pack_to_a_recorded_verification(
     record = shown_dialog(qtbot, RecordDialog)
     assert not record.save_button.isEnabled()
     record.reject()
+    press(page, "Agrees")
+    press(page, "Does not agree")
+    assert "Say in the note" in page.notice.text()
+    type_into(page.note, "The paper says 77,000")
+    press(page, "Does not agree")
+    assert [row["Result"] for row in table_text(page.sample)] == ["Agrees", "Does not agree", "Not traced"]
+    first, second, third = (row["Ticket"] for row in table_text(page.sample))
 
     press(page, "Record the verification…")
     opinion = shown_dialog(qtbot, OpinionDialog)
@@ -66,17 +74,26 @@ def test_from_the_pack_to_a_recorded_verification(
     assert "Opinion: this is needed" in visible_text(opinion)
     fill_in(opinion.form, opinion="verified", date="2040-01-15")
     press(opinion, "Sign the statement…")
+    assert "a traced ticket does not agree" in visible_text(opinion)
+    opinion.form.fill({"opinion": "verified with remarks", "remarks": "One weight differs"})
+    press(opinion, "Sign the statement…")
     sign_with(qtbot, keys / "impostor.p12")
     choose_file(statement := tmp_path / "statement.pdf")
     press(shown_dialog(qtbot, PreviewDialog), "Save…")
-    assert "Seed of the sample audit" in pdf_text(statement.read_bytes())
+    text = pdf_text(statement.read_bytes())
+    assert (
+        "Seed of the sample audit Drawn 3 tickets Traced 2 tickets" in text
+        and "not agree The paper says 77,000" in text
+    )
+    assert [f"2025-06-10 {each} " in text for each in (first, second, third)] == [True, True, False]
     reading.close()
 
     page = open_window(project).show_page("verification")
     press(page, "Add a verifier's statement…")
     press(shown_dialog(qtbot, QMessageBox), "Record it")
     (row,) = table_text(page.opinions)
-    assert (row["Verifier"], row["Opinion"], row["Since"]) == ("Vic", "Verified", "Unchanged")
+    assert (row["Verifier"], row["Opinion"], row["Since"]) == ("Vic", "Verified with remarks", "Unchanged")
+    assert row["Tickets traced"] == "2, 1 not agreeing"
     assert "until 2047-01-15" in page.keep.text()
 
     with zipfile.ZipFile(pack, "a") as zipped:
@@ -124,3 +141,18 @@ def test_the_window_takes_a_fingerprint_for_each_key(qtbot, project, loads, open
         editor.setText(identity.signer.fingerprint)
     press(dialog, "Check the signer")
     assert "bound to the fingerprints you expected" in checked(qtbot, "vouches for all of it").findings.toPlainText()
+
+
+def test_marks_outlast_the_window_and_a_corrected_ticket_stands_out_and_loses_its_mark(project, loads, open_window):
+    page = (window := open_window(project)).show_page("verification")
+    type_into(page.how_many, "2")
+    press(page, "Draw")
+    press(page, "Agrees")
+    press(page, "Agrees")
+    first, second = (row["Ticket"] for row in table_text(page.sample))
+    project.correct(f"load:2025:{first}", {"gross_lb": 70000}, "Misread")
+    project.correct(f"load:2025:{second}", {"note": "Muddy"}, "A note")
+    again = VerificationPage(window.workspace)
+    again.refresh()
+    shown = [(row["Ticket"], row["Result"]) for row in table_text(again.sample)]
+    assert shown == [(f"{first} (corrected)", "Not traced"), (second, "Agrees")]

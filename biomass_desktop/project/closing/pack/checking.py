@@ -11,11 +11,12 @@ from biomass_desktop.database import blobs
 from biomass_desktop.database.authorization import roster
 from biomass_desktop.database.commits import Signed
 from biomass_desktop.errors import Refused
+from biomass_desktop.findings.finding import Finding
 from biomass_desktop.printing.signing.identity import Signer, parse_fingerprints
-from biomass_desktop.printing.signing.verify import verify_bytes
+from biomass_desktop.printing.signing.verify import verify_bytes, verify_pdf
 from biomass_desktop.progress import Progress, no_progress
-from biomass_desktop.project.closing import signed_reports
-from biomass_desktop.project.closing.findings import findings_in
+from biomass_desktop.project.closing import signed_form_a, signed_reports
+from biomass_desktop.project.closing.findings import findings_in, whole_period_findings
 from biomass_desktop.project.closing.pack import recomputing
 from biomass_desktop.project.closing.pack.archive import ZipReader
 from biomass_desktop.project.closing.pack.contents import WORKBOOK, PackContents, months_outside
@@ -23,6 +24,7 @@ from biomass_desktop.project.closing.pack.manifest import (
     BY_COMPUTER,
     BY_SIGNER,
     FINDINGS,
+    FORM_A,
     JOURNAL,
     MANIFEST,
     README,
@@ -82,6 +84,7 @@ class _Check:
                 self._reports.append(CheckedReport(project, self._pack, signing))
                 altered.extend(self._reports[-1].problems)
             altered.extend(self._derived(project, contents))
+            altered.extend(() if altered else self._form_a_problems(project))
             if not altered:
                 self._verdict.signed_reports = len(self._reports)
                 latest = {each.signing.period: each for each in self._reports}
@@ -138,7 +141,7 @@ class _Check:
                 yield from misprinted(form, name, self._pack.read(name), project.report(self._period))
         if self._manifest.program != this_program():
             return
-        others = self._hashes.keys() - {JOURNAL, README, FINDINGS}
+        others = self._hashes.keys() - {JOURNAL, README, FINDINGS, FORM_A}
         for name, right in contents.derived():
             self._progress(0, 0)
             others.discard(name)
@@ -147,6 +150,35 @@ class _Check:
             elif place := _first_difference(name, self._pack.read(name), right):
                 yield f"{name} differs from the journal's records {place}."
         yield from (f"{name} was added." for name in sorted(others) if not name.startswith(_FOLDERS_OF_STORED))
+
+    def _form_a_problems(self, project: Project) -> Iterator[str]:
+        signed = signed_form_a.latest(project)
+        if FORM_A in self._hashes and not (signed and signed.content == self._pack.read(FORM_A)):
+            yield f"{FORM_A} is not the signed Form A that the journal names."
+
+    def _form_a(self, project: Project) -> str:
+        if not (signed := signed_form_a.latest(project)):
+            return "Form A: not signed."
+        verdict = verify_pdf(signed.content or b"")
+        if not verdict.unchanged or not verdict.signer:
+            return f"Form A: its signature does not hold. {verdict.problem}"
+        known = {*self._verdict.expected} or {each.signing.fingerprint for each in self._reports}
+        key = "" if verdict.signer.fingerprint in known else f", with another key: {verdict.signer.fingerprint}"
+        since = " It or its sources have changed since." * signed.changed
+        return f"Form A: signed by {verdict.signer.name} on {signed.date}{key}.{since}"
+
+    def _accepted(self, project: Project, found: list[Finding], parts: Iterable[Period]) -> Iterator[str]:
+        """A finding about Form A or the checklist is accepted report by report, so each is asked."""
+        of_parts = (each for part in parts if part != self._period for each in whole_period_findings(project, part))
+        accepted: dict[str, Finding] = {}
+        for finding in (each for each in (*found, *of_parts) if each.accepted):
+            accepted.setdefault(finding.rule.code, finding)
+        self._verdict.accepted = len(accepted)
+        self._verdict.waived = sum(each.rule.waives for each in accepted.values())
+        yield f"Accepted findings: {len(accepted)}."
+        for each in sorted(accepted.values(), key=lambda each: not each.rule.waives):
+            headline = each.rule.headline(len(each.cases) - len(each.open))
+            yield f"- {'Waived: ' * each.rule.waives}{headline} (section {each.rule.section})"
 
     def _remarks(self, project: Project, standings: dict[CheckedReport, signed_reports.ReportStatus]) -> Iterator[str]:
         manifest = self._manifest
@@ -159,9 +191,17 @@ class _Check:
                 self._verdict.changed.append(signing.period.name)
                 yield f"  {standings[each].sentence}"
                 yield from (f"  {line}" for line in listed([cause.text for cause in standings[each].causes]))
-        if unsigned := months_outside(project, self._period, [each.signing.period for each in standings]):
-            yield f"Not signed: {', '.join(month.name for month in unsigned)}."
-        yield from (f"Blocking: {each.line}" for each in findings_in(project, self._period) if each.rule.blocks)
+        yield self._form_a(project)
+        parts, found = [each.signing.period for each in standings], findings_in(project, self._period)
+        unsigned = months_outside(project, self._period, [part for part in parts if part.first == part.last])
+        self._verdict.unsigned_months = len(unsigned)
+        yield f"Unsigned months: {len(unsigned)}."
+        if bare := months_outside(project, self._period, parts):
+            yield f"- Not signed: {', '.join(month.name for month in bare)}."
+        if covered := [month.name for month in unsigned if month not in bare]:
+            yield f"- Signed only as part of a longer report: {', '.join(covered)}."
+        yield from self._accepted(project, found, parts)
+        yield from (f"Blocking: {each.line}" for each in found if each.rule.blocks)
         if manifest.program != this_program():
             yield f"Version {manifest.program} made the pack, so the workbook and CSV files were checked by hash only."
         person = f"{self._signer.name}, and by " if self._signer else ""

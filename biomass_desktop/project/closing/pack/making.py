@@ -14,7 +14,7 @@ from biomass_desktop.database.commits import Signed
 from biomass_desktop.errors import Refused
 from biomass_desktop.printing.signing.identity import Identity
 from biomass_desktop.progress import Progress, no_progress
-from biomass_desktop.project.closing import keys, signed_reports, signing
+from biomass_desktop.project.closing import keys, signed_form_a, signed_reports, signing
 from biomass_desktop.project.closing.findings import findings_in
 from biomass_desktop.project.closing.pack import archive, manifest, recomputing
 from biomass_desktop.project.closing.pack.contents import PackContents, months_outside, reports
@@ -35,6 +35,7 @@ To check it, with the fingerprint that the signer gave you separately from this 
 or choose File > Open a verifier's pack in the window. Neither needs a network.
 If more than one key has signed, give --expect once for each fingerprint.
 
+form-a.pdf       Form A as it was signed. If it is not signed, or has changed since, forms/ has a draft of it.
 forms/           Forms B and C as they were signed, with every amendment. A name that ends in -draft is not signed.
 signed/          For each report: the figures, factors and revisions that it used, and the signer's signature of them.
 workbook.xlsx    The period's records as they are now, with Forms B and C as live formulas.
@@ -80,7 +81,7 @@ def make_pack(
                 progress(0, 0)
                 pack.add(name, content)
             found = findings_in(project, period)
-            listed = [line for finding in found for line in finding.lines()] or ["No findings."]
+            listed = [line for finding in found for line in finding.lines(whole=True)] or ["No findings."]
             pack.add(manifest.FINDINGS, "\n".join([*listed, ""]).encode())
             remarks = [*_remarks(copy, period, identity), *(f"Blocking: {f.line}" for f in found if f.rule.blocks)]
         _seal(pack, project, period, identity)
@@ -92,12 +93,16 @@ def _files(project: Project, copy: Project, period: Period) -> Iterator[tuple[st
     for name, blob in contents.stored().items():
         if (content := blobs.get(project.db, blob)) is None:
             raise Refused(f"{name} has not arrived from the computer that made it. Sync that one, and then this one.")
-        if name.startswith("signed/"):
+        if name.startswith("signed/") or "-form-a-signed-" in name:
             blobs.put(copy.db, content)
         yield name, content
     yield from contents.derived()
-    drafts = [] if signed_reports.report_status(copy, period).state == "signed" else signing.drafts(copy, period)
-    yield from ((f"forms/{pdf.name}", pdf.content) for pdf in (signing.form_a(copy), *drafts))
+    drafts = [] if signed_reports.report_status(copy, period).state == "signed" else [*signing.drafts(copy, period)]
+    if (form_a := signed_form_a.latest(copy)) and form_a.content:
+        yield manifest.FORM_A, form_a.content
+    if not form_a or form_a.changed:
+        drafts = [signing.form_a(copy), *drafts]
+    yield from ((f"forms/{pdf.name}", pdf.content) for pdf in drafts)
     facts = {"title": copy.setup.definition.title, "period": period.name, "keep_until": keep_until(copy, period)}
     yield manifest.README, _README.format(made=dt.date.today(), version=__version__, **facts).encode()
 
@@ -126,6 +131,10 @@ def _remarks(copy: Project, period: Period, identity: Identity | None) -> Iterat
         yield fingerprints
     if unsigned := months_outside(copy, period, periods):
         yield f"Not signed: {', '.join(month.name for month in unsigned)}. Sign before the pack goes to the verifier."
+    if not (form_a := signed_form_a.latest(copy)):
+        yield "Form A is not signed, so the pack holds only a draft of it."
+    elif form_a.changed:
+        yield form_a.sentence
     for part in periods:
         if (standing := signed_reports.report_status(copy, part)).unreadable:
             raise Refused(standing.unreadable)

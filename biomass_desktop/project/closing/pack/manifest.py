@@ -14,6 +14,7 @@ FORMAT = 1
 
 MANIFEST, BY_COMPUTER, BY_SIGNER = "manifest.json", "manifest.sig", "manifest.p7s"
 JOURNAL, README, FINDINGS = "journal.jsonl", "README.txt", "findings.txt"
+FORM_A = "form-a.pdf"  # not in forms/, where the first release rejects any signed file but Forms B and C
 
 _SIGNED_AS = b"biomass-desktop manifest "
 

@@ -17,6 +17,9 @@ class PackVerdict:
     expected: tuple[str, ...] = ()  # fingerprints
     period: Period | None = None
     signed_reports: int = 0
+    accepted: int = 0  # findings
+    waived: int = 0  # those of them that set aside a condition of earning credit
+    unsigned_months: int = 0
     changed: list[str] = field(default_factory=list)  # signed periods whose records have changed since
     altered: list[str] = field(default_factory=list)
     unbound: list[str] = field(default_factory=list)  # what the expected signer does not vouch for
