@@ -126,11 +126,9 @@ class Landfill(Assumptions):
     climate: str = entry(Choice("temperate dry", "temperate wet", "tropical dry", "tropical wet"), "Climate")
     site: str = entry(Choice("managed", "semi-aerobic", "unmanaged deep", "unmanaged shallow"), "Site")
     captured_pct: Decimal | None = entry(_PERCENT, "Gas captured, f", "%")
-    oxidised_pct: Decimal | None = entry(_PERCENT, "Oxidised in cover, OX", "%", hint="Current CDM practice is 10")
+    oxidised_pct: Decimal | None = entry(_PERCENT, "Oxidised in cover, OX", "%")
     methane_pct: Decimal | None = entry(_PERCENT, "CH4 in the gas, F", "%")
-    correction: Decimal | None = entry(
-        _FRACTION, "Model correction, φ", hint="Current CDM practice is 0.8 in a dry climate"
-    )
+    correction: Decimal | None = entry(_FRACTION, "Model correction, φ")
     years: int | None = entry(Count(1, 100), "Years counted", "years")
 
 

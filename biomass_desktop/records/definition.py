@@ -16,6 +16,7 @@ class Definition(Record):
     start: dt.date | None = entry(Date(), "Start date")
     end: dt.date | None = entry(Date(), "End date", hint="As anticipated")
     approved: dt.date | None = entry(Date(), "Form A approved on")
+    approved_by: str = entry(Text(), "Form A approved by", hint="The agency, and its officer")
     permitting_status: str = entry(Paragraphs(), "Permitting status")
     date_order: str = entry(
         Choice("mdy", "dmy"), "Date order: month or day first", hint="mdy reads 03/04/25 as March 4"
@@ -26,9 +27,8 @@ class Definition(Record):
     email: str = entry(Text(), "Email")
     facility_contact: str = entry(Text(500), "Contact at the facility", hint="Name, and telephone or email")
 
-    title_holder: str = entry(Text(500), "Owner of the reductions", group="Title and approval")
+    title_holder: str = entry(Text(500), "Owner of the reductions", group="Title to the reductions")
     title_agreement: str = entry(Text(1000), "Agreement that gives the title", hint="Its parties and date")
-    approved_by: str = entry(Text(500), "Form A approved by", hint="The agency, and its officer")
 
     biomass_location: str = entry(Paragraphs(), "Where the biomass is generated", group="Biomass")
     operation: str = entry(Paragraphs(), "Operation that it is left over from")

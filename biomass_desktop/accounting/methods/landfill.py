@@ -95,6 +95,11 @@ def view(inputs: Inputs) -> View:
     )
     if unchosen := [name for key, name in TO_CHOOSE.items() if not sheet.typed(key)]:
         sheet.warnings.append(f"Before adopting this factor, choose for your landfill: {', '.join(unchosen)}.")
+    if not (sheet.typed("oxidised_pct") and sheet.typed("correction")):
+        sheet.warnings.append(
+            "Current CDM practice is an oxidation of 10%, and a correction of 0.8 in a dry climate or 0.85 in a wet"
+            " one. Ask your verifier to confirm them."
+        )
     if inputs.landfill_defaults and not all(map(sheet.typed, NO_DEFAULT)):
         sheet.warnings.append(
             "These assumptions come from an earlier version or a setup file, so the blank ones keep their old defaults:"
@@ -114,8 +119,6 @@ def view(inputs: Inputs) -> View:
         [Chart("bars", title, unit, plotted({unit: [each * 2000 for each in yearly]}), years, x_unit="Year")],
         [
             f"The protocol gives no landfill factor. This one comes from the CDM's decay model. {NOT_THE_RESERVES}",
-            "Current CDM practice is an oxidation of 10%, and a model correction of 0.8 in a dry climate"
-            " or 0.85 in a wet one.",
             "It changes no form until it is adopted into the project's parameters.",
         ],
     )

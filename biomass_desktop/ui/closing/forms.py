@@ -25,7 +25,7 @@ from biomass_desktop.ui.widgets.messages import explaining, folder_to_use, prese
 from biomass_desktop.ui.widgets.pdf_preview import preview
 from biomass_desktop.ui.workspace import Workspace
 
-_MOST_LINES = 6
+_MOST_LINES = 4
 
 
 def is_developer(workspace: Workspace) -> bool:
@@ -116,9 +116,8 @@ def sign(
 
 def bulleted(found: Sequence[Finding]) -> str:
     """Every one is named, and many are run together so that they fit a small screen."""
-    return ("\n" if len(found) <= _MOST_LINES else "   ").join(
-        f"• {each.rule.headline(len(each.open))}" for each in found
-    )
+    headlines = [each.rule.headline(len(each.open)) for each in found]
+    return "\n".join(f"• {each}" for each in headlines) if len(found) <= _MOST_LINES else "; ".join(headlines) + "."
 
 
 class ExportFormsDialog(QDialog):

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QLineEdit, QWidget
+from PySide6.QtWidgets import QDialog, QLayout, QLineEdit, QWidget
 
 from biomass_desktop.errors import FieldError, Refused
 from biomass_desktop.files import explain, file_name, home
@@ -16,11 +16,12 @@ from biomass_desktop.project import Project
 from biomass_desktop.ui.preferences import prefer, preference
 from biomass_desktop.ui.tasks import on_own_connection, run_task
 from biomass_desktop.ui.widgets.editors import LineEditor
-from biomass_desktop.ui.widgets.layout import MARGIN, Notice, button, captioned, column, label, row
+from biomass_desktop.ui.widgets.layout import MARGIN, Notice, button, captioned, column, label, row, scrolled
 from biomass_desktop.ui.widgets.messages import file_to_open, file_to_save, present
 
 T = TypeVar("T")
 
+_MOST_QUESTIONS = 3  # more are scrolled, so that the buttons stay on a small screen
 _IDENTITIES = "Signing identities (*.p12 *.pfx);;All files (*)"
 
 
@@ -110,10 +111,12 @@ class SignDialog(QDialog):
         confirm.setDefault(True)
         choose = button("Choose…", self._choose)
         new = button("New…", lambda: present(NewIdentityDialog(self, self._made)))
+        asked: QLayout | QWidget = column(label(what, wrap=True), *map(captioned, questions, self.answers))
+        if len(questions) > _MOST_QUESTIONS:
+            (asked := scrolled(asked)).setFixedHeight(340)
         self.setLayout(
             column(
-                label(what, wrap=True),
-                *map(captioned, questions, self.answers),
+                asked,
                 captioned("Signing identity", self.key, choose, new),
                 captioned("Passphrase", self.passphrase),
                 self.notice,
@@ -122,7 +125,8 @@ class SignDialog(QDialog):
                 margin=MARGIN,
             )
         )
-        self.resize(560, self.heightForWidth(560))
+        width = 800 if len(questions) > 1 else 560
+        self.resize(width, self.heightForWidth(width))
         next(iter(self.answers), self.passphrase if self.key.text() else new).setFocus()
 
     def _choose(self) -> None:

@@ -17,6 +17,7 @@ from biomass_desktop.ui.closing.verification import VerificationPage
 from biomass_desktop.ui.widgets.messages import present
 from tests.pictures.example import weekdays_before
 from tests.pictures.studio import Studio
+from tests.ui.driving import press
 
 _MAY, _JUNE = Period.month("2025-05"), Period.month("2025-06")
 
@@ -52,6 +53,8 @@ def pictures(studio: Studio) -> None:
     assert isinstance(page, VerificationPage)
     page.seed.setText("first visit")
     page.seed.returnPressed.emit()
+    for _ in range(3):
+        press(page, "Agrees")
     studio.shoot("verifier-sample", window)
 
     present(check := PackDialog(window, pack))

@@ -163,7 +163,8 @@ class _Check:
         if not verdict.unchanged or not verdict.signer:
             return f"Form A: its signature does not hold. {verdict.problem}"
         known = {*self._verdict.expected} or {each.signing.fingerprint for each in self._reports}
-        key = "" if verdict.signer.fingerprint in known else f", with another key: {verdict.signer.fingerprint}"
+        fingerprint = verdict.signer.fingerprint
+        key = "" if fingerprint in known else f", with {'another' if known else 'this'} key: {fingerprint}"
         since = " It or its sources have changed since." * signed.changed
         return f"Form A: signed by {verdict.signer.name} on {signed.date}{key}.{since}"
 
