@@ -25,12 +25,11 @@ def work_above_usual(facts: MonthFacts) -> Iterator[Case]:
         for day, worked in logged.items():
             if month_of(day) != facts.month or worked <= LONG_DAY[entry.AMOUNT]:
                 continue
-            if worked <= _round_trips(
-                facts, entry.unit, max((each for each in logged if each < day), default=None), day
-            ):
-                continue
             ids = tuple(line.saved.id for line in lines if line.saved.record.date == day)
             if (usual := usual_work(type(entry), logged, day)) and worked > usual.limit and impossible.isdisjoint(ids):
+                before = max((each for each in logged if each < day), default=None)
+                if worked <= _round_trips(facts, entry.unit, before, day):
+                    continue
                 amount = f"{shown(worked, 1)} {entry.AMOUNT}"
                 detail = f"{facts.setup.name(entry.unit)} on {day}, {amount} against a usual {shown(usual.amount, 1)}"
                 yield Case(detail, ids, amount)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QDialog, QLayout, QLineEdit, QScrollArea, QWidget
 
 from biomass_desktop.errors import FieldError, Refused
 from biomass_desktop.files import explain, file_name, home
@@ -21,7 +21,7 @@ from biomass_desktop.ui.widgets.messages import file_to_open, file_to_save, pres
 
 T = TypeVar("T")
 
-_MOST_QUESTIONS = 3  # more are scrolled, so that the buttons stay on a small screen
+_MOST_QUESTIONS = 4  # more are scrolled, so that the buttons stay on a small screen
 _IDENTITIES = "Signing identities (*.p12 *.pfx);;All files (*)"
 
 
@@ -163,6 +163,8 @@ class SignDialog(QDialog):
         editor = {"key": self.key, "reason": blank}.get(getattr(refusal, "field", ""), self.passphrase)
         editor.setFocus()
         editor.selectAll()
+        if editor in self.answers and (area := self.findChild(QScrollArea)):
+            area.ensureWidgetVisible(editor)
 
     def _say(self, text: str, tone: str) -> None:
         self.notice.say(text, tone)
