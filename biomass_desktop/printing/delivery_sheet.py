@@ -25,7 +25,9 @@ def delivery_sheet(
     """`lines` includes the day's void tickets. `corrected` holds the ids of the loads with a correction ticket."""
     wording = layout("delivery")
     live = [line for line in lines if line.saved.state == LIVE]
-    tickets = [_ticket(line, line.saved.id in corrected, setup) for line in lines]
+    delivered = [line for line in live if line.saved.record.is_delivery]
+    tickets = [_ticket(line, line.saved.id in corrected, setup) for line in lines if not line.saved.record.direction]
+    outbound = list(_outbound([line for line in lines if line.saved.record.direction], corrected, setup))
     about = [
         ("Day", f"{day:%A} {day}"),
         ("Place", settings.place or setup.definition.facility),
@@ -34,28 +36,62 @@ def delivery_sheet(
     story = [
         title(wording["title"]),
         facts([(label, text) for label, text in about if text] + [(wording["signature"], " ")], label_share=0.18),
-        *table("delivery", "tickets", [*tickets, *_totals(live)] if tickets else [], size=8),
-        *table("delivery", "sources", list(_grouped(live, lambda load: setup.name(load.source)))),
-        *table("delivery", "trucks", list(_grouped(live, lambda load: setup.name(load.truck) or "No truck named"))),
+        *table("delivery", "tickets", [*tickets, *_totals(delivered)] if tickets else [], size=8),
+        *(table("delivery", "outbound", outbound, size=8) if outbound else ()),
+        *table("delivery", "sources", list(_grouped(delivered, lambda load: setup.name(load.source)))),
+        *table(
+            "delivery", "trucks", list(_grouped(delivered, lambda load: setup.name(load.truck) or "No truck named"))
+        ),
     ]
     return render(story, Running(wording["title"], f"{day} · {setup.definition.title}"))
 
 
 def _ticket(line: LoadLine, corrected: bool, setup: Setup) -> Row:
     load, state = line.saved.record, line.saved.state
-    who: list[Text] = [load.ticket, load.time, setup.name(load.truck), setup.name(load.source), load.landing]
+    who: list[Text] = [load.ticket, load.time, _vehicle(load, setup), setup.name(load.source), load.landing]
     if state != LIVE:
-        return [*who, *[""] * 6, remark("replaced" if state == MOVED else "VOID")]
+        return [*who, *[""] * 6, _void(state)]
+    weights = _weight(load.gross_lb, load.gross_from), _weight(load.tare_lb, load.tare_from)
+    marks = "corrected" * corrected, "" if line.eligible else NOT_ELIGIBLE, unsettled(line.saved)
+    if load.rejected:
+        return [*who, "0", *weights, "", "", "", remark(f"REJECTED: {load.rejected}", *marks)]
+    deducted = f"less {shown(load.deduction_lb, 0)} lb {load.deduction_reason}".strip() if load.deduction_lb else ""
+    composite = "composite sample" if line.saved.derived["composite"] else ""
     return [
         *who,
         str(load.vans),
-        _weight(load.gross_lb, load.gross_from),
-        _weight(load.tare_lb, load.tare_from),
-        shown(line.wet * LB_PER_TON, 0),
+        *weights,
+        shown(load.net_tons * LB_PER_TON, 0),
         figure(line.wet),
         figure(line.dry, estimated=line.estimated),
-        remark("corrected" * corrected, "" if line.eligible else NOT_ELIGIBLE, unsettled(line.saved)),
+        remark(deducted, "left partly loaded" * load.partly_unloaded, composite, *marks),
     ]
+
+
+def _outbound(lines: Sequence[LoadLine], corrected: Collection[str], setup: Setup) -> Iterator[Row]:
+    tons: dict[str, Decimal] = {}
+    for saved in (line.saved for line in lines):
+        load = saved.record
+        who: list[Text] = [load.ticket, load.time, _vehicle(load, setup), load.material, load.destination]
+        if saved.state != LIVE:
+            yield [*who, *[""] * 4, _void(saved.state)]
+            continue
+        material = load.material.capitalize()
+        tons[material] = tons.get(material, ZERO) + load.net_tons
+        weights = _weight(load.gross_lb, load.gross_from), _weight(load.tare_lb, load.tare_from)
+        marks = remark(load.rejected, "corrected" * (saved.id in corrected), unsettled(saved))
+        yield [*who, *weights, shown(load.net_tons * LB_PER_TON, 0), figure(load.net_tons), marks]
+    for material, net in sorted(tons.items()):
+        sums = figure(net * LB_PER_TON, 0, bold=True), figure(net, bold=True)
+        yield Shaded([plain("Total", bold=True), "", "", plain(material, bold=True), "", "", "", *sums, ""])
+
+
+def _vehicle(load: Load, setup: Setup) -> str:
+    return " + ".join(filter(None, (setup.name(load.truck), load.trailer)))
+
+
+def _void(state: str) -> Text:
+    return remark("replaced" if state == MOVED else "VOID")
 
 
 def _weight(pounds: Decimal | None, origin: str) -> Text:
@@ -74,7 +110,7 @@ def _totals(live: Sequence[LoadLine]) -> Iterator[Row]:
     eligible = [line for line in live if line.eligible]
     for name, lines in [("Total", live), *[("Eligible", eligible)] * (len(eligible) < len(live))]:
         vans, wet, dry = _sums(lines, bold=True)
-        net = figure(sum((line.wet for line in lines), ZERO) * LB_PER_TON, 0, bold=True)
+        net = figure(sum((line.saved.record.net_tons for line in lines), ZERO) * LB_PER_TON, 0, bold=True)
         yield Shaded([plain(name, bold=True), *[""] * 4, vans, "", "", net, wet, dry, ""])
 
 

@@ -1,7 +1,7 @@
 """What every ticket of a project says, and how long its stored tares last."""
 
 from biomass_desktop.records.base import CLERK, Record, entry
-from biomass_desktop.records.types import Count, Paragraphs, Text
+from biomass_desktop.records.types import Count, Mark, Paragraphs, Text
 
 USUAL_COMMODITY = "Wood chips (biomass fuel)"
 USUAL_TARE_DAYS = 30
@@ -18,7 +18,15 @@ class TicketSettings(Record):
     tare_days: int | None = entry(
         Count(0, 3650), "A stored tare lasts", "days", hint=f"Blank for {USUAL_TARE_DAYS}; 0 for no stored tares"
     )
-    legend: str = entry(Paragraphs(2000), "Weighmaster's legend", hint="Only if you are a licensed weighmaster")
+    certificate: bool = entry(
+        Mark(), "Print tickets as weighmaster certificates", group="Only for a licensed weighmaster"
+    )
+    weighmaster: str = entry(Text(), "Licensed weighmaster's name", hint="As it is on the license")
+    legend: str = entry(
+        Paragraphs(2000),
+        "Weighmaster's legend",
+        hint="Paste the wording from section 12714 of California's Business and Professions Code",
+    )
 
     @property
     def tare_life(self) -> int:

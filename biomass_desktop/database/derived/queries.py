@@ -63,6 +63,13 @@ def not_delivered(db: Database, first: dt.date, last: dt.date) -> list[Saved[Loa
     return current.where(db, Load, condition, str(first), str(last))
 
 
+def saved_with_a_move(db: Database, loads: Iterable[str]) -> set[str]:
+    """Those of the loads that were saved together with a load that has moved to another number."""
+    query = f"""SELECT record FROM revisions WHERE record IN {EACH} AND seq IN (SELECT seq FROM load
+        INDEXED BY load_gone CROSS JOIN revisions ON record = load.id WHERE state != 'live' AND state = 'moved')"""
+    return set(db.column(query, each(loads)))
+
+
 def highest_in_series(db: Database, series: str) -> int:
     """Of the ticket numbers that are the series, a dash and a count."""
     query = "SELECT max(CAST(substr(number, ?) AS INTEGER)) FROM load WHERE number > ? AND number < ?"

@@ -14,6 +14,8 @@ from biomass_desktop.database import journal
 from biomass_desktop.database.derived import queries
 from biomass_desktop.files import home
 from biomass_desktop.project.project import Project
+from biomass_desktop.project.scale_house import yard
+from biomass_desktop.records.base import LIVE, VOID
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.parsing import ticket_key
 
@@ -39,11 +41,11 @@ def next_ticket(project: Project, day: dt.date, *, own: bool = False) -> str:
     last = _LAST_DIGITS.fullmatch(project.recall(_book_key(project), ""))
     if last and not own:
         following = f"{last[1]}{int(last[2]) + 1:0{len(last[2])}}{last[3]}"
-        if not project.get(Load, f"load:{day.year}:{ticket_key(following)}"):
+        if not project.get(Load, f"load:{day.year}:{ticket_key(following)}") and not yard.numbered(project, following):
             return following
     code = series(project)
     count = (_marked(project) or queries.highest_in_series(project.db, ticket_key(code))) + 1
-    while is_recorded(project, f"{code}-{count:04}"):
+    while is_known(project, f"{code}-{count:04}"):
         count += 1
     return f"{code}-{count:04}"
 
@@ -51,6 +53,17 @@ def next_ticket(project: Project, day: dt.date, *, own: bool = False) -> str:
 def is_recorded(project: Project, ticket: str) -> bool:
     """Whether a load of any year has this number, even a void one."""
     return bool(queries.recorded_numbers(project.db, [ticket_key(ticket)], with_void=True))
+
+
+def is_known(project: Project, ticket: str) -> bool:
+    """Whether it is recorded, or held by a truck in the yard."""
+    return is_recorded(project, ticket) or bool(yard.numbered(project, ticket))
+
+
+def is_taken(project: Project, ticket: str, day: dt.date) -> bool:
+    """Whether a load of that day could not be saved under this number."""
+    saved = project.get(Load, f"load:{day.year}:{ticket_key(ticket)}")
+    return saved is not None and saved.state in (LIVE, VOID)
 
 
 def is_of_a_computer(ticket: str) -> bool:
@@ -61,9 +74,18 @@ def in_full(project: Project, typed: str) -> list[str]:
     """The recorded tickets that bare digits may stand for: that very number, or else each computer's."""
     if is_recorded(project, typed) or not re.fullmatch(r"\d{1,9}", typed, re.ASCII):
         return [typed]
-    codes = {_letters(device)[:size] for device in journal.devices(project.db) for size in (_SHORT, _LONG)}
-    tickets = (f"{code}-{int(typed):04}" for code in sorted(codes))
-    return [ticket for ticket in tickets if is_recorded(project, ticket)] or [typed]
+    return ending_in(project, typed) or [typed]
+
+
+def all_series(project: Project) -> list[str]:
+    """The codes that the project's computers may have used."""
+    return sorted({_letters(device)[:size] for device in journal.devices(project.db) for size in (_SHORT, _LONG)})
+
+
+def ending_in(project: Project, digits: str) -> list[str]:
+    """The known tickets that have this count: the bare number, and each computer's."""
+    tickets = (digits, *(f"{code}-{int(digits):04}" for code in all_series(project)))
+    return [ticket for ticket in tickets if is_known(project, ticket)]
 
 
 def count_on_from(project: Project, ticket: str) -> None:

@@ -1,79 +1,38 @@
-"""A truck on the scale: what is known of it, its wait in the yard, and its ticket.
+"""A truck on the scale: its weigh-in, and its ticket.
 
 What was typed names a truck and a source by name. One that the project lacks is added along with the weighing.
 """
 
 import datetime as dt
 from collections.abc import Mapping
-from decimal import Decimal
-from typing import NamedTuple
 
-from biomass_desktop.errors import FieldError, Refused
+from biomass_desktop.errors import FieldError
 from biomass_desktop.project.change import Change
 from biomass_desktop.project.project import Project
-from biomass_desktop.project.scale_house import ticket_numbers
-from biomass_desktop.project.scale_house.bench import loads_numbered
-from biomass_desktop.records.base import LIVE, Named, Values
+from biomass_desktop.project.scale_house import ticket_numbers, yard
+from biomass_desktop.project.scale_house.bench import loads_numbered, samples_awaiting
+from biomass_desktop.records.base import Named, Values
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.fleet import Vehicle
+from biomass_desktop.records.parsing import quoted, ticket_key
 from biomass_desktop.records.sources import Source
-from biomass_desktop.records.ticket_settings import TicketSettings
 
-SETTINGS_ID = "ticket_settings:project"
-
-_YARD = "yard.1"
-_RECENT = 9
-_NAMED: dict[str, tuple[type[Named], Values]] = {
-    "truck": (Vehicle, {"use": "chip van", "fuel": "diesel"}),
-    "source": (Source, {}),
-}
+_LEFT_THE_YARD = "Left the yard before it was weighed out"
 
 
-class StoredTare(NamedTuple):
-    pounds: Decimal
-    weighed: dt.date
-    expired: bool
+def weights_in_order(values: Values) -> tuple[str, str]:
+    """The weight that a truck has on its way in, and the one on its way out."""
+    return ("tare_lb", "gross_lb") if values.get("direction") else ("gross_lb", "tare_lb")
 
 
-class LastTrip(NamedTuple):
-    source: str = ""
-    landing: str = ""
-    tare: StoredTare | None = None
-
-
-def ticket_settings(project: Project) -> TicketSettings:
-    saved = project.get(TicketSettings, SETTINGS_ID)
-    return saved.record if saved and saved.state == LIVE else TicketSettings()
-
-
-def recent_loads(project: Project, field: str, named: str, day: dt.date, most: int = _RECENT) -> list[Load]:
-    """The last few loads of a truck or a source up to that day, the latest first."""
-    found = project.find(Load, where={field: named}, days=(dt.date.min, day), descending=True)
-    return [one.record for one in found.page(0, most)]
-
-
-def last_trip(project: Project, truck: str, day: dt.date) -> LastTrip:
-    """A truck's stored tare is the tare of its last ticket, and is as old as the weighing that it came from."""
-    loads = recent_loads(project, "truck", truck, day)
-    if not loads:
-        return LastTrip()
-    tare = None
-    for load in loads:
-        if load.tare_lb is not None and load.vans == 1:
-            weighed, life = load.tare_date or load.date, ticket_settings(project).tare_life
-            tare = StoredTare(load.tare_lb, weighed, life == 0 or (day - weighed).days > life)
-            break
-    return LastTrip(loads[0].source, loads[0].landing, tare)
-
-
-def last_landing(project: Project, source: str, day: dt.date) -> str:
-    return next((load.landing for load in recent_loads(project, "source", source, day, 1)), "")
+def _named(values: Values) -> dict[str, type[Named]]:
+    return {"truck": Vehicle} if values.get("direction") else {"truck": Vehicle, "source": Source}
 
 
 def proposed(project: Project, typed: Mapping[str, str], *, weighing_in: bool = False) -> Load:
     """The load that this would be, checked but not saved."""
     values = Load.clean(typed)
-    for field, (kind, _) in _NAMED.items():
+    for field, kind in _named(values).items():
         if field not in values:
             raise Load.fields()[field].error("this is needed.")
         try:
@@ -81,22 +40,56 @@ def proposed(project: Project, typed: Mapping[str, str], *, weighing_in: bool = 
         except FieldError as error:
             raise Load.fields()[field].error(str(error).partition(": ")[2]) from error
         values[field] = project.setup.id_of(kind.KIND, named.name) or f"{kind.KIND}:{named.identity()}"
-    try:
-        return Load.checked(values)
-    except FieldError as error:
-        if weighing_in and error.field == "tare_lb":
-            return Load.read(values)
-        raise
+    first, _ = weights_in_order(values)
+    if weighing_in and first not in values:
+        raise Load.fields()[first].error("type the weight.")
+    Load.checked(_as_if_it_left(values) if weighing_in else values)
+    return Load.read(values)
 
 
-def issue(project: Project, change: Change, typed: Mapping[str, str], weighed_in: Values | None = None) -> str:
-    """Save the ticket and take its truck out of the yard, both or neither. Returns the load's id."""
+def _as_if_it_left(weighed_in: Values) -> dict[str, str]:
+    """A load with one weight is whole only as a rejected one."""
+    kept = {name: text for name, text in weighed_in.items() if not name.startswith(("deduction_", "partly_"))}
+    return {**kept, "rejected": _LEFT_THE_YARD}
+
+
+def weighed_out(weighed_in: Values, values: Values) -> dict[str, str]:
+    """Join a truck's two weighings. The gross's day, time and weigher are the ticket's; the tare keeps its own.
+
+    A stored tare was not weighed on this trip, and a rejected load has none.
+    """
+    gross, tare = (values, weighed_in) if values.get("direction") else (weighed_in, values)
+    joined = dict(values)
+    for name in ("date", "time", "weigher"):
+        joined[name] = gross.get(name, "")
+        if "tare_lb" in values and values.get("tare_from") != "stored" and tare.get(name, "") != joined[name]:
+            joined[f"tare_{name}"] = tare.get(name, "")
+    return {name: text for name, text in joined.items() if text}
+
+
+def issue(
+    project: Project,
+    change: Change,
+    typed: Mapping[str, str],
+    weighed_in: Values | None = None,
+    *,
+    eligible: bool | None = None,
+) -> str:
+    """Save the ticket and take its truck out of the yard, both or neither. Returns the load's id.
+
+    `eligible` is needed for a source that is new.
+    """
     if weighed_in:
-        require_waiting(project, weighed_in)
-    values = _with_names_added(project, change, typed)
+        yard.require_waiting(project, weighed_in)
+    values = _with_names_added(project, change, typed, eligible)
+    ticket, given = values.get("ticket", ""), (weighed_in or {}).get("ticket", "")
+    _refuse_if_held(project, values)
     load_id = change.add(Load, values)
-    ticket_numbers.count_on_from(project, values.get("ticket", ""))
-    leave_yard(project, values["truck"])
+    if ticket_key(ticket) != ticket_key(given):
+        ticket_numbers.count_on_from(project, ticket)
+        for sample in samples_awaiting(project, given) if given and ticket else ():
+            change.correct(sample.id, {"ticket": ticket}, "The ticket was renumbered when the truck weighed out")
+    yard.leave(project, values["truck"])
     return load_id
 
 
@@ -104,32 +97,46 @@ def is_issued(project: Project, ticket: str, truck: str) -> bool:
     return bool(ticket) and any(one.record.truck == truck for one in loads_numbered(project, ticket))
 
 
-def yard(project: Project) -> dict[str, Values]:
-    """The trucks that are weighed in and not yet out, by id, in order of arrival. Only this computer knows them."""
-    waiting: dict[str, Values] = project.recall(_YARD, {})
-    return waiting
+def weigh_in(project: Project, change: Change, typed: Mapping[str, str], *, eligible: bool | None = None) -> None:
+    """The truck holds its ticket number while it is in the yard."""
+    values = _with_names_added(project, change, typed, eligible)
+    if values["truck"] in yard.waiting(project):
+        raise Load.fields()["truck"].error(f"{typed['truck']} was weighed in by another window. Esc clears the form.")
+    if ticket := values.get("ticket"):
+        _refuse_if_held(project, values)
+        if ticket_numbers.is_taken(project, ticket, dt.date.fromisoformat(values["date"])):
+            raise Load.fields()["ticket"].error(f"{ticket} is already recorded.")
+        ticket_numbers.count_on_from(project, ticket)
+    yard.enter(project, values)
 
 
-def require_waiting(project: Project, weighed_in: Values) -> None:
-    """One weigh-in makes one ticket, however many windows have it on show."""
-    if yard(project).get(weighed_in["truck"]) != weighed_in:
-        truck = project.setup.name(weighed_in["truck"])
-        raise Refused(f"Not saved: {truck} was weighed out or removed in another window. Esc clears the form.")
+def _refuse_if_held(project: Project, values: Values) -> None:
+    holder = yard.numbered(project, values.get("ticket", ""))
+    if holder and holder["truck"] != values["truck"]:
+        truck = project.setup.name(holder["truck"])
+        raise Load.fields()["ticket"].error(f"{values['ticket']} belongs to {truck}, which is in the yard.")
 
 
-def weigh_in(project: Project, change: Change, typed: Mapping[str, str]) -> None:
-    values = _with_names_added(project, change, typed)
-    project.remember(_YARD, {**yard(project), values["truck"]: values})
+def void_weigh_in(project: Project, change: Change, weighed_in: Values, reason: str) -> str:
+    """A truck leaves with no second weight. Its weighing and its number stay, as a void ticket."""
+    yard.require_waiting(project, weighed_in)
+    values, day = _as_if_it_left(weighed_in), dt.date.fromisoformat(weighed_in["date"])
+    if "ticket" not in values or ticket_numbers.is_taken(project, values["ticket"], day):
+        values["ticket"] = ticket_numbers.next_ticket(project, day, own=True)
+    change.void(load_id := change.add(Load, values), reason)
+    yard.leave(project, values["truck"])
+    return load_id
 
 
-def leave_yard(project: Project, truck: str) -> None:
-    if (waiting := yard(project)).pop(truck, None):
-        project.remember(_YARD, waiting)
-
-
-def _with_names_added(project: Project, change: Change, typed: Mapping[str, str]) -> dict[str, str]:
+def _with_names_added(
+    project: Project, change: Change, typed: Mapping[str, str], eligible: bool | None
+) -> dict[str, str]:
     values, setup = Load.clean(typed), project.setup
-    for field, (kind, usual) in _NAMED.items():
-        named = kind.parse(name=values[field])
-        values[field] = setup.id_of(kind.KIND, named.name) or change.add(kind, {"name": named.name, **usual})
+    usual = {"truck": {"use": "chip van", "fuel": "diesel"}, "source": {"eligible": "yes" if eligible else "no"}}
+    for field, kind in _named(values).items():
+        name = kind.parse(name=values[field]).name
+        known = setup.id_of(kind.KIND, name)
+        if not known and kind is Source and eligible is None:
+            raise Load.fields()[field].error(f"{quoted(name)} is new. Say whether it is eligible.")
+        values[field] = known or change.add(kind, {"name": name, **usual[field]})
     return values

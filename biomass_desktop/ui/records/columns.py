@@ -8,9 +8,10 @@ from biomass_desktop.accounting.lines import LoadLine
 from biomass_desktop.accounting.meters import FROM_RATE
 from biomass_desktop.project import Project
 from biomass_desktop.project.lines import load_lines
+from biomass_desktop.project.scale_house.corrections import corrected
 from biomass_desktop.records import types
 from biomass_desktop.records.base import LIVE, Field, Record, Saved
-from biomass_desktop.records.deliveries import Load
+from biomass_desktop.records.deliveries import Load, Sample
 from biomass_desktop.records.setup import Setup
 from biomass_desktop.records.units import LB_PER_TON
 from biomass_desktop.records.wording import STATE_WORDS, value_text
@@ -22,6 +23,7 @@ class RecordRow(NamedTuple):
     saved: Saved[Any]
     setup: Setup
     load: LoadLine | None = None
+    corrected: bool = False  # a load that has a correction ticket
 
 
 class RecordColumn(NamedTuple):
@@ -33,7 +35,8 @@ class RecordColumn(NamedTuple):
 def rows_of(project: Project, kind: type[Record], records: Sequence[Saved[Any]]) -> list[RecordRow]:
     setup = project.setup
     if kind is Load:
-        return [RecordRow(line.saved, setup, line) for line in load_lines(project, records)]
+        ids = corrected(project, records)
+        return [RecordRow(line.saved, setup, line, line.saved.id in ids) for line in load_lines(project, records)]
     return [RecordRow(one, setup) for one in records]
 
 
@@ -43,6 +46,8 @@ def _field_column(field: Field) -> RecordColumn:
         if isinstance(value, bool):
             return Cell("yes" if value else "no")
         text = value_text(field, row.saved.values.get(field.name, ""), row.setup)
+        if isinstance(field.type, types.Weighing) and "+" in text:
+            return figure(value, None)._replace(tip=f"Weighed in parts: {text}")
         return Cell(text, Decimal(value) if isinstance(value, Decimal | int) else None)
 
     return RecordColumn(Heading(caption(field), isinstance(field.type, types.Number | types.Count)), cell, field.name)
@@ -56,11 +61,42 @@ def _status(row: RecordRow) -> Cell:
         return Cell(STATE_WORDS[saved.state], style="error")
     if saved.provisional:
         return Cell("Provisional", style="warning", tip="It counts on other computers once a developer accepts it")
-    if row.load and not row.load.eligible:
-        return Cell("Not eligible", style="muted")
+    if row.load:
+        return _load_status(row.load, row.corrected)
+    if isinstance(sample := saved.record, Sample) and sample.is_composite:
+        cover = f"{row.setup.name(sample.source)}, {sample.covers_from} to {sample.covers_to}"
+        return Cell(f"Composite{' in the oven' * (sample.moisture is None)}: {cover}", style="muted")
     if "of_load" in saved.derived and not saved.derived["of_load"]:
         return Cell("No load yet", style="warning")
     return Cell("In the oven", style="muted") if saved.derived.get("moisture", "") is None else Cell("")
+
+
+def _load_status(line: LoadLine, is_corrected: bool) -> Cell:
+    load = line.saved.record
+    marks = {
+        "rejected": load.rejected,
+        "outbound": load.direction and " to ".join(filter(None, (load.material or "A load", load.destination))),
+        "corrected": is_corrected and "It has a correction ticket",
+        "not eligible": load.is_delivery and not line.eligible and "It is not in the project's totals",
+        "deduction": load.deduction_lb and f"Less {load.deduction_lb:,.0f} lb {load.deduction_reason}".strip(),
+        "part load": load.partly_unloaded and "It left with part of its load",
+        "composite": line.saved.derived["composite"] and "Its dry tons come from a composite sample",
+    }
+    tips = {word: f"{tip}." for word, tip in marks.items() if tip}
+    style = "warning" if load.rejected or is_corrected else "muted"
+    return Cell(", ".join(tips).capitalize(), style=style, tip=" ".join(tips.values())) if tips else Cell("")
+
+
+def _net(line: LoadLine) -> Cell:
+    """An outbound load's is in grey, as it is in no total of deliveries."""
+    load = line.saved.record
+    if load.direction and not load.rejected:
+        return figure(load.net_tons * LB_PER_TON, 0, style="muted")
+    return _delivered(line, line.wet * LB_PER_TON, 0)
+
+
+def _delivered(line: LoadLine, amount: Decimal, places: int) -> Cell:
+    return figure(amount if line.saved.record.is_delivery else None, places)
 
 
 def _of_load(title: str, order: str, cell: Callable[[LoadLine], Cell]) -> RecordColumn:
@@ -76,16 +112,16 @@ def _derived(title: str, name: str, places: int) -> RecordColumn:
 
 
 def _dry(line: LoadLine, moisture: bool) -> Cell:
-    if line.saved.state != LIVE and line.estimated:
+    if not line.saved.record.is_delivery or (line.saved.state != LIVE and line.estimated):
         return Cell("")
     return figure(line.moisture if moisture else line.dry, 1 if moisture else 2, estimated=line.estimated)
 
 
 _WORKED_OUT: Mapping[str, RecordColumn] = {
     "status": RecordColumn(Heading("Status"), _status, "state"),
-    "net": _of_load("Net (lb)", "wet", lambda line: figure(line.wet * LB_PER_TON, 0)),
-    "vans": _of_load("Loads", "loads", lambda line: figure(Decimal(line.saved.record.vans), 0)),
-    "wet": _of_load("Green tons", "wet", lambda line: figure(line.wet)),
+    "net": _of_load("Net (lb)", "wet", _net),
+    "vans": _of_load("Loads", "loads", lambda line: _delivered(line, Decimal(line.saved.record.vans), 0)),
+    "wet": _of_load("Green tons", "wet", lambda line: _delivered(line, line.wet, 2)),
     "water": _of_load("Moisture (%)", "", lambda line: _dry(line, moisture=True)),
     "dry": _of_load("BDT", "dry", lambda line: _dry(line, moisture=False)),
     "moisture": _derived("Moisture (%)", "moisture", 1),

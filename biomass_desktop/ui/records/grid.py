@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtGui import QKeyEvent, QResizeEvent
 
 from biomass_desktop.project import Project
 from biomass_desktop.records.base import LIVE, Record, Saved
@@ -14,6 +14,8 @@ from biomass_desktop.ui.widgets.table import Cell, CellModel, CellView
 
 _PAGE_ROWS = 32
 _PAGES_KEPT = 16
+_CAN_BE_CUT = ("Truck", "Source", "Landing", "Note")
+_SHORTEST_NAME = "Landing 00 "
 
 
 class RecordModel(CellModel):
@@ -80,7 +82,8 @@ class RecordGrid(CellView):
     def __init__(self, project: Project, kind: type[Record], name: str, empty: str = "", columns: str = "") -> None:
         self.records = RecordModel(project, columns_of(kind, columns))
         super().__init__(self.records, name, empty)
-        self._fitted = False
+        self._wanted: list[int] = []  # each column's width, if there were room for all
+        self._given: list[int] = []
         self.doubleClicked.connect(self._open)
         self.selectionModel().selectionChanged.connect(self.chosen_changed)
 
@@ -89,13 +92,40 @@ class RecordGrid(CellView):
         same = selection == self.records.selection
         chosen, row, top = self.chosen(), self.currentIndex().row(), self.verticalScrollBar().value()
         self.records.select(selection)
-        if not (same and self._fitted):
-            self.fit_columns(_PAGE_ROWS)
-            self._fitted = self.records.size > 3
+        if self._widths() != self._given and same:
+            self._wanted = []  # the user has set them
+        elif self._wanted or not same:
+            self._fit()
         self.verticalScrollBar().setValue(top if same else 0)
         if same and chosen and (row_now := self.records.row_near(chosen.id, row)) is not None:
             self.selectRow(row_now)
         self.chosen_changed.emit()
+
+    def _widths(self) -> list[int]:
+        """Without the last, which takes what is left."""
+        return [self.columnWidth(index) for index in range(len(self.records.headings) - 1)]
+
+    def _fit(self) -> None:
+        self._wanted = self.fitting_widths(_PAGE_ROWS)
+        self._share_width()
+
+    def _share_width(self) -> None:
+        """When the columns do not fit, the longest names are cut short, and never a number or the status."""
+        widths, room = list(self._wanted), self.viewport().width()
+        names = [index for index, heading in enumerate(self.records.headings) if heading.title in _CAN_BE_CUT]
+        least = self.fontMetrics().horizontalAdvance(_SHORTEST_NAME)
+        while sum(widths) > room and names and widths[widest := max(names, key=widths.__getitem__)] > least:
+            widths[widest] -= 4
+        self.horizontalHeader().setStretchLastSection(False)  # or it would keep an earlier width as its least
+        for index, width in enumerate(widths):
+            self.setColumnWidth(index, width)
+        self.horizontalHeader().setStretchLastSection(True)
+        self._given = self._widths()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if self._wanted and self._widths() == self._given:
+            self._share_width()
 
     def chosen(self) -> Saved[Record] | None:
         selection = self.selectionModel().selection()

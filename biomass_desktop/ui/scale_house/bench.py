@@ -9,6 +9,7 @@ from biomass_desktop.project.scale_house import bench
 from biomass_desktop.records.base import Saved
 from biomass_desktop.records.deliveries import HeatingValue, Load, Sample
 from biomass_desktop.records.period import Period, month_name
+from biomass_desktop.records.setup import Setup
 from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.records.dialogs import NewRecordDialog, void_or_restore
 from biomass_desktop.ui.scale_house.key_form import key_in, link_lists
@@ -57,7 +58,7 @@ class BenchPage(Page):
         samples, loads = (one.record for one in self._samples), (one.record for one in self._loads)
         self.oven.show_rows(
             [
-                [_ticket(one.ticket), str(one.date), figure(one.wet_g, None), figure(one.pan_g, None), one.note]
+                [_subject(one, setup), str(one.date), figure(one.wet_g, None), figure(one.pan_g, None), one.note]
                 for one in samples
             ]
         )
@@ -82,7 +83,7 @@ class BenchPage(Page):
         set_tone(self.heating_value, "" if own else "warning")
 
     def focus_first(self) -> None:
-        self.form.focus("ticket")
+        self.form.focus(self.form.first_field)
 
     def _take_sample(self) -> None:
         if (place := self.oven.chosen()) is not None:
@@ -102,6 +103,12 @@ class BenchPage(Page):
 
 def _ticket(number: str) -> Cell:
     return Cell(number) if number else Cell("No ticket", style="muted")
+
+
+def _subject(sample: Sample, setup: Setup) -> Cell:
+    if not sample.is_composite:
+        return _ticket(sample.ticket)
+    return Cell(f"{setup.name(sample.source)}, {sample.covers_from} to {sample.covers_to}", tip="A composite sample")
 
 
 def _count(listed: int) -> str:

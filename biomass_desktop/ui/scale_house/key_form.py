@@ -49,6 +49,16 @@ class KeyForm(QWidget):
         self.notice.setMinimumHeight(self.fontMetrics().lineSpacing() * 2 + 18)  # so that the form keeps still
         self.confirm_button = button("It is right (Ctrl+Enter)", self._confirm, primary=True)
         self.confirm_button.hide()
+        self._yes_or_no = QWidget()
+        answers = {"Alt+Y": True, "Alt+N": False}
+        self._answer_buttons = {key: button("", functools.partial(self._answer, said)) for key, said in answers.items()}
+        self._yes_or_no.setLayout(row(*self._answer_buttons.values()))
+        self._yes_or_no.hide()
+        for key, said in answers.items():
+            QShortcut(QKeySequence(key), self._yes_or_no, functools.partial(self._answer, said))
+        self.questions = column(self.confirm_button, self._yes_or_no, gap=0)
+        self._question = ""
+        self._answers: dict[str, bool] = {}
         self._asked: set[str] = set()
         self._confirmed: set[str] = set()
         self._running: Callable[[], object] = self.advance
@@ -73,7 +83,7 @@ class KeyForm(QWidget):
     def clear(self) -> None:
         for editor in self.editors.values():
             editor.fill("")
-        self._confirmed = set()
+        self._confirmed, self._answers = set(), {}
         self.draft.discard()
 
     def field(self, name: str, remark: QLabel | None = None, title: str = "") -> QVBoxLayout:
@@ -84,6 +94,12 @@ class KeyForm(QWidget):
             remark.setAlignment(Qt.AlignmentFlag.AlignRight)
             remark.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         return column(row(above, (remark, 1), gap=4) if remark else above, self.editors[name], gap=1)
+
+    def optional_row(self, *shares: tuple[str, int]) -> QWidget:
+        """Fields side by side, each with its share of the width, that are shown and hidden together."""
+        made = QWidget()
+        made.setLayout(row(*((self.field(name), share) for name, share in shares)))
+        return made
 
     def typed(self) -> dict[str, str]:
         return {name: editor.typed() for name, editor in self.editors.items()}
@@ -124,6 +140,22 @@ class KeyForm(QWidget):
             self._bring_into_view(self.confirm_button)
         return not open_ones
 
+    def answer_to(self, question: FieldError, yes: str, no: str) -> bool | None:
+        """For a question that has no usual answer, so that no habit can answer it. None while it is being asked."""
+        if str(question) not in self._answers:
+            self.say(str(question), "warning", question.field)
+            self._question, self._again = str(question), self._running
+            for (key, each), text in zip(self._answer_buttons.items(), (yes, no), strict=True):
+                each.setText(f"{text} ({key})")
+            self._yes_or_no.show()
+            self._bring_into_view(self._yes_or_no)
+        return self._answers.get(str(question))
+
+    def _answer(self, said: bool) -> None:
+        if self._question:
+            self._answers[self._question] = said
+            self.attempt(self._again)
+
     def _confirm(self) -> None:
         if self._asked:
             self._confirmed |= self._asked
@@ -131,7 +163,7 @@ class KeyForm(QWidget):
 
     def say(self, text: str, tone: str = "", field: str = "") -> None:
         """With a field, mark it and put the keyboard there, with what was typed kept."""
-        self._asked = set()
+        self._asked, self._question = set(), ""
         self.notice.say(text, tone)
         for name, editor in self.editors.items():
             set_tone(editor, tone if name == field else "")
@@ -139,6 +171,7 @@ class KeyForm(QWidget):
             self.focus(field)
             self._bring_into_view(self.notice)
         self.confirm_button.hide()
+        self._yes_or_no.hide()
 
     def _bring_into_view(self, widget: QWidget) -> None:
         """On a small screen the page scrolls. It must first make room for a message that has just come."""
@@ -153,6 +186,12 @@ class KeyForm(QWidget):
             around.verticalScrollBar().setValue(0)
             around.ensureWidgetVisible(self._to_show, 0, 8)
             around.ensureWidgetVisible(self.focusWidget() or self._to_show, 0, 24)
+
+    def focusNextPrevChild(self, forward: bool) -> bool:
+        moved = super().focusNextPrevChild(forward)
+        if not self.notice.property("tone"):
+            self.say(self.hint())
+        return moved
 
     def start_again(self) -> None:
         self.clear()

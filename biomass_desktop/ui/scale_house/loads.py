@@ -6,7 +6,7 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QWidget
 
 from biomass_desktop.project import Project
-from biomass_desktop.project.scale_house import ticket_numbers
+from biomass_desktop.project.scale_house import corrections, ticket_numbers
 from biomass_desktop.records.base import Record, Saved
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.ui.records.dialogs import NewRecordDialog, RecordDialog
@@ -63,10 +63,8 @@ def open_load(parent: QWidget, workspace: Workspace, load: Saved[Record]) -> Non
     _lock_marks(dialog.form)
 
     def print_if_corrected(load_id: str) -> None:
-        from biomass_desktop.project.scale_house.tickets import differs_in_print
-
         now = project.get(Load, load_id)
-        if now and station(project).prints_each and differs_in_print(load.values, now.values):
+        if now and station(project).prints_each and corrections.differences(load.values, now.values):
             print_ticket(parent, project, now)
 
     dialog.saved.connect(print_if_corrected)

@@ -70,9 +70,9 @@ def _order(name: str) -> list[str]:
 class Picker(LineEditor):
     picked = Signal()
 
-    def __init__(self, noun: str, choices: Callable[[], Choices]) -> None:
+    def __init__(self, noun: str, choices: Callable[[], Choices], *, adds: bool = True) -> None:
         super().__init__()
-        self._noun, self._choices = noun, choices
+        self._noun, self._choices, self._adds = noun, choices, adds
         self._taken = ""
         self.setMaxLength(200)
         # A child of the window rather than a popup, so that the keyboard never leaves the field.
@@ -125,7 +125,7 @@ class Picker(LineEditor):
         self.list.clear()
         for name in found.names:
             self._add_row(f"{name}  ·  {choices[name]}" if choices[name] else name, name)
-        if typed and name_key(typed) not in map(name_key, found.names[:1]):
+        if self._adds and typed and name_key(typed) not in map(name_key, found.names[:1]):
             self._add_row(f"Add {quoted(typed)} as a new {self._noun}", typed)
         self.list.setCurrentRow(0 if typed and (found.sure or not found.names) else -1)
         self._place_list()

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QDialog, QVBoxLayout, QWidget
 
 from biomass_desktop.errors import Refused
 from biomass_desktop.project.scale_house import ticket_numbers
-from biomass_desktop.project.scale_house.weighing import SETTINGS_ID
+from biomass_desktop.project.scale_house.trips import SETTINGS_ID
 from biomass_desktop.project.sync import people
 from biomass_desktop.records.base import LIVE
 from biomass_desktop.records.deliveries import Load

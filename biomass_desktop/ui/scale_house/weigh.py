@@ -4,7 +4,7 @@ import datetime as dt
 import functools
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QKeySequence, QPaintEvent, QShortcut
 from PySide6.QtWidgets import QWidget
 
@@ -39,6 +39,8 @@ class WeighPage(Page):
         self._painted = False
         self._totalled: Setup | None = None  # the setup for which every month's account is worked out already
         self._issued = self._issued_news = ""  # the last load saved here, and what the form said of it
+        self._issued_on = dt.date.today()
+        self._of_other_days: list[str] = []  # saved here today, with an earlier day's date
         self.scale = LiveScale()
         self.form = form = WeighForm(workspace, self.scale)
         self.totals = RunningTotals(self.project)
@@ -74,7 +76,11 @@ class WeighPage(Page):
         self._set_up = button("Connect a scale…", lambda: desks.load("scale_house.scale_setup:set_up_scale")(self))
         self._set_up.setEnabled(not self.workspace.read_only)
         keys = label("Esc clears the form · F6 goes to the lists · Ctrl+P prints", "caption", wrap=True)
-        entry = card("", self._scale_row, self.form, None, row(self._set_up, None), keys)
+        self._other = button("Other cases (F3)", self._offer_cases)
+        self._other.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._other.setToolTip("A trailer, a deduction, or a load that is rejected, partly unloaded or outbound")
+        self._other.setEnabled(not self.workspace.read_only)
+        entry = card("", self._scale_row, self.form, None, row(self._set_up, None), row(self._other, (keys, 1)))
         self._scale_row.hide()
         self._set_up.hide()
         entry.setMinimumWidth(340)
@@ -97,8 +103,9 @@ class WeighPage(Page):
         form = self.form
         writing: dict[str, Callable[[], object]] = {
             "F2": form.capture,
+            "F3": self._offer_cases,
             "F4": form.weigh_in,
-            "F7": functools.partial(form.fill_tare, even_in_the_yard=True),
+            "F7": form.use_stored_tare,
         }
         for key, action in writing.items():
             QShortcut(QKeySequence(key), self, functools.partial(form.attempt, action)).setEnabled(form.isEnabled())
@@ -106,6 +113,10 @@ class WeighPage(Page):
         QShortcut(QKeySequence.StandardKey.Print, self, self._print)
         QShortcut(QKeySequence.StandardKey.Find, self, lambda: self.workspace.go("loads"))
         key_in(self.tickets, QKeySequence.StandardKey.Delete, self._void)
+
+    def _offer_cases(self) -> None:
+        menu = self.form.case_menu
+        menu.popup(self._other.mapToGlobal(QPoint(0, -menu.sizeHint().height())))
 
     def follow_scale(self) -> None:
         """Connect to this computer's scale, as it is now set up."""
@@ -140,8 +151,18 @@ class WeighPage(Page):
 
     def _show_lists(self) -> None:
         self.tickets.empty = "No tickets yet. Type a truck."
-        self.tickets.select(Selection(Load, days=(self.form.day, self.form.day), with_void=True, descending=True))
+        self.tickets.select(self._listed())
         self.yard.refresh()
+
+    def _listed(self) -> Selection:
+        """The day's tickets. Today's also has the one just saved, and those of trucks that stayed past midnight."""
+        day, today = self.form.day, dt.date.today()
+        selection = Selection(Load, days=(day, day), with_void=True, descending=True)
+        others = self._of_other_days if self._issued_on == today else [self._issued]
+        if day != today or not others:
+            return selection
+        ids = (*(one.id for one in self.project.select(selection).all()), *others)
+        return Selection(Load, ids=ids, with_void=True, descending=True)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
@@ -189,7 +210,7 @@ class WeighPage(Page):
         self.form.clear()
         self.form.truck.fill(self.project.setup.name(truck))
         self.form.truck.picked.emit()
-        self.form.focus("tare_lb")
+        self.form.focus(self.form.weight_wanted)
 
     def _left_yard(self, truck: str) -> None:
         if self.form.waiting.get("truck") == truck:
@@ -198,6 +219,11 @@ class WeighPage(Page):
 
     def _note_issued(self, load_id: str) -> None:
         self._issued, self._issued_news = load_id, self.form.notice.text()
+        today, load = dt.date.today(), self.project.get(Load, load_id)
+        if self._issued_on != today:
+            self._issued_on, self._of_other_days = today, []
+        if load and load.record.date != today == self.form.day:
+            self._of_other_days.append(load_id)
         self.tickets.clearSelection()
         self.tickets.scrollToTop()
         if station(self.project).prints_each:

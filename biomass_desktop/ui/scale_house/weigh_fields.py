@@ -2,6 +2,7 @@
 
 import contextlib
 import datetime as dt
+from collections.abc import Iterable
 from decimal import Decimal
 
 from PySide6.QtCore import Signal
@@ -9,16 +10,29 @@ from PySide6.QtWidgets import QPushButton, QSizePolicy
 
 from biomass_desktop.accounting.amounts import shown
 from biomass_desktop.errors import Refused
-from biomass_desktop.project.scale_house import ticket_numbers, weighing
+from biomass_desktop.project.scale_house import ticket_numbers, trips, weighing, yard
 from biomass_desktop.records.base import Values
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.parsing import parse_date
+from biomass_desktop.ui.scale_house.cases import (
+    CASES,
+    DEDUCTION,
+    OUTBOUND,
+    PARTLY,
+    REJECTED,
+    TRAILER,
+    CaseMenu,
+    cases_of,
+)
 from biomass_desktop.ui.scale_house.key_form import KeyForm
 from biomass_desktop.ui.scale_house.live_scale import LiveScale
 from biomass_desktop.ui.scale_house.picker import Choices, Picker
+from biomass_desktop.ui.scale_house.readings import Readings
 from biomass_desktop.ui.widgets.editors import DateEditor, LineEditor
 from biomass_desktop.ui.widgets.layout import Notice, column, label, row, set_tone
 from biomass_desktop.ui.workspace import Workspace
+
+NO_TRAILER = "None"
 
 _HAULS = ("", "chip van", "other")
 _MARKS_OF = {"gross_lb": ("gross_from",), "tare_lb": ("tare_from", "tare_date")}
@@ -33,13 +47,18 @@ class WeighFields(KeyForm):
 
     def __init__(self, workspace: Workspace, scale: LiveScale) -> None:
         self.truck, self.source = Picker("truck", self._trucks), Picker("source", self._sources)
+        self.trailer = Picker("trailer", self._trailers)
+        self.pickers = {"truck": self.truck, "trailer": self.trailer, "source": self.source}
         editors = {
             "truck": self.truck,
+            "trailer": self.trailer,
+            "driver": LineEditor(),
             "gross_lb": LineEditor(number=True),
             "tare_lb": LineEditor(number=True),
             "source": self.source,
             "landing": LineEditor(),
-            "ticket": LineEditor(),
+            "deduction_lb": LineEditor(number=True),
+            **{name: LineEditor() for name in ("deduction_reason", "rejected", "material", "destination", "ticket")},
             "date": DateEditor(lambda: workspace.project.setup.definition.date_order or "mdy"),
             "time": LineEditor(),
             "moisture_pct": LineEditor(number=True),
@@ -53,7 +72,13 @@ class WeighFields(KeyForm):
         self.own_number_wanted = False  # the number of a paper book was cleared
         self.tare_dropped = False  # another date took the stored tare away, and the clerk has not been told
         self._filled: set[str] = set()  # fields that go with the truck, and change when it does
-        self._stored: weighing.StoredTare | None = None
+        self.cases: set[str] = set()
+        self._filled_cases: set[str] = set()
+        self.trailers_pulled: list[str] = []  # by a tractor that swaps them, whose trailer must be named
+        self._known_trailers: list[str] | None = None
+        self.stored: trips.StoredTare | None = None
+        self.readings = Readings()
+        self.case_menu = CaseMenu(self)
         self._day = dt.date.today()
         self._remarks = {name: label(" ", "caption") for name in ("truck", "gross_lb", "tare_lb")}
         self.other_day = Notice()
@@ -63,7 +88,9 @@ class WeighFields(KeyForm):
         self.save_button.setProperty("role", "primary")
         self._lay_out()
         self.truck.picked.connect(self._truck_picked)
+        self.trailer.picked.connect(self._trailer_picked)
         self.source.picked.connect(self._source_picked)
+        self.set_cases(())
         editors["date"].editingFinished.connect(self.look_at_day)
 
     def _lay_out(self) -> None:
@@ -73,16 +100,28 @@ class WeighFields(KeyForm):
         for name in self._remarks:
             self.editors[name].setProperty("role", "main")
         truck, gross, tare = (self.field(name, remark) for name, remark in self._remarks.items())
-        field = self.field
+        for name, hint in (
+            ("deduction_reason", "Rock, dirt or snow"),
+            ("rejected", "Why"),
+            ("material", "Such as ash"),
+        ):
+            self.editors[name].setPlaceholderText(hint)
+        field, optional = self.field, self.optional_row
+        self._source_row = optional(("source", 1), ("landing", 1))
+        self._rows = {
+            name: optional(*((each, 1) for each in case.fields)) for name, case in CASES.items() if case.fields
+        }
         self.setLayout(
             column(
                 self.other_day,
                 truck,
+                self._rows[TRAILER],
                 row((gross, 1), (tare, 1)),
-                row((field("source"), 1), (field("landing"), 1)),
+                self._source_row,
+                *(self._rows[name] for name in (OUTBOUND, DEDUCTION, REJECTED)),
                 row((self.net, 1), self.weigh_in_button, self.save_button),
                 self.notice,
-                self.confirm_button,
+                self.questions,
                 row((field("ticket"), 5), (field("date"), 5), (field("time"), 3)),
                 row((field("moisture_pct"), 5), (field("note"), 8)),
                 gap=4,
@@ -90,12 +129,18 @@ class WeighFields(KeyForm):
         )
 
     def _trucks(self) -> Choices:
-        setup, yard = self.project.setup, weighing.yard(self.project)
+        setup, waiting = self.project.setup, yard.waiting(self.project)
         choices: dict[str, str | None] = {}
         for id_, name in setup.names("vehicle").items():
             hauls = setup.vehicles[id_].use in _HAULS and not setup.vehicles[id_].retired
-            choices[name] = "in the yard" if id_ in yard else "" if hauls else None
+            choices[name] = "in the yard" if id_ in waiting else "" if hauls else None
         return choices
+
+    def _trailers(self) -> Choices:
+        if self._known_trailers is None:
+            self._known_trailers = trips.trailers(self.project, self.day)
+        pulled = dict.fromkeys(self.trailers_pulled, "pulled lately")
+        return {**dict.fromkeys((*self._known_trailers, NO_TRAILER), ""), **pulled}
 
     def _sources(self) -> Choices:
         setup = self.project.setup
@@ -112,7 +157,7 @@ class WeighFields(KeyForm):
     def look_at_day(self) -> None:
         if self.day != self._day:
             self._day = self.day
-            if "tare_lb" in self._filled or not self.editors["tare_lb"].typed():
+            if self.marks.get("tare_from") == "stored" or not self.editors["tare_lb"].typed():
                 had_one = self.tare_dropped or self.marks.get("tare_from") == "stored"
                 self.fill_tare()
                 self.tare_dropped = had_one and not self.editors["tare_lb"].typed()
@@ -133,60 +178,125 @@ class WeighFields(KeyForm):
     def _truck_id(self) -> str:
         return self.project.setup.id_of("vehicle", self.truck.name) or ""
 
+    @property
+    def trailer_name(self) -> str:
+        return "" if self.trailer.name == NO_TRAILER else self.trailer.name
+
+    @property
+    def trailer_is_open(self) -> bool:
+        """Whether it has yet to be said which trailer the truck has."""
+        return not self.trailer.name and bool(self.trailers_pulled or self.trailer.typed())
+
+    @property
+    def case_values(self) -> dict[str, str]:
+        return {field: text for name in self.cases for field, text in CASES[name].values.items()}
+
+    @property
+    def weights(self) -> tuple[str, str]:
+        """The weight on the way in, and the one on the way out."""
+        return weighing.weights_in_order(self.case_values)
+
+    @property
+    def weight_wanted(self) -> str:
+        """The weight that the truck has now, and that Enter reads."""
+        if REJECTED in self.cases or (self.marks.get("tare_from") == "stored" and not self.waiting):
+            return "gross_lb"
+        return self.weights[bool(self.waiting)]
+
+    def set_cases(self, cases: Iterable[str]) -> None:
+        """Show their fields. What is hidden is emptied, so that nothing is saved unseen."""
+        self.cases = set(cases)
+        self.case_menu.tick(self.cases)
+        hidden = [field for name, case in CASES.items() if name not in self.cases for field in case.fields]
+        hidden += ("source", "landing") * (OUTBOUND in self.cases)
+        for name in hidden:
+            self.editors[name].fill("")
+        for name, shown_row in self._rows.items():
+            shown_row.setVisible(name in self.cases)
+        self._source_row.setVisible(OUTBOUND not in self.cases)
+        self.editors["tare_lb"].setEnabled(REJECTED not in self.cases)
+        if REJECTED in self.cases:
+            self.drop_weight("tare_lb")
+
     def _truck_picked(self) -> None:
         for name in self._filled:
             self.editors[name].fill("")
             self._unmark(name)
         self.ticket_is_typed &= "ticket" not in self._filled
-        self._filled = set()
-        truck, setup = self._truck_id(), self.project.setup
-        self.waiting = waiting = weighing.yard(self.project).get(truck, {})
-        trip = weighing.last_trip(self.project, truck, self.day) if truck else weighing.LastTrip()
-        known = dict(waiting or {"source": trip.source, "landing": trip.landing})
-        known["source"] = setup.name(known["source"])
-        if not waiting and self.source.typed() not in ("", known["source"]):
-            known = {}
+        self._filled, chosen = set(), self.cases - self._filled_cases
+        truck = self._truck_id()
+        self.waiting = waiting = yard.waiting(self.project).get(truck, {})
+        if waiting:
+            known = {**waiting, "source": self.project.setup.name(waiting.get("source", ""))}
+            self.trailers_pulled = []
+            chosen -= {OUTBOUND, *CASES[OUTBOUND].excludes * ("direction" in waiting)}
+        else:
+            known, self.trailers_pulled = trips.last_trip(self.project, truck, self.day) if truck else ({}, [])
+            if self.source.typed() not in ("", known.get("source")) or chosen & {*CASES[OUTBOUND].excludes}:
+                known = {
+                    name: text for name, text in known.items() if name not in ("direction", *CASES[OUTBOUND].fields)
+                }
+            if self.source.typed() not in ("", known.get("source")):
+                known = {name: text for name, text in known.items() if name not in ("source", "landing")}
         for name in known.keys() & self.editors.keys() - {"truck", "date", "time"}:
             if waiting or not self.editors[name].typed():
                 self.editors[name].fill(known[name])
                 self._filled.add(name)
+        self._filled_cases = (cases_of(known) | {*[TRAILER] * bool(self.trailers_pulled)}) - chosen
+        self.set_cases(chosen | self._filled_cases)
         if waiting:
-            self.marks["gross_from"] = waiting["gross_from"]
+            self._unmark(first := self.weights[0])
+            self.marks[_MARKS_OF[first][0]] = waiting[_MARKS_OF[first][0]]
             self.ticket_is_typed |= "ticket" in waiting
         self.offer_ticket()
         self.fill_tare(keep=bool(self.editors["tare_lb"].typed()))
         self.draft.typed()
         self.say(self.hint())
 
+    def _trailer_picked(self) -> None:
+        self._filled.discard("trailer")
+        self.renew_tare()
+        self.draft.typed()
+
+    def renew_tare(self) -> None:
+        """A stored tare follows the trailer and the kind of load. One that was weighed or typed stays."""
+        self.fill_tare(keep=bool(self.editors["tare_lb"].typed()) and self.marks.get("tare_from") != "stored")
+
     def _source_picked(self) -> None:
         if "landing" in self._filled or not self.editors["landing"].typed():
             source = self.project.setup.id_of("source", self.source.name)
-            self.editors["landing"].fill(weighing.last_landing(self.project, source, self.day) if source else "")
+            self.editors["landing"].fill(trips.last_landing(self.project, source, self.day) if source else "")
             self._filled.add("landing")
         self._filled.discard("source")
         self.draft.typed()
 
     def fill_tare(self, *, keep: bool = False, even_in_the_yard: bool = False) -> None:
-        """Put in the truck's stored tare, if it has one that may be used."""
+        """Put in the stored tare of the tractor and trailer, if they have one that may be used."""
         truck, self.tare_dropped = self._truck_id(), False
-        self._stored = stored = weighing.last_trip(self.project, truck, self.day).tare if truck else None
-        if not keep:
-            self.editors["tare_lb"].fill("")
-            self._unmark("tare_lb")
-            if stored and not stored.expired and (even_in_the_yard or not self.waiting):
-                self.take_weight("tare_lb", stored.pounds, {"tare_from": "stored", "tare_date": str(stored.weighed)})
+        applies = truck and not self.trailer_is_open and not self.cases & {REJECTED, PARTLY}
+        self.stored = stored = trips.stored_tare(self.project, truck, self.trailer_name, self.day) if applies else None
+        if not keep and "tare_lb" not in self.waiting:
+            self.drop_weight("tare_lb")
+            if stored and stored.usable and (even_in_the_yard or not self.waiting):
+                marks = {"tare_from": "stored", "tare_date": str(stored.weighed)}
+                self.take_weight("tare_lb", shown(stored.pounds, None), marks)
                 self._filled.add("tare_lb")
         self._describe()
 
-    def take_weight(self, name: str, pounds: Decimal, marks: Values) -> None:
-        self.editors[name].fill(shown(pounds, None))
-        self._unmark(name)
-        self._filled.discard(name)
+    def take_weight(self, name: str, text: str, marks: Values) -> None:
+        self.drop_weight(name)
+        self.editors[name].fill(text)
         self.marks.update(marks)
         self.draft.typed()
         self._describe()
 
+    def drop_weight(self, name: str) -> None:
+        self.editors[name].fill("")
+        self._unmark(name)
+        self._filled.discard(name)
+
     def _unmark(self, name: str) -> None:
+        self.readings.on_form.pop(name, None)
         for mark in _MARKS_OF.get(name, ()):
             self.marks.pop(mark, None)
 
@@ -196,28 +306,15 @@ class WeighFields(KeyForm):
         if name == "ticket":
             self.ticket_is_typed = bool(self.editors[name].typed())
             self.own_number_wanted = not self.ticket_is_typed
-        if name in _MARKS_OF:
+        if name == "trailer":
+            self.renew_tare()
+        elif name in (*_MARKS_OF, "deduction_lb"):
             self._describe()
         super().edited(name)
 
-    def hint(self) -> str:
-        typed = self.typed()
-        read = "Press Enter to read the scale, or type" if self.scale.is_set_up else "Type"
-        if not self.truck.name:
-            return "Type the truck, then Enter."
-        if self.waiting and not typed["tare_lb"]:
-            return f"{read} the tare." + " F7 uses the stored tare." * bool(self._stored and not self._stored.expired)
-        if not typed["gross_lb"]:
-            return f"{read} the gross."
-        if not typed["tare_lb"] and self.focused() == "gross_lb":
-            return "Enter goes on to the tare."
-        if not typed["tare_lb"]:
-            return "Type the tare, or leave it blank to weigh the truck in. Then press Enter."
-        return "Enter saves the ticket." if typed["source"] else "Type the source, then press Enter."
-
     def _describe(self) -> None:
         """The remarks under the truck and the weights, and the net."""
-        typed, stored, setup = self.typed(), self._stored, self.project.setup
+        typed, stored, setup = self.typed(), self.stored, self.project.setup
         remarks = dict.fromkeys(self._remarks, (" ", ""))
         if self.waiting:
             since = (
@@ -226,6 +323,8 @@ class WeighFields(KeyForm):
             remarks["truck"] = f"Weighing out; in the yard since {since}", "good"
         elif self.truck.name and not setup.id_of("vehicle", self.truck.name):
             remarks["truck"] = "New truck: will be added as a diesel chip van", "warning"
+        elif OUTBOUND in self.cases:
+            remarks["truck"] = "Outbound load", "good"
         for name, (mark, *_) in _MARKS_OF.items():
             if typed[name]:
                 remarks[name] = "from the scale" if self.marks.get(mark) == "scale" else "typed", ""
@@ -233,23 +332,31 @@ class WeighFields(KeyForm):
             remarks["tare_lb"] = f"stored {_in_short(dt.date.fromisoformat(self.marks['tare_date']))}", ""
         elif stored and stored.expired and not typed["tare_lb"]:
             remarks["tare_lb"] = f"expired: {_in_short(stored.weighed)}", "warning"
+        elif stored and stored.doubt and not typed["tare_lb"]:
+            remarks["tare_lb"] = "weigh it again", "warning"
+        elif PARTLY in self.cases:
+            remarks["tare_lb"] = "still part loaded", "warning"
         for name, (text, tone) in remarks.items():
             self._remarks[name].setText(text)
             set_tone(self._remarks[name], tone)
-        self.net.setText(f"Net {self._net(typed)}")
+        self.net.setText("Rejected" if REJECTED in self.cases else f"Net {self._net(typed)}")
 
     @staticmethod
     def _net(typed: Values) -> str:
         with contextlib.suppress(Refused, KeyError):
-            weights = Load.clean({name: typed[name] for name in _MARKS_OF})
+            weights = Load.clean({name: typed[name] for name in (*_MARKS_OF, "deduction_lb")})
             gross, tare = (Load.fields()[name].type.read(weights[name]) for name in _MARKS_OF)
-            if isinstance(gross, Decimal) and isinstance(tare, Decimal) and gross > tare:
-                return f"{shown(gross - tare, 0)} lb"
+            less = Load.fields()["deduction_lb"].type.read(weights.get("deduction_lb", "0"))
+            if isinstance(gross, Decimal) and isinstance(tare, Decimal) and isinstance(less, Decimal):
+                return f"{shown(gross - tare - less, 0)} lb" if gross > tare + less else "—"
         return "—"
 
     def clear(self, kept: Values | None = None) -> None:
         super().clear()
-        self.marks, self.waiting, self._filled, self._stored = {}, {}, set(), None
+        self.marks, self.waiting, self._filled, self.stored = {}, {}, set(), None
+        self._filled_cases, self.trailers_pulled, self._known_trailers = set(), [], None
+        self.readings.on_form.clear()
+        self.set_cases(())
         self.ticket_is_typed = self.own_number_wanted = self.tare_dropped = False
         for name, text in (kept or {}).items():
             self.editors[name].fill(text)
@@ -260,8 +367,10 @@ class WeighFields(KeyForm):
     def state(self) -> object:
         return {
             "typed": self.typed(),
-            "picked": [name for name, picker in (("truck", self.truck), ("source", self.source)) if picker.name],
+            "picked": [name for name, picker in self.pickers.items() if picker.name],
             "marks": self.marks,
+            "cases": sorted(self.cases),
+            "trailers": self.trailers_pulled,
             "filled": sorted(self._filled),
             "ticket_is_typed": self.ticket_is_typed,
         }
@@ -270,7 +379,8 @@ class WeighFields(KeyForm):
         """Put back what was half typed, unless the crash came just after it was saved."""
         try:
             kept = self.draft.kept()
-            typed = {name: str(kept["typed"][name]) for name in self.editors}
+            typed = {name: str(dict(kept["typed"]).get(name, "")) for name in self.editors}
+            cases, trailers = set(kept.get("cases", ())) & CASES.keys(), list(map(str, kept.get("trailers", ())))
             marks = Load.clean(dict(kept["marks"]))
             picked, filled = set(kept["picked"]), set(kept["filled"]) & self.editors.keys()
             ticket_is_typed = bool(kept["ticket_is_typed"])
@@ -281,10 +391,12 @@ class WeighFields(KeyForm):
             truck and weighing.is_issued(self.project, typed["ticket"], truck)
         ):
             return False
+        self.set_cases(cases)
+        self.trailers_pulled = trailers
         for name, text in typed.items():
             (self.editors[name].fill if name in picked else self.editors[name].setText)(text)
         self.marks, self._filled, self.ticket_is_typed = marks, filled, ticket_is_typed
-        self.waiting = weighing.yard(self.project).get(self._truck_id(), {})
+        self.waiting = yard.waiting(self.project).get(self._truck_id(), {})
         self._day = self.day
         self._show_day()
         self.fill_tare(keep=True)

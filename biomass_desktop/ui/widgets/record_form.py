@@ -11,7 +11,7 @@ from biomass_desktop.project.warnings import warnings_for
 from biomass_desktop.records.base import NAMED_KINDS, Field, Record, Values
 from biomass_desktop.ui.drafts import Draft
 from biomass_desktop.ui.widgets.editors import ChoiceEditor, FlagEditor, caption, editor_for
-from biomass_desktop.ui.widgets.layout import GAP, Notice, button, column, label, set_tone, tooltip
+from biomass_desktop.ui.widgets.layout import GAP, Notice, button, column, label, set_tone, timer, tooltip
 from biomass_desktop.ui.workspace import Workspace
 
 _WIDE_TEXT = 500  # a text field that may be this long takes a whole row, or half of a wide one
@@ -117,6 +117,8 @@ class RecordForm(QWidget):
             self._unfold(name)
         if hidden:
             self.focus(hidden[0])
+            # Once the scroll area has grown to hold them.
+            timer(self, 20, lambda: self._bring_into_view(self.editors[hidden[0]]), once=True).start()
         self.more.hide()
 
     def _offer_names(self) -> None:

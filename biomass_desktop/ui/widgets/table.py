@@ -121,12 +121,18 @@ class CellView(QTableView):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
 
     def fit_columns(self, rows: int = 40) -> None:
-        """Size the columns to their headings and first rows, without asking Qt to measure every cell."""
+        for index, width in enumerate(self.fitting_widths(rows)):
+            self.setColumnWidth(index, width)
+
+    def fitting_widths(self, rows: int) -> list[int]:
+        """By the headings and first rows, without asking Qt to measure every cell."""
         width = self.fontMetrics().horizontalAdvance
         sample = [self._cells.cells(row) for row in range(min(rows, self._cells.size))]
+        widths = []
         for index, heading in enumerate(self._cells.headings):
             widest = max((width(cells[index].text) for cells in sample if index < len(cells)), default=0)
-            self.setColumnWidth(index, min(340, int(max(widest, *map(width, heading.title.split("\n"))) * 1.07) + 22))
+            widths.append(min(340, int(max(widest, *map(width, heading.title.split("\n"))) * 1.07) + 22))
+        return widths
 
     def selected_rows(self) -> list[int]:
         ranges = self.selectionModel().selection()

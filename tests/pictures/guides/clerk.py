@@ -15,6 +15,7 @@ from biomass_desktop.project import Project
 from biomass_desktop.project.scale_house.tickets import ticket_pdf
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.scale import Settings, settings
+from biomass_desktop.ui.scale_house.cases import DEDUCTION, TRAILER
 from biomass_desktop.ui.scale_house.scale_setup import ScaleSetup, set_up_scale
 from biomass_desktop.ui.scale_house.station import Station, set_station
 from biomass_desktop.ui.scale_house.weigh import WeighPage
@@ -71,8 +72,8 @@ def pictures(studio: Studio) -> None:
         assert isinstance(page, WeighPage)
 
         def drive_on(time: str, truck: str, pounds: int) -> None:
-            indicator.pounds = pounds
-            _wait(lambda: (reading := page.scale.reading()) and reading.weight == pounds)
+            for indicator.pounds in (0, pounds):
+                _wait(lambda: (reading := page.scale.reading()) and reading.weight == indicator.pounds)
             page.form.editors["time"].fill(time)
             studio.type(f"{truck}\n")
 
@@ -83,6 +84,17 @@ def pictures(studio: Studio) -> None:
         studio.type("\n\nmill\n")
         drive_on("", "12", 78_060)
         studio.shoot("clerk-weigh", window)
+
+        page.form.start_again()
+        drive_on("", "14", 79_020)
+        page.form.toggle(TRAILER)
+        studio.type("T-48\n")
+        page.form.capture()
+        studio.type("\t32140")
+        page.form.toggle(DEDUCTION)
+        studio.type("600\nRock")
+        studio.shoot("clerk-cases", page.form.parentWidget() or page)
+        page.form.start_again()
 
         window.show_page("bench")
         studio.type("1\n612.4\n101.2\n2\n598.7\n100.8\n3\n640.1\n101.5\n1\n417.9")

@@ -6,7 +6,7 @@ import io
 import pytest
 from pypdf import PdfReader
 
-from biomass_desktop.project.scale_house.tickets import delivery_sheet, ticket_pdf
+from biomass_desktop.project.scale_house.tickets import certificate_lacks, delivery_sheet, note_printed, ticket_pdf
 from biomass_desktop.records.sources import Source
 from biomass_desktop.records.ticket_settings import TicketSettings
 from tests.projects import load
@@ -121,3 +121,92 @@ def test_the_delivery_sheet_lists_the_day_and_adds_it_up(project, ticket):
 
 def test_a_day_with_no_loads_says_so(project):
     assert "Nothing was delivered" in text(delivery_sheet(project, DAY))
+
+
+@pytest.fixture
+def licensed(project):
+    settings = {"place": "Gate 2", "consignee": "The plant", "owner": "Ridge Timber", "legend": "The legend"}
+    project.add(TicketSettings, {"certificate": "yes", "weighmaster": "Example Power LLC", **settings})
+    project.correct("vehicle:van1", {"plate": "9ABC123", "hauler": "Example Hauling"}, "Known now")
+    load(project, ticket="900", date="2025-06-01", truck="Van 1", tare_lb=31400, weigher="Night shift")
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_a_certificate_names_who_took_each_weight(project, licensed, ticket, paper):
+    pdf = ticket_pdf(project, ticket, paper)
+    assert (certificate_lacks(project, ticket), len(pages(pdf))) == ([], 1)
+    for expected in (
+        "WEIGHMASTER CERTIFICATE Example Power LLC",
+        "Van 1, plate 9ABC123",
+        "read from the scale, weighed by Day shift",
+        "stored, weighed 2025-06-01 by Night shift",
+        "The legend",
+        "no legal-for-trade approval",
+    ):
+        assert expected in text(pdf)
+
+
+def test_an_incomplete_certificate_is_a_plain_ticket_that_says_what_it_lacks(project, licensed):
+    load_id = load(project, ticket="1", truck="Van 1", trailer="T-40")
+    lacks = [each.partition(" (")[0] for each in certificate_lacks(project, load_id)]
+    assert lacks == ["who weighed the gross", "who weighed the tare", "the license plate of T-40"]
+    printed = text(ticket_pdf(project, load_id))
+    assert ("WEIGHMASTER" in printed, "The legend" in printed, "; ".join(lacks) in printed) == (False, False, True)
+
+
+def test_a_corrected_certificate_comes_with_its_original_marked_incorrect(project, licensed, ticket):
+    project.correct(ticket, {"gross_lb": 78040}, "The driver was in the cab")
+    new, old = (" ".join(page.extract_text().split()) for page in pages(ticket_pdf(project, ticket)))
+    assert ("Replaces ticket 000981." in new, "in the cab" in new, "INCORRECT" in new) == (True, True, False)
+    assert (old.count("INCORRECT"), "Replaced by ticket 000981 C1" in old, "Gross 78,240" in old) == (2, True, True)
+
+
+def test_a_reprint_says_so_and_a_correction_starts_afresh(project, ticket):
+    assert "REPRINT" not in text(ticket_pdf(project, ticket))
+    note_printed(project, ticket)
+    assert "REPRINT" in text(ticket_pdf(project, ticket))
+    project.correct(ticket, {"gross_lb": 78040}, "Misread")
+    assert "REPRINT" not in text(ticket_pdf(project, ticket))
+
+
+KINDS = [
+    (
+        {"rejected": "Metal", "tare_lb": ""},
+        "Rejected for Metal Gross 80,000 lb origin not recorded Weigher's",
+        "0 80,000 REJECTED: Metal",
+    ),
+    (
+        {"deduction_lb": 1000, "deduction_reason": "Rock"},
+        "Gross less tare 50,000 lb Deduction 1,000 lb Rock Net 49,000 lb 24.50 green tons",
+        "50,000 24.50 est. 13.48 less 1,000 lb Rock",
+    ),
+    ({"tare_lb": 60000, "partly_unloaded": "yes"}, "Weight out 60,000 lb", "10.00 est. 5.50 left partly loaded"),
+    (
+        {"gross_lb": "42000+36500", "gross_from": "scale"},
+        "78,500 lb read from the scale as 42,000 + 36,500",
+        "78,500 S",
+    ),
+    (
+        {"truck": "Van 1", "trailer": "T-40", "driver": "Relief"},
+        "Vehicle Van 1 Trailer T-40 Driver Relief",
+        "Van 1 + T-40",
+    ),
+    (
+        {"source": "", "direction": "out", "material": "Ash", "destination": "Landfill"},
+        "Commodity Ash Owner — Consignee Landfill",
+        "Ash Landfill 80,000 30,000 50,000 25.00 Total Ash 50,000 25.00",
+    ),
+]
+
+
+@pytest.mark.parametrize(("typed", "on_ticket", "on_sheet"), KINDS)
+def test_every_kind_of_load_prints(project, typed, on_ticket, on_sheet):
+    load_id = load(project, ticket="1", **typed)
+    assert on_ticket in text(ticket_pdf(project, load_id))
+    assert on_sheet in text(delivery_sheet(project, DAY))
+
+
+def test_the_sheets_totals_are_of_deliveries_alone(project):
+    for number, (typed, *_) in enumerate(KINDS, 1):
+        load(project, ticket=number, **typed)
+    assert "Total 4 168,500 83.75" in text(delivery_sheet(project, DAY))

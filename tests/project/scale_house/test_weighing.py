@@ -3,7 +3,7 @@ import datetime as dt
 import pytest
 
 from biomass_desktop.errors import FieldError
-from biomass_desktop.project.scale_house import weighing
+from biomass_desktop.project.scale_house import trips, weighing, yard
 from biomass_desktop.project.warnings import warnings_for
 from biomass_desktop.records.deliveries import Load, Sample
 from biomass_desktop.records.ticket_settings import TicketSettings
@@ -19,8 +19,9 @@ MARKED = {"truck": "Van 1", "gross_from": "scale", "tare_from": "stored", "tare_
 def test_using_a_stored_tare_does_not_make_it_younger(project, days, on, expired):
     project.add(TicketSettings, {"tare_days": days})
     weighed = dt.date(2025, 6, 1)
+    load(project, truck="Van 1", date=weighed)
     load(project, **MARKED, date="2025-06-03")
-    assert weighing.last_trip(project, VAN, weighed + dt.timedelta(days=on)).tare == (30000, weighed, expired)
+    assert trips.stored_tare(project, VAN, "", weighed + dt.timedelta(days=on)) == (30000, weighed, expired, "")
 
 
 def test_a_void_ticket_a_daily_total_and_a_later_day_give_no_tare(project):
@@ -28,17 +29,17 @@ def test_a_void_ticket_a_daily_total_and_a_later_day_give_no_tare(project):
     project.void(load(project, truck="Van 1", date="2025-06-02", tare_lb=31000), "Wrong truck")
     load(project, truck="Van 1", date="2025-06-03", loads=2, gross_lb=160000, tare_lb=60000)
     load(project, truck="Van 1", date="2025-06-20", tare_lb=32000)
-    assert weighing.last_trip(project, VAN, dt.date(2025, 6, 10)).tare == (30000, dt.date(2025, 6, 1), False)
+    assert trips.stored_tare(project, VAN, "", dt.date(2025, 6, 10)) == (30000, dt.date(2025, 6, 1), False, "")
 
 
 def test_a_ticket_and_leaving_the_yard_are_one_transaction(project):
     with project.changing() as change:
         weighing.weigh_in(project, change, TYPED)
     with pytest.raises(KeyboardInterrupt), project.changing() as change:
-        weighing.issue(project, change, {**TYPED, "tare_lb": "30000", "source": "Town"})
-        assert weighing.yard(project) == {}
+        weighing.issue(project, change, {**TYPED, "tare_lb": "30000", "source": "Town"}, eligible=True)
+        assert yard.waiting(project) == {}
         raise KeyboardInterrupt
-    assert (list(weighing.yard(project)), project.find(Load).count()) == ([VAN], 0)
+    assert (list(yard.waiting(project)), project.find(Load).count()) == ([VAN], 0)
     assert project.setup.id_of("source", "Town") is None
 
 
@@ -46,7 +47,9 @@ def test_a_clerk_may_add_a_truck_and_a_source(project, tmp_path):
     office = Computer.of(project, tmp_path)
     gate = office.invite("Gate", "clerk")
     with gate.project.changing() as change:
-        weighing.issue(gate.project, change, {**TYPED, "tare_lb": "30000", "truck": "Mack 3", "source": "Town"})
+        weighing.issue(
+            gate.project, change, {**TYPED, "tare_lb": "30000", "truck": "Mack 3", "source": "Town"}, eligible=True
+        )
     exchange(office, gate)
     assert project.report("2025")["BM_T_W"] == 24
     assert "Town has no disposal shares." in project.report("2025").missing

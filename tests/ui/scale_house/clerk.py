@@ -37,6 +37,11 @@ class Clerk:
             QApplication.processEvents()
 
     def drive_on(self, pounds, **flags):
+        """The truck before drives off first."""
+        self.move_to(0)
+        self.move_to(pounds, **flags)
+
+    def move_to(self, pounds, **flags):
         self.indicator.sending = toledo(pounds, **flags)
 
         def arrived():

@@ -1,8 +1,10 @@
 import datetime as dt
+from decimal import Decimal
 
 import pytest
 
 from biomass_desktop.records.deliveries import HeatingValue, Load, Sample
+from biomass_desktop.records.selection import Selection
 from biomass_desktop.ui.records.dialogs import NewRecordDialog
 from tests.projects import load
 from tests.ui.driving import fill_in, press, shown_dialog, table_text, visible_text
@@ -110,3 +112,76 @@ def test_a_lab_result_goes_in_here_too(bench, qtbot):
     press(dialog, "Save")
     assert bench.project.find(HeatingValue).count() == 1
     assert "In use: 8,720 Btu/dry lb" in visible_text(bench.page)
+
+
+def test_a_truck_in_the_yard_is_sampled_by_the_number_that_it_got_on_the_way_in(clerk):
+    clerk.keys("12\n78240<F4>")
+    assert "-0001: Van 12 is in the yard" in clerk.message
+    clerk.keys("1\n77000\n")
+    form = clerk.window.show_page("bench").form
+    clerk.keys("1\n\n50\n")
+    assert "Moisture 50.0%" in form.notice.text()
+    clerk.window.show_page("weigh")
+    clerk.keys("12\n31400\n")
+    dry = {one.record.truck: (one.record.ticket[-1], one.number("dry")) for one in clerk.project.find(Load).all()[4:]}
+    assert dry == {"vehicle:van12": ("1", Decimal("11.71")), "vehicle:van1": ("2", None)}
+
+
+def test_a_sample_saved_under_bare_digits_finds_its_load_with_its_dry_weight(clerk):
+    clerk.project.add(Sample, {"date": dt.date.today(), "ticket": "1", "wet_g": 500})
+    clerk.keys("12\n78240\n")
+    clerk.window.show_page("bench")
+    clerk.keys("1\n250\n")
+    assert (dry_tons(clerk.project, clerk.weighed[0].ticket), clerk.project.find(Sample).count()) == (
+        Decimal("11.71"),
+        1,
+    )
+
+
+def test_digits_mean_todays_ticket_and_not_last_years_paper_one(clerk):
+    load(clerk.project, ticket="1")
+    clerk.keys("12\n78240\n")
+    form = clerk.window.show_page("bench").form
+    clerk.keys("1\n")
+    assert form.typed()["ticket"] == clerk.weighed[0].ticket
+    clerk.keys("<Esc>#1\n")
+    assert "2025-06-10" in form.about.text()
+
+
+@pytest.mark.parametrize("label", ["901,902,903", "901, 902 and 903", "901 902 903", "901-903"])
+def test_a_list_samples_each_ticket_and_any_of_them_takes_the_dry_weight(bench, label):
+    bench.keys(f"{label}\n600\n100\n902\n400\n")
+    assert [dry_tons(bench.project, str(ticket)) for ticket in range(901, 905)] == [
+        15,
+        Decimal("14.7"),
+        Decimal("14.58"),
+        None,
+    ]
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ("901,977\n", "no load has ticket 977"),
+        ("901,904\n\n40\n", "come from Flat and Ridge"),
+        ("901\n500\n\n901,902\n", "902 is not in its pan"),
+        ("901\n\n40\n901\n310\n\n", "measured already"),
+        ("<Alt+C>Town\n", "which is “Town”"),
+        ("<Alt+C>ri\n1/1/2025\n1/7/2025\n\n40\n", "covers nothing"),
+    ],
+)
+def test_what_would_sample_nothing_or_the_wrong_load_is_stopped(bench, keys, words):
+    bench.keys(keys)
+    assert words in bench.message
+    assert bench.form.notice.property("tone") in ("warning", "error")
+
+
+def test_a_composite_waits_in_the_oven_and_then_covers_its_sources_loads(bench):
+    yesterday = dt.date.today() - dt.timedelta(days=1)
+    bench.keys(f"<Alt+C>ri\n{yesterday}\n{yesterday}\n500\n\n")
+    assert tickets(bench.page.oven) == [f"Ridge, {yesterday} to {yesterday}"]
+    bench.keys("<F6>\n300\n")
+    assert (dry_tons(bench.project, "901"), tickets(bench.page.unsampled)) == (15, ["904"])
+    page = bench.window.show_page("samples")
+    page.show_records(Selection(Sample))
+    assert table_text(page.grid)[0]["Status"] == f"Composite: Ridge, {yesterday} to {yesterday}"

@@ -2,10 +2,11 @@
 
 import datetime as dt
 
-from PySide6.QtWidgets import QMessageBox
+from PySide6.QtWidgets import QApplication, QMessageBox
 
-from biomass_desktop.project.scale_house import weighing
+from biomass_desktop.project.scale_house import trips
 from biomass_desktop.records.deliveries import Load
+from biomass_desktop.records.ticket_settings import TicketSettings
 from biomass_desktop.ui.records.dialogs import NewRecordDialog, RecordDialog
 from biomass_desktop.ui.scale_house.settings import TicketSettingsDialog, ticket_settings
 from biomass_desktop.ui.scale_house.station import Station, set_station, station
@@ -103,7 +104,7 @@ def test_the_settings_reach_the_next_ticket(clerk, qtbot):
     assert ("not a number" in dialog.form.notice.text(), station(clerk.project)) == (True, Station())
     fill_in(dialog.form, tare_days="7")
     press(dialog, "Save")
-    assert weighing.ticket_settings(clerk.project).tare_life == 7
+    assert trips.ticket_settings(clerk.project).tare_life == 7
 
     with qtbot.waitActive(clerk.window):
         clerk.window.activateWindow()
@@ -117,3 +118,30 @@ def test_a_missing_printer_is_named_and_the_ticket_is_still_saved(clerk, qtbot):
     clerk.keys("12\n78240\n")
     assert "“Gone” was not found" in shown_dialog(qtbot, QMessageBox).text()
     assert len(clerk.weighed) == 1
+
+
+def test_what_a_certificate_lacks_is_said_before_it_prints_and_a_second_print_is_a_reprint(clerk, qtbot):
+    clerk.project.add(TicketSettings, {"certificate": "yes"})
+    clerk.keys("12\n78240\t31400\n")
+    for is_reprint in (False, True):
+        press(clerk.page, "Print")
+        question = shown_dialog(qtbot, QMessageBox)
+        assert "the license plate of Van 12 (Setup › Fleet)" in question.text()
+        press(question, "Print a plain ticket")
+        assert ("REPRINT" in previewed(qtbot)[0]) == is_reprint
+
+
+def test_corrected_tickets_are_marked_and_long_names_give_way_to_the_status(clerk):
+    clerk.project.correct("source:ridge", {"name": "Ridge Road Shaded Fuel Break, Phase Two, North Unit"}, "In full")
+    clerk.keys("12\n78240\n1\n77000\n2\n76000\n7\n75000\n")
+    first, second, third, _ = (one.id for one in clerk.project.find(Load).all()[4:])
+    with clerk.window.workspace.changing() as change:
+        change.correct(first, {"deduction_lb": 500}, "Rock")
+        change.correct(second, {"note": "Wet day"}, "Noted")
+        change.correct(third, {"ticket": "4100"}, "From the book")
+    assert sorted(row["Status"] for row in clerk.listed()) == ["", "", "Corrected", "Corrected, deduction", "Replaced"]
+    for grid in (lambda: clerk.page.tickets, lambda: clerk.window.show_page("loads").grid):
+        view = grid()
+        QApplication.processEvents()
+        assert view.horizontalScrollBar().maximum() == 0
+        assert view.columnWidth(0) >= view.fitting_widths(9)[0]

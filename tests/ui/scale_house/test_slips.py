@@ -4,7 +4,7 @@ import datetime as dt
 
 import pytest
 
-from biomass_desktop.project.scale_house import weighing
+from biomass_desktop.project.scale_house import weighing, yard
 from biomass_desktop.project.warnings import warnings_for
 from biomass_desktop.records.deliveries import Load
 from tests.projects import load
@@ -15,7 +15,7 @@ from tests.ui.driving import fill_in
 def test_a_weigh_in_makes_one_ticket_whichever_window_has_it(clerk, tare):
     clerk.keys("12\n78240<F4>12\n")
     with clerk.project.changing() as change:
-        (weighed_in,) = weighing.yard(clerk.project).values()
+        (weighed_in,) = yard.waiting(clerk.project).values()
         typed = {**weighed_in, "truck": "Van 12", "source": "Ridge", "tare_lb": "31400"}
         weighing.issue(clerk.project, change, typed, weighed_in)
     clerk.keys(f"{tare}\n")
@@ -28,7 +28,7 @@ def test_a_day_with_no_stored_tare_stops_at_the_tare(clerk):
     fill_in(clerk.form, date=str(day))
     clerk.keys("\n")
     assert f"no stored tare for {day}" in clerk.message
-    assert (clerk.form.focused(), weighing.yard(clerk.project)) == ("tare_lb", {})
+    assert (clerk.form.focused(), yard.waiting(clerk.project)) == ("tare_lb", {})
     clerk.keys("31400\n")
     assert [(one.date, one.tare_from) for one in clerk.weighed] == [(day, "typed")]
     assert clerk.form.other_day.text() == f"Dated {day}, not today."

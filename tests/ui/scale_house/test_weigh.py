@@ -106,8 +106,11 @@ def test_a_new_truck_and_source_are_added_with_their_first_ticket(clerk):
     clerk.keys("77000\n29000\nTown yard\n")
     assert "“Town yard” is new" in clerk.message
     assert clerk.project.setup.id_of("vehicle", "Mack 3") is None
-    clerk.keys("<Ctrl+Return>")
+    clerk.keys("\n<Ctrl+Return>")
+    assert clerk.weighed == []
+    clerk.keys("<Alt+Y>")
     (saved,) = clerk.weighed
+    assert clerk.project.setup.sources[saved.source].eligible
     assert (saved.truck, saved.source, saved.tare_from) == ("vehicle:mack3", "source:townyard", "typed")
     clerk.keys("3\n76000\n")
     assert (clerk.weighed[-1].tare_lb, clerk.weighed[-1].tare_date) == (29000, TODAY)
@@ -187,7 +190,7 @@ def test_a_weight_is_the_same_however_it_is_written(clerk, gross):
 def test_an_expired_tare_is_shown_but_not_used(clerk):
     clerk.project.add(TicketSettings, {"tare_days": 5})
     weighed = TODAY - dt.timedelta(days=6)
-    load(clerk.project, date=YESTERDAY, truck="Van 12", tare_lb=31400, tare_from="stored", tare_date=weighed)
+    clerk.project.correct(f"load:{YESTERDAY.year}:903", {"tare_date": weighed}, "Weighed earlier")
     clerk.keys("12\n78240\n")
     assert f"expired: {weighed:%b} {weighed.day}" in visible_text(clerk.form)
     assert (clerk.weighed, clerk.form.focused(), clerk.form.typed()["tare_lb"]) == ([], "tare_lb", "")
@@ -230,7 +233,8 @@ def test_the_page_turns_with_the_day_at_midnight(clerk, midnight):
     assert clerk.total("day", "loads") == "1"
     clerk.keys("1\n30100\n")
     overnight = clerk.project.find(Load, where={"gross_lb": "77000"}).first().record
-    assert (overnight.date, overnight.tare_date) == (TODAY, tomorrow)
+    assert (overnight.date, overnight.tare_date, overnight.tare_time) == (TODAY, tomorrow, "00:01")
+    assert [row["Truck"] for row in clerk.listed()] == ["Van 2", "Van 1"]
 
 
 def test_a_half_typed_form_survives_a_crash(clerk, sit_down, qtbot):

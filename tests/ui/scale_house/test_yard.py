@@ -1,13 +1,14 @@
-from PySide6.QtWidgets import QMessageBox
+import pytest
 
-from biomass_desktop.project.scale_house import weighing
+from biomass_desktop.project.scale_house import yard
 from biomass_desktop.records.deliveries import Load
-from tests.ui.driving import fill_in, press, shown_dialog, table_text
+from biomass_desktop.ui.widgets.reason_dialog import ReasonDialog
+from tests.ui.driving import fill_in, press, shown_dialog, table_text, type_into
 
 
 def waiting(clerk):
     clerk.settle()
-    return [(row["Truck"], row["Gross (lb)"]) for row in table_text(clerk.page.yard.table)]
+    return [(row["Truck"], row["Weight (lb)"]) for row in table_text(clerk.page.yard.table)]
 
 
 def test_trucks_wait_in_the_yard_through_a_restart(clerk, sit_down):
@@ -18,9 +19,9 @@ def test_trucks_wait_in_the_yard_through_a_restart(clerk, sit_down):
     after.keys("7\n\n")
     assert after.weighed == []
     after.keys("33100\n<F6>\n<F7>\n")
-    assert [(one.gross_lb, one.tare_lb, one.tare_from) for one in after.weighed] == [
-        (79000, 33100, "typed"),
-        (78240, 31400, "stored"),
+    assert sorted((one.ticket[-1], one.gross_lb, one.tare_lb, one.tare_from) for one in after.weighed) == [
+        ("1", 78240, 31400, "stored"),
+        ("2", 79000, 33100, "typed"),
     ]
     assert (waiting(after), after.page.yard.isVisible()) == ([], False)
 
@@ -56,9 +57,22 @@ def test_another_truck_does_not_inherit_the_gross_of_one_in_the_yard(clerk):
     assert [clerk.form.typed()[name] for name in ("gross_lb", "tare_lb", "source")] == ["", "33,000", "Flat"]
 
 
-def test_a_truck_that_left_without_a_ticket_is_removed_after_a_question(clerk, qtbot):
-    clerk.keys("12\n78240<F4>12\n")
+@pytest.mark.parametrize(
+    ("keys", "weights"), [("12\n78240<F4>", (78240, None)), ("12<Alt+O>Ash\n\n\t31000<F4>", (None, 31000))]
+)
+def test_a_truck_that_leaves_without_a_load_is_a_void_ticket_with_a_reason(clerk, qtbot, keys, weights):
+    clerk.keys(f"{keys}12\n")
     clerk.settle()
-    press(clerk.page, "Remove…")
-    press(shown_dialog(qtbot, QMessageBox), "Remove")
-    assert (weighing.yard(clerk.project), clerk.form.typed()["gross_lb"], clerk.weighed) == ({}, "", [])
+    (number,) = (row["Ticket"] for row in table_text(clerk.page.yard.table))
+    press(clerk.page, "Void…")
+    dialog = shown_dialog(qtbot, ReasonDialog)
+    press(dialog, "Void")
+    assert len(yard.waiting(clerk.project)) == 1
+    type_into(dialog.reason, "The tipper broke")
+    press(dialog, "Void")
+    assert (yard.waiting(clerk.project), clerk.form.typed()["gross_lb"], clerk.weighed) == ({}, "", [])
+    void = clerk.project.find(Load, search=number, with_void=True).first()
+    assert (void.state, void.record.gross_lb, void.record.tare_lb) == ("void", *weights)
+    assert clerk.project.history(void.id)[-1].revision.reason == "The tipper broke"
+    clerk.project.restore(void.id, "To see what it would add")
+    assert clerk.project.get(Load, void.id).number("wet") == 0
