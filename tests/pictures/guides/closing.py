@@ -39,8 +39,8 @@ def pictures(studio: Studio) -> None:
     window.show_page("close")
     studio.shoot("developer-close", window)
 
-    with window.workspace.changing() as change:
-        change.correct(project.find(Load, _MAY).page(4, 1)[0].id, {"gross_lb": 72_460}, "Misread the paper ticket")
+    with project.again() as elsewhere:  # the window would ask before it changed a signed month
+        elsewhere.correct(project.find(Load, _MAY).page(4, 1)[0].id, {"gross_lb": 72_460}, "Misread the paper ticket")
     present(changes := ChangesDialog(window, window.workspace, signed_reports.report_status(project, _MAY)))
     studio.shoot("developer-changes", changes)
     changes.close()
