@@ -86,6 +86,10 @@ class Change:
         """Give this change's commits a name to be found by. Call it before anything is written."""
         self._writer.batch = name
 
+    def flush(self) -> None:
+        """Let queries see what this change has written so far."""
+        self._writer.flush()
+
     def _free_id(self, record: Named, id_: str) -> str:
         """A renamed record keeps the id made from its old name, so the next of that name needs another."""
         self._refuse_twin(record, None)

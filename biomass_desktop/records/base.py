@@ -6,6 +6,7 @@ Its table, its validation, its entry form, its grid and its import columns all f
 import dataclasses
 import functools
 import itertools
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
@@ -55,6 +56,10 @@ class Field:
     @property
     def expected(self) -> bool:
         return self.required or self.usual
+
+    def without_currency(self, text: str) -> str:
+        """$34.50 is a number in a field of dollars."""
+        return re.sub(r"^(-?)(?:US)?\$ ?(?=[-\d.])", r"\1", text) if self.unit.startswith("$") else text
 
     def error(self, cause: str) -> FieldError:
         return FieldError(self.name, f"{self.label}: {cause}")
@@ -158,7 +163,7 @@ class Record:
             if value is None or not (text := str(value).strip()):
                 continue
             try:
-                text = fields[name].type.clean(text)
+                text = fields[name].type.clean(fields[name].without_currency(text))
             except Refused as refusal:
                 raise fields[name].error(str(refusal)) from refusal
             if text:

@@ -111,26 +111,43 @@ class Load(Record):
     gross_weigher: str = entry(Text(), "Gross weighed by", minor=True, internal=True, rare=True)
     tare_time: str = entry(Time(), "Tare weighed at", minor=True, internal=True, certified=False, rare=True)
     tare_weigher: str = entry(Text(), "Tare weighed by", minor=True, internal=True, rare=True)
-    trailer: str = entry(Text(80), "Trailer", minor=True, group="Trailer and driver", rare=True)
-    driver: str = entry(Text(), "Driver", minor=True, rare=True)
+    trailer: str = entry(Text(80), "Trailer", minor=True, group="Trailer and driver", names="trlr,trl", rare=True)
+    driver: str = entry(Text(), "Driver", minor=True, names="truck driver,drvr", rare=True)
     deduction_lb: Decimal | None = entry(
         Deduction(0, 100_000_000, POUNDS),
         "Deduction",
         "lb",
         group="If it was not an ordinary delivery",
-        names="dockage",
+        names="dockage,deductions,deduct,deducted,dock,docked,trash,contamination",
         rare=True,
     )
-    deduction_reason: str = entry(Text(), "Deducted for", hint="Such as rock, dirt or snow", minor=True, rare=True)
+    deduction_reason: str = entry(
+        Text(),
+        "Deducted for",
+        hint="Such as rock, dirt or snow",
+        minor=True,
+        names="deduct reason,dock reason,reason for deduction",
+        rare=True,
+    )
     rejected: str = entry(
-        Reason(), "Rejected for", hint="Blank unless it was turned away", names="rejection", rare=True
+        Reason(),
+        "Rejected for",
+        hint="Blank unless it was turned away",
+        names="rejection,reject,reject reason,rejection reason,rejected reason,reason for rejection,refused",
+        rare=True,
     )
     partly_unloaded: bool = entry(
-        Mark(), "Left partly loaded", hint="Its weight out is never used as a stored tare", rare=True
+        Mark(),
+        "Left partly loaded",
+        hint="Its weight out is never used as a stored tare",
+        names="partial unload,partially unloaded",
+        rare=True,
     )
     direction: str = entry(_DIRECTION, "Direction", hint="Blank for a load that came in", rare=True)
-    material: str = entry(Text(), "Material", hint="Such as ash", minor=True, rare=True)
-    destination: str = entry(Text(), "Destination", hint="Of an outbound load", minor=True, rare=True)
+    material: str = entry(Text(), "Material", hint="Such as ash", minor=True, names="product,commodity", rare=True)
+    destination: str = entry(
+        Text(), "Destination", hint="Of an outbound load", minor=True, names="ship to,shipped to", rare=True
+    )
     note: str = note_entry()
 
     @property
@@ -254,9 +271,19 @@ class Sample(Record):
         Percentage(), "Moisture", "%", hint="Wet basis", group="Or a reading", names=_MOISTURE
     )
     dry_basis_pct: Decimal | None = entry(Percentage(1000), "Dry-basis moisture", "%", names=_DRY_BASIS)
-    source: str = entry(Ref("source"), "Source", group="For a composite sample, in place of a ticket", rare=True)
-    covers_from: dt.date | None = entry(Date(), "Covers from", rare=True)
-    covers_to: dt.date | None = entry(Date(), "Covers to", hint="That day is included", rare=True)
+    source: str = entry(
+        Ref("source"), "Source", group="For a composite sample, in place of a ticket", names=_SOURCE, rare=True
+    )
+    covers_from: dt.date | None = entry(
+        Date(), "Covers from", names="from,from date,period start,start date,week starting", rare=True
+    )
+    covers_to: dt.date | None = entry(
+        Date(),
+        "Covers to",
+        hint="That day is included",
+        names="to,to date,through,period end,end date,week ending",
+        rare=True,
+    )
     scale: str = entry(Text(40), "Scale", hint="Blank for the first scale", group="Details", internal=True)
     method: str = entry(Text(), "Method", hint="Blank for the project's usual method")
     place: str = entry(Text(), "Place", hint="Blank for the project's usual place")

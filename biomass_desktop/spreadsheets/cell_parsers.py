@@ -4,12 +4,15 @@ import datetime as dt
 import re
 import unicodedata
 from collections.abc import Callable
+from decimal import Decimal
 from typing import NamedTuple
 
 from biomass_desktop.errors import Refused
 from biomass_desktop.records.base import Field, plain
+from biomass_desktop.records.deliveries import OUT
 from biomass_desktop.records.parsing import (
     date_parts,
+    name_key,
     parse_date,
     parse_duration,
     parse_number,
@@ -18,11 +21,23 @@ from biomass_desktop.records.parsing import (
     split_unit,
 )
 from biomass_desktop.records.types import Count, Date, Number, Time
+from biomass_desktop.records.units import ONE, PERCENT
 from biomass_desktop.spreadsheets.escaping import from_text
 from biomass_desktop.spreadsheets.headings import EITHER_TON, units_of
 
 NOTHING = frozenset(("-", "--", "–", "—", "n/a", "na", "n.a.", "none", "null"))
 EITHER_WAY = r"[1-9]\d{0,2}[.,]\d{3}"  # thousands, or three decimals
+NEGATIVE = re.compile(
+    r"(?:\([\d., ]*[1-9][\d., ]*\)|[-−] ?[\d., ]*[1-9][\d., ]*|[\d., ]*[1-9][\d.,]*-)(?: ?[A-Za-z]+)?"
+)
+DIRECTIONS = {
+    **dict.fromkeys(
+        ("in", "i", "inbound", "incoming", "inward", "ib", "received", "receiving", "receipt", "purchase"), ""
+    ),
+    **dict.fromkeys(
+        ("out", "o", "outbound", "outgoing", "outward", "ob", "shipped", "shipping", "shipment", "sale"), OUT
+    ),
+}
 
 _EITHER_WAY = re.compile(EITHER_WAY)
 _DAY_ZERO = dt.date(1899, 12, 30)  # of a spreadsheet's serial dates
@@ -30,6 +45,8 @@ _SERIAL = re.compile(r"(\d{5})(?:[.,](\d+))?", re.ASCII)
 _WITH_TIME = re.compile(
     r"(.*\d),?[ T]+(\d{1,2}:\d\d(?::\d\d)?)(?:\.\d+)?( ?[AaPp]\.?[Mm]\.?)? ?(?:Z|UTC|[-+]\d\d:?\d\d)?"
 )
+_ELAPSED = re.compile(r"(\d{1,7}):([0-5]\d(?::[0-5]\d)?)", re.ASCII)
+_SHARE = Number(0, 100, PERCENT)
 _ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|ERROR|FORMULA .*|##+)|Err:\d+")
 WEIGHTS = ("gross_lb", "tare_lb", "net_lb", "green_tons", "dry_tons")
 _ZERO_IS_BLANK = (*WEIGHTS, "loads")
@@ -44,6 +61,8 @@ class Style(NamedTuple):
     fractions: bool = False
     zero_is_blank: bool = False
     dry_basis: bool = False  # a moisture that is to be converted to the wet basis
+    is_percent: bool = False  # a deduction that is a share of the net
+    swapped: bool = False  # a spreadsheet took the day for the month in the dates that it converted
     exact: bool = False  # it is our own export, whose text needs no mending
 
 
@@ -82,10 +101,45 @@ def cleaner(field: Field, style: Style) -> Cleaner:
     def clean(text: str) -> str:
         if text[0] in "#E" and not style.exact and field.name != "note" and _ERROR.fullmatch(text):
             raise Refused(f"the cell shows a spreadsheet's error, {text}.")
-        text = respell(text, field, style)
-        return type_.clean(text) if text else ""
+        if not (respelled := respell(text, field, style)):
+            return ""
+        if field.name == "deduction_lb" and respelled.endswith("%"):
+            return _SHARE.clean(respelled) + "%"
+        try:
+            return type_.clean(respelled)
+        except Refused as refusal:
+            cause = _out_of_range(text, respelled, field, style) or str(refusal)
+            raise Refused(cause.replace(quoted(respelled), quoted(text))) from None
 
     return Cleaner(clean)
+
+
+def _out_of_range(cell: str, respelled: str, field: Field, style: Style) -> str:
+    """The limit in the unit that was given, and without the advice to give one."""
+    digits, unit = split_unit(respelled)
+    unit = unit or style.unit or split_unit(cell)[1]
+    if not isinstance(field.type, Number) or (size := field.type.units.get(unit, ONE)) == 1:
+        return ""
+    try:
+        value = parse_number(digits) * size
+    except Refused:
+        return ""
+    if field.type.low <= value <= field.type.high:
+        return ""
+    side, limit, end = (
+        ("below", field.type.low, "least") if value < field.type.low else ("above", field.type.high, "most")
+    )
+    rounded = Decimal(f"{limit / size:.3g}").normalize()
+    return f"{quoted(cell)} is {side} {rounded:,f} {unit}, the {end} possible."
+
+
+def on_wet_basis(dry_basis_pct: Decimal) -> str:
+    return plain(round(100 * dry_basis_pct / (100 + dry_basis_pct), 10))
+
+
+def is_converted_date(text: str) -> bool:
+    """Whether it is a spreadsheet's own date, rather than text."""
+    return bool(re.match(r"\d{4}-\d\d-\d\d", text) or _SERIAL.fullmatch(text))
 
 
 def split_date(text: str) -> tuple[str, str]:
@@ -114,8 +168,13 @@ def _out_of_order(text: str, order: str) -> dt.date:
     raise Refused(f"{quoted(text)} is not a date in this column's order, {names}.")
 
 
-def _date(text: str, _field: Field, style: Style) -> str:
-    return str(read_date(text, style.date_order))
+def _date(text: str, field: Field, style: Style) -> str:
+    if text.lower() in NOTHING and not field.required:
+        return ""
+    date = read_date(text, style.date_order)
+    if style.swapped and date.day <= 12 and is_converted_date(text):
+        date = date.replace(month=date.day, day=date.month)
+    return str(date)
 
 
 def _clock(decimals: str) -> str:
@@ -143,6 +202,8 @@ def _text(text: str, field: Field, style: Style) -> str:
         return text
     if text.lower() in NOTHING:
         return ""
+    if field.name == "direction":
+        return DIRECTIONS.get(name_key(text), text)
     if field.name == "ticket":
         if re.fullmatch(r"\d\.\d+[eE]\+\d+", text):
             raise Refused(f"{quoted(text)} has lost digits in a spreadsheet. Format the column as text.")
@@ -160,10 +221,14 @@ def is_zero(cell: str) -> bool:
 def _figure(text: str, field: Field, style: Style) -> str:
     if text.lower() in NOTHING:
         return ""
+    if not text.isdigit():
+        text = field.without_currency(text)
+        if NEGATIVE.fullmatch(text) and getattr(field.type, "low", 0) >= 0:
+            raise Refused(f"{quoted(text)} is negative. If it cancels another row, leave out both.")
     digits, unit = (text, "") if text.isascii() and text.isdigit() else split_unit(unicodedata.normalize("NFKC", text))
     units = units_of(field)
-    if field.name == "hours" and (hours := parse_duration(digits)):
-        digits = hours
+    if "hours" in units and (clock := _ELAPSED.fullmatch(digits)):
+        digits = plain(int(clock[1]) + Decimal(parse_duration(f"0:{clock[2]}") or 0))
     elif _EITHER_WAY.fullmatch(digits) and style.decimal_mark == "comma":
         digits = digits.replace(".", "").replace(",", ".")
     if is_zero(digits) and (style.zero_is_blank or field.name in _ZERO_IS_BLANK):
@@ -175,6 +240,10 @@ def _figure(text: str, field: Field, style: Style) -> str:
     if style.fractions and not unit:
         digits = plain(100 * parse_number(digits))
     if style.dry_basis and (water := parse_number(digits)) >= 1:
-        digits = plain(round(100 * water / (100 + water), 10))
+        digits = on_wet_basis(water)
+    if style.is_percent:
+        return f"{digits}%"
+    if unit == "gt" and "tons" in units:
+        unit = "tons"
     unit = unit or style.unit
     return digits if not unit or units.get(unit) == 1 else f"{digits} {unit}"

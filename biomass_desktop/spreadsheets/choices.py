@@ -42,6 +42,16 @@ class Choices:
     fill: Mapping[str, str] = field(default_factory=dict)  # field -> its value in rows that give none
     matches: Mapping[str, str] = field(default_factory=dict)  # name in the table -> name in the project; "" creates it
     create_names: bool = False
+    eligible: Mapping[str, str] = field(default_factory=dict)  # a source to create -> yes or no
+    marks: Mapping[str, str] = field(default_factory=dict)  # a status or remark -> what it means for its rows
+    basis: Mapping[str, str] = field(default_factory=dict)  # heading or letter -> wet or dry
+    start_end: str = ""  # clock or meter
+    total_rows: str = ""  # skip or keep
+    headings: str = ""  # names or remarks
+    swapped_dates: str = ""  # yes or no
+    all_sheets: bool = False  # though some may repeat others
+    fill_down: bool = False
+    accept_unusual: bool = False
     leave_out: frozenset[int] = frozenset()  # row numbers
     apply_changes: bool = False
 

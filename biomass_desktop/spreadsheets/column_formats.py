@@ -1,6 +1,7 @@
 """Deciding how each column is written, from all of its values, and asking where they leave a doubt."""
 
 import contextlib
+import datetime as dt
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -11,18 +12,23 @@ from biomass_desktop.records.parsing import date_parts, parse_text, quoted
 from biomass_desktop.records.types import Date
 from biomass_desktop.spreadsheets.cell_parsers import (
     EITHER_WAY,
+    NEGATIVE,
     NOTHING,
     Style,
     cleaner,
+    is_converted_date,
     is_zero,
     read_date,
     split_date,
 )
+from biomass_desktop.spreadsheets.cell_shapes import DRY
 from biomass_desktop.spreadsheets.choices import Choices, Question
-from biomass_desktop.spreadsheets.data_rows import Chunk
-from biomass_desktop.spreadsheets.headings import units_of, words
-from biomass_desktop.spreadsheets.mapping import Columns, MappedColumn, unit_question
-from biomass_desktop.spreadsheets.targets import ID, UNIT
+from biomass_desktop.spreadsheets.chunks import Chunk
+from biomass_desktop.spreadsheets.column_questions import unread_question
+from biomass_desktop.spreadsheets.headings import units_of
+from biomass_desktop.spreadsheets.mapped_column import MappedColumn, unit_question
+from biomass_desktop.spreadsheets.mapping import Columns
+from biomass_desktop.spreadsheets.targets import BASIS, ID, UNIT
 
 # What to look for in a column of figures. Each pattern is tried on many cells at once, a line for each.
 _SIGNS = {
@@ -34,6 +40,7 @@ _SIGNS = {
         "fraction": r"0?[.,]\d*[1-9]\d*$",
         "percent": r"(?:[2-9]|[1-9]\d+)(?:[.,]\d+)?$",
         "zero": r"0+(?:[.,]0+)? ?%?$",
+        "negative": f"{NEGATIVE.pattern}$",
         "t": r".*\d ?t\.?$",
         "nothing": f"(?:{'|'.join(map(re.escape, sorted(NOTHING)))})$",
         "figure": r"[-+$]?[.,]?\d[\d.,' ]*(?: ?[a-z%/]{1,7})?$",
@@ -68,6 +75,16 @@ class ColumnFormats:
     def has_times(self, column: MappedColumn) -> bool:
         return self._seen[column.place].has_times
 
+    def negative_column(self) -> MappedColumn | None:
+        """The one with negative amounts; of several, the net."""
+        found = [each for each in self._columns.read if each.is_figure and "negative" in self._seen[each.place].signs]
+        amounts = [
+            each
+            for each in found
+            if each.field.name in ("net_lb", "green_tons", "gross_lb", "hours", "miles", "gallons")
+        ]
+        return min(amounts, key=lambda each: each.field.name == "gross_lb", default=None)
+
     def _look(self, column: MappedColumn, seen: _Seen, numbers: list[int], cells: tuple[str, ...]) -> None:
         is_date = isinstance(column.field.type, Date)
         if column.target.field == "ticket" and self._columns.kind is Load:
@@ -97,9 +114,10 @@ class ColumnFormats:
             self.questions.append(question)
 
     def _style(self, column: MappedColumn) -> Style:
-        style = Style(column.unit, exact=self._exact)
+        style = Style(column.unit, is_percent=column.is_percent_deduction, exact=self._exact)
         if isinstance(column.field.type, Date):
-            return style._replace(date_order=self._date_order(column))
+            order = self._date_order(column)
+            return style._replace(date_order=order, swapped=self._swapped(column, order))
         if self._seen[column.place].zeros > 1 and not self._exact:
             self.notes.append(f"Each 0 in {column.name} was read as no ticket number.")
             return style._replace(zero_is_blank=True)
@@ -112,9 +130,8 @@ class ColumnFormats:
         tons = signs.get("t") or (units and self._seen[units.place].signs.get("t"))
         if tons and "tonnes" in units_of(column.field) and not column.unit_is_chosen and column.unit != "tonnes":
             self._ask(unit_question(column, f"Row {tons[0]} says “t”, which can mean either unit.", ("tons", "tonnes")))
-        if column.field.name == "moisture_pct" and re.search(
-            r"\bdry basis\b|\bdb\b", " ".join(words(column.heading.label))
-        ):
+        is_dry = column.basis == DRY if column.basis else re.search(r"\bdry basis\b|\bdb\b", column.said)
+        if column.field.name == "moisture_pct" and is_dry and not self._columns.holding(BASIS):
             self.notes.append(f"The moisture of {column.name} is on a dry basis, and was converted to the wet basis.")
             style = style._replace(dry_basis=True)
         style = style._replace(decimal_mark=self._decimal_mark(column, style))
@@ -198,14 +215,38 @@ class ColumnFormats:
             self._ask(Question("date_order", text, flag, tuple(readings)))
         return ""
 
+    def _swapped(self, column: MappedColumn, order: str) -> bool:
+        """A spreadsheet that expects the other order converts 03/11/25 to the wrong date, and leaves 13/11/25 text."""
+        dates = self._seen[column.place].dates
+        texts = {date: parts for date in dates if (parts := date_parts(date)) and _fits(date, order)}
+        if not texts or any(max(parts[:2]) <= 12 for parts in texts.values()):
+            return False
+        real = {read_date(date, ""): row for date, row in dates.items() if is_converted_date(date) and _fits(date, "")}
+        if all(day.day == day.month for day in real) or any(day.day > 12 for day in real):
+            return False
+        others = [read_date(date, order) for date in texts]
+        swapped = {day: dt.date(day.year, day.day, day.month) for day in real}
+        if not self._choices.swapped_dates and _days([*swapped.values(), *others]) <= _days([*real, *others]):
+            day = min((day for day in real if day.day != day.month), key=real.__getitem__)
+            text = (
+                f"Row {real[day]}, {column.name} is the date {day:%d %B %Y}, while others are text such as"
+                f" {quoted(next(iter(texts)))}. Did the spreadsheet swap the day and the month?"
+            )
+            options = (("yes", f"Yes: it is {swapped[day]:%d %B %Y}"), ("no", f"No: it is {day:%d %B %Y}"))
+            flag = " or ".join(
+                f"--swapped-dates {answer} ({wording.partition(': ')[2]})" for answer, wording in options
+            )
+            self._ask(Question("swapped_dates", text, flag, options))
+        return self._choices.swapped_dates == "yes"
+
     def _report_unread(self) -> None:
         unread = []
         for column, seen in zip(self._columns.all, self._seen, strict=True):
-            if column.is_read or column.chosen or "any" not in seen.signs:
+            if column.is_read or column.chosen or "any" not in seen.signs or self._columns.explains(column):
                 continue
             if "figure" not in seen.signs or self._exact:
                 unread.append(column.name)
-            elif question := self._columns.warning(column):
+            elif question := unread_question(self._columns, column):
                 self._ask(question)
             else:
                 self.notes.append(f"Not imported, though it has figures: {column.name}.")
@@ -224,6 +265,9 @@ def _fits(date: str, order: str) -> bool:
 def _span(dates: Iterable[str], order: str) -> float:
     """The days from the first to the last, which is endless if one cannot be read in that order."""
     with contextlib.suppress(Refused):
-        days = [read_date(date, order) for date in dates]
-        return (max(days) - min(days)).days
+        return _days([read_date(date, order) for date in dates])
     return float("inf")
+
+
+def _days(days: list[dt.date]) -> int:
+    return (max(days) - min(days)).days

@@ -16,6 +16,8 @@ EITHER_TON = "t"
 UNIT_WORDS = frozenset({*POUNDS, *GRAMS, *MILES, *GALLONS, *HOURS, *PERCENT, *BTU_PER_LB, EITHER_TON})
 
 _NOISE = frozenset("wt wgt wght weight weights no num nbr nr number id name in of the reading value".split())  # noqa: SIM905
+MONEY_WORDS = frozenset("usd dollars dollar cad eur price cost costs rate charge charges paid pay".split())  # noqa: SIM905
+_IDENTIFIERS = frozenset(("no", "num", "nbr", "nr", "number", "id"))
 _PHRASES = (
     (re.compile(r"\b(bdmt|odmt)\b"), "dry tonnes"),
     (re.compile(r"\bgmt\b"), "green tonnes"),
@@ -47,6 +49,7 @@ class Meaning(NamedTuple):
 @functools.lru_cache(maxsize=4096)
 def words(text: str) -> tuple[str, ...]:
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", unicodedata.normalize("NFKC", text[:200])).casefold()
+    spaced = re.sub(r"[$€£¥]", " usd ", spaced)
     plain = " ".join(re.findall(r"[^\W_]+", spaced.replace("%", " pct ").replace("#", " no ")))
     for phrase, meant in _PHRASES:
         plain = phrase.sub(meant, plain)
@@ -55,6 +58,26 @@ def words(text: str) -> tuple[str, ...]:
 
 def units_of(field: Field) -> Units:
     return field.type.units if isinstance(field.type, Number) else {}
+
+
+def stated_units(heading: Heading, field: Field) -> tuple[str, ...]:
+    known = units_of(field)
+    return tuple(word for word in words(heading.label) if word in known or (word == EITHER_TON and "tonnes" in known))
+
+
+def takes_money(field: Field) -> bool:
+    return field.unit.startswith("$")
+
+
+def _is_other_figure(field: Field, text: str) -> bool:
+    """Whether a heading makes its figures money, as "Fuel ($)" does, or the numbers of things, as "Tin #" does."""
+    said = set(words(text))
+    if not isinstance(field.type, Number) or takes_money(field):
+        return False
+    if said & MONEY_WORDS - set(words(f"{field.name} {field.label} {field.names}")):
+        return True
+    # After a weight, # stands for pounds.
+    return bool(said & _IDENTIFIERS) and not (said & UNIT_WORDS or ("#" in text and units_of(field) == POUNDS))
 
 
 def _keys(said: Sequence[str]) -> tuple[str, str]:
@@ -100,7 +123,14 @@ def meaning_of_words(kind: type[Record], said: Sequence[str]) -> Meaning | None:
 
 
 def meaning_of(kind: type[Record], heading: Heading) -> Meaning | None:
-    return next(_meanings(kind, heading), None)
+    if "deduction_lb" in kind.fields() and "pct" in (said := words(heading.label)):
+        bare = meaning_of_words(kind, _without(said, ["pct"]))
+        if bare and bare.field == "deduction_lb":
+            return bare
+    meaning = next(_meanings(kind, heading), None)
+    if meaning and heading.group and not meaning.units and MONEY_WORDS & set(words(heading.group)):
+        heading = heading._replace(parts=(heading.group, *heading.parts))
+    return None if meaning and _is_other_figure(kind.fields()[meaning.field], heading.label) else meaning
 
 
 def _meanings(kind: type[Record], heading: Heading) -> Iterator[Meaning]:
@@ -109,6 +139,10 @@ def _meanings(kind: type[Record], heading: Heading) -> Iterator[Meaning]:
         return
     if meaning := meaning_of_words(kind, words(" ".join([heading.group, *parts]))):
         yield meaning
+    # The dollars of "Price ($/ton)" belong to the field.
+    priced = meaning_of_words(kind, words(re.sub(r"[(\[]? ?(\$|USD).*", "", " ".join(parts))))
+    if priced and takes_money(fields[priced.field]):
+        yield priced
     for tried in dict.fromkeys([" ".join(parts), *reversed(parts)]):
         if meaning := meaning_of_words(kind, words(tried)):
             units = units_of(fields[meaning.field])

@@ -1,6 +1,7 @@
 """What an import found and did, or would do."""
 
 import itertools
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -14,10 +15,14 @@ from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.fleet import Hours, MeterEntry
 from biomass_desktop.records.wording import counted
 from biomass_desktop.spreadsheets.choices import Question
-from biomass_desktop.spreadsheets.mapping import MappedColumn
+from biomass_desktop.spreadsheets.mapped_column import MappedColumn
 from biomass_desktop.spreadsheets.names import Undecided, UnknownName
+from biomass_desktop.spreadsheets.rows_to_mend import RowsToMend
 
 MOST_LISTED = 1000  # problems, or changed tickets; the rest are counted
+
+_LONG_FIGURE = re.compile(r"“[^”]*”|(\d[\d,]*\.\d{5,})")
+_PARTICULARS = re.compile(r"“[^”]*”|\d[-\d,.:]*")
 
 
 class Problem(NamedTuple):
@@ -27,6 +32,11 @@ class Problem(NamedTuple):
 
     def __str__(self) -> str:
         return f"Row {self.row}{self.column and ', '}{self.column}: {self.cause}"
+
+    @property
+    def sort(self) -> tuple[str, str]:
+        """What the problems of one sort have in common."""
+        return self.column, self.cause if "the project has no" in self.cause else _PARTICULARS.sub("", self.cause)
 
 
 class Changed(NamedTuple):
@@ -38,8 +48,9 @@ class Changed(NamedTuple):
 class Totals:
     def __init__(self) -> None:
         self.records: Counter[type[Record]] = Counter()
-        self.loads = self.loads_with_dry = self.open_ended = 0
+        self.loads = self.loads_with_dry = self.open_ended = self.rejected = self.outbound = 0
         self.green_tons = self.dry_tons = self.hours = self.miles = self.gallons = self.filled = ZERO
+        self.outbound_tons = ZERO
 
     def count(self, records: Iterable[Record]) -> None:
         for record in records:
@@ -50,6 +61,11 @@ class Totals:
                 if (dry := own_dry_tons(record, record.wet_tons)) is not None:
                     self.dry_tons += dry
                     self.loads_with_dry += record.vans
+            elif isinstance(record, Load) and record.rejected:
+                self.rejected += record.vans
+            elif isinstance(record, Load):
+                self.outbound += record.vans
+                self.outbound_tons += record.net_tons
             elif isinstance(record, MeterEntry):
                 readings = record.start is not None and record.end is not None
                 worked = (record.end or 0) - (record.start or ZERO) if readings else record.amount or ZERO
@@ -58,6 +74,16 @@ class Totals:
                 self.open_ended += record.end is not None and not readings and record.amount is None
                 self.gallons += record.gallons or 0
                 self.filled += record.filled_gallons or 0
+
+    def settle(self, entry: MeterEntry, worked: Decimal) -> None:
+        """Adds the work of an entry that was counted with only its end reading."""
+        self.open_ended -= 1
+        self.hours += worked if isinstance(entry, Hours) else 0
+        self.miles += 0 if isinstance(entry, Hours) else worked
+
+    def add(self, other: "Totals") -> None:
+        for name, amount in vars(other).items():
+            setattr(self, name, getattr(self, name) + amount)
 
     def __str__(self) -> str:
         parts = [counted(self.loads, Load.TITLE)] if self.loads else []
@@ -74,7 +100,12 @@ class Totals:
         parts += [f"{shown(amount, 1)} {unit}" for unit, amount in figures.items() if amount]
         if self.open_ended:
             parts.append(f"and the work of {counted(self.open_ended, 'row')} counted from the reading before")
-        return ", ".join(parts) or "nothing"
+        apart = [counted(self.rejected, "rejected load")] if self.rejected else []
+        if self.outbound:
+            apart.append(f"{counted(self.outbound, 'outbound load')} of {shown(self.outbound_tons, 1)} tons")
+        if parts and apart:
+            return f"{', '.join(parts)}; and apart from those, {' and '.join(apart)}"
+        return ", ".join(parts) or " and ".join(apart) or "nothing"
 
 
 @dataclass
@@ -92,11 +123,29 @@ class ImportResult:
     days: tuple[str, ...] = ()  # the first and the last
     notes: list[str] = field(default_factory=list)
     remarks: dict[str, list[int]] = field(default_factory=dict)  # a note -> the rows that it is about
+    offers: list[Question] = field(default_factory=list)  # questions whose answer may mend some problems
+    unusual: list[Problem] = field(default_factory=list)  # what the desk would ask about
+    unlikely: list[Problem] = field(default_factory=list)  # those of them that stop the import until they are accepted
+    unusual_rows: set[int] = field(default_factory=set)
+    sorts: dict[tuple[str, str], list[int]] = field(default_factory=dict)  # `Problem.sort` -> the rows that have it
+    to_mend: RowsToMend | None = None  # the rows that were left out
     _undecided: set[str] = field(default_factory=set)
 
     @property
     def is_ready(self) -> bool:
-        return not self.questions and not self.bad_rows
+        return not self.questions and not self.bad_rows and not self.unlikely
+
+    @property
+    def has_rows(self) -> bool:
+        return bool(self.days or self.bad_rows)
+
+    def causes(self) -> dict[int, str]:
+        """What is wrong with each bad row. Past the listed problems, it is the sort's first that speaks."""
+        first = {problem.sort: problem for problem in reversed(self.problems)}
+        like = {
+            row: f"Like row {first[sort].row}." for sort, rows in self.sorts.items() if sort in first for row in rows
+        }
+        return like | {each.row: f"{each.column}{each.column and ': '}{each.cause}" for each in reversed(self.problems)}
 
     def summary(self, *, applied: bool) -> Iterator[tuple[str, str]]:
         """Labelled lines that say what the table holds. `applied` is whether changed rows change the project."""
@@ -110,16 +159,30 @@ class ImportResult:
             yield "Changed", f"{counted(self.changed_count, 'row')}, {fate}"
         if created := [each.name for each in self.unknown if each.answer == ""]:
             yield "New names", f"{', '.join(created)} (their shares, fuel and rates are still to be set)"
+        sources = [each for each in self.unknown if each.answer == "" and each.kind == "source"]
+        if barred := [each.name for each in sources if each.eligible != "yes"]:
+            yield "Not eligible", f"{', '.join(barred)}, whose loads earn no credit unless that is changed under Setup"
 
     def problem(self, row: int, column: str, cause: str) -> None:
         """A name that the project lacks is listed at its first row only."""
         self.bad_rows.add(row)
+        problem = Problem(row, column, _LONG_FIGURE.sub(_rounded, cause))
+        rows = self.sorts.setdefault(problem.sort, [])
+        rows.append(row)
         if cause in self._undecided:
             self.remark("With the same unknown name as an earlier row", row)
-        elif len(self.problems) < MOST_LISTED:
-            self.problems.append(Problem(row, column, str(cause)))
+        elif len(self.problems) < MOST_LISTED or (len(rows) == 1 and len(self.problems) < 2 * MOST_LISTED):
+            self.problems.append(problem)
             if isinstance(cause, Undecided):
                 self._undecided.add(cause)
+
+    def doubt(self, note: str, row: int, column: str, cause: str, *, stops: bool = False) -> None:
+        """`note` speaks of all such rows, and `cause` of this one."""
+        self.remark(note, row)
+        self.unusual_rows.add(row)
+        for found in (self.unusual, self.unlikely) if stops else (self.unusual,):
+            if len(found) < MOST_LISTED:
+                found.append(Problem(row, column, cause))
 
     def change(self, changed: Changed) -> None:
         self.changed_count += 1
@@ -133,6 +196,11 @@ class ImportResult:
         yield from self.notes
         for note, rows in self.remarks.items():
             yield f"{note}: {'row' if len(set(rows)) == 1 else 'rows'} {row_list(rows, 12)}."
+
+
+def _rounded(match: re.Match[str]) -> str:
+    """A figure that was converted has some twenty decimals. A cell is quoted as it is."""
+    return f"{round(Decimal(match[1].replace(',', '')), 2).normalize():,f}" if match[1] else match[0]
 
 
 def row_list(rows: Iterable[int], most: int) -> str:

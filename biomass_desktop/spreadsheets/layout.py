@@ -2,20 +2,19 @@
 
 import itertools
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 from biomass_desktop.errors import Refused
 from biomass_desktop.records.base import Record
 from biomass_desktop.records.parsing import name_key, parse_text, quoted
 from biomass_desktop.records.types import Number
+from biomass_desktop.spreadsheets.cell_shapes import is_date
 from biomass_desktop.spreadsheets.choices import Choices, Question, Unsettled
 from biomass_desktop.spreadsheets.escaping import from_text
-from biomass_desktop.spreadsheets.headings import Heading, meaning_of
-from biomass_desktop.spreadsheets.readers.sheet import Sheet
+from biomass_desktop.spreadsheets.headings import UNIT_WORDS, Heading, meaning_of, words
+from biomass_desktop.spreadsheets.readers.sheet import MOST_COLUMNS, Sheet
 from biomass_desktop.spreadsheets.readers.table_file import TableFile
-
-MOST_COLUMNS = 500
 
 _ROWS_SEARCHED = 100
 _FIGURE = re.compile(r"[-+]?[.,]?\d")  # how a number or a date starts
@@ -30,6 +29,15 @@ class Layout(NamedTuple):
     top: Rows  # the title and the header
     first_rows: Rows  # some of what follows them
     fields: frozenset[str]  # those that the headings mean
+    header_row: int = 0  # where in `top` the header starts
+
+    @property
+    def title(self) -> Rows:
+        return self.top[: self.header_row]
+
+    @property
+    def title_text(self) -> list[str]:
+        return [" ".join(filter(None, row)) for row in self.title if any(row)]
 
 
 def find_table(
@@ -38,7 +46,7 @@ def find_table(
     """`titles` are what a sheet of this kind would be called."""
 
     def laid_out(name: str) -> Layout:
-        return _layout(file.sheet(name, choices.encoding, known_names), kind)
+        return lay_out(file.sheet(name, choices.encoding, known_names), kind)
 
     names = file.sheet_names()
     if choices.sheet and names != [""]:
@@ -55,12 +63,11 @@ def find_table(
 def _likeliest(
     file: str, names: list[str], laid_out: Callable[[str], Layout], kind: type[Record], titles: set[str]
 ) -> Layout:
-    figures = {name for name, field in kind.fields().items() if isinstance(field.type, Number)}
     fitting: list[str] = []
     found = None
     for name in sorted(names, key=lambda name: name_key(name) not in titles):
         layout = laid_out(name)
-        if "date" in layout.fields and layout.fields & figures:
+        if fits(layout, kind):
             if name_key(name) in titles:
                 others = ", ".join(each for each in names if each != name)
                 note = f"Sheet {quoted(name)} was read. These sheets were not: {others}."
@@ -75,21 +82,16 @@ def _likeliest(
     raise Unsettled(Question("sheet", text, f'--sheet "{options[0]}"', tuple((name, name) for name in options)))
 
 
-def likely_kind(file: TableFile, kinds: Sequence[type[Record]], known_names: Collection[str]) -> type[Record]:
-    """The kind that the first sheet's headings fit best: a suggestion, for the user to confirm."""
-    try:
-        sheet = file.sheet(file.sheet_names()[0], "", known_names)
-    except (Unsettled, IndexError):
-        return kinds[0]
-
-    def fit(kind: type[Record]) -> int:
-        found = _layout(sheet, kind).fields
-        return len(found) - sum(field.expected and name not in found for name, field in kind.fields().items())
-
-    return max(kinds, key=fit)
+def fits(layout: Layout, kind: type[Record]) -> bool:
+    """Whether a sheet has dates, and a column of this kind's figures."""
+    fields = kind.fields()
+    dated = "date" in layout.fields or any(
+        is_date(cell) for row in (*layout.title, *layout.first_rows[:10]) for cell in row
+    )
+    return dated and any(isinstance(fields[name].type, Number) for name in layout.fields)
 
 
-def _layout(sheet: Sheet, kind: type[Record]) -> Layout:
+def lay_out(sheet: Sheet, kind: type[Record]) -> Layout:
     rows = [
         [parse_text(from_text(cell)) for cell in row[:MOST_COLUMNS]]
         for row in itertools.islice(sheet.rows(), _ROWS_SEARCHED)
@@ -110,7 +112,7 @@ def _layout(sheet: Sheet, kind: type[Record]) -> Layout:
     elif end > start:
         width = min(width, max(map(len, rows[start:end])))
     headings = _headings(rows[start:end], width)
-    return Layout(sheet, headings, rows[:end], rows[end:], _fields(kind, headings))
+    return Layout(sheet, headings, rows[:end], rows[end:], _fields(kind, headings), start)
 
 
 def _is_words(row: list[str]) -> bool:
@@ -126,6 +128,10 @@ def _is_units(row: list[str], headings: tuple[Heading, ...], kind: type[Record])
     """A row with no figure in it, and with something under a heading of figures."""
     meanings = [meaning_of(kind, heading) for heading, cell in zip(headings, row, strict=False) if cell]
     under_figures = any(each and isinstance(kind.fields()[each.field].type, Number) for each in meanings)
+    if any(":" in cell for cell in row) or (
+        row[:1] != [""] and sum(map(bool, row)) == 1 and not UNIT_WORDS & set(words(row[0]))
+    ):
+        return False  # a group's heading
     return under_figures and not any(map(_FIGURE.match, row)) and not any(map(_DATE_LIKE.search, row))
 
 
@@ -133,6 +139,8 @@ def _possible_headers(rows: Rows) -> list[tuple[int, int]]:
     """Each run of one or two rows of words. Those after the first rows of data are repeats, or other tables."""
     spans = []
     for place, row in enumerate(rows):
+        if sum(map(bool, row)) <= 2 and any(cell.endswith(":") for cell in row):
+            continue
         if _is_words(row) and not any(map(_DATE_LIKE.search, row)):
             spans.append((place, place + 1))
             if place and _is_groups(rows[place - 1]):

@@ -8,12 +8,13 @@ from biomass_desktop.errors import Refused
 from biomass_desktop.records.parsing import name_key, parse_text, quoted
 from biomass_desktop.records.registry import KINDS
 from biomass_desktop.records.setup import Setup
+from biomass_desktop.records.sources import Source
 from biomass_desktop.spreadsheets.cell_parsers import Bad, Cleaner
-from biomass_desktop.spreadsheets.choices import Choices
+from biomass_desktop.spreadsheets.choices import Choices, Question
 
 MOST_NEW_NAMES = 2000
 
-Create = Callable[[str, str], str]  # kind, name -> id
+Create = Callable[..., str]  # kind, name, and any other fields by keyword -> id
 
 
 @dataclass
@@ -24,16 +25,25 @@ class UnknownName:
     name: str
     like: str  # the project's nearest name, if any is near
     answer: str | None  # the name it is matched to; "" to create it; None while it is undecided
+    eligible: str = ""  # yes or no, for a source to create, if the user has said
 
 
 class Undecided(Bad):
     """Stands in for a name that nobody has matched or created."""
 
 
+def _eligibility_question(name: str) -> Question:
+    options = (("yes", "Yes: its loads earn credit"), ("no", "No: its loads are recorded, and earn none"))
+    text = f"Is the new source {quoted(name)} eligible for this project's credits?"
+    return Question("eligible", text, f'--eligible "{name}=yes" or --eligible "{name}=no"', options, name)
+
+
 class Names:
     def __init__(self, setup: Setup, choices: Choices, create: Create) -> None:
         self._setup, self._choices, self._create = setup, choices, create
         self._answers = {name_key(parse_text(name)): answer for name, answer in choices.matches.items()}
+        self._eligible = {name_key(parse_text(name)).rstrip("."): said for name, said in choices.eligible.items()}
+        self.questions: list[Question] = []
         self._ids: dict[tuple[str, str], str] = {}
         self.unknown: list[UnknownName] = []
 
@@ -67,9 +77,15 @@ class Names:
             )
         known = {name_key(each): each for each in self._setup.names(kind).values()}
         like = next((known[key] for key in difflib.get_close_matches(name_key(name), known, 1, 0.7)), "")
-        answer = self._answers.get(name_key(name), "" if self._choices.create_names else None)
+        eligible = self._eligible.get(name_key(name).rstrip("."), "") if kind == Source.KIND else ""
+        answer = self._answers.get(name_key(name), "" if self._choices.create_names or eligible else None)
         matched = self._setup.id_of(kind, answer) if answer else None
-        self.unknown.append(UnknownName(kind, name, like, None if answer and not matched else answer))
+        self.unknown.append(UnknownName(kind, name, like, None if answer and not matched else answer, eligible))
+        if answer == "" and kind == Source.KIND and eligible != "yes":
+            # Only the user can say that a source earns credit. `--create-names` has never had to, so it is not asked.
+            if not eligible and not self._choices.create_names:
+                self.questions.append(_eligibility_question(name))
+            return self._create(kind, name, eligible="no")
         if answer == "":
             return self._create(kind, name)
         hint = f" Is it {quoted(like)}?" if like and not answer else ""

@@ -1,4 +1,4 @@
-"""A table is read twice: once to settle how each column is written, and once to make its records."""
+"""A table is read at least twice: to settle how it is laid out and written, and then to make its records."""
 
 from collections.abc import Iterator
 
@@ -7,15 +7,21 @@ from biomass_desktop.progress import Progress
 from biomass_desktop.records.base import Record
 from biomass_desktop.records.parsing import parse_text
 from biomass_desktop.records.setup import Setup
+from biomass_desktop.records.wording import counted
 from biomass_desktop.spreadsheets.choices import Choices
+from biomass_desktop.spreadsheets.chunks import Chunk
 from biomass_desktop.spreadsheets.column_formats import ColumnFormats
+from biomass_desktop.spreadsheets.column_questions import column_questions
 from biomass_desktop.spreadsheets.data_rows import DataRows
 from biomass_desktop.spreadsheets.import_result import ImportResult
 from biomass_desktop.spreadsheets.layout import find_table
 from biomass_desktop.spreadsheets.mapping import Columns
 from biomass_desktop.spreadsheets.names import Create, Names
+from biomass_desktop.spreadsheets.plausibility import Plausibility
 from biomass_desktop.spreadsheets.readers.table_file import TableFile
+from biomass_desktop.spreadsheets.reversals import reversed_rows
 from biomass_desktop.spreadsheets.row_parser import ParsedRow, RowParser
+from biomass_desktop.spreadsheets.rows_to_mend import rows_to_mend
 from biomass_desktop.spreadsheets.targets import Targets
 
 _SECOND_PASS = 9  # times as long as the first
@@ -25,28 +31,49 @@ class ImportedTable:
     def __init__(self, file: TableFile, kind: type[Record], setup: Setup, choices: Choices, progress: Progress) -> None:
         self._setup, self.choices, self._progress = setup, choices, progress
         known = [record.name for record in setup.named.values()]
-        titles = [kind.SHEET, kind.TABLE]
-        layout = find_table(file, kind, titles, choices, known)
+        self._layout = layout = find_table(file, kind, [kind.SHEET, kind.TABLE], choices, known)
         sheet = layout.sheet
         self.title = parse_text(f"Import of {file.name}" + (f", sheet {sheet.name}" if sheet.name else ""))[:300]
-        self.columns = Columns(layout, Targets(kind, setup), choices)
-        self._body = DataRows(layout, self.columns, choices.leave_out, known)
-        chunks = self._body.chunks(lambda done, total, _="": progress(done, total * (1 + _SECOND_PASS)))
-        self._formats = ColumnFormats(self.columns, chunks, choices, sheet.separator, setup.definition.date_order)
-        self.outcome = ImportResult(
-            self.columns.all, sheet.name, [*self.columns.questions(setup), *self._formats.questions]
+        self.columns = columns = Columns(layout, Targets(kind, setup), setup, choices)
+        self.body = body = DataRows(layout, columns, setup, choices)
+        chunks = body.chunks(lambda done, total, _="": progress(done, total * (1 + _SECOND_PASS)))
+        self._formats = ColumnFormats(columns, chunks, choices, sheet.separator, setup.definition.date_order)
+        body.settle(self._between_passes)
+        around = [sheet.name, *layout.title_text, *body.remarks.values()]
+        plausibility = Plausibility(columns, next(self._again(), None), around, setup, choices)
+        # Until it is known whether the headings name the sources, one source for all rows must not be offered.
+        lacking = (
+            []
+            if any(each.topic == "headings" for each in body.questions)
+            else column_questions(columns, setup, choices)
         )
-        self.outcome.notes += filter(None, [sheet.note, *self.columns.notes(), *self._formats.notes])
+        questions = [*lacking, *plausibility.questions(), *self._formats.questions, *body.questions]
+        first = {(each.topic, each.key or each.text): each for each in reversed(questions)}
+        self.outcome = ImportResult(columns.all[: len(layout.headings)], sheet.name, offers=body.offers)
+        self.outcome.questions = [each for each in questions if first[each.topic, each.key or each.text] is each]
+        self.outcome.notes += filter(None, [sheet.note, *columns.notes(), *body.notes, *self._formats.notes])
+
+    def _between_passes(self, *_: object) -> None:
+        self._progress(1, 1 + _SECOND_PASS)
+
+    def _again(self) -> Iterator[Chunk]:
+        return self.body.chunks(self._between_passes)
 
     def entries(self, create: Create) -> Iterator[list[ParsedRow]]:
         """The sound rows' records, some at a time. The other rows go to the outcome's problems."""
-        body, out = self._body, self.outcome
-        body.find_unlabelled_totals(lambda *_: self._progress(1, 1 + _SECOND_PASS))
+        body, out = self.body, self.outcome
         names = Names(self._setup, self.choices, create)
         out.unknown = names.unknown
-        entries = RowParser(self.columns, self._formats, body, names, self._setup, self.choices, out)
-        yield from map(entries.of, body.chunks(self._second_pass))
+        parser = RowParser(self.columns, self._formats, body, names, self._setup, self.choices, out)
+        if negative := self._formats.negative_column():
+            parser.cancelled = reversed_rows(self._again, negative, self.columns.holding("ticket"))
+        yield from map(parser.of, body.chunks(self._second_pass))
+        out.questions += names.questions
         out.remarks |= body.skipped
+        if body.hidden:
+            out.remarks[f"Imported, though hidden in the sheet ({counted(len(body.hidden), 'row')})"] = body.hidden
+        if body.left_out:
+            out.to_mend = rows_to_mend(self._layout, self.columns, body.left_out)
 
     def _second_pass(self, done: int, total: int, _step: str = "") -> None:
         self._progress(total + done * _SECOND_PASS, total * (1 + _SECOND_PASS))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from biomass_desktop.errors import Refused
 from biomass_desktop.records.base import Field, Record
-from biomass_desktop.records.deliveries import Load
+from biomass_desktop.records.deliveries import HeatingValue, Load, Sample
 from biomass_desktop.records.fleet import Hours, MeterEntry, Mileage
 from biomass_desktop.records.parsing import name_key, quoted
 from biomass_desktop.records.setup import Setup
@@ -14,12 +14,21 @@ from biomass_desktop.records.types import Number, Text
 from biomass_desktop.spreadsheets.headings import Heading, Meaning, meaning_of_words, words
 
 ALL_MACHINES = "*"
-ID, UNIT, VOID_MARK, IGNORE = "id", "unit", "void", "ignore"
+ID, UNIT, VOID_MARK, BASIS, IGNORE = "id", "unit", "void", "basis", "ignore"
+# The records that a load's row may hold beside the load, and their fields.
+BESIDE_LOADS: dict[str, tuple[type[Record], tuple[str, ...]]] = {
+    Sample.KIND: (Sample, ("wet_g", "dry_g", "pan_g")),
+    HeatingValue.KIND: (
+        HeatingValue,
+        tuple(name for name in HeatingValue.fields() if "_btu_" in name or "hydrogen" in name),
+    ),
+}
 
 _SPECIAL = {
     IGNORE: "Not imported",
-    UNIT: "Unit of the row's weights",
-    VOID_MARK: "Marks void rows",
+    UNIT: "Unit of the row's figures",
+    VOID_MARK: "Status, or void mark",
+    BASIS: "Wet or dry basis of the row",
     ID: "Id from an export",
 }
 _OF_ALL = {"hours": "Hours of each machine", "gallons": "Fuel of all machines"}
@@ -28,7 +37,7 @@ _WIDE: dict[type[Record], tuple[type[MeterEntry], ...]] = {Load: (Hours, Mileage
 
 class Target(NamedTuple):
     field: str = IGNORE
-    of: str = ""  # in a wide sheet, the id of a machine or vehicle, or ALL_MACHINES
+    of: str = ""  # in a wide sheet, the id of a machine or vehicle, or ALL_MACHINES; or a key of BESIDE_LOADS
 
 
 def meter_kind(unit: str) -> type[MeterEntry]:
@@ -50,7 +59,9 @@ class Targets:
     def __iter__(self) -> Iterator[Target]:
         yield Target()
         yield from map(Target, self.kind.fields())
-        yield from map(Target, (UNIT, VOID_MARK, ID))
+        yield from map(Target, (UNIT, VOID_MARK, BASIS, ID))
+        if self.kind is Load:
+            yield from (Target(name, of) for of, (_, names) in BESIDE_LOADS.items() for name in names)
         if self.kind in (Load, Hours):
             yield from (Target(name, ALL_MACHINES) for name in _OF_ALL)
         yield from (Target(name, unit) for unit in self._units for name in _figures(meter_kind(unit)))
@@ -58,12 +69,16 @@ class Targets:
     def field(self, target: Target) -> Field:
         if target.field in _SPECIAL:
             return Field(Text(), _SPECIAL[target.field], name=target.field)
+        if target.of in BESIDE_LOADS:
+            return BESIDE_LOADS[target.of][0].fields()[target.field]
         return (meter_kind(target.of) if target.of else self.kind).fields()[target.field]
 
     def label(self, target: Target) -> str:
         if target.of == ALL_MACHINES:
             return _OF_ALL[target.field]
         label = self.field(target).label
+        if target.of in BESIDE_LOADS:
+            return f"Sample: {label.lower()}" if target.of == Sample.KIND else label
         return f"{self._units[target.of]}: {label.lower()}" if target.of else label
 
     def spelled(self, target: Target) -> str:

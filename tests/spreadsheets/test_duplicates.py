@@ -173,6 +173,6 @@ def test_no_loads_with_a_weight_is_refused(project):
     assert "it is 0, but the row has a weight" in problem.cause
 
 
-def test_the_summary_says_when_it_cannot_add_up_the_readings(project):
+def test_the_summary_counts_a_bare_reading_from_the_one_before(project):
     outcome = bring(project, "date,machine,start,end\n2025-06-02,Grinder,100,108\n2025-06-03,Grinder,,115\n", "hours")
-    assert str(outcome.new).endswith("8.0 hours, and the work of 1 row counted from the reading before")
+    assert str(outcome.new).endswith("15.0 hours")

@@ -2,24 +2,28 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
+from biomass_desktop.accounting.amounts import ZERO
 from biomass_desktop.database import journal
 from biomass_desktop.database.derived import current, queries
 from biomass_desktop.errors import Refused
 from biomass_desktop.project.change import Change
 from biomass_desktop.project.project import Project
+from biomass_desktop.project.spreadsheets.first_readings import FirstReadings, is_open_ended
 from biomass_desktop.records.base import LIVE, MOVED, VOID, Record, Saved, Values
 from biomass_desktop.records.deliveries import Load, Sample, scale_ticket
+from biomass_desktop.records.fleet import Hours, MeterEntry, Mileage
 from biomass_desktop.records.parsing import quoted
 from biomass_desktop.records.registry import kind_of
 from biomass_desktop.spreadsheets.duplicates import FieldDifference, content_key, differences, may_be_one, subject
-from biomass_desktop.spreadsheets.import_result import Changed
+from biomass_desktop.spreadsheets.import_result import Changed, Totals
 from biomass_desktop.spreadsheets.row_parser import ParsedRow
 from biomass_desktop.spreadsheets.table import ImportedTable
 
 _KEY = re.compile(r"[\w.:+-]{8,200}")
 _ROWS = 1 << 24  # more than any table has
+_NOT_READ_AT_FIRST = ("deduction_lb", "rejected", "partly_unloaded")  # by the first release
 
 
 class _Day:
@@ -33,10 +37,25 @@ class _Day:
                 self.typed.setdefault(key, []).append(one.id)
 
 
+def _settle(totals: Totals, saved: Saved[Record]) -> None:
+    if isinstance(saved.record, MeterEntry) and is_open_ended(saved.record):
+        totals.settle(saved.record, saved.number("worked") or ZERO)
+
+
 class Matcher:
     """With no change to write to, it only finds out."""
 
-    def __init__(self, project: Project, change: Change | None, table: ImportedTable) -> None:
+    def __init__(
+        self,
+        project: Project,
+        change: Change | None,
+        table: ImportedTable,
+        firsts: FirstReadings,
+        before: Sequence["Matcher"],
+    ) -> None:
+        """`before` are those of the import's earlier sheets."""
+        self._firsts, self._before, self._kind = firsts, before, table.columns.kind
+        self._open_ended: list[str] = []
         self._project, self._change, self._out, self._blame = project, change, table.outcome, table.blame
         self._reason = table.title if table.choices.apply_changes else ""
         self._start = str(project.setup.definition.start or "")
@@ -49,7 +68,8 @@ class Matcher:
     def row_of(self, record_id: str) -> int:
         return self._seen.get(record_id, 0) % _ROWS
 
-    def take(self, entries: list[ParsedRow]) -> None:
+    def take(self, entries: list[ParsedRow]) -> list[ParsedRow]:
+        """Returns the new ones."""
         sound = [entry for entry in self._linked(entries) if not entry.id or self._has_sound_id(entry)]
         named = [(entry, id_) for entry in sound if self._is_first(entry, id_ := self._id(entry))]
         held = self._held([id_ for _, id_ in named])
@@ -61,6 +81,8 @@ class Matcher:
                     new.append(entry)
                 else:
                     known.append(held[id_].record if id_ in held else entry.record)
+                    if id_ in held and held[id_].state == LIVE:
+                        _settle(self._out.known, held[id_])
             except Refused as refusal:
                 self._blame(entry.row, refusal)
         out = self._out
@@ -69,15 +91,26 @@ class Matcher:
         if days := [entry.values["date"] for entry, _ in named]:
             out.days = min([*days, *out.days]), max([*days, *out.days])
         if out.days and out.days[0] < self._start:
-            for row in (entry.row for entry in new if entry.values["date"] < self._start):
-                out.remark(f"Dated before the project's start, {self._start}", row)
-        self._note_early_samples(new)
+            before = f"before the project's start, {self._start}"
+            for entry in (entry for entry in new if entry.values["date"] < self._start):
+                out.doubt(f"Dated {before}", entry.row, "", f"{entry.values['date']} is {before}.")
+        if self._kind is Sample:
+            self._note_early_samples(new)
+        return new
+
+    def count_open_ended(self) -> None:
+        """Once they are written, the entries with only an end reading are known by how much they moved the meter."""
+        for kind in (Hours, Mileage) if self._open_ended else ():
+            for saved in current.get_many(self._project.db, kind, self._open_ended):
+                self._out.new.settle(saved.record, saved.number("worked") or ZERO)
 
     def finish(self) -> None:
         for row, ids in self._maybe_edited:
             if any(id_ not in self._seen for id_ in ids):
                 note = "Check for a double count. The project has a similar record that day, with other figures"
-                self._out.remark(note, row)
+                self._out.doubt(
+                    note, row, "", "the project has a similar record that day. Is this the same one, edited?"
+                )
 
     def _held(self, ids: list[str]) -> dict[str, Saved[Record]]:
         kinds = {kind_of(prefix) for prefix in {id_.partition(":")[0] for id_ in ids}}
@@ -143,25 +176,48 @@ class Matcher:
             return self._compare(entry, ours, by_content)
         if by_content and self._was_typed(entry, id_):
             return False
-        if self._change and ours:
-            self._change.put(entry.record, entry.values, key=id_.partition(":")[2])
+        record = entry.record
+        if isinstance(record, MeterEntry) and is_open_ended(record):
+            if self._firsts.holds(id_):
+                return False
+            self._open_ended.append(id_)
+            self._firsts.take(record, entry, id_, self._write_reading)
+        elif self._change and ours:
+            self._change.put(record, entry.values, key=id_.partition(":")[2])
         elif self._change:
             self._change.put_new(id_, entry.values)
         return True
+
+    def _write_reading(self, entry: ParsedRow, id_: str, values: Values) -> None:
+        if "start" in values:
+            self._out.remark("The first reading of its meter, taken as the starting point", entry.row)
+        if self._change:
+            self._change.put(entry.record, values, key=id_.partition(":")[2])
 
     def _was_typed(self, entry: ParsedRow, id_: str) -> bool:
         """Each equal record that somebody typed, or corrected to this, answers for one row."""
         kind, date = type(entry.record), entry.values["date"]
         if (kind, date) not in self._days:
             found = current.having(self._project.db, kind, "date", date)
-            earlier = [one for one in found if not one.record.identity() and one.id not in self._seen]
-            self._days[kind, date] = _Day(earlier)
+            ours = (self, *self._before)
+            unticketed = [one for one in found if not one.record.identity()]
+            self._days[kind, date] = _Day([one for one in unticketed if all(one.id not in each._seen for each in ours)])
         day = self._days[kind, date]
         if not day.subjects:
             return False
         for twin in day.typed.get(id_.partition(":")[2].rpartition("-")[0], ()):
             if twin not in self._seen:
                 self._seen[twin] = entry.row
+                return True
+        if (
+            kind is Load
+            and (earlier := {n: t for n, t in entry.values.items() if n not in _NOT_READ_AT_FIRST}) != entry.values
+        ):
+            key = f"{kind.KIND}:{content_key(kind.read(earlier))}"
+            if twin := next((each for each in day.subjects if each.startswith(key) and each not in self._seen), ""):
+                self._seen[twin] = entry.row
+                note = "Recorded before as an ordinary load, and left unchanged"
+                self._out.doubt(note, entry.row, "", "the project has it as an ordinary load. Correct it there.")
                 return True
         about = subject(entry.record)
         if kind is not Sample and (
@@ -177,6 +233,9 @@ class Matcher:
         changes = differences(kind, ours.values, entry.values)
         if ours.state == LIVE and not changes:
             return False
+        if other := next((each for each in self._before if each.row_of(ours.id) and not by_content), None):
+            where = f"sheet {quoted(other._out.sheet)}, row {other.row_of(ours.id)}"
+            raise Refused(f"it is in {where} too, with other values.")
         if by_content or any(not differences(kind, past, entry.values) for past in self._past(ours.id)):
             self._out.remark("Corrected in the project since the last import, so left unchanged", entry.row)
             return False
@@ -204,7 +263,7 @@ class Matcher:
 
     def _note_early_samples(self, new: list[ParsedRow]) -> None:
         samples = [(entry.row, entry.record) for entry in new if isinstance(entry.record, Sample)]
-        if numbers := {row: scale_ticket(one.scale, one.ticket) for row, one in samples if not one.load}:
+        if numbers := {row: scale_ticket(one.scale, one.ticket) for row, one in samples if one.ticket and not one.load}:
             arrived = queries.recorded_numbers(self._project.db, numbers.values())
             for row in (row for row, number in numbers.items() if number not in arrived):
                 self._out.remark("Samples that will count once their ticket is recorded", row)

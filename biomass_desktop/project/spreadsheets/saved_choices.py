@@ -10,7 +10,19 @@ from biomass_desktop.spreadsheets.choices import Choices
 from biomass_desktop.spreadsheets.import_result import ImportResult
 from biomass_desktop.spreadsheets.targets import Targets
 
-_KEPT = ("columns", "units", "matches", "fill", "date_order", "decimal_mark", "fractions", "zero_moisture")
+_KEPT = (
+    "columns",
+    "units",
+    "matches",
+    "fill",
+    "date_order",
+    "decimal_mark",
+    "fractions",
+    "zero_moisture",
+    "marks",
+    "basis",
+    "start_end",
+)
 
 
 def _key(kind: type[Record], outcome: ImportResult) -> str:

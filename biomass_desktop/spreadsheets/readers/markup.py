@@ -159,7 +159,8 @@ def _excel_grid(sheet: ElementTree.Element, marks: dict[str, str]) -> _Grid:
     grid = _Grid()
     for row in sheet.iter(f"{_EXCEL_XML}Row"):
         grid.rows += [[]] * (_count(_own(row, "Index"), 0, MOST_ROWS) - len(grid.rows) - 1)
-        grid.rows.append(cells := [])
+        cells: list[str] = []
+        grid.rows.append(cells)
         if _own(row, "Hidden") == "1":
             grid.hidden.add(len(grid.rows))
         for cell in row.iter(f"{_EXCEL_XML}Cell"):

@@ -4,7 +4,8 @@ import re
 from collections import Counter
 
 _DATE = re.compile(rb"\d[-/.]\d+[-/.]\d|\d[ -][A-Za-z]{3,9}[ -]\d|[A-Za-z]{3} \d+|\d{4}")
-_LONGEST_CELL = 1 << 17  # bytes, as the csv module has it
+_LINE_END = re.compile(rb"[\r\n]")
+_LONGEST_LINE = 10_000  # bytes that are looked at
 
 
 def with_strays_escaped(content: bytes, separator: bytes) -> tuple[bytes, int]:
@@ -24,31 +25,42 @@ def with_strays_escaped(content: bytes, separator: bytes) -> tuple[bytes, int]:
         alone = ends_cell.match(content, start + 1)
         if inside is None:
             stray = bool(alone)
-        elif b"\n" in inside or b"\r" in inside:
-            stray = _holds_rows(inside, separator, usual)
+        elif alone and alone[0].endswith(separator):
+            stray = _separators(_line_at(content, start), separator) == usual or _holds_rows(inside, separator, usual)
         else:
-            stray = bool(alone) and _line_at(content, start).count(separator) == usual
+            later = inside.splitlines()[1:] or [b""] * inside.endswith((b"\r", b"\n"))
+            # A ditto mark at the end of one row, which one in the next row seems to close.
+            is_ditto = alone and len(later) == 1 and _separators(_line_at(content, place - 1), separator) == usual
+            stray = bool(later) and bool(is_ditto or _holds_rows(inside, separator, usual))
         if stray and (text := rest_of_cell.match(content, start)):
             pieces += [content[done:start], b'"', text[0].replace(b'"', b'""'), b'"']
             done = place = text.end()
     return b"".join([*pieces, content[done:]]) if pieces else content, len(pieces) // 4
 
 
+def _separators(line: bytes, separator: bytes) -> int:
+    """Those outside the cells that are plainly quoted."""
+    return re.sub(rb'"[^"%b][^"]*"' % re.escape(separator), b"", line).count(separator)
+
+
 def _usual_separators(content: bytes, separator: bytes) -> int:
     """How many a row has."""
-    lines = [re.sub(rb'"[^"%b][^"]*"' % re.escape(separator), b"", line) for line in content[:100_000].splitlines()]
-    counts = Counter(line.count(separator) for line in lines[:200] if separator in line)
+    counts = Counter(filter(None, (_separators(line, separator) for line in content[:100_000].splitlines()[:200])))
     return counts.most_common(1)[0][0] if counts else 0
 
 
 def _holds_rows(inside: bytes, separator: bytes, usual: int) -> bool:
     """A note of several lines has few separators. A swallowed row has them all, and a date or a weight."""
     lines = inside.splitlines()
+    if len(lines) < 2:
+        return False
     if inside.count(separator) >= usual > 0 and inside.count(separator + b" ") < usual:
         return any(map(_DATE.search, lines))
     return any(line.count(separator) >= max(usual - 1, 2) and _DATE.match(line) for line in lines[1:])
 
 
 def _line_at(content: bytes, place: int) -> bytes:
-    before = content[max(place - _LONGEST_CELL, 0) : place + 1].splitlines()[-1]
-    return before[:-1] + content[place : place + _LONGEST_CELL].splitlines()[0]
+    floor = max(place - _LONGEST_LINE, 0)
+    feed = content.rfind(b"\n", floor, place)
+    start = max(feed, floor - 1, content.rfind(b"\r", max(feed, floor), place)) + 1
+    return content[start : end.start() if (end := _LINE_END.search(content, place)) else None]

@@ -6,10 +6,9 @@ from PySide6.QtWidgets import QApplication
 
 from biomass_desktop.errors import Refused
 from biomass_desktop.progress import Progress
-from biomass_desktop.records.base import Record
 from biomass_desktop.records.registry import TABLE_KINDS
-from biomass_desktop.spreadsheets.layout import likely_kind
 from biomass_desktop.spreadsheets.readers.table_file import TableFile
+from biomass_desktop.spreadsheets.sheet_kinds import SheetKind, sheet_kinds
 from biomass_desktop.ui.spreadsheets.export_dialog import ExportDialog
 from biomass_desktop.ui.spreadsheets.import_dialog import ImportDialog
 from biomass_desktop.ui.spreadsheets.past_imports import PastImportsDialog
@@ -17,7 +16,7 @@ from biomass_desktop.ui.tasks import run_task
 from biomass_desktop.ui.widgets.messages import file_to_open, present
 from biomass_desktop.ui.window import MainWindow
 
-_TABLES = "Tables (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods);;All files (*)"
+_TABLES = "Tables (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods *.htm *.html *.mht *.xml);;All files (*)"
 
 
 def import_file(window: MainWindow) -> None:
@@ -33,13 +32,15 @@ def import_clipboard(window: MainWindow) -> None:
 
 
 def _preview(window: MainWindow, open_: Callable[[], TableFile]) -> None:
-    names = [record.name for record in window.workspace.project.setup.named.values()]
+    setup = window.workspace.project.setup
 
-    def read(_progress: Progress) -> tuple[TableFile, type[Record]]:
+    def read(_progress: Progress) -> tuple[TableFile, dict[str, SheetKind]]:
         file = open_()
-        return file, likely_kind(file, list(TABLE_KINDS.values()), names)
+        if not (found := sheet_kinds(file, list(TABLE_KINDS.values()), setup)):
+            raise Refused(f"{file.name} has no sheet to read.")
+        return file, found
 
-    def show(found: tuple[TableFile, type[Record]]) -> None:
+    def show(found: tuple[TableFile, dict[str, SheetKind]]) -> None:
         present(dialog := ImportDialog(window, window.workspace, *found))
         dialog.preview()
 

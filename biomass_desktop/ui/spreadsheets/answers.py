@@ -9,7 +9,7 @@ from biomass_desktop.records.parsing import quoted
 from biomass_desktop.records.setup import Setup
 from biomass_desktop.spreadsheets.choices import Choices, Question
 from biomass_desktop.spreadsheets.headings import units_of
-from biomass_desktop.spreadsheets.mapping import MappedColumn, unit_options
+from biomass_desktop.spreadsheets.mapped_column import MappedColumn, unit_options
 from biomass_desktop.spreadsheets.names import UnknownName
 from biomass_desktop.spreadsheets.readers.sheet import letter
 from biomass_desktop.spreadsheets.targets import Targets
@@ -59,6 +59,7 @@ class ColumnMap(QWidget):
         self.pickers: dict[str, tuple[ChoiceBox, ChoiceBox]] = {}
 
     def show_columns(self, columns: Sequence[MappedColumn], targets: Targets) -> None:
+        columns = [each for each in columns if each.heading.parts or each.examples or each.is_read]
         if self._shown != (headings := [(each.key, each.examples) for each in columns]):
             self._shown = list(headings)
             self._build(columns)

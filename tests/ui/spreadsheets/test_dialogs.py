@@ -94,23 +94,73 @@ def test_problems_new_names_and_changed_tickets(user, project):
         ("2", "Ticket 000981"),
     ]
     user.press("Create all the new names")
+    user.choose("Is the new source “Hill” eligible", "No")
     user.press("Leave out row 6")
     dialog.apply_changes.click()
     user.wait()
     user.press("Import")
     assert [one.values["gross_lb"] for one in project.find(Load).all()] == ["78800", "74300", "70000", "70000"]
-    assert project.setup.id_of("source", "Hill")
+    assert not project.setup.is_eligible(project.setup.id_of("source", "Hill"))
 
 
-def test_the_kind_is_suggested_and_the_sheet_is_asked(user, project, choose_file, tmp_path):
+def test_the_kind_is_recognised_and_an_empty_sheet_is_passed_over(user, project, choose_file, tmp_path):
     rows = [["Date", "Ticket", "MC"], ["2025-06-02", 1, 0.41]]
     (tmp_path / "bench.xlsx").write_bytes(xlsx({"May": rows[:1], "June": rows}))
     choose_file(tmp_path / "bench.xlsx")
     user.menu("Import a table", ImportDialog)
-    user.choose("several sheets", "June")
     user.choose("fraction", "Yes")
     user.press("Import")
     assert project.find(Sample).first().record.moisture == 41
+
+
+def test_a_workbook_comes_in_at_one_go_with_one_answer_for_like_sheets(user, project, choose_file, tmp_path):
+    month = {
+        name: [["Date", "Ticket", "Source", "Net (t)"], [f"2025-0{n}-02", n, "Ridge", 20]]
+        for n, name in ((5, "May"), (6, "June"))
+    }
+    others = {"Read me": [["Ask the scale house"]], "Lab": [["Date", "Ticket", "MC"], ["2025-06-03", 6, 50]]}
+    (tmp_path / "year.xlsx").write_bytes(xlsx(others | month))
+    choose_file(tmp_path / "year.xlsx")
+    dialog = user.menu("Import a table", ImportDialog)
+    user.choose("Which unit", "tons")
+    assert "New: 2 loads, 1 moisture sample, 40.0 green tons" in visible_text(dialog)
+    assert "Not imported: Read me" in visible_text(dialog)
+    user.press("Import")
+    assert (project.report("2025-06")["BM_T_D"], len(past_imports(project))) == (10, 1)
+
+
+def test_what_the_desk_would_ask_needs_a_tick(user, project):
+    dialog = user.paste(CLEAN.replace("78600", "86600"))
+    assert "over the road limit" in table_text(dialog.rows)[0]["What is the matter"]
+    with pytest.raises(AssertionError, match="greyed out"):
+        user.press("Import")
+    dialog.accept_unusual.click()
+    user.wait()
+    user.press("Import")
+    assert project.find(Load).count() == 2
+
+
+def test_the_rows_with_one_problem_are_left_out_and_saved(user, project, choose_file, tmp_path):
+    rows = [f"2025-06-20,{ticket},Ridge,,{gross},30000" for ticket, gross in enumerate(("x", "y", "20000"), 1)]
+    dialog = user.paste(CLEAN + "\n".join(rows))
+    dialog.rows.selectRow(0)
+    user.press("Leave out all 2 with this problem")
+    assert [line["Row"] for line in table_text(dialog.rows)] == ["6"]
+    user.press("Leave out row 6")
+    choose_file(tmp_path / "mend.csv")
+    user.press("Save the left-out rows…")
+    user.press("Import")
+    mended = (tmp_path / "mend.csv").read_text("utf-8-sig")
+    assert "Are the two swapped?" in mended
+    for wrong, right in (("x", "70000"), ("y", "71000"), ("20000", "72000")):
+        mended = mended.replace(f",{wrong},", f",{right},")
+    assert (bring(project, mended).new.loads, project.find(Load).count()) == (3, 5)
+
+
+def test_no_field_name_is_shown(user):
+    dialog = user.paste("Date,Source,Remark\n2025-06-02,Ridge,late")
+    assert "No column holds the weight" in visible_text(dialog)
+    assert "_" not in visible_text(dialog)
 
 
 def test_an_empty_clipboard_is_explained(user):

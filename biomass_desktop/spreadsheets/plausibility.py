@@ -1,0 +1,284 @@
+"""Whether a column's figures can be what its heading says, going by its first values and the text around the table."""
+
+import itertools
+import re
+import statistics
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+from biomass_desktop.errors import Refused
+from biomass_desktop.records import thresholds
+from biomass_desktop.records.fleet import Hours, MeterEntry, Mileage
+from biomass_desktop.records.parsing import quoted, split_unit
+from biomass_desktop.records.setup import Setup
+from biomass_desktop.records.units import KM_PER_MILE
+from biomass_desktop.spreadsheets.cell_shapes import DRY, WET, are_shifts, figure_in
+from biomass_desktop.spreadsheets.choices import Choices, Question
+from biomass_desktop.spreadsheets.chunks import Chunk
+from biomass_desktop.spreadsheets.headings import EITHER_TON, units_of, words
+from biomass_desktop.spreadsheets.mapped_column import MappedColumn, holds_question, unit_question
+from biomass_desktop.spreadsheets.mapping import PAIRS, Columns
+from biomass_desktop.spreadsheets.targets import BASIS, ID, IGNORE, UNIT
+
+_METRIC = ("kg", "kgs", "kilograms", "tonnes", "km", "kilometres", "kilometers", "litres", "liters", "mj/kg")
+_SCALED = re.compile(r"\b(in thousands|in hundreds|thousands of|000s|x 1 ?000|cwt|hundredweight|cubic|imperial)\b")
+_DRY_TONS = re.compile(r"\b(bdts?|odt|bone dry|oven dry|dry tons|dry tonnes|dry weights?)\b")
+_MONEY = re.compile(r"\bin (us )?(dollars|usd)\b|\bfuel (costs?|expenses?|spend\w*)\b")
+_TOGETHER = (("gross_lb", "tare_lb", "net_lb", "deduction_lb"), ("start", "end", "miles"), ("wet_g", "dry_g", "pan_g"))
+_LEAST_DRY_HHV = 6500  # Btu/lb; dry wood has 8,000 to 9,500
+_MOST_IN_A_ROW = {"hours": Hours.MOST_A_DAY, "miles": Mileage.MOST_A_DAY, "gallons": 1500, "filled_gallons": 1500}
+_MOST_IN_A_ROW |= {"green_tons": thresholds.HEAVIEST_NET_TONS, "net_lb": thresholds.LEGAL_GROSS_LB}
+
+
+class Plausibility:
+    def __init__(
+        self, columns: Columns, sample: Chunk | None, around: Iterable[str], setup: Setup, choices: Choices
+    ) -> None:
+        """`around` is the text of the sheet's name, title, remarks and footer."""
+        self._columns, self._setup, self._choices = columns, setup, choices
+        self._cells = sample.columns if sample else [()] * len(columns.all)
+        self._is_marked = [number in sample.marks for number in sample.numbers] if sample else []
+        self._around = {" ".join(words(text)): text for text in around}
+
+    def questions(self) -> Iterator[Question]:
+        """At most one for each column."""
+        if self._columns.holding(ID):
+            return
+        if question := self._shifts():
+            yield question
+        checks = (self._stated_unit, self._series, self._unstated_unit, self._size, self._basis, self._other_thing)
+        asked_for_unit: set[tuple[str | None, str]] = set()
+        for column in self._columns.read:
+            if column.is_figure or column.target.field == "rejected":
+                question = next(filter(None, (check(column) for check in checks)), None)
+                if question and question.topic == "units":
+                    asked_for_unit.add(column.target)
+                    if not column.units and (PAIRS.get(column.target.field), column.target.of) in asked_for_unit:
+                        continue  # one answer does for both
+                yield from filter(None, [question])
+
+    def _figures(self, column: MappedColumn) -> list[float]:
+        """Those that state no unit of their own."""
+        bare = (cell for cell in self._cells[column.place] if cell[-1:].isdigit())
+        return [figure for figure in map(figure_in, bare) if figure]
+
+    def _mention(self, pattern: str | re.Pattern[str]) -> str:
+        found = next((text for said, text in self._around.items() if re.search(pattern, said)), "")
+        return found and f"The sheet says {quoted(found)}."
+
+    def _pairs(self, *columns: MappedColumn) -> Iterator[tuple[float, ...]]:
+        for cells in zip(*(self._cells[column.place] for column in columns), strict=True):
+            if len(figures := [each for each in map(figure_in, cells) if each is not None]) == len(cells):
+                yield tuple(figures)
+
+    def _shifts(self) -> Question | None:
+        start, end = self._columns.holding("start"), self._columns.holding("end")
+        if not (start and end) or self._choices.start_end or self._columns.kind is not Hours:
+            return None
+        pairs = [pair for pair in zip(self._cells[start.place], self._cells[end.place], strict=True) if all(pair)]
+        if not are_shifts(pairs):
+            return None
+        text = (
+            f"Do {start.name} and {end.name} hold times of day? The first row has {' to '.join(map(quoted, pairs[0]))}."
+        )
+        options = (("clock", "Times of day: the machine ran from one to the other"), ("meter", "Hour-meter readings"))
+        return Question("start_end", text, "--start-end clock or --start-end meter", options)
+
+    def _stated_unit(self, column: MappedColumn) -> Question | None:
+        units = units_of(column.field)
+        if column.unit_is_chosen or column.is_percent_deduction:
+            return None
+        if column.units == (EITHER_TON,):
+            return unit_question(column, "“t” can mean either unit.", ("tons", "tonnes"))
+        if any(word not in units for word in column.units) or len({units[word] for word in column.units}) > 1:
+            return unit_question(column, f"Its heading says {' and '.join(column.units)}.")
+        is_short = re.search(r"(?i)\b(short|us)\b|_", column.heading.label)
+        if column.unit in ("tons", "ton") and not is_short and (said := self._mention(r"\b(tonnes?|metric)\b")):
+            return unit_question(column, said, ("tonnes", "tons"))
+        return None
+
+    def _unstated_unit(self, column: MappedColumn) -> Question | None:
+        units = units_of(column.field)
+        if column.units or self._columns.holding(UNIT) or len(set(units.values())) < 2 or not self._figures(column):
+            return None
+        for word in _METRIC:
+            if word in units and (said := self._mention(rf"\b{word}\b")):
+                return unit_question(column, f"Its heading gives no unit. {said}", self._likely(column, word))
+        if said := self._mention(r"\bmetric\b") or self._mention(_SCALED):
+            return unit_question(column, f"Its heading gives no unit. {said} If it is none of these, convert it first.")
+        cells = zip(self._cells[column.place], self._is_marked, strict=True)
+        shown = {
+            split_unit(cell)[1] for cell, is_marked in cells if cell[-1:].isalpha() and not is_marked
+        } & units.keys()
+        if shown and all(units[each] != 1 for each in shown):
+            cause = f"Some of its cells say {min(shown)}, and the others give no unit."
+            return unit_question(column, cause, self._likely(column, min(shown)))
+        fellows = next((names for names in _TOGETHER if column.field.name in names), ())
+        for other in filter(None, (self._columns.holding(name, column.target.of) for name in fellows)):
+            if other.unit in _METRIC and other.unit != "tonnes" and not self._is_in_miles(column):
+                return unit_question(
+                    column, f"It gives none, and {other.name} is in {other.unit}.", self._likely(column, other.unit)
+                )
+        return None
+
+    def _likely(self, column: MappedColumn, unit: str) -> tuple[str, ...]:
+        return unit, next(name for name, size in units_of(column.field).items() if size == 1)
+
+    def _is_in_miles(self, column: MappedColumn) -> bool:
+        """Whether the readings are shown to be miles by the distance in km beside them."""
+        columns = [each for name in _TOGETHER[1] if (each := self._columns.holding(name, column.target.of))]
+        rows = list(self._pairs(*columns)) if len(columns) == 3 and columns[2].unit else []
+        return bool(rows) and all(abs((end - start) * float(KM_PER_MILE) - km) < 1 for start, end, km in rows)
+
+    def _size(self, column: MappedColumn) -> Question | None:
+        figures, name = self._figures(column), column.field.name
+        if not figures or column.units or self._columns.holding(UNIT) or column.is_percent_deduction:
+            return None
+        middle = statistics.median_low(figures)
+        size = f"Its heading gives no unit, and its figures are around {middle:,g}."
+        if name in ("gross_lb", "tare_lb", "net_lb") and middle < 100:
+            return unit_question(column, size, ("tons", "tonnes"))
+        if name == "deduction_lb" and max(figures) < 20:
+            return unit_question(column, f"{size} If they are percentages, put % in the heading.", ("tons", "lb"))
+        is_light = len(figures) > 1 and max(figures) < thresholds.LEAST_NET_LB
+        if name == "net_lb" and is_light and not column.chosen and not self._columns.holding("tare_lb"):
+            text = f"Does {column.name} hold pounds, or money? {size} That is very light for a load."
+            return holds_question(column, text, {IGNORE: "Money, which is not imported", name: "The net weight"})
+        if "_btu_" in name and max(figures) < 40:
+            return unit_question(column, size, ("mj/kg",))
+        if "_btu_" in name and min(figures) > 15_000:
+            return unit_question(column, size, ("kj/kg",))
+        return None
+
+    def _series(self, column: MappedColumn) -> Question | None:
+        """Amounts go up and down. Figures that only rise are a meter's readings, or a running total."""
+        name, of, kind = column.field.name, column.target.of, self._columns.kind
+        if (
+            name not in _MOST_IN_A_ROW
+            or column.chosen
+            or self._columns.holding("loads")
+            or self._columns.holding("tare_lb")
+        ):
+            return None
+        is_amount = name in ("hours", "miles")
+        if is_amount and self._columns.holding("end", of):
+            return None
+        whose = self._columns.holding(kind.UNIT) if issubclass(kind, MeterEntry) and not of else None
+        series = defaultdict(list)
+        for index, cell in enumerate(self._cells[column.place]):
+            if figure := figure_in(cell):
+                series[self._cells[whose.place][index].lower() if whose else ""].append(figure)
+        most = _MOST_IN_A_ROW[name] / float(units_of(column.field).get(column.unit, 1))
+        if not (rising := next((each for each in series.values() if _is_cumulative(each, most, is_amount)), None)):
+            return None
+        shown = ", ".join(f"{figure:,.10g}" for figure in rising[:3]) + ", …" * (len(rising) > 3)
+        own = {self._columns.targets.spelled(column.target): f"The {column.field.label.lower()} of each row"}
+        if is_amount:
+            end = self._columns.targets.spelled(column.target._replace(field="end"))
+            text = f"The figures of {column.name} look like a meter's readings: {shown}. What are they?"
+            return holds_question(column, text, {end: "Readings of the meter"} | own)
+        text = f"The figures of {column.name} look like a running total: {shown}. What are they?"
+        return holds_question(column, text, {IGNORE: "A running total, which is not imported"} | own)
+
+    def _basis(self, column: MappedColumn) -> Question | None:
+        name, holding = column.field.name, self._columns.holding
+        is_stated = re.search(r"\b(wet|green|dry|db|wb|ar|received|od)\b", column.said)
+        if name in ("net_lb", "green_tons") and column.basis == DRY:
+            raise Refused(f"A load needs its green weight, and {column.name} is dry. Add a column of green tons.")
+        if column.basis or is_stated or holding(BASIS) or not (figures := self._figures(column) or column.examples):
+            return None
+        options = {DRY: "Dry basis", WET: "Wet basis, or as received"}
+        if name == "moisture_pct":
+            cause = (
+                self._mention(r"\bdry (weight )?basis\b|\boven dry basis\b") if self._is_moisture_only(column) else ""
+            )
+        elif name in ("hhv_btu_per_dry_lb", "lhv_btu_per_dry_lb") and not holding(
+            name.replace("dry", "wet"), column.target.of
+        ):
+            cause = self._mention(r"\bas received\b|\bas fired\b|\bwet basis\b")
+            figures = self._figures(column)
+            size = float(units_of(column.field).get(column.unit, 1))
+            if (
+                not (cause or holding(UNIT))
+                and figures
+                and (middle := statistics.median(figures) * size) < _LEAST_DRY_HHV
+            ):
+                cause = f"At about {middle:,.0f} Btu/lb, it is low for dry wood."
+        elif name in ("net_lb", "green_tons") and not (holding("dry_tons") or holding("tare_lb")):
+            cause = self._mention(_DRY_TONS)
+            options = {WET: "Green, as weighed", DRY: "Dry"}
+            if cause:
+                text = f"Is {column.name} the green weight? {cause} Dry weights alone cannot be imported."
+                return Question(
+                    "basis", text, f'--basis "{column.key}=wet" if it is', tuple(options.items()), column.key
+                )
+        else:
+            return None
+        flag = " or ".join(f'--basis "{column.key}={basis}"' for basis in options)
+        text = f"Is {column.name} on a dry or a wet basis? {cause}"
+        return Question("basis", text, flag, tuple(options.items()), column.key) if cause else None
+
+    def _is_moisture_only(self, column: MappedColumn) -> bool:
+        """Beside a heating value, "dry basis" is said of that."""
+        return not any("_btu_" in each.field.name or each.field.name == "dry_g" for each in self._columns.read)
+
+    def _other_thing(self, column: MappedColumn) -> Question | None:
+        name, figures = column.field.name, self._figures(column)
+        if column.chosen or not figures:
+            return None
+        own = {self._columns.targets.spelled(column.target): self._columns.targets.label(column.target)}
+        if name == "rejected" and max(figures) > 20:
+            text = f"The figures of {column.name} look like weights. What does it hold?"
+            return holds_question(column, text, {"deduction_lb": "A weight to deduct"} | own)
+        numbered = len(figures) > 1 and all(figure.is_integer() for figure in figures)
+        steps = [after - before for before, after in itertools.pairwise(figures)]
+        is_pan = name == "pan_g" and re.fullmatch("tin|pan|tray|container", column.said)
+        if is_pan and numbered and (2 * steps.count(1) > len(steps) or max(figures) > 2 * min(figures)):
+            text = f"Does {column.name} hold each pan's number, or its weight?"
+            return holds_question(column, text, {IGNORE: "Its number"} | dict.fromkeys(own, "Its weight in grams"))
+        if (
+            name == "loads"
+            and numbered
+            and (len(steps) > 3 or " no" in column.said)
+            and 3 * steps.count(1) > 2 * len(steps)
+        ):
+            text = f"Does {column.name} number the rows, or say how many vans each row stands for?"
+            return holds_question(column, text, {IGNORE: "It numbers the rows", name: "How many vans"})
+        is_fuel = name in ("gallons", "filled_gallons") and not column.units
+        if is_fuel and (cause := self._mention(_MONEY) or self._against_rate(column)):
+            options = {IGNORE: "Money, which is not imported"} | dict.fromkeys(own, "Fuel")
+            return holds_question(column, f"Does {column.name} hold gallons, or money? {cause}", options)
+        return None
+
+    def _against_rate(self, fuel: MappedColumn) -> str:
+        kind = self._columns.kind
+        if not issubclass(kind, MeterEntry) or fuel.field.name != "gallons":
+            return ""
+        amount, whose = self._columns.holding(kind.AMOUNT), self._columns.holding(kind.UNIT)
+        times = []
+        for name, worked, gallons in (
+            zip(*(self._cells[each.place] for each in (whose, amount, fuel)), strict=True) if amount and whose else ()
+        ):
+            unit = self._setup.unit(self._setup.id_of(kind.UNIT, name) or "")
+            if unit and unit.rate and (work := figure_in(worked)) and (burned := figure_in(gallons)):
+                times.append(burned / (work * float(unit.rate) if kind is Hours else work / float(unit.rate)))
+        if times and (middle := statistics.median(times)) > 2.5:
+            return f"It is about {middle:,.0f} times what the fuel rates give. If it is litres, give that unit."
+        return ""
+
+
+def _is_cumulative(figures: list[float], most: float, is_meter: bool) -> bool:
+    """`most` is the most that one row usually has."""
+    if figures[0] > figures[-1]:
+        figures = figures[::-1]  # the latest row comes first
+    steps = [after - before for before, after in itertools.pairwise(figures)]
+    if (
+        is_meter
+        and min(figures) > most
+        and (min(figures) > 10 * most or (steps and max(map(abs, steps)) < min(figures) / 10 and min(steps) > 0))
+    ):
+        return True
+    if len(steps) < 2 or min(steps) < 0 or 2 * steps.count(0) > len(steps):
+        return False
+    has_doubled = figures[-1] >= 2 * figures[0] and (figures[-1] > most or len(steps) >= 7)
+    return has_doubled or (is_meter and figures[0] > most)
