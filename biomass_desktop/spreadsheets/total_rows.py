@@ -165,7 +165,7 @@ class TotalRows:
                 if figure and abs(total - figure) > _rounding(figure, sums[-1]):
                     break
             else:
-                return round(sums[-1])
+                return int(sums[-1])
         return 0
 
     def _is_total(self, row: _Row, following: _Row | None) -> bool:

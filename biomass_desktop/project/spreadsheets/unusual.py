@@ -17,7 +17,7 @@ from biomass_desktop.database.derived import current
 from biomass_desktop.database.derived.meter_tables import booking_of, entries_from, last_worked_day
 from biomass_desktop.project.landing.readings import SLACK, amount_field, figure
 from biomass_desktop.project.project import Project
-from biomass_desktop.project.scale_house.weighing import recent_loads
+from biomass_desktop.project.scale_house.trips import recent_loads
 from biomass_desktop.records import thresholds
 from biomass_desktop.records.base import Saved
 from biomass_desktop.records.deliveries import Load, Sample, scale_ticket
