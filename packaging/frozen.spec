@@ -14,7 +14,7 @@ OURS = [
     for path in sorted((ROOT / "biomass_desktop").rglob("*.py"))
 ]
 # So are the parts of these libraries.
-BY_NAME = ["tzdata", "serial.urlhandler", "keyring.backends", "obstore", "charset_normalizer"]
+BY_NAME = ["tzdata", "serial.urlhandler", "keyring.backends", "httpcore2", "truststore", "charset_normalizer"]
 
 UNUSED_MODULES = """
     tkinter _tkinter pytest _pytest hypothesis mypy setuptools pkg_resources pip pygments rich pandas scipy

@@ -11,7 +11,7 @@ import click
 from biomass_desktop.cli import options
 from biomass_desktop.errors import Refused
 from biomass_desktop.project import Project
-from biomass_desktop.project.sync import joining, people, syncing
+from biomass_desktop.project.sync import joining, own_key, people, syncing
 from biomass_desktop.records.base import ROLES
 from biomass_desktop.sync import invitations
 from biomass_desktop.sync.address import Login, login_in, parse_place
@@ -92,21 +92,39 @@ def join(invitation: Path, file: Path, store: str | None, user: str, endpoint: s
 @options.changed_file
 @_store_options
 @click.option("--audit", is_flag=True, help="Read every pack in the store, and replace any that is damaged.")
+@click.option("--check", is_flag=True, help="First write, list, read back and delete a file, and say how each went.")
+@click.option("--attachments/--no-attachments", default=None, help="Whether attachments travel to and from a server.")
+@click.option("--own-key", "new_key", is_flag=True, help="First give this computer, a clone, a key of its own.")
 @click.option("--forget", is_flag=True, help="Stop syncing with STORE.")
-def sync(file: Path, store: str | None, user: str, endpoint: str, region: str, audit: bool, forget: bool) -> None:
+def sync(
+    file: Path,
+    store: str | None,
+    user: str,
+    endpoint: str,
+    region: str,
+    audit: bool,
+    check: bool,
+    attachments: bool | None,
+    new_key: bool,
+    forget: bool,
+) -> None:
     """Exchange records with STORE, and remember it. With no STORE, sync with every remembered store."""
     with Project.open(file) as project:
-        if store is None:
-            if forget or not syncing.places(project):
-                raise Refused("Give --store: a folder, a WebDAV https:// address or s3://bucket/prefix.")
-            _tell(project, syncing.sync(project, thorough=audit))
-            return
-        place = syncing.place_for(project, store, endpoint, region)
-        if forget:
+        if store is None and (forget or not syncing.places(project)):
+            raise Refused("Give --store: a folder, a WebDAV https:// address or s3://bucket/prefix.")
+        place = None if store is None else syncing.place_for(project, store, endpoint, region)
+        if place and forget:
             syncing.drop_store(project, place)
             click.echo(f"{file.name} no longer syncs with {place.address}.")
-        else:
-            _tell(project, syncing.sync(project, place, _login(store, user), thorough=audit))
+            return
+        login = _login(store, user) if store else None
+        if new_key:
+            click.echo(own_key.take(project))
+        outcomes = syncing.sync(project, place, login, thorough=audit, attachments=attachments, check=check)
+        for one in outcomes:
+            if one.check and (check or one.check.error):
+                click.echo("\n  ".join([f"{one.place.address}:", *one.check.lines()]), err=not check)
+        _tell(project, outcomes)
 
 
 def _tell(project: Project, outcomes: list[SyncResult], *, quiet: bool = False) -> None:
@@ -121,3 +139,7 @@ def _tell(project: Project, outcomes: list[SyncResult], *, quiet: bool = False) 
         raise Refused(" ".join(map(str, troubles)))
     for remark in (*map(str, troubles), *people.attention(project).remarks()):
         click.echo(remark, err=True)
+    if own_key.is_cloned(project):
+        click.echo(f"{own_key.CLONED} On one of the two, run sync with --own-key.", err=True)
+    if stuck := [str(file) for one in outcomes for file in one.stuck]:
+        raise Refused("\n".join(stuck))

@@ -33,5 +33,21 @@ def unsent(db: Database, store: str) -> list[str]:
     return db.column(query, store)
 
 
+def size(db: Database, name: str) -> int:
+    return int(db.value("SELECT length(content) FROM blobs WHERE hash = ?", name) or 0)
+
+
+def stated_sizes(db: Database) -> dict[str, int]:
+    """What their records say of attachments that have not arrived."""
+    query = "SELECT content, size FROM attachment WHERE content NOT IN (SELECT hash FROM blobs) AND size IS NOT NULL"
+    return {name: int(size) for name, size in db.rows(query)}
+
+
+def title(db: Database, name: str) -> str:
+    """How a sentence about it begins."""
+    file = db.value("SELECT name FROM attachment WHERE content = ?", name)
+    return f"The attachment “{file}”" if file else f"The signed form or attachment {name[:8]}"
+
+
 def sizes(db: Database) -> dict[str, int]:
     return dict(map(tuple, db.rows("SELECT hash, length(content) FROM named_blobs JOIN blobs USING (hash)")))

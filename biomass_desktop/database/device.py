@@ -1,6 +1,7 @@
 """This computer's signing key. It stays in the per-user folder, so a copied project is not a cloned device."""
 
 import functools
+import hashlib
 import os
 from collections.abc import Callable
 from pathlib import Path
@@ -17,6 +18,9 @@ class Device:
 
         self._key = Ed25519PrivateKey.from_private_bytes(secret)
         self.id = self._key.public_key().public_bytes_raw().hex()
+
+    def secret(self) -> bytes:
+        return self._key.private_bytes_raw()
 
     def sign(self, message: bytes) -> bytes:
         return self._key.sign(message)
@@ -46,13 +50,28 @@ def _checker(device_id: str) -> Callable[[bytes, bytes], bool]:
     return check
 
 
-def this_device() -> Device:
-    return device_in(home())
+def this_device(project: str = "") -> Device:
+    """A computer that was cloned may have a key of its own for a project."""
+    return _device_at(_own_key(project) if has_own_key(project) else home() / "device.key")
+
+
+def has_own_key(project: str) -> bool:
+    return _own_key(project).exists()
+
+
+def _own_key(project: str) -> Path:
+    return home() / "keys" / f"{hashlib.sha256(project.encode()).hexdigest()[:32]}.key"
+
+
+def keep_own_key(project: str, device: Device) -> None:
+    """For that project alone, so that the computer keeps its roles in the others."""
+    (path := _own_key(project)).parent.mkdir(mode=0o700, exist_ok=True)
+    write_whole(path, device.secret().hex().encode(), private=True)
+    _device_at.cache_clear()
 
 
 @functools.cache
-def device_in(folder: Path) -> Device:
-    path = folder / "device.key"
+def _device_at(path: Path) -> Device:
     if not path.exists():
         write_whole(path, os.urandom(32).hex().encode(), private=True)
     try:

@@ -32,6 +32,12 @@ class State:
     day: str = ""  # on which this computer last wrote a bundle
     audited: int = 0
     synced: int = 0
+    mount: str = ""  # where a folder's disk is mounted
+    folders: list[str] = field(default_factory=list)  # that exist on a WebDAV server
+    parts_sent: dict[str, int] = field(default_factory=dict)  # of each attachment that is partly there
+    asked_files: dict[str, int] = field(default_factory=dict)  # that others could not read, and from which part on
+    wanted_whole: list[str] = field(default_factory=list)  # by computers that cannot read parts
+    refused: dict[str, tuple[int, str]] = field(default_factory=dict)  # attachments: when, and why
 
 
 class RemoteCache:
@@ -43,7 +49,7 @@ class RemoteCache:
         meta.put(self._db, f"store.{self._store}", dataclasses.asdict(self.state))
 
     def clear(self, space: str = "") -> None:
-        self.state = State(space)
+        self.state = State(space, mount=self.state.mount if space else "")
         self.save()
         self.forget(self.bundles())
         self.set_files(self.files(), carried=False)
@@ -106,14 +112,14 @@ class Unsent(NamedTuple):
     membership_changes: int
 
 
-def unsent(db: Database, device: str, stores: Iterable[str]) -> Unsent:
-    """What this computer made, and no store is known to hold."""
+def unsent(db: Database, devices: tuple[str, str], stores: Iterable[str]) -> Unsent:
+    """What this computer made, with the key that it has or the one that it had, and no store is known to hold."""
     sent = max((RemoteCache(db, store).state.sent for store in stores), default=journal.last(db))
     records, membership = db.rows(
         f"""SELECT total(records * (needs != '{MEMBERSHIP}')), total(needs = '{MEMBERSHIP}')
-        FROM (SELECT records, needs FROM commits WHERE device = ? AND seq > ?
+        FROM (SELECT records, needs FROM commits WHERE device IN (?, ?) AND seq > ?
         AND NOT {_IN_PACK.format("")} LIMIT {_MOST_COUNTED})""",
-        device,
+        *devices,
         sent,
     )[0]
     return Unsent(int(records), int(membership))

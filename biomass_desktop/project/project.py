@@ -95,8 +95,12 @@ class Project:
     @property
     def device(self) -> Device:
         if self._device is None:
-            self._device = this_device()
+            self._device = this_device(self.id)
         return self._device
+
+    @device.setter
+    def device(self, device: Device) -> None:
+        self._device = device
 
     @property
     def setup(self) -> Setup:

@@ -1,5 +1,6 @@
 """Looking through a whole store: taking what is new, and replacing what is missing or damaged."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from biomass_desktop.sync.bundles import Bundle
 from biomass_desktop.sync.encryption import PACK_NAME
 from biomass_desktop.sync.session import Read, Session
 
+_OUR_FOLDER = re.compile(r"^files-[0-9a-f]|[0-9a-f]{6}-\d{5}")
 _AT_ONCE = 8  # requests
 _GROUP = 200  # bundles that are fetched and noted together, unless they are large
 
@@ -46,6 +48,7 @@ def audit(session: Session, *, thorough: bool = False) -> None:
     wanted = followed.union(session.heads.values()) - known.keys()
     for name in wanted - {one.name for one in copies}:
         session.open(name, None)
+    session.lacks.difference_update(known)
     session.lacks.update(wanted)
     state.sure, state.ends, state.wanted = True, sorted(known.keys() - followed), sorted(wanted)
     if thorough or not unread:
@@ -63,6 +66,8 @@ def _survey(session: Session) -> tuple[list[_Copy], dict[str, int]]:
     space, copies = session.encryption.space, []
     files: dict[str, int] = {}
     for folder in session.store.list(space).folders:
+        if not _OUR_FOLDER.search(folder):
+            continue
         session.progress(0, 0, "Looking through the store")
         sizes = session.store.list(f"{space}/{folder}").sizes
         if folder.startswith("files-"):
@@ -71,9 +76,6 @@ def _survey(session: Session) -> tuple[list[_Copy], dict[str, int]]:
         for name, size in sizes.items():
             if match := PACK_NAME.match(name):
                 copies.append(_Copy(match[0], f"{space}/{folder}/{name}", size))
-            elif not name.startswith(".") and name.lower() not in ("desktop.ini", "thumbs.db"):
-                path = f"{space}/{folder}/{name}"
-                session.notes[path] = f"The file {path} is not a pack of this project. It was skipped."
     return sorted(copies), files
 
 

@@ -2,7 +2,8 @@
 
     heads/<space>.<bundle>            an empty marker: the latest bundle of one computer
     <space>/<writer>-<n>/<bundle>     bundles, a thousand to a folder
-    <space>/files-<x>/<name>        attached files
+    <space>/files-<x>/<name>          attached files
+    <space>/files-<x>/<name>.<n>      the parts of a large one
 
 A space is one project under one key.
 """
@@ -19,6 +20,7 @@ from biomass_desktop.sync.errors import DamagedInStore, NewKey, OtherProject
 HEADS = "heads"
 PACK_NAME = re.compile(r"[0-9a-f]{6}-\d{8}-[0-9a-f]{12}", re.ASCII)
 FILE_NAME = re.compile(r"[0-9a-f]{40}")
+PART_NAME = re.compile(rf"({FILE_NAME.pattern})\.(\d{{1,6}})", re.ASCII)
 
 # A cloud folder may add to the end of a name: "… (conflicted copy)".
 _HEAD = re.compile(rf"(([0-9a-f]{{8}})[0-9a-f]{{4}}-(\d{{1,9}}))\.({PACK_NAME.pattern})", re.ASCII)

@@ -13,9 +13,12 @@ from biomass_desktop.database.remote_cache import Known, RemoteCache
 from biomass_desktop.progress import Progress, no_progress
 from biomass_desktop.sync import bundles
 from biomass_desktop.sync.bundles import Bundle
-from biomass_desktop.sync.encryption import HEADS, Encryption
-from biomass_desktop.sync.errors import DamagedInStore
+from biomass_desktop.sync.clones import Written
+from biomass_desktop.sync.encryption import FILE_NAME, HEADS, PART_NAME, Encryption
+from biomass_desktop.sync.errors import DamagedInStore, SyncError
 from biomass_desktop.sync.stores import Store
+
+_WORTH_SHOWING = 100_000  # bytes
 
 
 class Read(NamedTuple):
@@ -30,15 +33,24 @@ class Session:
         self.db, self.device, self.store = db, device, store
         self.progress = progress
         self.encryption = Encryption(meta.get(db, "project"), project_key(db))
-        names = store.list(HEADS).sizes
-        self.heads = self.encryption.heads(names, store.place.address)
         self.cache = RemoteCache(db, store.place.id)
+        self.written = Written(self.encryption.space, self.encryption.writer(device.id), store.place.id)
+        store.folders.update(self.cache.state.folders)
+        self.heads: dict[str, str] = {}
+        self.read_heads()
         if self.cache.state.space != self.encryption.space:
             self.cache.clear(self.encryption.space)
         self.now = writing.now()
         self.asked_of_us: set[str] = set()
         self.lacks: set[str] = set()  # bundles and files that we could not read
         self.notes: dict[str, str] = {}  # a file's path -> what to tell the user of it
+        self.stuck: dict[str, SyncError] = {}  # attachments that could not travel
+        self.sent = self.received = self.files = 0
+
+    def read_heads(self) -> None:
+        self.heads = self.encryption.heads(self.store.list(HEADS).sizes, self.store.place.address)
+        if self.written.has_stranger(name for name in self.heads.values() if not self.cache.has(name)):
+            meta.put(self.db, f"cloned.{self.device.id}", True)
 
     def open(self, name: str, sealed: bytes | DamagedInStore | None, path: str = "") -> Read | None:
         """None, with a note, for a bundle that cannot be used."""
@@ -71,14 +83,32 @@ class Session:
                 if None in commits:
                     path = self.encryption.bundle_path(name)
                     self.notes[path] = f"The pack {path} holds a commit that is forged or altered, which was skipped."
+                if not self.cache.has(name):
+                    self._note_asked_files(bundle.asks)
                 self.cache.note(name, Known(size, bundle.follows), filter(None, commits))
                 heard |= {device: max(time, heard.get(device, 0)) for device, time in bundle.contacts.items()}
                 self.asked_of_us.update(bundle.asks)
             roster.note_contacts(self.db, heard, int(self.now.timestamp()))
+            self.cache.save()
+
+    def _note_asked_files(self, asks: Sequence[str]) -> None:
+        """Kept until attachments next travel. A computer of format 1 names the file alone, and never a part."""
+        state = self.cache.state
+        parts = {match[1]: int(match[2]) for ask in asks if (match := PART_NAME.fullmatch(ask))}
+        for name in filter(FILE_NAME.fullmatch, asks):
+            number = parts.get(name, 0)
+            if name not in parts and name not in state.wanted_whole:
+                state.wanted_whole.append(name)
+            state.asked_files[name] = min(number, state.asked_files.get(name, number))
 
     def put(self, name: str, bundle: Bundle) -> Known:
         sealed = self.encryption.seal(name, bundles.packed(bundle))
-        self.store.put(self.encryption.bundle_path(name), sealed)
+
+        def moved(done: int) -> None:
+            if len(sealed) > _WORTH_SHOWING:
+                self.progress(done, len(sealed), "Sending")
+
+        self.store.put(self.encryption.bundle_path(name), sealed, moved)
         return Known(len(sealed), bundle.follows)
 
     def note(self, name: str, known: Known, commits: Iterable[int]) -> None:

@@ -59,7 +59,7 @@ def test_an_incomplete_report_says_so(run, project):
 def test_a_report_loads_neither_qt_nor_any_other_heavy_library(project):
     command = [sys.executable, "-X", "importtime", "-m", "biomass_desktop", "report", project.path, "--period", "2025"]
     imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
-    assert not [name for name in ("PySide6", "reportlab", "pyhanko", "numpy", "obstore") if name in imports]
+    assert not [name for name in ("PySide6", "reportlab", "pyhanko", "numpy", "httpx2") if name in imports]
 
 
 @pytest.mark.parametrize("name", ["loads.csv", "project.toml"])

@@ -1,24 +1,27 @@
 """Several computers that share a project, for tests."""
 
 import contextlib
+import datetime as dt
 import hashlib
 import itertools
+import random
 import shutil
 
 import pytest
 
-from biomass_desktop.database import journal
+from biomass_desktop.database import blobs, journal
 from biomass_desktop.database.authorization import receiving, standing
 from biomass_desktop.database.commits import Commit, Header
 from biomass_desktop.database.device import Device
 from biomass_desktop.project import Project
 from biomass_desktop.project.sync import joining, people, syncing
+from biomass_desktop.records.attachments import Attachment
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.registry import KINDS
 from biomass_desktop.sync import invitations
 from biomass_desktop.sync.address import parse_place
 from biomass_desktop.sync.stores import Store
-from tests.projects import new_project
+from tests.projects import load, new_project
 
 _numbers = itertools.count()
 opened = []  # for a fixture to close
@@ -91,6 +94,20 @@ class Computer:
             raise outcome.trouble
         return outcome
 
+    def attach(self, size, name="ticket.jpg"):
+        """A new load with a file of that size. Returns the file's hash."""
+        number = next(_numbers)
+        blob = blobs.put(self.project.db, random.Random(number).randbytes(size))
+        record = load(self.project, ticket=f"P{number}")
+        self.project.add(Attachment, {"record": record, "name": name, "content": blob, "size": size})
+        return blob
+
+    def has(self, blob):
+        return hashlib.sha256(blobs.get(self.project.db, blob) or b"").hexdigest() == blob
+
+    def is_all_sent(self):
+        return "all sent" in syncing.status(self.project).line(dt.date.today())
+
     def tickets(self):
         return sorted(one.record.ticket for one in self.project.find(Load).all())
 
@@ -148,7 +165,7 @@ def watching(before):
         return request
 
     with pytest.MonkeyPatch.context() as patch:
-        for name in ("list", "get", "put", "delete"):
+        for name in ("list", "get", "download", "put", "delete"):
             patch.setattr(Store, name, watched(name, getattr(Store, name)))
         yield
 

@@ -137,6 +137,7 @@ class Fleet(RuleBasedStateMachine):
     @rule(store=STORE)
     def empty_a_store(self, store):
         shutil.rmtree(self.stores[store].address, ignore_errors=True)
+        Path(self.stores[store].address).mkdir()
 
     @rule(who=WHO)
     def remove_a_computer(self, who):

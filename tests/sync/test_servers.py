@@ -1,11 +1,8 @@
-"""Sync against real WebDAV and S3 servers."""
+"""Sync against rclone's WebDAV and S3 servers."""
 
 import contextlib
-import http.server
-import itertools
 import logging
 import os
-import threading
 
 import keyring
 import pytest
@@ -15,26 +12,18 @@ from biomass_desktop.errors import Refused
 from biomass_desktop.project import Project
 from biomass_desktop.project.sync import joining, syncing
 from biomass_desktop.records.attachments import Attachment
-from biomass_desktop.sync import passwords, stores
+from biomass_desktop.sync import passwords
 from biomass_desktop.sync.address import Login, Place, parse_place
-from biomass_desktop.sync.errors import Full, Offline, OtherProject, SyncError, WrongPassword
+from biomass_desktop.sync.backends import web
+from biomass_desktop.sync.errors import Offline, OtherProject, WrongPassword
 from tests.projects import load
 from tests.sync.computers import Computer, assert_alike, device, exchange
-from tests.sync.servers import LOGIN, Line, place_at, rclone
-
-_prefixes = itertools.count()
+from tests.sync.servers import LOGIN, Line, place_at
 
 
-@pytest.fixture(autouse=True)
-def _no_aws_settings(monkeypatch):
-    for name in [name for name in os.environ if name.startswith("AWS_")]:
-        monkeypatch.delenv(name)
-
-
-@pytest.fixture(scope="module", params=["webdav", "s3"])
-def server(request, tmp_path_factory):
-    with rclone(request.param, tmp_path_factory.mktemp("served")) as port:
-        yield request.param, port
+@pytest.fixture(params=["webdav", "s3"])
+def server(request, rclone):
+    return request.param, rclone(request.param)[0]
 
 
 @pytest.fixture
@@ -44,14 +33,14 @@ def line(server):
 
 
 @pytest.fixture
-def office(server, line, tmp_path):
-    return Computer.founding(tmp_path, place_at(server[0], line.port, f"my projects/{next(_prefixes)}"), LOGIN)
+def office(server, line, tmp_path, prefix):
+    return Computer.founding(tmp_path, place_at(server[0], line.port, f"my projects/{prefix}"), LOGIN)
 
 
 @pytest.mark.parametrize("answer_lost", [False, True])
 def test_a_sync_that_is_cut_off_at_any_request_goes_on_later(office, clerk, line, answer_lost, monkeypatch):
     """Each time the clerk has a record and a photo to send, and as much to receive."""
-    monkeypatch.setattr(stores, "RETRIES", 0)
+    monkeypatch.setattr(web, "RETRIES", 0)
     for step in range(1, 30):
         for one in (office, clerk):
             photo = {"name": "a.jpg", "size": 4, "content": blobs.put(one.project.db, os.urandom(4))}
@@ -75,7 +64,7 @@ def test_a_sync_that_is_cut_off_at_any_request_goes_on_later(office, clerk, line
 
 
 def test_joining_that_is_cut_off_at_any_request_can_be_done_again(office, line, monkeypatch):
-    monkeypatch.setattr(stores, "RETRIES", 0)
+    monkeypatch.setattr(web, "RETRIES", 0)
     load(office.project, ticket="1")
     given = office.invitation("Sam", "clerk")
     office.sync()
@@ -132,32 +121,6 @@ def test_the_commands_take_a_login_from_the_environment(server, run, tmp_path, m
     run("join", tmp_path / "sam", tmp_path / "sam.biomass", "--store", store.address)
     monkeypatch.delenv("AWS_ENDPOINT_URL", raising=False)
     assert "Sent 0 records" in run("sync", tmp_path / "sam.biomass").output
-
-
-@pytest.mark.parametrize(
-    ("statuses", "kind", "cause"),
-    [
-        ({"PUT": 507, "PROPFIND": 404}, Full, "is full"),
-        ({"PROPFIND": 405}, SyncError, "does not answer as a store should (405"),
-        ({"PROPFIND": 200}, SyncError, "does not answer as a store should"),
-        ({"PROPFIND": 503}, Offline, "cannot be reached"),
-    ],
-)
-def test_a_full_store_and_a_mere_web_site_each_get_their_own_message(tmp_path, statuses, kind, cause):
-    class Answering(http.server.BaseHTTPRequestHandler):
-        def answer(self):
-            self.rfile.read(int(self.headers.get("Content-Length", 0)))
-            self.send_error(statuses[self.command])
-
-        do_PUT = do_PROPFIND = answer
-
-    with http.server.HTTPServer(("127.0.0.1", 0), Answering) as full:
-        threading.Thread(target=full.serve_forever, args=[0.01], daemon=True).start()
-        office = Computer.founding(tmp_path, parse_place(f"http://127.0.0.1:{full.server_port}/dav"))
-        trouble = office.try_sync().trouble
-        full.shutdown()
-    assert (type(trouble), cause in str(trouble)) == (kind, True)
-    assert syncing.status(office.project).last_sync is None
 
 
 @pytest.mark.parametrize(

@@ -53,7 +53,7 @@ def inspect(file: Path, progress: Progress = no_progress) -> Inspection:
                     return Inspection(damage, [])
                 scratch.use_as_scratch()
                 if standing.is_behind(scratch):
-                    standing.settle(scratch, this_device().id)
+                    standing.settle(scratch, this_device(meta.get(scratch, "project", "")).id)
                 return Inspection([], inspection.disagreements(scratch, progress), journal.last(scratch))
     except Damaged as damaged:
         return Inspection([str(damaged)], [])
@@ -74,7 +74,8 @@ def repair(file: Path, progress: Progress = no_progress) -> str:
     with Lock(file), copies.part_for(file) as part:
         _wait_for_writers(file)
         backup = next((one for one in backups_of(file) if _is_sound(one.path, progress)), None)
-        salvage.salvage(part, [backup.path, file] if backup else [file], this_device().id, progress)
+        me = this_device(salvage.project_id(backup.path if backup else file) or "")
+        salvage.salvage(part, [backup.path, file] if backup else [file], me.id, progress)
         later = changes_only_in(part, backup.path) if backup else None
         aside = _swap(part, file, "damaged")
     made_of = "all that could be read of it"

@@ -5,6 +5,7 @@ import itertools
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from biomass_desktop.database import device as device_keys
 from biomass_desktop.database import journal, meta, writing
 from biomass_desktop.database.authorization import founding, held_changes, membership, roster
 from biomass_desktop.database.authorization.authority import Authority
@@ -197,6 +198,7 @@ def continue_as_successor(project: Project) -> None:
     """Make this copy a project of its own, with the whole history, a new key and this computer as its developer."""
     db, me = project.db, project.device
     founding.project_key(db)
+    had_own_key = device_keys.has_own_key(project.id)
     with db.transaction():
         provisional = journal.with_standing(db, PROVISIONAL)
         roster.set_author(db, me.id, name(project))
@@ -205,3 +207,5 @@ def continue_as_successor(project: Project) -> None:
         meta.put(db, "stores", [])
         meta.put(db, "contacts", {})
         founding.keep_recovery(project.id, recovery)
+        if had_own_key:
+            device_keys.keep_own_key(project.id, me)

@@ -2,10 +2,12 @@
 
 import contextlib
 import datetime as dt
+import functools
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from biomass_desktop import error_log
 from biomass_desktop.database import blobs, journal, meta, remote_cache
 from biomass_desktop.database.authorization import founding, roster, standing
 from biomass_desktop.database.remote_cache import RemoteCache
@@ -13,15 +15,22 @@ from biomass_desktop.errors import Refused
 from biomass_desktop.files import file_name
 from biomass_desktop.progress import Progress, no_progress
 from biomass_desktop.project.project import Project
-from biomass_desktop.project.sync import people
+from biomass_desktop.project.sync import own_key, people
 from biomass_desktop.records.wording import counted
-from biomass_desktop.sync import passwords
+from biomass_desktop.sync import checking, exchange, passwords
 from biomass_desktop.sync.address import FOLDER, Login, Place, login_in, parse_place
+from biomass_desktop.sync.backends import folder as folders
+from biomass_desktop.sync.checking import Check
 from biomass_desktop.sync.encryption import HEADS
 from biomass_desktop.sync.errors import SyncError
-from biomass_desktop.sync.exchange import SyncResult, exchange
+from biomass_desktop.sync.exchange import SyncResult
 from biomass_desktop.sync.session import Session
 from biomass_desktop.sync.stores import Store
+
+# When attachments travel to and from a server. A folder always takes them.
+ALWAYS, UNMETERED, WHEN_ASKED = "always", "unmetered", "when asked"
+
+_logged: dict[str, set[str]] = {}  # the last troubles of each store, so that a day offline is logged once
 
 
 def places(project: Project) -> list[Place]:
@@ -33,8 +42,16 @@ def last_sync(project: Project, place: Place) -> dt.datetime | None:
     return roster.local_time(time) if time else None
 
 
-def connect(place: Place, login: Login | None = None) -> Store:
-    return Store(place, login or (None if place.kind == FOLDER else passwords.kept(place)))
+def attachment_setting(project: Project) -> str:
+    return str(meta.get(project.db, "sync.attachments", ALWAYS))
+
+
+def set_attachment_setting(project: Project, setting: str) -> None:
+    meta.put(project.db, "sync.attachments", setting)
+
+
+def connect(place: Place, login: Login | None = None, *, mount: str = "") -> Store:
+    return Store(place, login or (None if place.kind == FOLDER else passwords.kept(place)), mount=mount)
 
 
 def remember(project: Project, place: Place, login: Login | None) -> None:
@@ -44,29 +61,82 @@ def remember(project: Project, place: Place, login: Login | None) -> None:
         meta.put(project.db, "stores", [*(one for one in before if one.id != place.id), place])
 
 
-def add_store(project: Project, place: Place, login: Login | None = None) -> None:
-    """Keep a store, once it has answered and has shown itself to be this project's or nobody's."""
-    _open(project, place, login, no_progress)
+def add_store(project: Project, place: Place, login: Login | None = None, progress: Progress = no_progress) -> Check:
+    """Keep a store, once it has shown itself to be this project's or nobody's, and has passed the check."""
+    with _Visit(project, place, progress) as visit:
+        visit.attempt(lambda: visit.add(login, check=True))
+        visit.log()
+    if visit.check:
+        return visit.check
+    raise visit.trouble or SyncError()
 
 
-def _open(project: Project, place: Place, login: Login | None, progress: Progress) -> Session:
-    founding.project_key(project.db)
-    if place.kind == FOLDER:
-        _make_folder(Path(place.address))
-    session = Session(project.db, project.device, connect(place, login), progress)
-    remember(project, place, login)
-    return session
+class _Visit(contextlib.ExitStack):
+    """One store's share of a sync. After its first trouble, its further steps are left out."""
 
+    def __init__(self, project: Project, place: Place, progress: Progress) -> None:
+        super().__init__()
+        self._project, self.place, self._progress = project, place, progress
+        self._session: Session | None = None
+        self.trouble: SyncError | None = None
+        self.check: Check | None = None
+        self._late = 0
 
-def _make_folder(folder: Path) -> None:
-    if folder.exists() and not folder.is_dir():
-        raise SyncError(f"{folder} is a file. A store is a folder.")
-    if not folder.parent.is_dir():
-        raise SyncError(f"The folder {folder.parent} is not there. If it is on a stick or a network, connect that.")
-    try:
-        folder.mkdir(exist_ok=True)
-    except OSError as error:
-        raise SyncError(f"The folder {folder} cannot be made: {error.strerror}.") from error
+    def attempt(self, step: Callable[[], object]) -> None:
+        try:
+            if not self.trouble:
+                step()
+        except SyncError as trouble:
+            self.trouble = trouble
+            # What came before the line dropped counts now.
+            self._late = standing.settle(self._project.db, self._project.device.id)
+
+    def open(self, login: Login | None = None) -> Session:
+        if not self._session:
+            project, place = self._project, self.place
+            store = connect(place, login, mount=RemoteCache(project.db, place.id).state.mount)
+            self.callback(store.close)
+            self._session = Session(project.db, project.device, store, self._progress)
+        return self._session
+
+    def add(self, login: Login | None, *, check: bool) -> None:
+        """Only a new store's folder is made: that of a known one is missing because its stick is out."""
+        founding.project_key(self._project.db)
+        is_new = self.place.id not in [one.id for one in places(self._project)]
+        if is_new and self.place.kind == FOLDER:
+            folders.make(Path(self.place.address))
+        session = self.open(login)
+        if is_new or check:
+            self.check = checking.check(session.store, self._progress)
+            if self.check.trouble:
+                raise self.check.trouble
+        remember(self._project, self.place, login)
+
+    def records(self, *, thorough: bool) -> None:
+        session = self.open()
+        if self.place.kind == FOLDER:
+            session.cache.state.mount = folders.mount_of(Path(self.place.address))
+        exchange.exchange_records(session, thorough=thorough)
+
+    def rest(self, *, attachments: bool, patient: bool) -> None:
+        if attachments or self.place.kind == FOLDER:
+            exchange.exchange_attachments(self.open(), patient=patient)
+        exchange.finish(self.open())
+
+    def result(self) -> SyncResult:
+        if not (one := self._session):
+            return SyncResult(self.place, received=self._late, trouble=self.trouble)
+        counts = one.sent, one.received + self._late, one.files
+        notes, stuck = tuple(one.notes.values()), tuple(one.stuck.values())
+        return SyncResult(self.place, *counts, notes, self.trouble, stuck, self.check)
+
+    def log(self) -> None:
+        """The user is told the remedy, and the log keeps the cause."""
+        errors = [self.trouble or (self.check and self.check.error), *self.result().stuck]
+        causes = {f"{error} {type(error.__cause__)}": error for error in errors if error and error.__cause__}
+        for cause in causes.keys() - _logged.get(self.place.id, set()):
+            error_log.record(causes[cause])
+        _logged[self.place.id] = set(causes)
 
 
 def store_within(folder: Path, title: str) -> Path:
@@ -101,52 +171,68 @@ def sync(
     login: Login | None = None,
     *,
     thorough: bool = False,
+    attachments: bool | None = None,
+    check: bool = False,
     progress: Progress = no_progress,
 ) -> list[SyncResult]:
-    """With the given store, which is kept from then on; or else with all. Trouble with a store is in its outcome."""
+    """With the given store, which is kept from then on; or else with all. Trouble with a store is in its outcome.
+
+    A new store is checked first, and with `check` any store. `attachments` overrides the setting.
+    """
     if isinstance(store, str):
         login = login or login_in(store)
         store = place_for(project, store)
     if not store and not places(project):
         raise Refused(f"{project.path.name} has no store yet. Name a folder, a WebDAV address or an S3 bucket.")
-    if not store:
-        return sync_with(project, places(project), thorough=thorough, progress=progress)
-    with _in_background(project):
-        return [_try(project, store, lambda: _open(project, store, login, progress), thorough)]
-
-
-def _try(project: Project, place: Place, open_: Callable[[], Session], thorough: bool) -> SyncResult:
-    try:
-        return exchange(open_(), thorough=thorough)
-    except SyncError as trouble:
-        # What came before the line dropped counts now.
-        return SyncResult(place, received=standing.settle(project.db, project.device.id), trouble=trouble)
+    with contextlib.ExitStack() as stack:
+        visits = [
+            stack.enter_context(_Visit(project, one, progress)) for one in ([store] if store else places(project))
+        ]
+        for visit in visits if store or check else ():
+            visit.attempt(functools.partial(visit.add, login, check=check))
+        return _exchange(project, visits, thorough, attachments, patient=False)
 
 
 def sync_with(
-    project: Project, kept: list[Place], *, thorough: bool = False, progress: Progress = no_progress
+    project: Project,
+    kept: list[Place],
+    *,
+    thorough: bool = False,
+    attachments: bool | None = None,
+    patient: bool = False,
+    progress: Progress = no_progress,
 ) -> list[SyncResult]:
-    """With stores that are kept already. A folder that is missing is taken to be unplugged."""
+    """With stores that are kept already. A `patient` sync does not try at once an attachment that was just refused."""
+    with contextlib.ExitStack() as stack:
+        visits = [stack.enter_context(_Visit(project, place, progress)) for place in kept]
+        return _exchange(project, visits, thorough, attachments, patient=patient)
 
-    def once(place: Place, thorough: bool) -> SyncResult:
-        return _try(project, place, lambda: Session(project.db, project.device, connect(place), progress), thorough)
 
+def _exchange(
+    project: Project, visits: list[_Visit], thorough: bool, attachments: bool | None, *, patient: bool
+) -> list[SyncResult]:
+    """Every store gets the records before any gets an attachment."""
+    if attachments is None:
+        attachments = attachment_setting(project) != WHEN_ASKED
     with _in_background(project):
-        outcomes = [once(place, thorough) for place in kept]
+        for visit in visits:
+            visit.attempt(functools.partial(visit.records, thorough=thorough))
+        # A stick is quick, and may be about to leave.
+        visits_in_turn = sorted(visits, key=lambda visit: visit.place.kind != FOLDER)
+        for visit in visits_in_turn:
+            visit.attempt(functools.partial(visit.rest, attachments=attachments, patient=patient))
         # What a later store brought is carried on to the earlier ones.
-        for number, first in enumerate(outcomes[:-1]):
-            if not first.trouble and _lacks_something(project, first.place):
-                then = once(first.place, False)
-                totals = first.sent + then.sent, first.received + then.received, first.files + then.files
-                notes = tuple(dict.fromkeys(first.notes + then.notes))
-                outcomes[number] = SyncResult(first.place, *totals, notes, then.trouble)
-        return outcomes
+        for visit in visits_in_turn[:-1]:
+            if _lacks_something(project, visit.result()):
+                visit.attempt(functools.partial(visit.rest, attachments=attachments, patient=True))
+    for visit in visits:
+        visit.log()
+    return [visit.result() for visit in visits]
 
 
-def _lacks_something(project: Project, place: Place) -> bool:
-    return RemoteCache(project.db, place.id).state.sent < journal.last(project.db) or bool(
-        blobs.unsent(project.db, place.id)
-    )
+def _lacks_something(project: Project, outcome: SyncResult) -> bool:
+    lacks_records = RemoteCache(project.db, outcome.place.id).state.sent < journal.last(project.db)
+    return lacks_records or len(blobs.unsent(project.db, outcome.place.id)) > len(outcome.stuck)
 
 
 @contextlib.contextmanager
@@ -184,7 +270,14 @@ def told(outcome: SyncResult) -> str:
     if outcome.trouble:
         return str(outcome.trouble)
     files = f" and {counted(outcome.files, 'attachment')}" if outcome.files else ""
-    return f"Sent {counted(outcome.sent, 'record')}, received {outcome.received:,}{files}."
+    stuck = f" {counted(len(outcome.stuck), 'attachment')} could not travel." if outcome.stuck else ""
+    return f"Sent {counted(outcome.sent, 'record')}, received {outcome.received:,}{files}.{stuck}"
+
+
+def waiting_attachments(project: Project) -> int:
+    """Those that a server still lacks, and those that have yet to come."""
+    unsent = (blobs.unsent(project.db, place.id) for place in places(project) if place.kind != FOLDER)
+    return len(set(blobs.lacking(project.db)).union(*unsent))
 
 
 def when(time: dt.datetime, today: dt.date) -> str:
@@ -194,7 +287,7 @@ def when(time: dt.datetime, today: dt.date) -> str:
 def status(project: Project) -> Status:
     """Quick enough to ask after every save."""
     db, stores = project.db, places(project)
-    records, membership = remote_cache.unsent(db, project.device.id, [place.id for place in stores])
+    records, membership = remote_cache.unsent(db, own_key.keys(project), [place.id for place in stores])
     files = 0 if records else min((len(blobs.unsent(db, place.id)) for place in stores), default=0)
     last = max(filter(None, (last_sync(project, place) for place in stores)), default=None)
     return Status(bool(stores), records, files, membership, last, not people.role(project))

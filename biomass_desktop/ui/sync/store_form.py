@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 from biomass_desktop.errors import FieldError, Refused
 from biomass_desktop.project.sync import syncing
 from biomass_desktop.sync.address import FOLDER, S3, WEBDAV, Login, Place, login_in, parse_place
+from biomass_desktop.sync.checking import Check
 from biomass_desktop.ui.widgets.editors import LineEditor
 from biomass_desktop.ui.widgets.layout import Notice, button, captioned, column, label, row, set_tone
 from biomass_desktop.ui.widgets.messages import folder_to_use
@@ -83,6 +84,13 @@ class StoreForm(QWidget):
                 raise FieldError("address", "Where: choose the folder, or give its whole path.")
         login = Login(user, self.editors["password"].text()) if user and kind != FOLDER else login_in(address)
         return parse_place(address, endpoint, region), login
+
+    def show_check(self, check: Check) -> None:
+        self.refuse(None)
+        if check.error:
+            self.notice.say("\n".join(check.lines()), "error" if check.trouble else "warning")
+        else:
+            self.notice.say("  ".join(["The store is ready.", *check.lines()]), "good")
 
     def refuse(self, refusal: Refused | None) -> None:
         self.notice.say(str(refusal or ""), "error")

@@ -2,20 +2,29 @@
 
 import datetime as dt
 
+from PySide6.QtWidgets import QComboBox, QWidget
+
 from biomass_desktop.errors import Refused
 from biomass_desktop.project.sync import syncing
+from biomass_desktop.records.wording import counted
 from biomass_desktop.sync.address import FOLDER, Place
+from biomass_desktop.sync.checking import Check
 from biomass_desktop.sync.errors import Offline
 from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.sync.controller import controller_of
 from biomass_desktop.ui.sync.store_form import StoreForm
 from biomass_desktop.ui.tasks import on_own_connection, run_task
 from biomass_desktop.ui.widgets.layout import MARGIN, Notice, button, card, column, label, row
-from biomass_desktop.ui.widgets.messages import ask
+from biomass_desktop.ui.widgets.messages import ask, explaining
 from biomass_desktop.ui.widgets.table import Cell, Heading, Table
 from biomass_desktop.ui.workspace import Workspace
 
 _MOST_NOTES = 4
+_ATTACHMENTS = {
+    syncing.ALWAYS: "On any connection",
+    syncing.UNMETERED: "Except on a connection that the system calls metered",
+    syncing.WHEN_ASKED: "Only when I ask",
+}
 
 
 class StoresPage(Page):
@@ -35,6 +44,15 @@ class StoresPage(Page):
         self._audit = button("Check every file", lambda: self._sync_now(thorough=True))
         self._password = button("Change the password", self._change_password)
         self._drop = button("Stop using…", self._ask_to_drop)
+        self.attachments = QComboBox()
+        self.attachments.setAccessibleName("Sync attachments")
+        for setting, text in _ATTACHMENTS.items():
+            self.attachments.addItem(text, setting)
+        self.attachments.setCurrentIndex(self.attachments.findData(syncing.attachment_setting(self.project)))
+        self.attachments.currentIndexChanged.connect(self._set_attachments)
+        self._send = button("Sync attachments now", lambda: controller_of(workspace).sync_now(attachments=True))
+        self._waiting, self._metering = label(role="muted"), QWidget()
+        self._metering.setLayout(row(label("Sync attachments"), self.attachments, self._send, self._waiting, None))
         self.form = StoreForm(self.project.setup.definition.title)
         for editor in self.form.editors.values():
             editor.returnPressed.connect(self._add)
@@ -46,7 +64,8 @@ class StoresPage(Page):
         )
         adding.setEnabled(not workspace.read_only)
         actions = row(self._sync, self._audit, None, self._password, self._drop)
-        self.setLayout(column((card("Stores", (self.table, 1), self._notes, actions), 1), adding, margin=MARGIN))
+        stores = card("Stores", (self.table, 1), self._notes, actions, self._metering)
+        self.setLayout(column((stores, 1), adding, margin=MARGIN))
         if self._controller:
             self._controller.moved.connect(self.invalidate)
 
@@ -60,10 +79,22 @@ class StoresPage(Page):
         if self._places:
             self.table.choose(self._places.index(chosen) if chosen in self._places else 0)
         outcomes = self._controller.outcomes.values() if self._controller else ()
-        notes = [note for one in outcomes for note in one.notes]
+        notes = [note for one in outcomes for note in (*map(str, one.stuck), *one.notes)]
         more = [f"And {len(notes) - _MOST_NOTES:,} more."] if len(notes) > _MOST_NOTES else []
         self._notes.say("\n".join(notes[:_MOST_NOTES] + more), "warning")
+        # A folder takes attachments whatever the link, so the setting is for servers alone.
+        self._metering.setVisible(bool(self._controller) and any(place.kind != FOLDER for place in self._places))
+        is_held = self._controller and self._controller.holds_attachments
+        waiting = syncing.waiting_attachments(self.project) if is_held else 0
+        self._waiting.setText(f"{counted(waiting, 'attachment')} waiting" if waiting else "")
+        self._send.setVisible(bool(waiting))
         self._enable()
+
+    def _set_attachments(self) -> None:
+        with explaining(self):
+            syncing.set_attachment_setting(self.project, self.attachments.currentData())
+            controller_of(self.workspace).attachment_setting_changed()
+        self.invalidate()
 
     def _row(self, place: Place) -> list[Cell | str]:
         last = syncing.last_sync(self.project, place)
@@ -72,7 +103,9 @@ class StoresPage(Page):
         if outcome and not state.text:
             tone = "muted" if isinstance(outcome.trouble, Offline) else "error"
             state = Cell(str(outcome.trouble), style=tone) if outcome.trouble else Cell("Up to date", style="good")
-            state = Cell("Some files were skipped or replaced", style="warning") if outcome.notes else state
+            if not outcome.trouble and (outcome.stuck or outcome.notes):
+                stuck = f"{counted(len(outcome.stuck), 'attachment')} could not travel"
+                state = Cell(stuck if outcome.stuck else "Some files were skipped or replaced", style="warning")
         return [place.address, syncing.when(last, dt.date.today()) if last else "Never", state]
 
     def _chosen(self) -> Place | None:
@@ -96,11 +129,13 @@ class StoresPage(Page):
             self.form.refuse(refusal)
             return
 
-        def added(_: None) -> None:
-            self.form.fill(Place(""))
-            self._sync_now(thorough=False)
+        def added(check: Check) -> None:
+            if not check.trouble:
+                self.form.fill(Place(""))
+                self._sync_now(thorough=False)
+            self.form.show_check(check)
 
-        work = on_own_connection(self.project, lambda own, _: syncing.add_store(own, place, login))
+        work = on_own_connection(self.project, lambda own, progress: syncing.add_store(own, place, login, progress))
         run_task(self, "Connecting", work, added, self.form.refuse)
 
     def _change_password(self) -> None:

@@ -1,0 +1,1 @@
+"""The kinds of store: a folder, WebDAV and S3."""
