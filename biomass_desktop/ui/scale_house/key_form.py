@@ -55,7 +55,7 @@ class KeyForm(QWidget):
         self._yes_or_no.setLayout(row(*self._answer_buttons.values()))
         self._yes_or_no.hide()
         for key, said in answers.items():
-            QShortcut(QKeySequence(key), self._yes_or_no, functools.partial(self._answer, said))
+            QShortcut(QKeySequence(key), self, functools.partial(self._answer, said))
         self.questions = column(self.confirm_button, self._yes_or_no, gap=0)
         self._question = ""
         self._answers: dict[str, bool] = {}

@@ -75,7 +75,7 @@ class WeighPage(Page):
         self._scale_row.setLayout(row((self.scale, 1), self._capture))
         self._set_up = button("Connect a scale…", lambda: desks.load("scale_house.scale_setup:set_up_scale")(self))
         self._set_up.setEnabled(not self.workspace.read_only)
-        keys = label("Esc clears the form · F6 goes to the lists · Ctrl+P prints", "caption", wrap=True)
+        keys = label("Esc clears the form · Ctrl+P prints\nF6 goes to the lists", "caption", wrap=True)
         self._other = button("Other cases (F3)", self._offer_cases)
         self._other.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._other.setToolTip("A trailer, a deduction, or a load that is rejected, partly unloaded or outbound")

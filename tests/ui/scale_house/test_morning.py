@@ -87,7 +87,7 @@ def at_the_scale(morning, qtbot):
 
     # Two new suppliers, one of them outside the project.
     truck(76000, "2\n<F2>\t\tOrchard\n\n<Ctrl+Return>", asks="“Orchard” is new")
-    keys("<Alt+N>")
+    keys("<Alt+N><Alt+N>")
     truck(76500, "2\n\n")
     truck(77020, "2\n<F2>\t\tSaddle\n", asks="“Saddle” is new")
     keys("<Alt+Y>")
