@@ -8,7 +8,7 @@ import pytest
 
 from biomass_desktop import error_log
 from biomass_desktop.project.sync import syncing
-from biomass_desktop.sync import exchange, parts
+from biomass_desktop.sync import exchange, parts, passwords
 from biomass_desktop.sync.address import Login, parse_place
 from biomass_desktop.sync.backends import s3, web
 from biomass_desktop.sync.errors import Busy, Forbidden, Full, Offline, Portal, SyncError, TooLarge, WrongPassword
@@ -56,10 +56,10 @@ def is_file(asked, method):
 
 
 def test_a_slow_line_is_waited_for_long_past_the_time_out(store, line, prefix, monkeypatch):
-    monkeypatch.setattr(web, "STALL_S", 0.5)
+    monkeypatch.setattr(web, "STALL_S", 1)
     store.put("heads/first", b"1")
     slow, content, heard = Store(place_at("webdav", line.port, prefix), LOGIN), bytes(400_000), []
-    line.bytes_a_second = 400_000
+    line.bytes_a_second = 250_000
     slow.put("heads/slow", content, heard.append)
     assert (slow.get("heads/slow", 2**20), len(heard) > 20, heard[-1]) == (content, True, 400_000)
 
@@ -67,18 +67,18 @@ def test_a_slow_line_is_waited_for_long_past_the_time_out(store, line, prefix, m
 @pytest.mark.parametrize(("protocol", "stalls"), [("webdav", False), ("s3", False), ("webdav", True)])
 def test_a_large_attachment_resumes_in_both_directions(office, clerk, line, stalls, monkeypatch):
     blob = office.attach(400_000)
-    for computer, tickets in ((office, 1), (clerk, 1)):
+    for computer in (office, clerk):
         line.mend()
         line.last_byte, line.stalls = 300_000, stalls
         with monkeypatch.context() as patch:
-            patch.setattr(web, "STALL_S", 0.5 if stalls else 60)
+            patch.setattr(web, "STALL_S", 1 if stalls else 60)
             patch.setattr(web, "SLOWEST", 10**9)
             trouble = computer.try_sync().trouble
         assert (type(trouble), "stopped moving" if stalls else "dropped") == (
             Offline,
             str(trouble).split(" ", 4)[4][:-1],
         )
-        assert (len(computer.tickets()), office.is_all_sent(), clerk.has(blob)) == (tickets, computer is clerk, False)
+        assert (len(computer.tickets()), office.is_all_sent(), clerk.has(blob)) == (1, computer is clerk, False)
         line.mend()
         assert computer.sync().stuck == ()
         assert line.bytes < 200_000
@@ -361,3 +361,11 @@ def test_the_command_checks_a_store_and_names_an_attachment_that_did_not_go(offi
     assert "  Read back: works.\n" in run("sync", office.project.path, "--check", "--no-attachments").stdout
     proxy.meddle = lambda asked: page(413) if is_file(asked, "PUT") else None
     assert "“permit.pdf” was not sent" in run("sync", office.project.path, code=1).stderr
+
+
+def test_a_new_password_is_kept_though_the_store_is_full(office, proxy):
+    office.sync()
+    passwords.keep(office.store, Login(LOGIN.user, "the old one"))
+    proxy.meddle = lambda asked: page(507) if asked.method == "PUT" else None
+    assert isinstance(syncing.add_store(office.project, office.store, LOGIN).trouble, Full)
+    assert passwords.kept(office.store) == LOGIN

@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from biomass_desktop import error_log
 from biomass_desktop.database import blobs, journal, meta, remote_cache
 from biomass_desktop.database.authorization import founding, roster, standing
 from biomass_desktop.database.remote_cache import RemoteCache
@@ -29,8 +28,6 @@ from biomass_desktop.sync.stores import Store
 
 # When attachments travel to and from a server. A folder always takes them.
 ALWAYS, UNMETERED, WHEN_ASKED = "always", "unmetered", "when asked"
-
-_logged: dict[str, set[str]] = {}  # the last troubles of each store, so that a day offline is logged once
 
 
 def places(project: Project) -> list[Place]:
@@ -65,7 +62,6 @@ def add_store(project: Project, place: Place, login: Login | None = None, progre
     """Keep a store, once it has shown itself to be this project's or nobody's, and has passed the check."""
     with _Visit(project, place, progress) as visit:
         visit.attempt(lambda: visit.add(login, check=True))
-        visit.log()
     if visit.check:
         return visit.check
     raise visit.trouble or SyncError()
@@ -106,11 +102,14 @@ class _Visit(contextlib.ExitStack):
         if is_new and self.place.kind == FOLDER:
             folders.make(Path(self.place.address))
         session = self.open(login)
+        if not is_new:
+            remember(self._project, self.place, login)  # a new password is good even if the store is full
         if is_new or check:
             self.check = checking.check(session.store, self._progress)
             if self.check.trouble:
                 raise self.check.trouble
-        remember(self._project, self.place, login)
+        if is_new:
+            remember(self._project, self.place, login)
 
     def records(self, *, thorough: bool) -> None:
         session = self.open()
@@ -129,14 +128,6 @@ class _Visit(contextlib.ExitStack):
         counts = one.sent, one.received + self._late, one.files
         notes, stuck = tuple(one.notes.values()), tuple(one.stuck.values())
         return SyncResult(self.place, *counts, notes, self.trouble, stuck, self.check)
-
-    def log(self) -> None:
-        """The user is told the remedy, and the log keeps the cause."""
-        errors = [self.trouble or (self.check and self.check.error), *self.result().stuck]
-        causes = {f"{error} {type(error.__cause__)}": error for error in errors if error and error.__cause__}
-        for cause in causes.keys() - _logged.get(self.place.id, set()):
-            error_log.record(causes[cause])
-        _logged[self.place.id] = set(causes)
 
 
 def store_within(folder: Path, title: str) -> Path:
@@ -225,8 +216,6 @@ def _exchange(
         for visit in visits_in_turn[:-1]:
             if _lacks_something(project, visit.result()):
                 visit.attempt(functools.partial(visit.rest, attachments=attachments, patient=True))
-    for visit in visits:
-        visit.log()
     return [visit.result() for visit in visits]
 
 
@@ -270,7 +259,7 @@ def told(outcome: SyncResult) -> str:
     if outcome.trouble:
         return str(outcome.trouble)
     files = f" and {counted(outcome.files, 'attachment')}" if outcome.files else ""
-    stuck = f" {counted(len(outcome.stuck), 'attachment')} could not travel." if outcome.stuck else ""
+    stuck = f" Could not sync {counted(len(outcome.stuck), 'attachment')}." if outcome.stuck else ""
     return f"Sent {counted(outcome.sent, 'record')}, received {outcome.received:,}{files}.{stuck}"
 
 

@@ -3,7 +3,7 @@
 import contextlib
 import errno
 import os
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from pathlib import Path, PurePosixPath
 
 from biomass_desktop.files import write_whole
@@ -41,12 +41,20 @@ class Folder:
         return found
 
     def read(self, path: str, start: int, write: Write) -> bool:
-        with self._explained(), self._unless_absent(self._root / path), (self._root / path).open("rb") as file:
-            file.seek(start)
-            while piece := file.read(_PIECE):
+        is_there = False
+        # Closed at once, as Windows cannot replace an open file.
+        with contextlib.closing(self._pieces(self._root / path, start)) as pieces:
+            for piece in pieces:
+                is_there = True
                 write(piece)
-            return True
-        return False
+        return is_there
+
+    def _pieces(self, path: Path, start: int) -> Generator[bytes, None, None]:
+        """Apart from `read`, so that a failure to keep a piece is not blamed on the store."""
+        with self._explained(), self._unless_absent(path), path.open("rb") as file:
+            file.seek(start)
+            yield file.read(_PIECE)
+            yield from iter(lambda: file.read(_PIECE), b"")
 
     def put(self, path: str, content: bytes, moved: Moved) -> None:
         with self._explained():

@@ -87,10 +87,10 @@ class StoreForm(QWidget):
 
     def show_check(self, check: Check) -> None:
         self.refuse(None)
-        if check.error:
-            self.notice.say("\n".join(check.lines()), "error" if check.trouble else "warning")
+        if check.trouble:
+            self.notice.say("  ".join(check.lines()), "error")
         else:
-            self.notice.say("  ".join(["The store is ready.", *check.lines()]), "good")
+            self.notice.say("  ".join(["The store is ready.", *check.lines()]), "warning" if check.error else "good")
 
     def refuse(self, refusal: Refused | None) -> None:
         self.notice.say(str(refusal or ""), "error")

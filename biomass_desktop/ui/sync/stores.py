@@ -75,7 +75,9 @@ class StoresPage(Page):
     def refresh(self) -> None:
         chosen = self._chosen()
         self._places = syncing.places(self.project)
-        self.table.show_rows([self._row(place) for place in self._places])
+        is_held = self._controller and self._controller.holds_attachments
+        waiting = syncing.waiting_attachments(self.project) if is_held else 0
+        self.table.show_rows([self._row(place, files_wait=bool(waiting)) for place in self._places])
         if self._places:
             self.table.choose(self._places.index(chosen) if chosen in self._places else 0)
         outcomes = self._controller.outcomes.values() if self._controller else ()
@@ -84,8 +86,6 @@ class StoresPage(Page):
         self._notes.say("\n".join(notes[:_MOST_NOTES] + more), "warning")
         # A folder takes attachments whatever the link, so the setting is for servers alone.
         self._metering.setVisible(bool(self._controller) and any(place.kind != FOLDER for place in self._places))
-        is_held = self._controller and self._controller.holds_attachments
-        waiting = syncing.waiting_attachments(self.project) if is_held else 0
         self._waiting.setText(f"{counted(waiting, 'attachment')} waiting" if waiting else "")
         self._send.setVisible(bool(waiting))
         self._enable()
@@ -96,15 +96,17 @@ class StoresPage(Page):
             controller_of(self.workspace).attachment_setting_changed()
         self.invalidate()
 
-    def _row(self, place: Place) -> list[Cell | str]:
+    def _row(self, place: Place, *, files_wait: bool) -> list[Cell | str]:
         last = syncing.last_sync(self.project, place)
         outcome = self._controller.outcomes.get(place) if self._controller else None
         state = Cell("Syncing…" if self._controller and self._controller.is_running else "", style="muted")
         if outcome and not state.text:
             tone = "muted" if isinstance(outcome.trouble, Offline) else "error"
             state = Cell(str(outcome.trouble), style=tone) if outcome.trouble else Cell("Up to date", style="good")
+            if not outcome.trouble and place.kind != FOLDER and files_wait:
+                state = Cell("Records are up to date", style="good")
             if not outcome.trouble and (outcome.stuck or outcome.notes):
-                stuck = f"{counted(len(outcome.stuck), 'attachment')} could not travel"
+                stuck = f"Could not sync {counted(len(outcome.stuck), 'attachment')}"
                 state = Cell(stuck if outcome.stuck else "Some files were skipped or replaced", style="warning")
         return [place.address, syncing.when(last, dt.date.today()) if last else "Never", state]
 
