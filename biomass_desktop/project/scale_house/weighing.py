@@ -11,7 +11,6 @@ from biomass_desktop.project.change import Change
 from biomass_desktop.project.project import Project
 from biomass_desktop.project.scale_house import ticket_numbers, yard
 from biomass_desktop.project.scale_house.bench import loads_numbered, samples_awaiting
-from biomass_desktop.project.scale_house.trips import recent_loads as recent_loads
 from biomass_desktop.records.base import Named, Values
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.fleet import Vehicle

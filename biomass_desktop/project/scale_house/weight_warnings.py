@@ -9,7 +9,7 @@ from biomass_desktop.project.project import Project
 from biomass_desktop.project.scale_house import trips, yard
 from biomass_desktop.records import thresholds
 from biomass_desktop.records.deliveries import Load
-from biomass_desktop.records.parsing import minutes_apart
+from biomass_desktop.records.parsing import minutes_apart, name_key
 from biomass_desktop.records.units import LB_PER_TON
 
 _ENOUGH = 3  # trips or trucks, to tell what is usual
@@ -32,6 +32,8 @@ def weight_warnings(project: Project, load: Load, own_id: str = "") -> Iterator[
     doubts = []
     if load.truck and load.vans == 1:
         own = project.get(Load, own_id) if own_id else None
+        if own:
+            yield from _borrowed_tare(project, own.record, load)
         recent = trips.recent_loads(project, "truck", load.truck, load.date)
         others = _others(recent, load, own.record if own else None)
         yield from _repeated(project, load, others)
@@ -42,6 +44,18 @@ def weight_warnings(project: Project, load: Load, own_id: str = "") -> Iterator[
         doubts.append(load.error(field, f"that leaves a net of only {gross - tare:,.0f} lb."))
     yield from doubts
     yield from _deduction(load)
+
+
+def _borrowed_tare(project: Project, was: Load, now: Load) -> Iterator[FieldError]:
+    """A correction of the truck or the trailer that leaves the other one's stored tare on the ticket."""
+    field = "truck" if was.truck != now.truck else "trailer" if name_key(was.trailer) != name_key(now.trailer) else ""
+    if field and was.tare_from == "stored" and was.tare_lb == now.tare_lb:
+        whose = _combination(project, was)
+        yield now.error(field, f"the tare, {was.tare_lb:,.0f} lb, is the stored tare of {whose}. Is it still right?")
+
+
+def _combination(project: Project, load: Load) -> str:
+    return project.setup.name(load.truck) + f" with {load.trailer}" * bool(load.trailer)
 
 
 def _others(loads: Sequence[Load], load: Load, as_saved: Load | None) -> list[Load]:
@@ -85,7 +99,7 @@ def _tare(project: Project, load: Load, as_saved: Load | None) -> Iterator[Field
     if (tare := load.tare_lb) is None or load.tare_from == "stored" or not _is_full(load):
         return
     weighed = [one.record for one in trips.weighed_empty(project, load.truck, load.trailer, load.date)]
-    name = project.setup.name(load.truck) + f" with {load.trailer}" * bool(load.trailer)
+    name = _combination(project, load)
     if tares := [one.tare_lb for one in _others(weighed, load, as_saved) if one.tare_lb]:
         # A tare like the last one was asked about then. Of two that differ, the heavier was likelier not empty.
         usual = statistics.median_low(tares)

@@ -187,6 +187,10 @@ class VerificationPage(Page):
         project, id_, one = self.project, line.saved.id, line.saved.record
         counts = {"sample": len(samples_of(project, [id_])), "attachment": len(attachments_of(project, id_))}
         on_record = [counted(count, what) for what, count in counts.items() if count]
+        if line.saved.derived["composite"]:
+            on_record.append("a composite sample")
+        if one.deduction_lb:  # or the weights would seem not to give the tons
+            on_record.append(f"{one.deduction_lb:,.0f} lb deducted")
         ticket = one.ticket or Cell(f"total of {one.vans}" if one.loads else "none", style="warning")
         if verification.was_corrected(project, id_):
             name = ticket if isinstance(ticket, str) else ticket.text

@@ -91,3 +91,24 @@ def test_a_sources_first_sample_is_held_against_what_chips_can_be(project, perce
     load(project, ticket="1")
     sample = project.parse(Sample, {"date": "2025-06-10", "ticket": "1", "moisture_pct": percent})
     assert bool(warnings_for(project, sample)) == asked
+
+
+@pytest.mark.parametrize(("change", "asked"), [({"trailer": "T-48"}, ["trailer"]), ({"trailer": "t-40"}, [])])
+def test_correcting_the_trailer_asks_about_the_other_trailers_stored_tare(project, change, asked):
+    saved = project.get(Load, load(project, **MARKED, trailer="T-40"))
+    corrected = project.parse(Load, {**saved.values, **change})
+    assert [each.field for each in warnings_for(project, corrected, saved.id)] == asked
+
+
+@pytest.mark.parametrize(
+    ("typed", "words"),
+    [
+        ({"tare_lb": 3140}, "light for this load"),
+        ({"tare_lb": 58400}, "heavy for an empty van"),
+        ({"tare_lb": 31400, "deduction_lb": 1.5}, "write the unit: 1.5 tons"),
+        ({"tare_lb": 31400, "deduction_lb": 20000}, "43% of the load"),
+    ],
+)
+def test_a_first_tare_or_a_deduction_that_is_out_of_the_way_is_asked_about(project, typed, words):
+    (warning,) = warnings_for(project, project.parse(Load, {**TYPED, **typed}))
+    assert words in str(warning)
