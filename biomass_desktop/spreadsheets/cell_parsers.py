@@ -11,6 +11,7 @@ from biomass_desktop.errors import Refused
 from biomass_desktop.records.base import Field, plain
 from biomass_desktop.records.deliveries import OUT
 from biomass_desktop.records.parsing import (
+    MONTHS,
     date_parts,
     name_key,
     parse_date,
@@ -62,6 +63,7 @@ class Style(NamedTuple):
     zero_is_blank: bool = False
     dry_basis: bool = False  # a moisture that is to be converted to the wet basis
     is_percent: bool = False  # a deduction that is a share of the net
+    month: str = ""  # that the sheet is for, as 2025-06, for dates that leave it out
     swapped: bool = False  # a spreadsheet took the day for the month in the dates that it converted
     exact: bool = False  # it is our own export, whose text needs no mending
 
@@ -168,10 +170,22 @@ def _out_of_order(text: str, order: str) -> dt.date:
     raise Refused(f"{quoted(text)} is not a date in this column's order, {names}.")
 
 
+def in_month(text: str, month: str) -> str:
+    """The whole date for "3", "6/3" or "3-Jun" in a sheet for June. Empty for any other cell."""
+    parts = re.fullmatch(r"(\d\d?|[a-z]{3,9})(?:st|nd|rd|th)?(?:[-/. ]+(\d\d?|[a-z]{3,9}))?\.?", text.lower())
+    if not (month and parts):
+        return ""
+    number, days = int(month[5:]), [part for part in parts.groups() if part]
+    if len(days) == 2:
+        own = [part for part in days if part.lstrip("0") == str(number) or MONTHS[number - 1].startswith(part)]
+        days = [days[days[0] == own[0]]] if own else []
+    return f"{month}-{days[0]:0>2}" if days and days[0].isdigit() else ""
+
+
 def _date(text: str, field: Field, style: Style) -> str:
     if text.lower() in NOTHING and not field.required:
         return ""
-    date = read_date(text, style.date_order)
+    date = read_date(in_month(text, style.month) or text, style.date_order)
     if style.swapped and date.day <= 12 and is_converted_date(text):
         date = date.replace(month=date.day, day=date.month)
     return str(date)

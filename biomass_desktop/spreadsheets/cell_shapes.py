@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Sequence
 
 from biomass_desktop.errors import Refused
 from biomass_desktop.records.parsing import name_key, parse_number, parse_text, split_unit
-from biomass_desktop.spreadsheets.cell_parsers import NOTHING, read_date
+from biomass_desktop.spreadsheets.cell_parsers import NOTHING, read_date, split_date
 from biomass_desktop.spreadsheets.headings import UNIT_WORDS
 
 DITTOS = frozenset(('"', "''", "”", "“", "〃", "„", "ditto", "do.", '-"-', "same as above"))
@@ -71,6 +71,7 @@ def mostly(test: Callable[[str], object], cells: Collection[str]) -> bool:
 
 def clock_minutes(cell: str) -> int | None:
     """Minutes after midnight, from 7:30, 0730, 7.5 or 7:30 pm."""
+    cell = (len(cell) > 12 and split_date(cell)[1]) or cell
     if re.fullmatch(r"\d\d?\.\d{1,2}", cell) and float(cell) <= 24:
         return round(float(cell) * 60)
     if not (clock := _CLOCK.fullmatch(cell.lower())):

@@ -16,6 +16,7 @@ from biomass_desktop.spreadsheets.cell_parsers import (
     NOTHING,
     Style,
     cleaner,
+    in_month,
     is_converted_date,
     is_zero,
     read_date,
@@ -26,6 +27,7 @@ from biomass_desktop.spreadsheets.choices import Choices, Question
 from biomass_desktop.spreadsheets.chunks import Chunk
 from biomass_desktop.spreadsheets.column_questions import unread_question
 from biomass_desktop.spreadsheets.headings import units_of
+from biomass_desktop.spreadsheets.layout import Layout
 from biomass_desktop.spreadsheets.mapped_column import MappedColumn, unit_question
 from biomass_desktop.spreadsheets.mapping import Columns
 from biomass_desktop.spreadsheets.targets import BASIS, ID, UNIT
@@ -59,9 +61,10 @@ class _Seen:
 
 
 class ColumnFormats:
-    def __init__(self, columns: Columns, chunks: Iterable[Chunk], choices: Choices, separator: str, order: str) -> None:
+    def __init__(self, columns: Columns, chunks: Iterable[Chunk], choices: Choices, layout: Layout, order: str) -> None:
         """`order` is the project's own order of dates, if it has one."""
-        self._columns, self._choices, self._separator, self._order = columns, choices, separator, order
+        self._columns, self._choices, self._separator, self._order = columns, choices, layout.sheet.separator, order
+        self._month = layout.month
         self._seen = [_Seen() for _ in columns.all]
         self._exact = columns.holding(ID) is not None
         self.questions: list[Question] = []
@@ -117,6 +120,11 @@ class ColumnFormats:
         style = Style(column.unit, is_percent=column.is_percent_deduction, exact=self._exact)
         if isinstance(column.field.type, Date):
             order = self._date_order(column)
+            if any(in_month(date, self._month) for date in self._seen[column.place].dates):
+                self.notes.append(
+                    f"The days of {column.name} were read as days of {self._month}, which the sheet names."
+                )
+                style = style._replace(month=self._month)
             return style._replace(date_order=order, swapped=self._swapped(column, order))
         if self._seen[column.place].zeros > 1 and not self._exact:
             self.notes.append(f"Each 0 in {column.name} was read as no ticket number.")

@@ -15,6 +15,8 @@ from biomass_desktop.spreadsheets.mapped_column import MappedColumn, holds_quest
 from biomass_desktop.spreadsheets.mapping import Columns
 from biomass_desktop.spreadsheets.targets import ALL_MACHINES, IGNORE, UNIT, VOID_MARK
 
+_OWNER = re.compile(r"\b(customer|account|company|client|contractor|producer|owner|seller|shipper|from|location)\b")
+_NOT_MOISTURE = re.compile(r"\b(solids?|dry matter|dm|ash|volatiles?)\b")
 _NOTHING = {IGNORE: "Nothing to import"}
 # The fields that a column with an unknown heading is offered as, and the figures that are usual in each.
 _USUAL = {
@@ -44,6 +46,8 @@ def _doubles(columns: Columns) -> Iterator[Question]:
         first = columns.holding(*column.target)
         if first and first is not column and column.target.field not in (VOID_MARK, UNIT):
             text = f"Both {first.name} and {column.name} seem to hold “{columns.targets.label(column.target)}”."
+            if column.target.field == "date" and first.said == column.said:
+                text += " If two tables stand side by side, import the sheet once for each, leaving out the other."
             if column.target.of == ALL_MACHINES:
                 text += _machine_advice(first, column)
             options = {IGNORE: f"Do not import {column.name}"}
@@ -74,6 +78,7 @@ def _lacking_names(columns: Columns, setup: Setup, choices: Choices) -> Iterator
         text, flag = f"No column holds the {field.label.lower()}.", f'--map "HEADING={name}"'
         if named := columns.kind.references().get(name):
             likely = [each for each in _unread(columns) if any(setup.id_of(named, cell) for cell in each.examples)]
+            likely = likely or [each for each in _unread(columns) if each.examples and _OWNER.search(each.said)]
         else:
             likely = list(filter(holds_dates, _unread(columns))) if name == "date" else []
         if likely:
@@ -81,6 +86,11 @@ def _lacking_names(columns: Columns, setup: Setup, choices: Choices) -> Iterator
             text = f"Does {likely[0].name} hold the {field.label.lower()}?{others}"
             question = holds_question(likely[0], text, {name: "Yes", IGNORE: "No"})
             yield question._replace(flag=" or ".join(f'--map "{column.key}={name}"' for column in likely))
+        elif named and (own := [each for each in _unread(columns) if setup.id_of(named, each.heading.label)]):
+            text += (
+                f" Each {named} has a column of its own. Import the sheet once for each, starting with {own[0].name}."
+            )
+            yield Question("fill", text, f'--set "{name}={own[0].heading.label}"', ((own[0].heading.label,) * 2,), name)
         elif named:
             options = tuple((each, each) for each in setup.names(named).values())
             text += f" Which {named} are all the rows for?"
@@ -111,7 +121,10 @@ def _lacking_figures(columns: Columns, choices: Choices) -> Iterator[Question]:
     half = next(
         (other for one, other in (("gross_lb", "tare_lb"), ("tare_lb", "gross_lb")) if columns.holding(one)), ""
     )
-    for column in filter(is_amount, _unread(columns)):
+    amounts = [column for column in _unread(columns) if is_amount(column) and not _NOT_MOISTURE.search(column.said)]
+    if wanted := [column for column in amounts if column.heading.label in choices.fill.values()]:
+        amounts = wanted
+    for column in amounts:
         middle = sorted(found := figures_of(column))[len(found) // 2]
         usual = [name for name, (low, high) in _USUAL.items() if name in fields and low <= middle <= high]
         usual = [name for name in usual if name != "moisture_pct" or columns.kind is Sample]
@@ -121,6 +134,8 @@ def _lacking_figures(columns: Columns, choices: Choices) -> Iterator[Question]:
             return
     money = [column.name for column in _unread(columns) if re.search(r"[$€£]", "".join(column.heading.parts))]
     text = f"No column holds {what}." + (f" Money, as in {money[0]}, cannot stand in for it." if money else "")
+    if dry := columns.holding("dry_tons"):
+        text += f" The dry tons of {dry.name} are not enough: add a column with the green weight."
     yield Question("columns", text, f'--map "HEADING={half or next((n for n in _USUAL if n in fields), figures[0])}"')
 
 

@@ -35,6 +35,7 @@ _CHUNK = 1000
 _MOST_REMARKS = 1000
 _EMPTY = "empty"
 _ONLY_TOTAL = re.compile(r"((daily|day|weekly|week|monthly|month|grand|sub)[- ]?)?totals?:?", re.IGNORECASE)
+_AVERAGE = re.compile(r"(\w+ )?(average|avg|mean)\W*", re.IGNORECASE)
 _PLAIN_DATE = re.compile(r" *\d[-/.\d :T]*")
 _DITTO_STEMS = ('"', "''", "”", "“", "〃", "„", "ditto", "do.", "same as")
 
@@ -92,8 +93,8 @@ class DataRows:
 
     def _records(self, block: list[tuple[int, list[str]]], chunk: Chunk) -> list[tuple[int, list[str]]]:
         width, date, carrier, marks = self._width, self._date or 0, self._carrier, self._marks
-        text = "\t".join(["\t".join(row) for _, row in block]).lower()
-        stems = [stem for stem in ("total", *_DITTO_STEMS, *marks.stems) if stem in text]
+        text = "\t".join(["\t".join(row) for _, row in block]).lower() + "\t"
+        stems = [stem for stem in ("total", "av", "mean", *_DITTO_STEMS, *marks.stems) if stem in text]
         usual = self._date is not None and len(self._columns.all) == width
         leave_out, sums, struck = self._choices.leave_out, self._sums, self._layout.sheet.struck
         watchful = bool(stems or leave_out or sums or struck or marks.has_statuses)
@@ -102,7 +103,7 @@ class DataRows:
         def stands_out(number: int, row: list[str]) -> bool:
             if number in leave_out or number in sums or number in struck or marks.has_status(row):
                 return True
-            return bool(stems) and any(map("\t".join(row).lower().__contains__, stems))
+            return bool(stems) and any(map("\t".join([*row, ""]).lower().__contains__, stems))
 
         kept = []
         for pair in block:
@@ -142,12 +143,14 @@ class DataRows:
 
     def _why_not_counted(self, number: int, cells: list[str], chunk: Chunk) -> str:
         # Even a row that does not count may bear the date for the rows below it.
+        self._carrier.head(self._headings.from_totals.get(number, {}))
         if carried := self._carrier.fill(number, cells):
             chunk.carried[number] = carried
         if number in self._choices.leave_out:
             return LEFT_OUT
+        own = ["" if place in carried else cell for place, cell in enumerate(cells)] if carried else cells
         more = [self._section, self._marks.of_struck_row() if number in self._layout.sheet.struck else None]
-        if not (marks := self._marks.of_row(number, cells, list(filter(None, more)))):
+        if not (marks := self._marks.of_row(number, own, list(filter(None, more)))):
             return ""
         if any(mark.meaning == VOID for mark in marks):
             return VOIDED
@@ -189,7 +192,7 @@ class DataRows:
         is_text = len(filled) == 1 or (len(filled) == 2 and filled[0].endswith(":"))
         if is_text and label and not label[0].isdigit() and not re.search(r"\d[,;\t|]\S*[,;\t|]", label):
             self._remember(filled)
-            self._section = self._section if is_page_text(label) else None
+            self._section = self._marks.of_remark(" ".join(filled)) or (self._section if is_page_text(label) else None)
             return REMARKS
         if not is_left_out and len(fields_named(self._columns.kind, cells)) > 1:
             raise Refused(f"Row {number} starts a table with other columns. Import each table by itself.")
@@ -218,6 +221,8 @@ class DataRows:
         ):
             return True
         is_own_record = self._ticket is not None and cells[self._ticket]
+        if self._ticket is not None and not is_own_record and any(map(_AVERAGE.fullmatch, cells)):
+            return True
         return not all(names) and not is_own_record and any(map(_ONLY_TOTAL.fullmatch, labels))
 
     def settle(self, progress: Progress) -> None:

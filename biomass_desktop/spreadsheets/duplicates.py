@@ -29,7 +29,11 @@ def _meant(record: Record, name: str) -> str:
 
 def content_key(record: Record) -> str:
     """Names a record that has no ticket by what it says. Ids in every project rest on it: never change it."""
-    meant = {name: _meant(record, name) for name, field in record.fields().items() if not field.minor}
+    given = vars(record)
+    fields = (
+        name for name, field in record.fields().items() if not field.minor and (name in given or field.type.blank)
+    )
+    meant = {name: _meant(record, name) for name in fields}
     if isinstance(record, Load):
         meant |= {**dict.fromkeys(NET_FIELDS, ""), "wet": plain(round(record.net_tons, 6))}
         meant |= {"loads": str(record.vans), "time": record.time[:5]}

@@ -15,8 +15,11 @@ from biomass_desktop.spreadsheets.headings import meaning_of_words, words
 from biomass_desktop.spreadsheets.layout import Layout
 from biomass_desktop.spreadsheets.mapping import Columns
 
-_PAGE = re.compile(r"\W*(page \d|printed|report|run |continued|end of|notes?\b|prepared|signed|sep=)", re.IGNORECASE)
+_PAGE = re.compile(
+    r"\W*(page \d|printed|report|run |continued|end of|notes?\b|prepared|signed|void|cancel|sep=)", re.IGNORECASE
+)
 _CONTINUED = re.compile(r"[ ,(-]+cont(inued|'?d)?\.?\)?$", re.IGNORECASE)
+_TOTAL_WORDS = re.compile(r"\W*\b((sub|grand)[- ]?)?totals?\b( for\b)?\W*", re.IGNORECASE)
 _LABELLED = re.compile(r"([^\W\d][^:]{0,30}?) ?(?::| [-–] ) ?(.*)")
 
 
@@ -32,8 +35,11 @@ class Headings:
         self._fields = [name for name, field in self._kind.fields().items() if field.expected]
         self._name = next((name for name in self._fields if name in self._kind.references()), "")
         self._figures = [column.place for column in columns.read if column.is_figure]
+        date = columns.holding("date")
+        self._date = date.place if date else None
         self._bare = False  # whether a row of mere text is a name, even one that the project lacks
         self.first: dict[str, str] = {}  # what the title gives
+        self.from_totals: dict[int, dict[str, str]] = {}  # a group's first record -> what the total below it names
         self.questions: list[Question] = []
         self.notes: list[str] = []
         if lacking := [name for name in self._fields if not columns.holding(name)]:
@@ -44,18 +50,29 @@ class Headings:
         unknown: list[tuple[int, str]] = []
         waiting = None  # a row of mere text, until a record follows it
         has_records = False
+        totals: dict[int, str] = {}
+        first = 0  # the first record since the last total
         rows = itertools.islice(enumerate(layout.sheet.rows(), 1), len(layout.top), None)
         for number, row in rows:
-            if number in choices.leave_out or not any(row):
+            if not any(row):
                 continue
-            if len(row) - row.count("") > 6 or self._has_figures(row):
+            is_dated = self._date is not None and self._date < len(row) and row[self._date][:1].isdigit()
+            if label := "" if is_dated else next((cell for cell in row if is_total_label(cell)), ""):
+                totals, first = totals | ({first: _TOTAL_WORDS.sub("", parse_text(label))} if first else {}), 0
+            elif (is_dated and self._has_figures(row)) or (self._has_figures(row) and not self.read(row)):
                 if waiting and (unknown or not has_records):
                     unknown.append(waiting)
-                waiting, has_records = None, True
+                waiting, has_records, first = None, True, first or number
+            elif number in choices.leave_out:
+                continue
             elif said := self.read(row):
                 found |= said.keys()
             elif text := _lone_text(row):
                 waiting, has_records = (number, text), has_records and not layout.title_text
+        if self._name in lacking and self._name not in found and any(map(self._is_known, totals.values())):
+            # A total with no name leaves its rows without one, rather than with the name before.
+            self.from_totals = {number: {self._name: name} for number, name in (totals | {first: ""}).items()}
+            found.add(self._name)
         if self._name in lacking and unknown and self._name not in found:
             if choices.headings == "names":
                 self._bare = True
@@ -67,7 +84,11 @@ class Headings:
         for name in lacking:
             if name in found or (name in self.first and not choices.fill.get(name)):
                 self._columns.add_for_headings(name)
-                where = "the headings above the rows" if name in found else f"the title: {quoted(self.first[name])}"
+                where = (
+                    "the headings or totals of the groups"
+                    if name in found
+                    else f"the title: {quoted(self.first[name])}"
+                )
                 self.notes.append(f"The {self._kind.fields()[name].label.lower()} was read from {where}.")
 
     def _read_title(self, row: Sequence[str], found: set[str], layout: Layout) -> dict[str, str]:
@@ -96,8 +117,19 @@ class Headings:
 
     def read(self, row: Sequence[str], *, learn: bool = True) -> dict[str, str]:
         """What a row says of the rows below it, by field. It is empty for a row that is no heading."""
-        cells = [_CONTINUED.sub("", text) for cell in row if (text := parse_text(cell))]
-        if not 0 < len(cells) <= 6 or self._has_figures(row) or is_total_label(cells[0]) > self._is_known(cells[0]):
+        if self._has_figures(row):
+            # A heading may have its group's totals beside it. Unlike a record, it has no date.
+            name = self._columns.holding(self._name)
+            row = [
+                "" if figure_in(cell) is not None and place in self._figures else cell for place, cell in enumerate(row)
+            ]
+            own = [place for place, cell in enumerate(row) if cell.strip()]
+            if len(own) != 1 or is_date(row[own[0]]):
+                return {}
+            if own != [self._date] and ((name and name.key) or not self._is_known(_bare(row[own[0]]))):
+                return {}
+        cells = [text for cell in row if (text := _bare(cell))]
+        if not 0 < len(cells) <= 6 or (is_total_label(cells[0]) and not self._is_known(cells[0])):
             return {}
         if len(cells) == 1 and is_date(cells[0]):
             return {"date": cells[0]}
@@ -110,6 +142,8 @@ class Headings:
             if not match and len(cells) == 1:
                 label, _, text = cell.partition(" ")
             name = meaning.field if (meaning := meaning_of_words(self._kind, words(label))) else ""
+            if match and not name and self._is_known(text or after):
+                name = self._name  # "Customer: Cedar Ridge"
             if name in self._fields and (text := text or after):
                 fits = is_date(text) if name == "date" else self._is_known(text := self._without_code(text))
                 if fits or (match and name != "date" and "project" not in words(label)):
@@ -117,13 +151,17 @@ class Headings:
         if not said and (text := _lone_text(row)):
             column = self._columns.holding(self._name)
             if self._bare or (column and column.place < len(row) and row[column.place].strip()):
-                return {self._name: self._without_code(_CONTINUED.sub("", text))}
+                return {self._name: self._without_code(_bare(text))}
         return said
 
     def _without_code(self, text: str) -> str:
         """As in "1042 - Cedar Ridge"."""
         bare = re.sub(r"^\w*\d+ ?[-–:]? | ?\(\w*\d+\)$", "", text)
         return bare if self._is_known(bare) and not self._is_known(text) else text
+
+
+def _bare(cell: str) -> str:
+    return _CONTINUED.sub("", parse_text(cell)).strip("*=-–—_#[] ")
 
 
 def _lone_text(row: Sequence[str]) -> str:

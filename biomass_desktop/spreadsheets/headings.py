@@ -21,7 +21,7 @@ _IDENTIFIERS = frozenset(("no", "num", "nbr", "nr", "number", "id"))
 _PHRASES = (
     (re.compile(r"\b(bdmt|odmt)\b"), "dry tonnes"),
     (re.compile(r"\bgmt\b"), "green tonnes"),
-    (re.compile(r"\bmetric (tons?|tonnes?|t)\b"), "tonnes"),
+    (re.compile(r"\bmetric (tons?|tonnes?|t)\b|\b(tons?|tonnes?|t) metric\b"), "tonnes"),
     (re.compile(r"\b(short|us) tons?\b"), "tons"),
     (re.compile(r"\bus gal\w*"), "gal"),
     (re.compile(r"\bbtus? (?:per )?(dry |wet )?(?:lbs?|pound)\b"), r"\1btu"),

@@ -17,7 +17,7 @@ from biomass_desktop.spreadsheets.targets import BASIS, ID, UNIT, VOID_MARK, Tar
 
 _STATUS = re.compile(
     r"(is |ticket |load |record |transaction |trans )?"
-    r"(void|voided|cancell?ed|deleted|status|disposition|valid|accepted)"
+    r"(void|voided|cancell?ed|deleted|status|disposition|valid|accepted|eligible)"
     r"( flag| code| y n| yes no| reason| date| by)?"
 )
 _UNIT_HEADING = re.compile(r"(\w+ )?(units?|uom|u m|unit of measure)")
@@ -25,7 +25,8 @@ _ROW_UNITS = frozenset({*POUNDS, *MILES, *GALLONS, *GRAMS, EITHER_TON, "mj/kg", 
 _UNITS_NOT_TAKEN = frozenset(("bdt", "odt", "cy", "yd", "yd3", "yards", "m3", "cwt", "cords", "mbf"))
 _OTHER_DATE = re.compile(r"\b(paid|pay|payment|due|invoiced?|printed|posted|exported|modified|updated|expir\w+)\b")
 _QUALIFIED = re.compile(
-    r"\b(dry|bd|bdt|od|gross|tare|idle|down|per|avg|average|max|min|legal|over|est\w*|ytd|cum\w*|running|to date)\b"
+    r"\b(dry|bd|bdt|od|gross|tare|idle|down|per|avg|average|max|min|legal|over|est\w*|ytd|cum\w*"
+    r"|running|to date|long|imperial|\d*000s?)\b"
 )
 _HEAT = re.compile(r"\b(hhv|lhv|gcv|ncv|btu|heating|calorific|mj/kg|kj/kg)\b")
 _STARTS, _ENDS = (
@@ -129,8 +130,12 @@ class Inference:
             return False
         if self._kind is HeatingValue:
             return mostly(lambda cell: basis_in(cell) or _HEAT.search(cell.lower()), column.examples)
-        said = "basis" in column.said or any(re.search(r"(?i)basis|^[wd]\.?b\.?$", cell) for cell in column.examples)
-        return self._kind in (Load, Sample) and said and any(map(basis_in, column.examples))
+        said = re.search(r"basis|^type$|reported", column.said) or any(
+            re.search(r"(?i)basis|^[wd]\.?b\.?$", cell) for cell in column.examples
+        )
+        if column.said == "type" and self._kind is Load:
+            return False  # green waste, or dry wood
+        return self._kind in (Load, Sample) and bool(said) and any(map(basis_in, column.examples))
 
     def _in_and_out(self) -> None:
         """Columns headed In and Out hold weights at one scale house, and times at another."""

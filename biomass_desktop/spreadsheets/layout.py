@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from biomass_desktop.errors import Refused
 from biomass_desktop.records.base import Record
-from biomass_desktop.records.parsing import name_key, parse_text, quoted
+from biomass_desktop.records.parsing import MONTHS, name_key, parse_text, quoted
 from biomass_desktop.records.types import Number
 from biomass_desktop.spreadsheets.cell_shapes import is_date
 from biomass_desktop.spreadsheets.choices import Choices, Question, Unsettled
@@ -34,6 +34,17 @@ class Layout(NamedTuple):
     @property
     def title(self) -> Rows:
         return self.top[: self.header_row]
+
+    @property
+    def month(self) -> str:
+        """The one month that the sheet's name and its title speak of, as 2025-06; or nothing."""
+        lines = (text for text in self.title_text if not re.search(r"(?i)print|run |created|exported", text))
+        text = " ".join([self.sheet.name, *lines]).lower()
+        said = set(re.findall(r"[a-z]{3,9}", text))
+        months = {number for number, name in enumerate(MONTHS, 1) if any(map(name.startswith, said))}
+        months |= set(map(int, re.findall(r"\b20\d\d-(0[1-9]|1[0-2])\b", text)))
+        years = set(re.findall(r"(?<!\d)20\d\d(?!\d)", text))
+        return f"{years.pop()}-{months.pop():02}" if len(years) == len(months) == 1 else ""
 
     @property
     def title_text(self) -> list[str]:

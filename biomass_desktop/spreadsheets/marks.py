@@ -22,14 +22,16 @@ COUNT, VOID, REJECTED = "count", "void", "rejected"
 STRUCK = "struck through"
 
 # Every word that `Marks` looks for outside a status column has one of these in it.
-_STEMS = "void cancel delet reject refus dup revers test calib away not error outbound"
-_UNIT_STEMS = "kg kilo tonne metric km litre liter basis received bdt dry"
+_STEMS = "void cancel delet reject refus dup revers test calib away not error outbound return credit back eligib"
+_UNIT_STEMS = "kg kilo tonne metric km litre liter basis rec bdt dry"
 
 _VOID = r"void(?:ed)?|cancell?ed|cancel|deleted"
 _REJECTED = r"reject(?:ed)?|refused|turned away"
 _DOUBTFUL = re.compile(
     rf"\b(?:{_VOID}|{_REJECTED}|duplicated?|dupe?|revers(?:al|ed)|(?:do not|don't|not to) (?:use|pay|count|bill)"
-    r"|(?:entered )?in error|test (?:ticket|load|weigh\w*)|scale test|calibration|outbound)\b"
+    r"|(?:entered )?in error|test (?:ticket|load|weigh\w*)|scale test|calibration|outbound"
+    r"|sent back|(?:in|not |non-?)eligible)\b"
+    r"|^(?:return(?:ed)?|credit)$"
 )
 _STANDS = re.compile(
     r"o\.?k\.?|okay|good|normal|complete[d]?|closed|done|final\w*|finished|accepted|approved|active|valid|live|paid"
@@ -70,14 +72,15 @@ class Marks:
         self._watched = [
             column
             for column in columns.all
-            if (column.target.field == VOID_MARK or not exact)
+            if column.key
+            and (column.target.field == VOID_MARK or not exact)
             and (column.is_read or not column.chosen)
             and column.target.field not in ("rejected", "deduction_reason", "direction")
             and column.heading.label != PROBLEM_HEADING
         ]
         self._statuses = [column for column in self._watched if column.target.field == VOID_MARK]
         has_remarks = any(self._is_remarks(column) for column in self._watched)
-        self.stems = () if exact else (_STEMS + f" {_UNIT_STEMS}" * has_remarks).split()
+        self.stems = () if exact else [*(_STEMS + f" {_UNIT_STEMS}" * has_remarks).split(), "v\t"]
         self._fates = (VOID, COUNT, REJECTED) if self._kind is Load else (VOID, COUNT)
         self._of_cell = functools.lru_cache(maxsize=20_000)(self._read)
         self._open: dict[str, tuple[str, Mark, list[int]]] = {}
@@ -115,6 +118,10 @@ class Marks:
             return self._asked(text, (OUT, COUNT) if said.startswith("out") and self._kind is Load else self._fates)
         return None
 
+    def of_remark(self, text: str) -> Mark | None:
+        """For the rows under a remark such as "Weights in kg from here on"."""
+        return self._measure(text, text.lower()) if self.stems else None
+
     def of_struck_row(self) -> Mark:
         return self._asked(STRUCK, self._fates)
 
@@ -139,6 +146,8 @@ class Marks:
             return self._status(column, cell, said)
         if not is_remarks and column.target.field != "ticket":
             return None
+        if re.fullmatch(r"\W*v\W*", bare) and said[-1] == "v":
+            return self._asked("V", self._fates)
         if _DOUBTFUL.search(said) or (self._kind is Load and said == "test"):
             if "outbound" not in said:
                 return self._asked(cell, self._fates)
@@ -150,7 +159,9 @@ class Marks:
         if re.search(r"void|cancel|delet", column.said):
             stands, falls = said in _NO or _STANDS.fullmatch(said), said in _YES or is_date(cell)
             return None if stands else Mark(VOID, cell) if falls else self._asked(cell, self._fates)
-        if _STANDS.fullmatch(said) or (said in _YES and said not in "vx" and re.search("valid|accepted", column.said)):
+        if _STANDS.fullmatch(said) or (
+            said in _YES and said not in "vx" and re.search("valid|accepted|eligible", column.said)
+        ):
             return None
         if self._kind not in (Load, Sample, HeatingValue) and len(said) > 2 and not _DOUBTFUL.search(said):
             return None  # a machine's status is that it runs, or is down
@@ -170,7 +181,7 @@ class Marks:
             and self._columns.holding("moisture_pct")
         ):
             return self._asked(cell, (DRY, COUNT))
-        if re.search(r"as[- ]received|wet basis", said) and self._columns.holding("hhv_btu_per_dry_lb"):
+        if re.search(r"as[- ]rec(eived|'?d)|wet basis", said) and self._columns.holding("hhv_btu_per_dry_lb"):
             return self._asked(cell, (WET, COUNT))
         if re.fullmatch(r"\W*(in )?(bdt|(bone )?dry (tons|weight))\W*", said) and not self._columns.holding("tare_lb"):
             return self._asked(cell, (COUNT, VOID)) if self._kind is Load else None

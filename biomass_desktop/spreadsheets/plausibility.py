@@ -24,6 +24,7 @@ _METRIC = ("kg", "kgs", "kilograms", "tonnes", "km", "kilometres", "kilometers",
 _SCALED = re.compile(r"\b(in thousands|in hundreds|thousands of|000s|x 1 ?000|cwt|hundredweight|cubic|imperial)\b")
 _DRY_TONS = re.compile(r"\b(bdts?|odt|bone dry|oven dry|dry tons|dry tonnes|dry weights?)\b")
 _MONEY = re.compile(r"\bin (us )?(dollars|usd)\b|\bfuel (costs?|expenses?|spend\w*)\b")
+_WITHOUT_PAN = re.compile(r"\b(exclud\w+|without|net of|less) (the )?(pans?|tins?|trays?|tare)\b|\btared\b")
 _TOGETHER = (("gross_lb", "tare_lb", "net_lb", "deduction_lb"), ("start", "end", "miles"), ("wet_g", "dry_g", "pan_g"))
 _LEAST_DRY_HHV = 6500  # Btu/lb; dry wood has 8,000 to 9,500
 _MOST_IN_A_ROW = {"hours": Hours.MOST_A_DAY, "miles": Mileage.MOST_A_DAY, "gallons": 1500, "filled_gallons": 1500}
@@ -81,6 +82,10 @@ class Plausibility:
         text = (
             f"Do {start.name} and {end.name} hold times of day? The first row has {' to '.join(map(quoted, pairs[0]))}."
         )
+        pauses = (
+            each for each in self._columns.all if each.examples and re.search(r"break|lunch|down|idle", each.said)
+        )
+        text += "".join(f" Nothing is taken off for {each.name}; for that, add a column of hours." for each in pauses)
         options = (("clock", "Times of day: the machine ran from one to the other"), ("meter", "Hour-meter readings"))
         return Question("start_end", text, "--start-end clock or --start-end meter", options)
 
@@ -132,6 +137,12 @@ class Plausibility:
 
     def _size(self, column: MappedColumn) -> Question | None:
         figures, name = self._figures(column), column.field.name
+        if name == "green_tons" and figures and not (column.unit_is_chosen or self._columns.holding("loads")):
+            middle = statistics.median_low(figures)
+            if middle > thresholds.LEAST_NET_LB * 5:
+                return unit_question(
+                    column, f"Its figures are around {middle:,g}, far too many for tons.", ("lb", "kg")
+                )
         if not figures or column.units or self._columns.holding(UNIT) or column.is_percent_deduction:
             return None
         middle = statistics.median_low(figures)
@@ -232,8 +243,14 @@ class Plausibility:
             return holds_question(column, text, {"deduction_lb": "A weight to deduct"} | own)
         numbered = len(figures) > 1 and all(figure.is_integer() for figure in figures)
         steps = [after - before for before, after in itertools.pairwise(figures)]
+        wet = self._columns.holding("wet_g", column.target.of)
+        if name == "pan_g" and wet and (cause := self._mention(_WITHOUT_PAN) or "net" in wet.said.split()):
+            text = f"Do the weights of {wet.name} include the pan? {cause if isinstance(cause, str) else ''}".strip()
+            return holds_question(
+                column, text, {IGNORE: "No: do not take the pan off again"} | dict.fromkeys(own, "Yes")
+            )
         is_pan = name == "pan_g" and re.fullmatch("tin|pan|tray|container", column.said)
-        if is_pan and numbered and (2 * steps.count(1) > len(steps) or max(figures) > 2 * min(figures)):
+        if is_pan and numbered and (2 * steps.count(1) > len(steps) or max(figures) > 1.5 * min(figures)):
             text = f"Does {column.name} hold each pan's number, or its weight?"
             return holds_question(column, text, {IGNORE: "Its number"} | dict.fromkeys(own, "Its weight in grams"))
         if (
@@ -280,5 +297,7 @@ def _is_cumulative(figures: list[float], most: float, is_meter: bool) -> bool:
         return True
     if len(steps) < 2 or min(steps) < 0 or 2 * steps.count(0) > len(steps):
         return False
-    has_doubled = figures[-1] >= 2 * figures[0] and (figures[-1] > most or len(steps) >= 7)
+    # Ordinary amounts may climb for a few rows by chance, or evenly by plan.
+    is_long = len(set(steps)) > 2 and len(steps) >= (4 if most >= Mileage.MOST_A_DAY and is_meter else 7)
+    has_doubled = figures[-1] >= 2 * figures[0] and (figures[-1] > most or is_long)
     return has_doubled or (is_meter and figures[0] > most)

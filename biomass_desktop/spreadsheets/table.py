@@ -37,7 +37,7 @@ class ImportedTable:
         self.columns = columns = Columns(layout, Targets(kind, setup), setup, choices)
         self.body = body = DataRows(layout, columns, setup, choices)
         chunks = body.chunks(lambda done, total, _="": progress(done, total * (1 + _SECOND_PASS)))
-        self._formats = ColumnFormats(columns, chunks, choices, sheet.separator, setup.definition.date_order)
+        self._formats = ColumnFormats(columns, chunks, choices, layout, setup.definition.date_order)
         body.settle(self._between_passes)
         around = [sheet.name, *layout.title_text, *body.remarks.values()]
         plausibility = Plausibility(columns, next(self._again(), None), around, setup, choices)

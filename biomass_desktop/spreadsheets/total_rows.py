@@ -68,9 +68,12 @@ class TotalRows:
         self.sure: set[int] = set()
         self.doubtful: set[int] = set()
         self._single: dict[int, bool] = {}  # a row that repeats the one above -> whether it lacks something
-        self._here = self._top = self._day = self._part = _Start(0, ((0.0,) * (len(self._added) + 1),) * 3)
+        self._here = self._top = self._day = self._part = self._named = _Start(
+            0, ((0.0,) * (len(self._added) + 1),) * 3
+        )
         self._starts = deque([self._top], _MOST_STARTS)
         self._last_blank = dict.fromkeys(self._words, 0)  # column -> how many rows there are, up to its last blank
+        self._last_two = (0.0, 0.0)  # the first figures of the last ordinary rows
         self._before: _Row | None = None
         self._leader: tuple[_Row, _Start] | None = None  # a row that may be the total of those below it
 
@@ -131,8 +134,11 @@ class TotalRows:
             self._starts.append(here)
             if row.date != before.date or not (self._is_load or row.name == before.name):
                 self._day = here
+            if row.name != before.name:
+                self._named = here
         if self._ticket in row.blanks:
             self._close_leader()
+        self._last_two = (self._last_two[1], row.figures[0] or 0) if row.sort == _ORDINARY else (0, 0)
         sums = list(here.sums)
         sums[row.sort] = tuple(
             [total + (own or 0) for total, own in zip(sums[row.sort], (*row.figures, 1), strict=True)]
@@ -171,7 +177,15 @@ class TotalRows:
     def _is_total(self, row: _Row, following: _Row | None) -> bool:
         if self._ticket is not None and self._ticket not in row.blanks:
             return False
-        return self._is_bare_total(row, following) or self._is_last_of_day_total(row, following)
+        # Most rows are neither the same as the last, nor as large as the last two.
+        figure, (older, last) = row.figures[0], self._last_two
+        if figure and abs(figure - last) > 0.001 and figure < 0.99 * (older + last) - 0.1:
+            return False
+        return (
+            self._is_bare_total(row, following)
+            or self._is_last_of_day_total(row, following)
+            or self._is_last_of_month_total(row, following)
+        )
 
     def _is_bare_total(self, row: _Row, following: _Row | None) -> bool:
         # The rows since this many all have something that it lacks.
@@ -186,6 +200,15 @@ class TotalRows:
                     self._single[row.number] = True
                     return True
         return False
+
+    def _is_last_of_month_total(self, row: _Row, following: _Row | None) -> bool:
+        """A total that bears the month's last day, at the end of the table or of a name's rows."""
+        if not self._adds_up or (following and following.name == row.name and following.date[:7] == row.date[:7]):
+            return False
+        least = 2 if self._is_load else 3
+        if is_total := any(self._rows_in(row, start) >= least for start in (self._top, self._part, self._named)):
+            self.doubtful.add(row.number)
+        return is_total
 
     def _is_last_of_day_total(self, row: _Row, following: _Row | None) -> bool:
         before = self._before

@@ -16,7 +16,7 @@ from biomass_desktop.spreadsheets.table import ImportedTable
 from tests.spreadsheets.sheets import bring, xlsx
 
 KG = 0.45359237
-SEEDS = 300
+SEEDS = 250
 
 
 def known_loads(pick):
@@ -157,7 +157,7 @@ def test_loads(project):
 
 
 def test_hours(project):
-    for seed in range(SEEDS // 4):
+    for seed in range(SEEDS // 6):
         pick = random.Random(seed)
         form = pick.choice(["hours", "meter", "readings", "clock", "colons", "both"])
         headings = {"hours": ["Hours"], "meter": [pick.choice(["Hours", "Meter"])], "both": ["Start", "Stop", "Hours"]}

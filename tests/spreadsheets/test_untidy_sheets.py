@@ -254,6 +254,28 @@ LOADS = {
         {},
         TWO,
     ),
+    "a V among the codes": (with_column("Code", "", "", "V"), {"marks": {"v": "void"}}, TWO),
+    "a V after the ticket": (with_column("Note", "", "", "").replace(",3,", ",3V,"), {"marks": {"v": "void"}}, TWO),
+    "a return": (with_column("Transaction Type", "Ticket", "Ticket", "Return"), {"marks": {"return": "void"}}, TWO),
+    "not eligible": (with_column("Eligible", "Yes", "Yes", "No"), {"marks": {"no": "void"}}, TWO),
+    "tons that are metric": (lines("Date,Source,Net Tons (metric)", f"{D1},Ridge,20"), {}, "1 load, 22.0 green tons"),
+    "pounds headed tons": (
+        lines("Date,Source,Tons", f"{D1},Ridge,48000", f"{D1},Flat,44000"),
+        {"units": {"Tons": "lb"}},
+        TWO,
+    ),
+    "kg from here on": (
+        lines(NET, f"{D1},1,Ridge,48000", "Scale now in kg", f"{D1},2,Flat,19958"),
+        {"units": {"Net": "lb"}, "marks": {"scale now in kg": "kg"}},
+        TWO,
+    ),
+    "an average": (with_column("Note", "", "") + f"{D1},,Ridge,46000,Average", {}, TWO),
+    "a month's total on its last day": (
+        lines("Date,Source,Loads,Tons", f"{D1},Ridge,1,24", f"{D2},Ridge,1,22", "2025-06-30,Ridge,2,46"),
+        {"total_rows": "skip"},
+        TWO,
+    ),
+    "days under a month": (lines("Deliveries for June 2025", "Day,Source,Tons", "2,Ridge,24", "6/3,Flat,22"), {}, TWO),
     "Excel's XML": (EXCEL_XML, {}, TWO),
     "a page of tables": (PAGE, {}, "3 loads, 46.0 green tons"),
     "a page in UTF-16": (PAGE.encode("utf-16"), {}, "3 loads, 46.0 green tons"),
@@ -331,6 +353,11 @@ def test_the_right_total(project, kind, name):
         (lines("Date,Ticket,MC,Basis", f"{D1},1,40,wet", f"{D2},2,100,Dry", f"{D3},3,40,"), {}, [40, 50, 40]),
         (lines("Date,Ticket,MC", f"{D1},1,25", "All results on a dry basis"), {"basis": {"MC": "dry"}}, [20]),
         (lines("Date,Ticket,MC,Remarks", f"{D1},1,25,dry basis"), {"marks": {"dry basis": "dry"}}, [20]),
+        (
+            lines("Weights exclude the pan", "Date,Ticket,Pan Wt,Wet,Dry", f"{D1},1,41,500,300"),
+            {"columns": {"Pan Wt": "ignore"}},
+            [40],
+        ),
         (lines("Date,Load No,Supplier,MC", f"{D1},1,Somebody new,40"), {}, [40]),
     ],
 )
@@ -384,6 +411,20 @@ def test_each_group_goes_to_its_own_source_whatever_is_set(project):
     ]
 
 
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ["Customer: Ridge", f"{D1},24", "Customer: Flat", f"{D1},22"],
+        ["*** Ridge ***", f"{D1},24", "--- Flat ---", f"{D1},22"],
+        ["Ridge,24", f"{D1},24", "Flat,22", f"{D1},22"],
+        [f"{D1},24", "Total for Ridge,24", f"{D1},22", "Flat Total,22", "Grand total,46"],
+    ],
+)
+def test_a_group_is_named_above_or_below_its_rows(project, rows):
+    loads = taken(project, lines("Date,Tons", *rows))
+    assert {each.source: each.wet_tons for each in loads} == {"source:ridge": 24, "source:flat": 22}
+
+
 def test_one_blank_may_be_a_slip(project):
     table = lines(NET, f"{D1},1,Ridge,48000", f"{D1},2,,44000")
     outcome = bring(project, table)
@@ -415,6 +456,7 @@ def test_longer_and_later_logs_of_an_odometer_add_only_their_own_miles(project):
         ("loads", lines(NET, "2095-06-02,1,Ridge,48000"), "in the future"),
         ("loads", lines("Date,Source,Gross,Tare", f"{D1},Ridge,178000,130000"), "road limit"),
         ("loads", lines(NET, f"{D1},1,Ridge,48000", f"{D1},2,Ridge,44000", f"{D1},,Ridge,95000"), "If it is a total"),
+        ("loads", lines(NET, f"{D1},1,Ridge,48000", f"{D1},2,Ridge,44000", f"{D1},2 loads,Ridge,92000"), "a total"),
         ("loads", with_column("Product", "Chips", "Fly ash"), "would count as biomass"),
         ("moisture", lines("Date,Ticket,MC", f"{D1},1,88"), "usually 5 to 70%"),
         ("hours", log("Start,End", "100.5,108", "104,110"), "ended at 108"),

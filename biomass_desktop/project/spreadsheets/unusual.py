@@ -44,6 +44,7 @@ class Unusual:
         self._today = dt.date.today()
         # There, a row with no ticket and the weight of several vans is likely to be a total that does not add up.
         self._may_have_totals = bool(table.columns.holding("ticket")) or table.body.is_filled_down
+        self._nets: deque[Decimal] = deque(maxlen=200)  # of the last ordinary loads
         self._trucks: dict[tuple[str, str], deque[Load]] = {}
         self._first_days: dict[str, dt.date] = {}  # of each machine's and vehicle's new entries
         has_moisture = any(
@@ -84,10 +85,14 @@ class Unusual:
         else:
             net = load.net_tons * LB_PER_TON
         if net > _HEAVIEST_NET_LB * vans:
-            may_be_total = self._may_have_totals and not load.ticket
+            sums = itertools.islice(itertools.accumulate(reversed(self._nets)), 1, None)
+            is_sum = net in sums and self._table.choices.total_rows != "keep"
+            may_be_total = is_sum or (self._may_have_totals and not load.ticket)
             cause = f"{shown(net / LB_PER_TON / vans, 1)} tons is more than one van carries."
             cause += " If it is a total of other rows, leave it out." * may_be_total
             self._doubt("More than one van carries", row, "net_lb", cause, stops=may_be_total)
+        else:
+            self._nets.append(net)
         if load.moisture_pct is not None:
             self._moisture(row, "moisture_pct", load.moisture_pct, load.source, load.date)
         if load.material and load.is_delivery and _ASH.fullmatch(load.material):
