@@ -21,6 +21,7 @@ COMMANDS = {
     "export": "spreadsheets:export",
     "report": "report:report",
     "progress": "methods:progress",
+    "statement": "payments:statement",
     "check": "closing:check",
     "forms": "closing:forms",
     "pack": "closing:pack",

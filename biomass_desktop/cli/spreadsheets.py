@@ -36,7 +36,7 @@ def _pair_option(flag: str, name: str, metavar: str, meaning: str) -> Callable[[
 
 @click.command("import")
 @options.changed_file
-@click.argument("kind", type=click.Choice([*TABLE_KINDS, _ALL]))
+@click.argument("kind", type=click.Choice([*TABLE_KINDS, _ALL, "prices"]))
 @click.argument("table", type=options.PATH)
 @click.option("--dry-run", is_flag=True, help="Show what would be imported, and save nothing.")
 @click.option("--sheet", metavar="NAME", help="The one sheet of a workbook to import.")
@@ -77,6 +77,11 @@ def import_table(
 
     The kind "all" takes every sheet as the kind that it is. SHEET!COLUMN and SHEET!ROWS speak of one sheet only.
     """
+    if kind == "prices":
+        from biomass_desktop.cli.payments import import_prices
+
+        import_prices(file, table, {**chosen, "skip_sheet": skip_sheet, "set_aside": set_aside}, dry_run=dry_run)
+        return
     from biomass_desktop.cli.import_run import ImportRun
 
     with Project.open(file) as project, _progress_bar() as progress:

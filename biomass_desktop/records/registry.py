@@ -10,6 +10,7 @@ from biomass_desktop.records import (  # noqa: F401 (importing a module declares
     later_rates,
     parameters,
     people,
+    private,
     sources,
     ticket_settings,
 )

@@ -6,6 +6,7 @@ Run it once for a new format, just before the release. A new kind of record need
 """
 
 import argparse
+import datetime as dt
 import json
 import os
 import shutil
@@ -19,11 +20,14 @@ from biomass_desktop.cli import program
 from biomass_desktop.database.project_file import current_format
 from biomass_desktop.printing.signing.identity import create_identity
 from biomass_desktop.project import Project, attachments
+from biomass_desktop.project.payments.books import Books, changing
+from biomass_desktop.project.payments.statements import Statements, issue
 from biomass_desktop.project.sync import joining, people
 from biomass_desktop.records import assumptions
 from biomass_desktop.records.closing import Eligibility, Verification
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.later_rates import LATER_RATES
+from biomass_desktop.records.payments import Price, TypedLine
 from biomass_desktop.records.registry import KINDS
 from biomass_desktop.records.sources import Shares
 from biomass_desktop.records.ticket_settings import TicketSettings
@@ -53,6 +57,10 @@ def add_one_of_each(project):
             change.add(kind, {})
         load = change.add(Load, {"date": "2025-12-05", "ticket": "A-1", "source": "Cedar Ridge", "net_lb": "21000 kg"})
     attachments.attach(project, load, attachments.prepare_content("ticket.txt", b"A paper ticket"))
+    with changing(project) as books:
+        books.add(Price, {"party": "Grinding", "item": "Chips", "price": 20, "per": "green ton", "start": "2025-11-01"})
+        books.add(TypedLine, {"party": "Grinding", "date": "2025-11-03", "item": "Advance", "amount": 500})
+    issue(project, Statements(Books(project)).all_open(dt.date(2025, 11, 30)))
 
 
 def share(office):

@@ -43,6 +43,10 @@ def found(db: Database, device: Device) -> bytes:
         meta.put(db, "project", project_id(device.id, Founding.parse(**values)))
         meta.put(db, "key", ProjectKey.new())
         change_membership(db, device, Founding, "Project founded", **values)
+        if values["predecessor"]:
+            from biomass_desktop.database.private.sharing import share_keys
+
+            share_keys(db, device)  # with the new recovery file
     return secret
 
 

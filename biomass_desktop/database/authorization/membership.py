@@ -7,6 +7,7 @@ from biomass_desktop.database.authorization import roster
 from biomass_desktop.database.authorization.authority import Authority, vouching
 from biomass_desktop.database.connection import Database
 from biomass_desktop.database.device import Device
+from biomass_desktop.database.private.sharing import share_keys
 from biomass_desktop.database.writing import change_membership
 from biomass_desktop.records.base import DEVELOPER
 from biomass_desktop.records.people import Admission, Invitation, Joining, Removal, Ruling
@@ -31,10 +32,16 @@ def join(db: Database, me: Device, secret: bytes) -> None:
         signature = voucher.sign(vouching(authority.project, me.id, turn)).hex()
         note = "Recovery file used" if is_recovery else "Joined"
         change_membership(db, me, Joining, note, key=voucher.id, voucher=signature, turn=turn)
+    if is_recovery:
+        share_keys(db, me, voucher)
 
 
 def confirm_joinings(db: Database, me: Device) -> None:
-    """A developer's computer notes who used an invitation first, so that a later use cannot unseat them."""
+    """A developer's computer notes who used an invitation first, so that a later use cannot unseat them.
+
+    It also gives developers who have joined the keys to the prices.
+    """
+    share_keys(db, me)
     last_membership_change = journal.last_membership_change(db)
     if meta.get(db, f"confirmed.{me.id}") == last_membership_change or DEVELOPER not in roster.roles(db, me.id):
         return
@@ -51,6 +58,7 @@ def admit(db: Database, me: Device, device: str, name: str, role: str) -> None:
         before = _grants(db, device)
         change_membership(db, me, Admission, "Role given", device=device, name=name, role=role)
         _end(db, me, device, before, "Earlier role ended")
+        share_keys(db, me)
 
 
 def remove(db: Database, me: Device, device: str) -> None:

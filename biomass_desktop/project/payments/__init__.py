@@ -1,0 +1,1 @@
+"""Prices and statements. Only a developer's computer can read or change them."""

@@ -1,0 +1,32 @@
+"""Private records as people read them."""
+
+from biomass_desktop.accounting.payments.money import dollars
+from biomass_desktop.project.payments.books import Books
+from biomass_desktop.records.base import Record
+from biomass_desktop.records.payments import Issued, Party, Price, TypedLine
+from biomass_desktop.records.setup import Setup
+
+
+def terms(price: Price) -> str:
+    """Such as "$0.25 per ton-mile, at least $150.00"."""
+    return f"{dollars(price.price)} per {price.per}" + (f", at least {dollars(price.minimum)}" if price.minimum else "")
+
+
+def limits(price: Price, setup: Setup) -> str:
+    firms = {"supplier": f"all sources of {price.supplier}", "hauler": f"all trucks of {price.hauler}"}
+    return ", ".join(firms.get(name) or setup.name(getattr(price, name)) for name in price.limits)
+
+
+def summary(books: Books, record: Record) -> str:
+    if isinstance(record, Party):
+        days = "" if record.terms is None else f"due after {record.terms} days"
+        parts = record.name, "a customer" * record.customer, " ".join(record.address.splitlines()), days, record.account
+        return ", ".join(filter(None, parts))
+    assert isinstance(record, Price | TypedLine | Issued)
+    name = books.party_name(record.party)
+    if isinstance(record, Price):
+        only = f", for {limits(record, books.project.setup)}" * bool(record.limits)
+        return f"{name}, {record.item}: {terms(record)} from {record.start}{only}"
+    if isinstance(record, TypedLine):
+        return f"{name}, {record.item} of {dollars(record.amount)} on {record.date}. {record.description}".strip()
+    return f"{name}, statement {record.number} through {record.through}: {dollars(record.total)}"
