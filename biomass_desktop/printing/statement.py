@@ -10,14 +10,15 @@ from biomass_desktop.printing.document import Running, facts, note, paragraph, r
 from biomass_desktop.printing.forms.tables import layout, table
 from biomass_desktop.printing.grid import Row, Shaded
 from biomass_desktop.printing.text import CAUTION, Text, plain
-from biomass_desktop.records.payments import LOAD
-from biomass_desktop.records.wording import plural
+from biomass_desktop.records.payments import DRY_TON, TON_MILE
+from biomass_desktop.records.wording import counted
 
 
 def statement_pdf(statement: Statement) -> bytes:
     wording, party, name = layout("statement"), statement.party, statement.name
     heading = f"{wording['title']} {statement.number}" if statement.issued else wording["title"]
     priced = [one for one in statement.lines if one.line.per and not one.cause]
+    lines = [one.line for one in priced]
     adjusted = [one for one in statement.lines if one.cause]
     typed = [one for one in statement.lines if not one.line.per and not one.cause]
     adjustments: list[Row] = [
@@ -34,8 +35,10 @@ def statement_pdf(statement: Statement) -> bytes:
         *([] if statement.issued else [note(wording["draft"])]),
         facts([(label, text) for label, text in _about(statement) if text], label_share=0.16),
         owed,
+        *([note(f"Lines held for a later statement, and listed at the end: {len(held):,}.")] if held else []),
         *table("statement", "summary", list(_summary(statement)), size=9.5),
-        *table("statement", "lines", _totalled([_line(statement, one.line) for one in priced], priced, 11), size=8.5),
+        *table("statement", "lines", _totalled(list(_lines(statement, lines)), priced, 12), size=8.5),
+        *([note(_explanation(lines))] if lines else []),
         *table("statement", "adjustments", _totalled(adjustments, adjusted, 5)),
         *table("statement", "typed", _totalled(others, typed, 4)),
         *table("statement", "held", held),
@@ -48,7 +51,8 @@ def _about(statement: Statement) -> Iterator[tuple[str, str]]:
     party = statement.party
     yield "To", f"{party.name}\n{party.address}".strip()
     yield "From", ", ".join(filter(None, [statement.issuer, statement.project]))
-    yield "Work through", str(statement.through)
+    tickets = len({one.line.record for one in statement.lines if one.line.source and not one.cause})
+    yield "Work through", str(statement.through) + f", on {counted(tickets, 'ticket')}" * bool(tickets)
     if statement.issued:
         yield "Issued", f"{statement.issued}, with the reference {statement.reference}"
         yield "Due", "" if party.terms is None or statement.total <= 0 else str(statement.due)
@@ -60,16 +64,23 @@ def _summary(statement: Statement) -> Iterator[Row]:
     yield Shaded([plain("Total", bold=True), "", "", plain(dollars(statement.total), bold=True)])
 
 
-def _line(statement: Statement, line: Line) -> Row:
-    # Tons keep all their decimals, so that they give the ton-miles that are printed.
-    load = figures(line.green) if line.source else "", shown(line.miles, None) if line.miles else ""
-    quantity = (
-        shown(line.quantity, 0 if line.per == LOAD else 2),
-        plural(line.per, line.quantity if line.per == LOAD else 2),
-    )
-    amount = plain("min.\xa0" * line.minimum, colour=CAUTION) + plain(shown(line.amount))
-    about = line.date, line.ticket, statement.name(line.unit), statement.name(line.source), line.item
-    return [*about, *load, *quantity, figures(line.price), amount]
+def _lines(statement: Statement, lines: Sequence[Line]) -> Iterator[Row]:
+    """A ticket is named once however many items it pays, so that the tickets can be counted off."""
+    for before, line in zip([None, *lines], lines, strict=False):
+        # Tons keep all their decimals, so that they give the quantity that is printed.
+        load = [line.date, line.ticket, statement.name(line.unit), statement.name(line.source)]
+        green = figures(line.green) if line.source else ""
+        if before and before.record == line.record:
+            load, green = [""] * len(load), ""
+        basis = f"{shown(line.moisture)}%" * (line.per == DRY_TON), shown(line.miles, None) * (line.per == TON_MILE)
+        quantity = quantity_text(line.quantity, line.per).split(" ", 1)
+        amount = plain("min.\xa0" * line.minimum, colour=CAUTION) + plain(shown(line.amount))
+        yield [*load, line.item, green, *basis, *quantity, figures(line.price), amount]
+
+
+def _explanation(lines: Sequence[Line]) -> str:
+    needs = {need for one in lines for need in ("always", one.per, "minimum" * one.minimum, "loads" * bool(one.source))}
+    return " ".join(text for need, text in layout("statement")["explanations"].items() if need in needs)
 
 
 def _change(entry: Entry) -> str:

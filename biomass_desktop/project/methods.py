@@ -1,5 +1,6 @@
 """The methods beside the protocol, on a project's records and saved assumptions."""
 
+import dataclasses
 import datetime as dt
 from decimal import Decimal
 
@@ -8,6 +9,7 @@ from biomass_desktop.accounting.methods import METHODS, landfill
 from biomass_desktop.accounting.methods.inputs import Days, Inputs
 from biomass_desktop.accounting.methods.view import View
 from biomass_desktop.database.derived.days import days_in, trucks_in
+from biomass_desktop.database.private.sharing import is_used
 from biomass_desktop.errors import FieldError
 from biomass_desktop.project.change import Typed
 from biomass_desktop.project.closing.forms import Pdf
@@ -58,7 +60,7 @@ def saved_values(project: Project, kind: type[Assumptions]) -> Values:
 def read_inputs(project: Project, period: Period, *, daily: bool) -> Inputs:
     """`daily` reads every load of the period, which only cost and production need."""
     with project.snapshot():
-        return Inputs(
+        inputs = Inputs(
             report=project.report(period),
             setup=project.setup,
             assumptions={kind: kind.read(saved_values(project, kind)) for kind in SAVED},
@@ -67,6 +69,11 @@ def read_inputs(project: Project, period: Period, *, daily: bool) -> Inputs:
             days=days_in(project.db, period) if daily else Days((), ()),
             landfill_defaults=_has_landfill_defaults(project),
         )
+    if not daily or not is_used(project.db):
+        return inputs
+    from biomass_desktop.project.payments.costs import priced
+
+    return dataclasses.replace(inputs, priced=priced(project, inputs.report))
 
 
 def _has_landfill_defaults(project: Project) -> bool:

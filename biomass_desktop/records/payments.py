@@ -62,6 +62,9 @@ class Party(Private):
     terms: int | None = entry(Count(0, 365), "Due after", "days", hint="30 if blank")
     account: str = entry(Text(), "Account", hint="Its name in QuickBooks, or its code in Xero")
 
+    def identity(self) -> str:
+        return name_key(self.name)
+
 
 class Price(Private):
     KIND, TITLE = "price", "price"

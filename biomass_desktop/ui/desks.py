@@ -24,6 +24,7 @@ class Desk(NamedTuple):
     icon: str
     manual: str
     pages: tuple[PageEntry, ...]
+    for_developers: bool = False  # no other computer shows it
 
 
 DESKS = (
@@ -79,6 +80,19 @@ DESKS = (
             PageEntry("people", "People and devices", "sync.people:PeoplePage", "sync.md"),
             PageEntry("conflicts", "Conflicts", "sync.conflicts:ConflictsPage", "sync.md"),
         ),
+    ),
+    # It is last, so that the other desks have the same keys on a computer that does not show it.
+    Desk(
+        "Payments",
+        "payments",
+        "payments.md",
+        (
+            PageEntry("statements", "Statements", "payments.statements:StatementsPage"),
+            PageEntry("issued", "Issued", "payments.issued:IssuedPage"),
+            PageEntry("prices", "Prices", "payments.prices:PricesPage"),
+            PageEntry("parties", "Parties", "payments.parties:PartiesPage"),
+        ),
+        for_developers=True,
     ),
 )
 

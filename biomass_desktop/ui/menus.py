@@ -80,7 +80,9 @@ def build(window: QMainWindow, workspace: Workspace, show_desk: Move, turn_page:
 
     view = menus["&View"]
     for number, desk in enumerate(desks.DESKS):
-        view.addAction(desk.title, functools.partial(show_desk, number)).setShortcut(f"Ctrl+{number + 1}")
+        action = view.addAction(desk.title, functools.partial(show_desk, number))
+        action.setShortcut(f"Ctrl+{number + 1}")
+        action.setObjectName(desk.title)
     view.addSeparator()
     for text, shortcut, act in (
         ("Next page", "Ctrl+PgDown", functools.partial(turn_page, 1)),

@@ -5,7 +5,7 @@ import datetime as dt
 import gc
 
 from PySide6.QtCore import QByteArray, QSize, Qt, QTimer, Signal
-from PySide6.QtGui import QCloseEvent
+from PySide6.QtGui import QAction, QCloseEvent
 from PySide6.QtWidgets import (
     QDialog,
     QFrame,
@@ -37,7 +37,7 @@ _OUTSIDE_CHANGE_MS = 1500
 _SERVICES_MS = 400
 _MESSAGE_MS = 9000
 _TITLE_BAR = 32
-_OFFICE_DESKS = ("Reports", "Setup")
+_OFFICE_DESKS = ("Reports", "Setup", "Payments")
 
 
 class MainWindow(QMainWindow):
@@ -84,6 +84,10 @@ class MainWindow(QMainWindow):
         self._project_changed()
         timer(self, _OUTSIDE_CHANGE_MS, self._look_for_outside_change).start()
         self._restore_place()
+        # As it was last time, until the role is looked up, which a clerk need not wait for.
+        self._show_developers_desks(bool(preference(f"{self._place}/developer")))
+        workspace.changed.connect(self._follow_role)
+        timer(self, 0 if self.desk.title in _OFFICE_DESKS else _SERVICES_MS, self._follow_role, once=True).start()
         if services and not workspace.read_only:
             timer(self, _SERVICES_MS, self._start_services, once=True).start()
 
@@ -132,6 +136,24 @@ class MainWindow(QMainWindow):
         if people.role(workspace.project) == DEVELOPER:
             return "to-do"
         return last or ("weigh" if dt.date.today() in workspace.period else "totals")
+
+    def _follow_role(self) -> None:
+        from biomass_desktop.project.sync import people
+
+        with contextlib.suppress(Refused):
+            is_developer = people.role(self.workspace.project) == DEVELOPER
+            if is_developer != bool(preference(f"{self._place}/developer")):
+                prefer(f"{self._place}/developer", "yes" * is_developer)
+            self._show_developers_desks(is_developer)
+            if self.desk.for_developers and not is_developer:
+                self.show_page("totals")
+
+    def _show_developers_desks(self, shown: bool) -> None:
+        for number, desk in enumerate(desks.DESKS):
+            if desk.for_developers:
+                self.sidebar.setRowHidden(number, not shown)
+                for action in self.menuBar().findChildren(QAction, desk.title):
+                    action.setVisible(shown)
 
     def _start_services(self) -> None:
         for service in SERVICES:

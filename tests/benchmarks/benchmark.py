@@ -15,12 +15,13 @@ from pathlib import Path
 import biomass_desktop
 from biomass_desktop.project import Project
 from biomass_desktop.records.registry import TABLE_KINDS
-from tests.benchmarks import baselines, plant, sync_cost
+from tests.benchmarks import baselines, payments, plant, sync_cost
 from tests.benchmarks.timing import best_of, program, run, timed
 
 Figures = dict[str, float]
 
 ARRIVING = 20_000  # loads that sync brings while the clerk goes on saving
+MOST_LOADS_PAID = 100_000  # beyond that, issuing ten years of statements would take most of the run
 
 # Each row's key, its title, and how its figure is written.
 ROWS = (
@@ -34,6 +35,7 @@ ROWS = (
     ("import_all", "Import of all five tables", "{:.1f} s"),
     ("join", "First sync of all five to a new laptop", "{:.1f} s"),
     ("forms", "Signed Forms B and C, 1,000 loads", "{:.2f} s"),
+    ("statements", "A month's statements for 40 payees", "{:.2f} s"),
     ("memory", "Peak memory of the window", "{:.0f} MB"),
     ("size", "Project file", "{:,.0f} MB"),
     ("empty", "Baseline: start of an empty window", "{:.2f} s"),
@@ -113,6 +115,8 @@ def measure(folder: Path, count: int, singly: bool, with_calc: bool) -> Figures:
         assert abs(dry_tons - figures["dry_tons"]) < 0.01, "Calc did not recalculate the loads"
     figures["report"] = best_of(3, lambda: values(file))
     figures["forms"] = sign(file)
+    if count <= MOST_LOADS_PAID:
+        figures.update(payments.measure(file))
     figures["commit_ms"] = 1000 * baselines.sqlite_commit(folder)
     work = at_the_window("work", file)
     figures.update({f"{key}_ms": 1000 * work[key] for key in ("save", "save_median", "search")}, memory=work["memory"])

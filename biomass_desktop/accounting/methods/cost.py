@@ -9,6 +9,7 @@ from biomass_desktop.accounting.methods import production, study
 from biomass_desktop.accounting.methods.inputs import Inputs
 from biomass_desktop.accounting.methods.view import Cell, Chart, Column, ResultTable, View, plotted, words
 from biomass_desktop.accounting.methods.worksheet import Worksheet, if_positive, ratio
+from biomass_desktop.accounting.payments.costs import PricedItem
 from biomass_desktop.records.assumptions import Cost, Rate
 
 ABOUT_2008 = (
@@ -24,18 +25,32 @@ class CostLine(NamedTuple):
     amount: Amount
     basis: str  # what the amount is
     haul: bool  # it grows with the distance
+    settled: Amount | None = None  # the sum of rounded lines, of which `rate` is only the mean
 
     @property
     def dollars(self) -> Amount:
-        return self.rate * self.amount
+        return self.rate * self.amount if self.settled is None else self.settled
 
 
 def cost_lines(inputs: Inputs, days: Amount, *, typical_day: bool) -> list[CostLine]:
-    """A line for each rate, and an incomplete one for each machine or vehicle that worked with no rate."""
-    return [*(_priced(inputs, rate, days, typical_day) for rate in inputs.rates), *_unpriced(inputs)]
+    """A line for each priced item and each rate, and an incomplete one for whatever worked with neither."""
+    rated = (_rated(inputs, rate, days, typical_day) for rate in inputs.rates)
+    return [*map(_priced, inputs.priced.items), *rated, *_unpriced(inputs)]
 
 
-def _priced(inputs: Inputs, rate: Rate, days: Amount, typical_day: bool) -> CostLine:
+def _priced(item: PricedItem) -> CostLine:
+    basis = f"{item.per}s at the prices{', with estimates' * item.estimated}" if item.per else "held"
+    return CostLine(
+        item.item, ratio(item.dollars, item.quantity) or ZERO, item.quantity, basis, item.haul, item.dollars
+    )
+
+
+def _left(inputs: Inputs, unit: str, worked: Amount) -> Amount:
+    """The part of a machine's hours, or a truck's miles, that no price pays for."""
+    return worked * (1 - inputs.priced.shares.get(unit, 0))
+
+
+def _rated(inputs: Inputs, rate: Rate, days: Amount, typical_day: bool) -> CostLine:
     own_rate = {each.vehicle for each in inputs.rates if each.vehicle}
     driven = [
         line
@@ -45,12 +60,18 @@ def _priced(inputs: Inputs, rate: Rate, days: Amount, typical_day: bool) -> Cost
     haul = rate.haul or any(map(inputs.hauls, driven))
     if rate.dollars_per_mile is not None:
         basis = "miles, with estimates" if any(line.estimated_haul for line in driven) else "miles logged"
-        return CostLine(rate.name, rate.dollars_per_mile, total(line.worked for line in driven), basis, haul)
+        miles = total(_left(inputs, line.unit, line.worked) for line in driven)
+        return CostLine(rate.name, rate.dollars_per_mile, miles, basis, haul)
     hourly = needed(rate.dollars_per_hour, f"{rate.name} has no rate.")
     if rate.hours_per_day is None or (rate.machine and not typical_day):
         hours = total(line.worked for line in inputs.report.machines if line.unit == rate.machine)
-        return CostLine(rate.name, hourly, hours, "hours logged", haul)
-    return CostLine(rate.name, hourly, rate.hours_per_day * (rate.how_many or 1) * days, "hours, typical", haul)
+        return CostLine(rate.name, hourly, _left(inputs, rate.machine, hours), "hours logged", haul)
+    hours = rate.hours_per_day * (rate.how_many or 1) * days
+    if rate.machine or rate.vehicle:
+        hours = _left(inputs, rate.machine or rate.vehicle, hours)
+    elif rate.haul:
+        hours *= 1 - inputs.priced.hauled
+    return CostLine(rate.name, hourly, hours, "hours, typical", haul)
 
 
 def _unpriced(inputs: Inputs) -> Iterator[CostLine]:
@@ -58,10 +79,10 @@ def _unpriced(inputs: Inputs) -> Iterator[CostLine]:
     vans_priced = any(rate.haul for rate in inputs.rates)
     for lines, basis in ((inputs.report.machines, "hours"), (inputs.report.vehicles, "miles")):
         for line in lines:
-            haul = inputs.hauls(line)
-            if line.unit not in priced and not (haul and vans_priced) and line.worked != 0:
+            haul, worked = inputs.hauls(line), _left(inputs, line.unit, line.worked)
+            if line.unit not in priced and not (haul and vans_priced) and worked != 0:
                 cause = f"{line.name} has no cost rate." if line.unit else "The chip vans have no cost rate."
-                yield CostLine(line.name, needed(None, cause), line.worked, basis, haul)
+                yield CostLine(line.name, needed(None, cause), worked, basis, haul)
 
 
 def working(inputs: Inputs) -> tuple[Worksheet, list[CostLine], production.Output]:

@@ -3,12 +3,13 @@
 import datetime as dt
 import functools
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import NamedTuple, TypeVar
 
 from biomass_desktop.accounting.amounts import Amount, known, total
 from biomass_desktop.accounting.month import SourceLine, UnitLine
+from biomass_desktop.accounting.payments.costs import Priced
 from biomass_desktop.accounting.report import Report
 from biomass_desktop.records.assumptions import Assumptions, Rate
 from biomass_desktop.records.setup import Setup
@@ -48,6 +49,7 @@ class Inputs:
     trucks: Collection[str]  # the vehicles that the period's loads name
     days: Days  # empty unless the method asks for them, as every load has to be read
     landfill_defaults: bool = False  # the landfill assumptions were saved when a blank one still stood for a default
+    priced: Priced = field(default_factory=Priced)  # with the days, and only for a developer
 
     def assumed(self, kind: type[A]) -> A:
         record = self.assumptions.get(kind)

@@ -47,6 +47,7 @@ class Line(NamedTuple):
     minimum: bool = False  # the amount is the minimum
     green: Decimal = ZERO
     miles: Decimal = ZERO  # one way, for ton-miles
+    moisture: Decimal = ZERO  # percent, for dry tons
     description: str = ""
 
 
@@ -129,9 +130,11 @@ def _priced(work: Work, source: str, unit: str, prices: list[_Ranked], trip: Dec
     quantity, miles = _quantity(work, price.per, trip)
     if isinstance(quantity, str):
         return HeldLine(*about, quantity)
+    moisture = rounded(100 - 100 * quantity / work.green) if price.per == DRY_TON and work.green else ZERO
     quantity = rounded(quantity)
     amount, least = rounded(quantity * price.price), rounded((price.minimum or ZERO) * work.vans)
-    return Line(*about, max(amount, least), price.per, quantity, price.price, least > amount, work.green, miles)
+    basis = work.green, miles, moisture
+    return Line(*about, max(amount, least), price.per, quantity, price.price, least > amount, *basis)
 
 
 def _quantity(work: Work, per: str, trip: Decimal | None) -> tuple[Decimal | str, Decimal]:

@@ -14,7 +14,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from biomass_desktop.accounting.amounts import ZERO, shown
-from biomass_desktop.accounting.payments.money import dollars
+from biomass_desktop.accounting.payments.money import dollars, figures
 from biomass_desktop.accounting.payments.pricing import HeldLine, Line
 from biomass_desktop.records.payments import LOAD, Party
 from biomass_desktop.records.wording import plural
@@ -150,18 +150,20 @@ def _same_figures(now: Line, before: Line) -> bool:
 def what_changed(now: Line, before: Line) -> str:
     if not now.per:
         return "The amount was corrected."
-    same_load = (now.per, now.green, now.miles) == (before.per, before.green, before.miles)
-    causes = {
-        f"It was ticket {before.ticket}.": before.ticket and now.record != before.record,
-        "The date was corrected.": now.date != before.date,
-        "The source was corrected.": now.source != before.source,
-        f"The {'truck' if now.source else 'machine'} was corrected.": now.unit != before.unit,
-        "The weight was corrected.": now.green != before.green,
-        "The distance was corrected.": now.per == before.per and now.miles != before.miles,
-        _QUANTITIES.get(now.per, "The quantity changed."): same_load and now.quantity != before.quantity,
-        "The price changed.": (now.per, now.price) != (before.per, before.price),
-    }
-    return " ".join(cause for cause, applies in causes.items() if applies) or "The minimum changed."
 
+    def went(what: str, field: str, unit: str) -> tuple[str, bool]:
+        old, new = getattr(before, field), getattr(now, field)
+        return f"{what} went from {figures(old)}{unit} to {figures(new)}{unit}.", old != new and now.per == before.per
 
-_QUANTITIES = {"dry ton": "The moisture changed.", "hour": "The hours were corrected."}
+    causes = [
+        (f"It was ticket {before.ticket}.", bool(before.ticket) and now.record != before.record),
+        (f"It was dated {before.date}.", now.date != before.date),
+        ("The source was corrected.", now.source != before.source),
+        (f"The {'truck' if now.source else 'machine'} was corrected.", now.unit != before.unit),
+        went("The weight", "green", " green tons"),
+        went("The distance", "miles", " miles"),
+        went("The moisture", "moisture", "%"),
+        ("The price changed.", (now.per, now.price) != (before.per, before.price)),
+    ]
+    otherwise = "The quantity was corrected." if now.quantity != before.quantity else "The minimum changed."
+    return " ".join(cause for cause, applies in causes if applies) or otherwise

@@ -80,9 +80,9 @@ class PrivateStore:
         if len(revisions) == 1:
             name, revision, counts = revisions[0]
             return Merged(revision.values, revision.state, (name,)) if counts and not revision.replaces else None
-        return merge(self._kind(record_id), self.history(record_id))
+        return merge(self._kind(record_id), self._history(record_id))
 
-    def history(self, record_id: str) -> list[journal.Version]:
+    def _history(self, record_id: str) -> list[journal.Version]:
         revisions = self._revisions.get(record_id, [])
         outer = journal.histories(self._db, (name for name, _, _ in revisions))
         return [outer[name][0]._replace(commit=name, revision=revision) for name, revision, _ in revisions]

@@ -3,11 +3,11 @@
 import contextlib
 import hashlib
 import os
+from collections import defaultdict
 from collections.abc import Iterator
 
 from biomass_desktop.database.commits import Revision
 from biomass_desktop.database.derived.merge import STATE, Side
-from biomass_desktop.database.journal import Version
 from biomass_desktop.database.private.store import PrivateStore
 from biomass_desktop.errors import Refused
 from biomass_desktop.project.change import Typed, resolve
@@ -37,6 +37,7 @@ class Books:
             self.store = PrivateStore(project.db, project.device, PRIVATE_KINDS)
         self._saved: dict[type[Record], dict[str, Saved[Record]]] = {kind: {} for kind in PRIVATE_KINDS.values()}
         self._pending: dict[str, Revision] = {}
+        self._having: dict[str, set[str]] = defaultdict(set)  # a party's or price's identity -> the live ones' ids
         for id_ in self.store.records:
             self._read(id_)
 
@@ -46,7 +47,16 @@ class Books:
 
     def _keep(self, record_id: str, values: Values, state: str, conflict: bool = False) -> None:
         kind = _kind_of(record_id)
-        self._saved[kind][record_id] = Saved(record_id, kind.read(values), values, state, conflict)
+        if before := self.get(kind, record_id):
+            self._having[before.record.identity() or ""].discard(record_id)
+        self._saved[kind][record_id] = saved = Saved(record_id, kind.read(values), values, state, conflict)
+        if state == LIVE and (identity := saved.record.identity()):
+            self._having[identity].add(record_id)
+
+    def twins(self, record: R, own_id: str = "") -> list[Saved[R]]:
+        """The other parties of that name, or the other prices for the same party, item, limits and day."""
+        found = (self.get(type(record), id_) for id_ in sorted(self._having[record.identity() or ""] - {own_id}))
+        return [one for one in found if one]
 
     def all(self, kind: type[R], *, with_void: bool = False) -> list[Saved[R]]:
         return [one for one in self._saved[kind].values() if with_void or one.state == LIVE]  # type: ignore[misc]
@@ -62,8 +72,7 @@ class Books:
         return saved.record.name if saved else party.partition(":")[2]
 
     def find_party(self, name: str) -> Saved[Party] | None:
-        found = [one for one in self.all(Party) if name_key(one.record.name) == name_key(name)]
-        if len(found) > 1:
+        if len(found := self.twins(Party(name=name))) > 1:
             raise Refused(f"Two parties are named {quoted(name)}. Rename one on the Payments desk.")
         return next(iter(found), None)
 
@@ -87,9 +96,6 @@ class Books:
 
     def sides(self, record_id: str) -> tuple[Side, ...]:
         return self.store.records[record_id].sides
-
-    def history(self, record_id: str) -> list[Version]:
-        return self.store.history(record_id)
 
     def cleaned(self, kind: type[Record], typed: Typed) -> dict[str, str]:
         """What was typed, with names turned into ids. A price may name a new party, which is then added."""
@@ -119,9 +125,9 @@ class Books:
         values = self.cleaned(kind, typed)
         record = kind.checked(values)
         self._refuse_twin(record, "")
-        key = name_key(record.name) if isinstance(record, Party) else os.urandom(12).hex()
-        if identity := record.identity():
-            key = hashlib.sha256(identity.encode()).hexdigest()[:24]
+        key = record.identity() or os.urandom(12).hex()
+        if isinstance(record, Price):
+            key = hashlib.sha256(key.encode()).hexdigest()[:24]
         while (id_ := f"{kind.KIND}:{key}") in self._saved[kind]:
             key += "+"
         self._revise(id_, values, values, LIVE)
@@ -174,17 +180,11 @@ class Books:
         return saved
 
     def _refuse_twin(self, record: Record, own_id: str) -> None:
-        if isinstance(record, Party):
-            if any(name_key(one.record.name) == name_key(record.name) for one in self.all(Party) if one.id != own_id):
-                raise record.error("name", f"there is a party named {quoted(record.name)} already.")
-        elif isinstance(record, Price) and (twin := self.twin(record, own_id)):
-            cause = f"{self.party_name(record.party)} has a price for {twin.record.item} with the same limits from"
-            raise record.error("start", f"{cause} {record.start} already. Change that one, or give another day.")
-
-    def twin(self, price: Price, own_id: str = "") -> Saved[Price] | None:
-        """The price for the same party, item, limits and day."""
-        near = (one for one in self.all(Price) if one.record.party == price.party and one.record.start == price.start)
-        return next((one for one in near if one.id != own_id and one.record.identity() == price.identity()), None)
+        if isinstance(record, Party) and self.twins(record, own_id):
+            raise record.error("name", f"there is a party named {quoted(record.name)} already.")
+        if isinstance(record, Price) and self.twins(record, own_id):
+            cause = f"{self.party_name(record.party)} has a price for {record.item} with the same limits from"
+            raise record.error("start", f"{cause} {record.start} already. Correct that one, or give another day.")
 
     def _revise(self, record_id: str, changed: Values, values: Values, state: str) -> None:
         heads = now.heads if (now := self.store.records.get(record_id)) else ()

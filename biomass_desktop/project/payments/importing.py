@@ -81,7 +81,7 @@ def _take(
     if _terms(first) != _terms(price):
         cause = f"it ties with row {number}, which has the same payee, item, day and limits. Keep one of them."
         raise price.error("price", cause)
-    if not (twin := books.twin(price)):
+    if not (twin := next(iter(books.twins(price)), None)):
         books.add(Price, values)
         result.new += 1
     elif _terms(twin.record) == _terms(price):

@@ -9,26 +9,28 @@ import datetime as dt
 import functools
 import hashlib
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from biomass_desktop.accounting.payments import pricing
 from biomass_desktop.accounting.payments.pricing import HeldLine, Line, PriceList
-from biomass_desktop.accounting.payments.statement import Entry, Statement, differences, in_order, what_changed, working
+from biomass_desktop.accounting.payments.statement import Entry, Statement, differences, in_order
 from biomass_desktop.database.derived import payable
 from biomass_desktop.database.private.store import new_name
 from biomass_desktop.errors import Refused
 from biomass_desktop.progress import Progress, no_progress
 from biomass_desktop.project.payments.books import NOT_SHARED, Books, changing
+from biomass_desktop.project.payments.causes import Causes
 from biomass_desktop.project.payments.stored_statements import detail_of, statement_from
 from biomass_desktop.project.project import Project
 from biomass_desktop.records.base import LIVE, MOVED, R, Saved
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.payments import HOUR, TON_MILE, Issued, Party, Price, TypedLine
 from biomass_desktop.records.period import Period, month_of
-from biomass_desktop.records.registry import KINDS
 
 HELD_CHANGES = "A change to payments is held, and may be a statement. Accept or reject it under People and devices."
 
+_SETTLE = "Settle that conflict first, on the Payments desk."
+_FROM_SETUP = {TON_MILE, "supplier", "hauler"}  # what makes a price depend on the sources or the trucks
 _RULES = 1  # raise it when a release prices the same records differently, so that every month is compared again
 
 
@@ -103,7 +105,7 @@ class Statements:
         unchanged = inputs.keys() - changed
         held += [one for one in (last.held if last else ()) if one.date[:7] in unchanged]
         paid, numbers = _paid(map(read, {one for month in changed for one in touching[month]}), changed)
-        causes = _Causes(self._project, held, last.held if last else (), numbers, reached)
+        causes = Causes(self._project, held, last.held if last else (), numbers, reached)
         entries = []
         for now, before, _ in differences((one for one in fresh if isinstance(one, Line)), paid, self._later_ids):
             if now and now.date <= day:
@@ -180,11 +182,9 @@ class Statements:
             return HELD_CHANGES
         name = books.party_name(party)
         if twice := next((one for one in self.issued(party) if one.conflict), None):
-            return (
-                f"Statement {twice.record.number} for {name} was issued on two computers. Settle that conflict first."
-            )
+            return f"Statement {twice.record.number} for {name} was issued on two computers. {_SETTLE}"
         if (saved := books.get(Party, party)) and saved.conflict:
-            return f"Two developers changed the details of {name} at once. Settle that conflict first."
+            return f"Two developers changed the details of {name} at once. {_SETTLE}"
         return ""
 
     def issue(self, draft: Statement) -> Statement:
@@ -214,9 +214,6 @@ class Statements:
         self._books.put_issued(id_, values, detail_of(statement, party.values))
         self._issued[draft.party_id].append(Saved(id_, issued, values))
         return statement
-
-
-_FROM_SETUP = {TON_MILE, "supplier", "hauler"}  # what makes a price depend on the sources or the trucks
 
 
 def _content(saved: Saved[R]) -> str:
@@ -257,53 +254,6 @@ def _paid(statements: Iterable[Statement], months: Collection[str]) -> tuple[Cou
                 if now and now not in numbers and before in numbers:
                     numbers[now] = numbers[before]
     return paid, numbers
-
-
-class _Causes:
-    """Why each adjustment is made, in words for the payee."""
-
-    def __init__(
-        self,
-        project: Project,
-        held: Iterable[HeldLine],
-        were_held: Iterable[HeldLine],
-        numbers: Mapping[Line, int],
-        reached: str,
-    ) -> None:
-        self._project, self._numbers, self._reached = project, numbers, reached
-        self._held = {(one.record, one.item): one.cause for one in held}
-        self._were_held = {(one.record, one.item) for one in were_held}
-
-    def _had(self, before: Line) -> str:
-        where = f"Statement {self._numbers[before]}" if before in self._numbers else "An earlier statement"
-        return f"{where} had {working(before)}."
-
-    def of_line(self, now: Line, before: Line | None) -> str:
-        if before:
-            return f"{what_changed(now, before)} {self._had(before)}"
-        if not now.per or now.date > self._reached:
-            return ""
-        return (
-            "It was held until now." if (now.record, now.item) in self._were_held else "It is on no earlier statement."
-        )
-
-    def of_loss(self, before: Line, later_ids: Sequence[str], through: str) -> str:
-        return f"{self._why_lost(before, later_ids, through)} {self._had(before)}"
-
-    def _why_lost(self, before: Line, later_ids: Sequence[str], through: str) -> str:
-        ids = [before.record, *later_ids]
-        if cause := next(filter(None, (self._held.get((id_, before.item)) for id_ in ids)), ""):
-            return f"It is held now. {cause}"
-        if not (kind := KINDS.get(before.record.partition(":")[0])):
-            return "It was removed, or given a later date."
-        found = (self._project.get(kind, id_) for id_ in ids)
-        if not (saved := next((one for one in found if one and one.state == LIVE), None)):
-            return "It was voided."
-        if isinstance(saved.record, Load) and not saved.record.is_delivery:
-            return "The load was rejected." if saved.record.rejected else "The load was outbound."
-        if saved.values["date"] > through:
-            return f"Its date was corrected to {saved.values['date']}."
-        return "Its record or its price was corrected, or two statements had it."
 
 
 def issue(project: Project, shown: Sequence[Statement], progress: Progress = no_progress) -> list[Statement]:

@@ -51,6 +51,6 @@ def _row(line: Line | None) -> list[object] | None:
 def _line(row: Any) -> Line | None:
     if not row:
         return None
-    *about, amount, per, quantity, price, minimum, green, miles, description = row
-    figures = Decimal(amount), per, Decimal(quantity), Decimal(price), minimum, Decimal(green), Decimal(miles)
+    *about, amount, per, quantity, price, minimum, green, miles, moisture, description = row
+    figures = Decimal(amount), per, Decimal(quantity), Decimal(price), minimum, *map(Decimal, (green, miles, moisture))
     return Line._make((*about, *figures, description))

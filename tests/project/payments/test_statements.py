@@ -36,13 +36,13 @@ def test_what_is_issued_is_not_open_and_what_was_held_stays_held(project, paid):
 @pytest.mark.parametrize(
     ("change", "ticket", "amount", "cause"),
     [
-        (lambda p: p.correct(TICKET, {"gross_lb": 82000}, "Misread"), "1", 24, "weight was corrected"),
+        (lambda p: p.correct(TICKET, {"gross_lb": 82000}, "Misread"), "1", 24, "25.00 green tons to 26.00"),
         (lambda p: p.void(TICKET, "Copy"), "1", -600, "voided. Statement 1 had 15.00 dry tons × $40.00 = $600.00."),
         (lambda p: p.correct(TICKET, {"rejected": "Rock"}, "Seen"), "1", -600, "rejected"),
         (lambda p: p.correct(TICKET, {"moisture_pct": ""}, "Wrong load"), "1", -600, "held now"),
         (lambda p: p.correct(TICKET, {"date": "2026-01-05"}, "Misread"), "1", -600, "corrected to 2026-01-05"),
         (lambda p: p.correct(TICKET, {"ticket": 7, "gross_lb": 82000}, "Misread"), "7", 24, "It was ticket 1."),
-        (lambda p: p.add(Sample, {"date": "2025-07-02", "ticket": 1, "moisture_pct": 50}), "1", -50, "moisture"),
+        (lambda p: p.add(Sample, {"date": "2025-07-02", "ticket": 1, "moisture_pct": 50}), "1", -50, "to 45.00%"),
         (lambda p: p.add(Sample, {"date": "2025-07-02", "ticket": 2, "moisture_pct": 50}), "2", 500, "held until"),
         (lambda p: price(p, 42, "dry ton", start="2025-06-01"), "1", 30, "price changed"),
         (lambda p: load(p, ticket=3, dry_tons=10), "3", 400, "no earlier statement"),
