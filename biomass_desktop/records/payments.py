@@ -1,6 +1,7 @@
 """Parties, prices, typed lines and issued statements. They are private, so they have no tables of their own."""
 
 import datetime as dt
+import functools
 import re
 from decimal import Decimal
 
@@ -47,6 +48,12 @@ class Per(Choice):
         return next((unit for unit, others in _SPELLINGS.items() if word in others.split()), "") or super().clean(text)
 
 
+@functools.lru_cache(maxsize=1024)
+def item_key(item: str) -> str:
+    """Items that differ only in letter case, spacing or punctuation are one item, or a load would pay for both."""
+    return re.sub(r"\W", "", name_key(item)) or item
+
+
 class Private(Record):
     IS_SAVED = False
 
@@ -87,7 +94,7 @@ class Price(Private):
 
     def identity(self) -> str:
         limits = self.source, name_key(self.supplier), self.truck, name_key(self.hauler), self.machine
-        return "\n".join((self.party, name_key(self.item), str(self.start), *limits, HOUR * (self.per == HOUR)))
+        return "\n".join((self.party, item_key(self.item), str(self.start), *limits, HOUR * (self.per == HOUR)))
 
     def check(self) -> None:
         if self.per == HOUR and (others := [name for name in self.limits if name != "machine"]):

@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 
+from biomass_desktop.accounting.payments.pricing import HeldLine, Line
 from biomass_desktop.accounting.payments.statement import Entry, Statement, Subtotal, quantity_text
 from biomass_desktop.errors import Refused
 from biomass_desktop.spreadsheets.escaping import as_text, written
@@ -23,9 +24,7 @@ _XERO_COLUMNS = (
 )
 
 
-def line_fields(statement: Statement, entry: Entry) -> dict[str, object]:
-    """What CSV and JSON say of a line. An adjustment has today's figures, and the difference as its amount."""
-    line, priced = entry.line, entry.now if entry.line.per else None
+def subject_fields(statement: Statement, line: Line | HeldLine) -> dict[str, object]:
     return {
         "date": line.date,
         "ticket": line.ticket,
@@ -33,6 +32,14 @@ def line_fields(statement: Statement, entry: Entry) -> dict[str, object]:
         "source": statement.name(line.source),
         "truck": statement.name(line.unit) if line.source else "",
         "machine": "" if line.source else statement.name(line.unit),
+    }
+
+
+def line_fields(statement: Statement, entry: Entry) -> dict[str, object]:
+    """What CSV and JSON say of a line. An adjustment has today's figures, and the difference as its amount."""
+    line, priced = entry.line, entry.now if entry.line.per else None
+    return {
+        **subject_fields(statement, line),
         "quantity": priced and priced.quantity,
         "per": line.per,
         "price": priced and priced.price,

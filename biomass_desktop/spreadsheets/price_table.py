@@ -13,7 +13,7 @@ from biomass_desktop.spreadsheets.choices import Choices
 from biomass_desktop.spreadsheets.readers.sheet import Sheet
 from biomass_desktop.spreadsheets.readers.table_file import TableFile
 
-MOST_PRICES = 20_000
+MOST_PRICES = 5000
 CUSTOMER = "customer"  # a column that names the party in place of `payee`
 
 # Each column's field, and its headings. The first is the one that the manual and messages use.

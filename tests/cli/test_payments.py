@@ -89,6 +89,7 @@ def test_a_dry_run_saves_nothing_and_a_changed_price_is_taken_only_when_asked(im
     assert "is $47.00 per dry ton in the table" in imported(dearer) and chips() == [45]
     imported(dearer, "--apply-changes")
     assert chips() == [47]
+    assert "Chip is a new item for Hill, in addition to Chips." in imported(CLEAN.replace("Chips", "Chip"))
 
 
 def test_a_statement_as_json_then_issued_then_shown_again(run, plant, tmp_path):  # noqa: F811

@@ -9,7 +9,7 @@ from biomass_desktop.accounting.amounts import ZERO
 from biomass_desktop.accounting.payments.money import dollars, rounded
 from biomass_desktop.records.base import Saved
 from biomass_desktop.records.parsing import name_key
-from biomass_desktop.records.payments import DRY_TON, GREEN_TON, HOUR, LOAD, SIGNS, Price, TypedLine
+from biomass_desktop.records.payments import DRY_TON, GREEN_TON, HOUR, LOAD, SIGNS, Price, TypedLine, item_key
 from biomass_desktop.records.setup import Setup
 
 NO_MOISTURE = "Its moisture has not been measured yet."
@@ -109,7 +109,7 @@ class PriceList:
             items = defaultdict(list)
             for one in self._ranked:
                 if fits(one.saved.record, source, unit, self._setup):
-                    items[name_key(one.saved.record.item)].append(one)
+                    items[item_key(one.saved.record.item)].append(one)
             self._fitting[source, unit] = list(items.values())
         return self._fitting[source, unit]
 

@@ -16,7 +16,7 @@ from typing import NamedTuple
 from biomass_desktop.accounting.amounts import ZERO, shown
 from biomass_desktop.accounting.payments.money import dollars, figures
 from biomass_desktop.accounting.payments.pricing import HeldLine, Line
-from biomass_desktop.records.payments import LOAD, Party
+from biomass_desktop.records.payments import LOAD, Party, item_key
 from biomass_desktop.records.wording import plural
 
 USUAL_TERMS = 30  # days
@@ -123,7 +123,7 @@ def differences(
     change.subtract(issued)
     added = defaultdict(list)
     for line in change.elements():
-        added[line.record, line.item.casefold()].append(line)
+        added[line.record, item_key(line.item)].append(line)
     taken_back = sorted((-change).elements())
     entries = []
     # Lines whose figures are the same pair off first, as a ticket's old number may have gone to another load.
@@ -131,9 +131,9 @@ def differences(
         unpaired = []
         for before in taken_back:
             ids = [*reversed(later_ids(before.record)), before.record]
-            rivals = (now for id_ in ids for now in added[id_, before.item.casefold()] if is_match(now, before))
+            rivals = (now for id_ in ids for now in added[id_, item_key(before.item)] if is_match(now, before))
             if now := next(rivals, None):
-                added[now.record, now.item.casefold()].remove(now)
+                added[now.record, item_key(now.item)].remove(now)
                 entries.append(Entry(now, before))
             else:
                 unpaired.append(before)

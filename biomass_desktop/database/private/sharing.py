@@ -6,6 +6,10 @@ from biomass_desktop.database.connection import Database
 from biomass_desktop.database.device import Device
 from biomass_desktop.records.base import DEVELOPER
 
+# By project and computer, a recovery file that was opened since the program started. Keys that are sealed to it may
+# arrive with the next sync. It is never stored, or this computer could not be shut out of later prices.
+_opened: dict[tuple[str, str], Device] = {}
+
 
 def is_used(db: Database) -> bool:
     return bool(db.value("SELECT 1 FROM private_change LIMIT 1"))
@@ -13,6 +17,9 @@ def is_used(db: Database) -> bool:
 
 def share_keys(db: Database, me: Device, recovery: Device | None = None) -> None:
     """Give every developer what this computer, or the recovery file, can open."""
+    here = meta.get(db, "project"), me.id
+    if recovery:
+        _opened[here] = recovery
     if not is_used(db) or DEVELOPER not in roster.roles(db, me.id):
         return
     if recovery or meta.get(db, f"shared.{me.id}") != _state(db):
@@ -20,8 +27,8 @@ def share_keys(db: Database, me: Device, recovery: Device | None = None) -> None
 
         with db.transaction():
             keys = Keys(db, me)
-            if recovery:
-                keys.recover(recovery)
+            if here in _opened:
+                keys.recover(_opened[here])
             keys.share()
             meta.put(db, f"shared.{me.id}", _state(db))
 

@@ -16,8 +16,7 @@ from biomass_desktop.project.project import Project
 from biomass_desktop.project.sync import people
 from biomass_desktop.records.base import DEVELOPER
 from biomass_desktop.records.fleet import Machine
-from biomass_desktop.records.parsing import name_key
-from biomass_desktop.records.payments import DRY_TON, TON_MILE, Price
+from biomass_desktop.records.payments import DRY_TON, TON_MILE, Price, item_key
 
 _HAUL_WORDS = ("haul", "freight", "trucking")
 
@@ -38,7 +37,7 @@ def priced(project: Project, report: Report) -> Priced:
         if saved.record.party not in customers:
             prices[saved.record.party].append(saved)
     every = [one.record for own in prices.values() for one in own]
-    hauls = {name_key(one.item) for one in every if _is_haul(one)}
+    hauls = {item_key(one.item) for one in every if _is_haul(one)}
     price_lists = [PriceList(own, project.setup) for own in prices.values()]
 
     groups: dict[tuple[str, str], list[Line]] = defaultdict(list)
@@ -51,10 +50,10 @@ def priced(project: Project, report: Report) -> Priced:
         paid = set()
         for line in (line for each in price_lists for line in each.lines(month.month, work)):
             if isinstance(line, Line):
-                groups[name_key(line.item), line.per].append(line)
+                groups[item_key(line.item), line.per].append(line)
             else:
-                held.setdefault((name_key(line.item), line.cause), line)
-            if not line.source or name_key(line.item) in hauls:
+                held.setdefault((item_key(line.item), line.cause), line)
+            if not line.source or item_key(line.item) in hauls:
                 paid.add(line.record)
         for (source, unit), records in work.items():
             for one in records:

@@ -55,18 +55,6 @@ def _with_account(books: Books, statement: Statement) -> Statement:
 
 def as_json(statement: Statement) -> dict[str, object]:
     """Figures are still decimals."""
-    held = [
-        {
-            "date": one.date,
-            "ticket": one.ticket,
-            "item": one.item,
-            "source": statement.name(one.source),
-            "truck": statement.name(one.unit) if one.source else "",
-            "machine": "" if one.source else statement.name(one.unit),
-            "cause": one.cause,
-        }
-        for one in statement.held
-    ]
     return {
         "payee": statement.party.name,
         "customer": statement.party.customer,
@@ -75,5 +63,5 @@ def as_json(statement: Statement) -> dict[str, object]:
         "issued": statement.issued and str(statement.issued),
         "total": statement.total,
         "lines": [bills.line_fields(statement, one) for one in statement.lines],
-        "held": held,
+        "held": [{**bills.subject_fields(statement, one), "cause": one.cause} for one in statement.held],
     }

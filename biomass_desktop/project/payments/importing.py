@@ -22,6 +22,7 @@ class PriceImport:
     new: int = 0
     known: int = 0
     parties: list[str] = field(default_factory=list)  # the names of new ones
+    items: list[str] = field(default_factory=list)  # a sentence for each new item of a party that had prices
     changed: list[str] = field(default_factory=list)  # a sentence for each price that differs from the project's
 
     def summary(self) -> list[str]:
@@ -30,7 +31,7 @@ class PriceImport:
             f"New parties: {', '.join(self.parties)}.": self.parties,
             f"Already in the project: {counted(self.known, 'price')}.": self.known,
         }
-        return [line for line, applies in lines.items() if applies] + self.changed
+        return [line for line, applies in lines.items() if applies] + self.items + self.changed
 
 
 class _DryRun(Exception):
@@ -82,6 +83,10 @@ def _take(
         cause = f"it ties with row {number}, which has the same payee, item, day and limits. Keep one of them."
         raise price.error("price", cause)
     if not (twin := next(iter(books.twins(price)), None)):
+        if books.party_name(price.party) not in result.parties and (
+            further := wording.further_item(books, price.party, price.item)
+        ):
+            result.items.append(further)
         books.add(Price, values)
         result.new += 1
     elif _terms(twin.record) == _terms(price):

@@ -3,7 +3,7 @@
 from biomass_desktop.accounting.payments.money import dollars
 from biomass_desktop.project.payments.books import Books
 from biomass_desktop.records.base import Record
-from biomass_desktop.records.payments import Issued, Party, Price, TypedLine
+from biomass_desktop.records.payments import Issued, Party, Price, TypedLine, item_key
 from biomass_desktop.records.setup import Setup
 
 
@@ -15,6 +15,14 @@ def terms(price: Price) -> str:
 def limits(price: Price, setup: Setup) -> str:
     firms = {"supplier": f"all sources of {price.supplier}", "hauler": f"all trucks of {price.hauler}"}
     return ", ".join(firms.get(name) or setup.name(getattr(price, name)) for name in price.limits)
+
+
+def further_item(books: Books, party: str, item: str) -> str:
+    """A misspelt item does not replace the price that was meant, but is paid beside it."""
+    items = {item_key(one.record.item): one.record.item for one in books.all(Price) if one.record.party == party}
+    if not items or not item or item_key(item) in items:
+        return ""
+    return f"{item} is a new item for {books.party_name(party)}, in addition to {', '.join(sorted(items.values()))}."
 
 
 def summary(books: Books, record: Record) -> str:

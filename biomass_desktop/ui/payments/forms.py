@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from PySide6.QtWidgets import QDialog, QGridLayout, QWidget
 
 from biomass_desktop.errors import FieldError, Refused
+from biomass_desktop.project.payments import wording
 from biomass_desktop.project.payments.books import Books, changing
 from biomass_desktop.records.base import Record, Values
 from biomass_desktop.records.parsing import name_key
@@ -165,8 +166,8 @@ class PriceForm(Form):
             editor.clear()
             editor.addItem(any_, "")
             for limit in limits:
-                for text, wording in self._limits[limit].items():
-                    editor.addItem(wording, f"{limit}={text}")
+                for text, shown in self._limits[limit].items():
+                    editor.addItem(shown, f"{limit}={text}")
                     if values.get(limit) == text:
                         editor.setCurrentIndex(editor.count() - 1)
             editor.setEnabled(bool(limits))
@@ -189,8 +190,8 @@ class PriceForm(Form):
         return super().typed() | dict.fromkeys(LIMITS, "") | {limit: text for limit, _, text in chosen if limit}
 
     def _is_new_party(self) -> bool:
-        key = name_key(self.editors["party"].typed())
-        return bool(key) and all(name_key(one.record.name) != key for one in self.books.parties())
+        name = self.editors["party"].typed()
+        return bool(name) and not self.books.twins(Party(name=name))
 
     def explain(self) -> None:
         if self._by_hour != (self.editors["per"].typed() == HOUR):
@@ -198,7 +199,10 @@ class PriceForm(Form):
         if self.customer.parent():
             self.customer.setVisible(self._is_new_party() and not self._record_id)
         typed, every = self.typed(), "the hours of every machine" if self._by_hour else "every load, from any source"
+        party = next(iter(self.books.twins(Party(name=typed["party"]))), None)
+        further = wording.further_item(self.books, party.id, typed["item"]) if party and not self._record_id else ""
         said = {
+            further: further,
             f"{typed['party']} will be added as a new party.": self._is_new_party(),
             f"This price applies to {every}.": not any(typed[name] for name in LIMITS),
             "Lines that were issued at this price will be adjusted on the next statement.": self._record_id,

@@ -6,7 +6,7 @@ from biomass_desktop.accounting.payments.money import figures
 from biomass_desktop.project.payments import wording
 from biomass_desktop.project.payments.importing import import_prices
 from biomass_desktop.records.base import Saved
-from biomass_desktop.records.payments import Price
+from biomass_desktop.records.payments import Price, item_key
 from biomass_desktop.spreadsheets.choices import Choices
 from biomass_desktop.spreadsheets.readers.table_file import TableFile
 from biomass_desktop.ui.payments.forms import PriceForm
@@ -45,7 +45,7 @@ class PricesPage(PaymentsPage):
         books, setup = self.books, self.project.setup
 
         def series(price: Price) -> tuple[str, ...]:
-            return books.party_name(price.party).casefold(), price.item.casefold(), wording.limits(price, setup)
+            return books.party_name(price.party).casefold(), item_key(price.item), wording.limits(price, setup)
 
         self._prices = sorted(books.all(Price), key=lambda one: (series(one.record), one.record.start))
         rows: list[list[Cell | str]] = []

@@ -44,6 +44,7 @@ class _Open(NamedTuple):
     unpriced: Sequence[warnings.Unpriced] = ()
     doubts: Sequence[str] = ()
     conflicts: int = 0
+    is_locked: bool = False  # this computer lacks a key
 
 
 def _work_out(project: Project, through: dt.date, progress: Progress) -> _Open:
@@ -53,7 +54,7 @@ def _work_out(project: Project, through: dt.date, progress: Progress) -> _Open:
     series = (made.issued(one.party_id) for one in statements)
     last = [f"Number {each[-1].record.number}, through {each[-1].record.through}" if each else "" for each in series]
     doubts = list(warnings.doubts(books)) if statements or books.lack else []
-    return _Open(statements, last, warnings.unpriced(books, through), doubts, len(books.conflicts()))
+    return _Open(statements, last, warnings.unpriced(books, through), doubts, len(books.conflicts()), bool(books.lack))
 
 
 class StatementsPage(PaymentsPage):
@@ -70,6 +71,7 @@ class StatementsPage(PaymentsPage):
         self.through.fill(str(self._day))
         self.totals, self.conflict_notice = label(role="heading"), Notice()
         self.settle = self.action("Settle…", self._settle)
+        self.recover = self.action("Open the recovery file…", self._recover)
         self.first_price = self.action("Add a price…", self._add_price, primary=True)
 
         self.parties = Table("Open statements", _headings("Party|>We owe, $|>Owes us, $|>Lines|>Held|Last statement"))
@@ -91,13 +93,13 @@ class StatementsPage(PaymentsPage):
         self.issue = self.action("Issue…", lambda: self._issue(self._chosen()), primary=True)
         self.lay_out(
             row((self.conflict_notice, 1), self.settle),
-            row(label("Work through"), self.through, None, self.totals, self.first_price),
+            row(label("Work through"), self.through, None, self.totals, self.recover, self.first_price),
             (self.parties, 2),
             (self.tabs, 3),
             row(self.add_line, None, self.preview, self.issue_all, self.issue),
         )
-        self.settle.hide()
-        self.first_price.hide()
+        for each in (self.settle, self.recover, self.first_price):
+            each.hide()
 
     def _usual_day(self) -> dt.date:
         today = dt.date.today()
@@ -143,6 +145,7 @@ class StatementsPage(PaymentsPage):
         twice = f"Prices or statements that two developers changed at once: {found.conflicts:,}. Keep one version."
         self.conflict_notice.say(twice * bool(found.conflicts), "error")
         self.settle.setVisible(bool(found.conflicts) and not self.workspace.read_only)
+        self.recover.setVisible(found.is_locked and not self.workspace.read_only)
         self.first_price.setVisible(not found.statements and not self.workspace.read_only)
         rows: list[list[Cell | str]] = []
         for one, last in zip(found.statements, found.last, strict=True):
@@ -196,6 +199,11 @@ class StatementsPage(PaymentsPage):
         values = {"party": self._party, "date": str(min(self._day, dt.date.today()))}
         present(form := TypedLineForm(self, self.workspace, Books(self.project), values))
         form.editors["item"].setFocus()
+
+    def _recover(self) -> None:
+        from biomass_desktop.ui.sync.join import join_project
+
+        join_project(self.window())
 
     def _settle(self) -> None:
         books = Books(self.project)

@@ -55,7 +55,7 @@ def test_the_most_limits_win_and_then_the_latest(project):
         load(project, ticket=ticket + 1, date=date, source=source, truck=truck)
     price(project, 1, "load")
     price(project, 2, "load", start="2025-07-01")
-    price(project, 3, "load", source="Ridge", item="CHIPS")
+    price(project, 3, "load", source="Ridge", item="CHIPS.")
     price(project, 4, "load", source="Ridge", truck="Van 1", start="2024-01-01")
     price(project, 5, "load", source="Ridge", truck="Van 1", start="2025-07-04")
     assert [amount for _, amount in amounts(owed(project))] == ["1.00", "2.00", "3.00", "4.00"]

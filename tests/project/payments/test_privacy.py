@@ -246,6 +246,15 @@ def test_the_recovery_file_brings_back_every_key_from_the_store(office, clerk):
     assert (prices(new.project), owed(new.project).total) == (["2", "4517.6843"], 50)
 
 
+def test_prices_that_are_newer_than_the_backup_come_back_with_the_next_sync(office):
+    recovery, backup = office.recovery(), office.copy("New")
+    pay(office.project)
+    office.sync()
+    joining.use(backup.project, recovery)
+    backup.sync()
+    assert prices(backup.project) == ["4517.6843"]
+
+
 def test_backups_checks_and_repair_keep_the_payments(project, run, tmp_path):
     pay(project)
     run("check-file", project.path)
