@@ -31,7 +31,7 @@ _MOST_RUNS = 30  # of rows, in a flag that is printed
 _BY_COLUMN = ("columns", "units", "basis")
 
 
-def _rows(texts: Iterable[str]) -> frozenset[int]:
+def row_numbers(texts: Iterable[str]) -> frozenset[int]:
     rows: set[int] = set()
     for part in filter(None, ",".join(texts).replace(" ", "").split(",")):
         run = re.fullmatch(r"(\d{1,7})(?:-(\d{1,7}))?", part)
@@ -91,7 +91,7 @@ class ImportRun:
         if self._is_several and any("!" not in text for text in self._leave_out):
             raise Refused(f'Say which sheet the rows are in, as in --leave-out "{sheet}!5,9-12".')
         changes: dict[str, Any] = {
-            "leave_out": _rows(filter(None, (self._own(text, sheet) for text in self._leave_out)))
+            "leave_out": row_numbers(filter(None, (self._own(text, sheet) for text in self._leave_out)))
         }
         keys = column_keys(lay_out(self._file.sheet(sheet), kind)) if self._is_several else []
         headings = {name_key(key) for key in (*keys, *map(letter, range(len(keys))))}

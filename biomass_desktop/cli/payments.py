@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -22,9 +23,26 @@ from biomass_desktop.spreadsheets.choices import Choices
 from biomass_desktop.spreadsheets.readers.table_file import TableFile
 
 _MOST_UNPRICED = 10
+_IMPORT_FLAGS = {
+    "sheet": "--sheet",
+    "encoding": "--encoding",
+    "date_order": "--date-order",
+    "decimal_mark": "--decimal",
+    "columns": "--map",
+    "fill": "--set",
+    "matches": "--match",
+    "leave_out": "--leave-out",
+    "apply_changes": "--apply-changes",
+}
 
 
-def import_prices(file: Path, table: Path, choices: Choices, *, dry_run: bool) -> None:
+def import_prices(file: Path, table: Path, flags: dict[str, Any], *, dry_run: bool) -> None:
+    from biomass_desktop.cli.import_run import row_numbers
+
+    given = {name: value for name, value in flags.items() if value}
+    if given.keys() - _IMPORT_FLAGS.keys():
+        raise click.UsageError(f"Prices take only these options: --dry-run, {', '.join(_IMPORT_FLAGS.values())}.")
+    choices = Choices(**{**given, "leave_out": row_numbers(flags["leave_out"])})
     with Project.open(file) as project:
         result = importing.import_prices(project, TableFile.open(table), choices, save=not dry_run)
     for line in result.summary():

@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from biomass_desktop.errors import Refused
@@ -55,12 +55,12 @@ class PriceRow(NamedTuple):
     problem: str = ""
 
 
-def read_prices(file: TableFile, choices: Choices, order: str, names: Collection[str]) -> list[PriceRow]:
-    """`order` is the project's order of dates. Refuses a table that could be read in two ways."""
+def read_prices(file: TableFile, choices: Choices, order: str, names: Collection[str]) -> tuple[list[PriceRow], str]:
+    """The rows, and what to say of how the file was read. `order` is the project's order of dates."""
     sheet = _sheet(file, choices, names)
     rows = [
         (number, row)
-        for number, row in enumerate(itertools.islice(sheet.rows(), 10 * MOST_PRICES), 1)
+        for number, row in enumerate(itertools.islice(_unmerged(sheet), 10 * MOST_PRICES), 1)
         if any(map(parse_text, row))
     ]
     if len(rows) > MOST_PRICES or sheet.height > 10 * MOST_PRICES:
@@ -77,7 +77,25 @@ def read_prices(file: TableFile, choices: Choices, order: str, names: Collection
     mark = choices.decimal_mark or _decimal_mark([row.get(field, "") for row in cells for field in _MONEY], sheet)
     order = choices.date_order or _date_order([row.get("start", "") for row in cells], order)
     style = Style(date_order=order, decimal_mark=mark)
-    return [_read(number, row, style, choices) for (number, _), row in zip(body, cells, strict=True)]
+    read = (_read(number, row, style, choices) for (number, _), row in zip(body, cells, strict=True))
+    doubts = dict.fromkeys(sheet.hidden, "hidden") | dict.fromkeys(sheet.struck, "struck through")
+    cause = "which is {}, may be a price that no longer holds. Delete the row, or make it an ordinary one."
+    rows_read = [
+        one._replace(problem=cause.format(doubts[one.number])) if one.number in doubts else one for one in read
+    ]
+    return rows_read, sheet.note
+
+
+def _unmerged(sheet: Sheet) -> Iterator[list[str]]:
+    """A cell that spans rows holds for each of them. Left blank, a limit would mean any."""
+    above: list[str] = []
+    for number, cells in enumerate(sheet.rows(), 1):
+        row = list(cells)
+        for at in sheet.merged.get(number, ()):
+            row += [""] * (at + 1 - len(row))
+            row[at] = above[at] if at < len(above) else ""
+        yield row
+        above = row
 
 
 def _known(row: Sequence[str]) -> int:

@@ -79,6 +79,20 @@ def test_a_bad_table_is_refused_whole_with_its_cause(imported, project, content,
     assert project.last_commit() == before
 
 
+def test_a_merged_limit_holds_for_each_row_and_a_struck_row_is_not_taken(imported, project):
+    with xlsxwriter.Workbook(out := io.BytesIO()) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["payee", "item", "from", "per", "price", "source"])
+        for number, item in enumerate(("Chips", "Haul", "Old"), 1):
+            style = book.add_format({"font_strikeout": item == "Old"})
+            sheet.write_row(number, 0, ["Hill", item, "2025-01-01", "load", 5], style)
+        sheet.merge_range("F2:F3", "Ridge")
+    assert "Row 4, which is struck through" in imported(out.getvalue(), code=1)
+    assert "only these options" in imported(out.getvalue(), "--create-names", code=2)
+    imported(out.getvalue(), "--leave-out", "4")
+    assert [one.record.source for one in Books(project).all(Price)] == ["source:ridge"] * 2
+
+
 def test_a_dry_run_saves_nothing_and_a_changed_price_is_taken_only_when_asked(imported, project):
     def chips():
         return [one.record.price for one in Books(project).all(Price) if one.record.item == "Chips"]

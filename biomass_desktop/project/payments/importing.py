@@ -19,6 +19,7 @@ _TERMS = ("price", "per", "minimum")
 
 @dataclass
 class PriceImport:
+    note: str = ""  # on how the file was read
     new: int = 0
     known: int = 0
     parties: list[str] = field(default_factory=list)  # the names of new ones
@@ -27,6 +28,7 @@ class PriceImport:
 
     def summary(self) -> list[str]:
         lines = {
+            self.note: self.note,
             f"New: {counted(self.new, 'price') if self.new else 'nothing'}.": True,
             f"New parties: {', '.join(self.parties)}.": self.parties,
             f"Already in the project: {counted(self.known, 'price')}.": self.known,
@@ -47,7 +49,8 @@ def import_prices(
         names = [one.name for one in setup.named.values()] + [one.record.name for one in books.parties()]
         problems = []
         seen: dict[str, tuple[int, Price]] = {}
-        for row in read_prices(file, choices, setup.definition.date_order, names):
+        rows, result.note = read_prices(file, choices, setup.definition.date_order, names)
+        for row in rows:
             try:
                 _take(books, row, seen, result, apply_changes=choices.apply_changes)
             except FieldError as error:
