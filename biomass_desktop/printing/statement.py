@@ -9,7 +9,7 @@ from biomass_desktop.accounting.payments.statement import Entry, Statement, quan
 from biomass_desktop.printing.document import Running, facts, note, paragraph, render, title
 from biomass_desktop.printing.forms.tables import layout, table
 from biomass_desktop.printing.grid import Row, Shaded
-from biomass_desktop.printing.text import CAUTION, Text, plain
+from biomass_desktop.printing.text import CAUTION, MUTED, Text, plain
 from biomass_desktop.records.payments import DRY_TON, TON_MILE
 from biomass_desktop.records.wording import counted
 
@@ -65,13 +65,13 @@ def _summary(statement: Statement) -> Iterator[Row]:
 
 
 def _lines(statement: Statement, lines: Sequence[Line]) -> Iterator[Row]:
-    """A ticket is named once however many items it pays, so that the tickets can be counted off."""
+    """A load is described once however many items it pays, so that the tickets can be counted off."""
     for before, line in zip([None, *lines], lines, strict=False):
         # Tons keep all their decimals, so that they give the quantity that is printed.
-        load = [line.date, line.ticket, statement.name(line.unit), statement.name(line.source)]
+        load: list[Text] = [line.date, line.ticket, statement.name(line.unit), statement.name(line.source)]
         green = figures(line.green) if line.source else ""
         if before and before.record == line.record:
-            load, green = [""] * len(load), ""
+            load, green = ["", plain(line.ticket, colour=MUTED) if line.ticket else "", "", ""], ""
         basis = f"{shown(line.moisture)}%" * (line.per == DRY_TON), shown(line.miles, None) * (line.per == TON_MILE)
         quantity = quantity_text(line.quantity, line.per).split(" ", 1)
         amount = plain("min.\xa0" * line.minimum, colour=CAUTION) + plain(shown(line.amount))

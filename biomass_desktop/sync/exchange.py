@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from biomass_desktop.database import journal
 from biomass_desktop.database.authorization import membership, roster, standing
+from biomass_desktop.database.private.sharing import share_keys
 from biomass_desktop.sync.address import Place
 from biomass_desktop.sync.attachments import Transfer
 from biomass_desktop.sync.audit import audit
@@ -32,6 +33,7 @@ class SyncResult(NamedTuple):
 def exchange_records(session: Session, *, thorough: bool = False) -> None:
     session.received += take_in(session, thorough=thorough)
     membership.confirm_joinings(session.db, session.device)
+    share_keys(session.db, session.device)
     session.sent += push(session)
 
 

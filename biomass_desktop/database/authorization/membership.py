@@ -37,11 +37,7 @@ def join(db: Database, me: Device, secret: bytes) -> None:
 
 
 def confirm_joinings(db: Database, me: Device) -> None:
-    """A developer's computer notes who used an invitation first, so that a later use cannot unseat them.
-
-    It also gives developers who have joined the keys to the prices.
-    """
-    share_keys(db, me)
+    """A developer's computer notes who used an invitation first, so that a later use cannot unseat them."""
     last_membership_change = journal.last_membership_change(db)
     if meta.get(db, f"confirmed.{me.id}") == last_membership_change or DEVELOPER not in roster.roles(db, me.id):
         return
