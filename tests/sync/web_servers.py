@@ -10,6 +10,7 @@ import os
 import shutil
 import socket
 import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -120,6 +121,8 @@ $server->exec();
 
 
 def _program(pattern, package):
+    if sys.platform != "linux":
+        pytest.skip(f"{package} is run as Debian packages it")
     found = (path for folder in ("/usr/sbin", "/usr/bin") for path in sorted(Path(folder).glob(pattern)))
     return next(found, None) or pytest.skip(f"{package} is not installed; .ci/run installs it")
 

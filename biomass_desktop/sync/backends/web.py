@@ -291,7 +291,7 @@ def _retry_after(response: httpx2.Response) -> float:
 
 def _transport(url: httpx2.URL) -> httpx2.HTTPTransport:
     """The library checks certificates against the system's trust store."""
-    options = []
+    options: list[tuple[int, int, int]] = []
     if sys.platform in ("linux", "darwin") and hasattr(socket, "TCP_NOTSENT_LOWAT"):
         # Else the system takes megabytes at once, and a slow line looks like one that has stopped.
         options.append((socket.IPPROTO_TCP, socket.TCP_NOTSENT_LOWAT, 2 * _PIECE))
