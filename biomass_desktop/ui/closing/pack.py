@@ -90,7 +90,7 @@ class PackDialog(QDialog):
         self.setLayout(
             column(label(path.name, "heading"), self.notice, (self.findings, 1), asked, buttons, margin=MARGIN)
         )
-        self.resize(760, min(520, self.screen().availableSize().height() - 70))
+        self.resize(880, min(640, self.screen().availableSize().height() - 70))
         self.fingerprint.setFocus()
         self.rejected.connect(self._discard)
 
