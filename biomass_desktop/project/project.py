@@ -2,7 +2,7 @@
 
 import contextlib
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, Self
 
@@ -117,6 +117,15 @@ class Project:
             validation.check(self.db, self.setup, change.touched)
             if watch:
                 watch.note(change.touched)
+
+    @contextlib.contextmanager
+    def revising(self, records: Iterable[str]) -> Iterator[None]:
+        """For a transaction that alters these records by other means than a change, so that it is watched like one."""
+        with self.db.transaction():
+            if watch := signed_changes.Watch.over(self.db, self._accounts, self.on_signed_change):
+                for id_ in records:
+                    watch.note({kind_of(id_): [id_]})
+            yield
 
     def parse(self, kind: type[R], typed: Typed) -> R:
         """The record that `add` would save, without saving it."""

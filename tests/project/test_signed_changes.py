@@ -5,13 +5,15 @@ import pytest
 from biomass_desktop.errors import Refused
 from biomass_desktop.project.closing import signing
 from biomass_desktop.project.closing.signed_reports import report_status
+from biomass_desktop.project.sync import people
 from biomass_desktop.records.deliveries import HeatingValue, Sample
 from biomass_desktop.records.fleet import Hours, Vehicle
 from biomass_desktop.records.parameters import Parameters
 from biomass_desktop.records.period import Period
 from biomass_desktop.records.sources import Shares
-from tests.project.closing.conftest import ana, keys  # noqa: F401
+from tests.project.closing.conftest import ana, keys, office  # noqa: F401
 from tests.projects import load
+from tests.sync.computers import exchange
 
 JUNE, TICKET = Period.parse("2025-06"), "load:2025:1"
 
@@ -104,3 +106,20 @@ def test_the_commands_warn_and_go_on(signed, run, tmp_path):
     assert report_status(signed, JUNE).changed
     name = run("imports", signed.path).stdout.split()[0]
     assert "Warning: June 2025 is signed" in run("imports", signed.path, "--withdraw", name, "--reason", "No").stderr
+
+
+def test_accepting_a_held_change_is_told_too(signed, office):  # noqa: F811
+    def stop(change):
+        raise Refused(str(change))
+
+    exchange(office, clerk := office.invite("Sam", "clerk"))
+    people.remove(signed, clerk.id)
+    load(clerk.project, ticket=3)
+    exchange(clerk, office)
+    signed.on_signed_change = stop
+    with pytest.raises(Refused, match="June 2025 is signed, and this moves its net"):
+        people.rule(signed, people.held(signed), accept=True)
+    assert len(people.held(signed)) == 1 and not report_status(signed, JUNE).changed
+    signed.on_signed_change = None
+    people.rule(signed, people.held(signed), accept=True)
+    assert report_status(signed, JUNE).changed

@@ -177,7 +177,9 @@ def rule(project: Project, changes: Iterable[Held], *, accept: bool) -> None:
     changes = list(changes)
     if accept and (unfit := next((one for one in changes if one.standing in (NEWER, WAITING)), None)):
         raise Refused(f"The change by {unfit.name} cannot be accepted yet. {unfit.cause}")
-    membership.rule(project.db, project.device, [commit for one in changes for commit in one.commits], accept=accept)
+    commits = [commit for one in changes for commit in one.commits]
+    with project.revising(record for one in changes for record in one.records):
+        membership.rule(project.db, project.device, commits, accept=accept)
 
 
 def wrong_clocks(project: Project) -> list[WrongClock]:
