@@ -15,7 +15,7 @@ from run import ROOT
 
 from biomass_desktop import __version__
 
-LARGEST_MB = 250
+LARGEST_MB = 300
 
 
 def make_icons(work: Path) -> None:

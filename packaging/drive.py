@@ -114,6 +114,7 @@ def main_job(office: Computer, clerk: Computer) -> None:
     require(after == clerk.values("clerk.biomass"), "The two computers disagree.")
 
     office.run("export office.biomass --period 2008 --out book.xlsx")
+    office.run("export office.biomass --out records.db")
     require(zipfile.is_zipfile(folder / "book.xlsx"), "The workbook is not one.")
     office.run("import office.biomass loads book.xlsx --dry-run --sheet Loads")
     office.run("report office.biomass --period 2008 --view air")

@@ -17,10 +17,11 @@ OURS = [
 BY_NAME = ["tzdata", "serial.urlhandler", "keyring.backends", "httpcore2", "truststore", "charset_normalizer"]
 
 UNUSED_MODULES = """
-    tkinter _tkinter pytest _pytest hypothesis mypy setuptools pkg_resources pip pygments rich pandas scipy
+    tkinter _tkinter pytest _pytest hypothesis mypy setuptools pkg_resources pip pygments rich scipy
     matplotlib IPython readline curses pydoc_data PIL.ImageTk PIL.ImageQt PIL._avif PIL.AvifImagePlugin
     pyqtgraph.opengl pyqtgraph.examples pyqtgraph.jupyter PySide6.QtQml PySide6.QtQuick PySide6.QtSql
     PySide6.QtUiTools PySide6.QtDesigner lxml.objectify lxml.html lxml.isoschematron numpy.f2py numpy.testing
+    pandas.tests pandas.conftest pandas.io.formats.style sqlite_utils.cli
 """.split()
 
 UNUSED_FILES = re.compile(

@@ -25,8 +25,7 @@ from biomass_desktop.records.period import Period
 @click.option("--out", required=True, type=options.PATH, help="The PDF to write, or a folder for it.")
 def progress(file: Path, period: Period, out: Path) -> None:
     """Write a progress report for funders."""
-    if not out.is_dir() and out.suffix.lower() != ".pdf":
-        raise Refused(f"--out must be a folder that exists, or a name ending in .pdf, not {quoted(out.name)}.")
+    options.require_pdf(out)
     with Project.open(file, read_only=True) as project:
         pdf = progress_report(project, period)
     out = out / pdf.name if out.is_dir() else out

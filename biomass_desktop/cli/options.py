@@ -6,6 +6,7 @@ import click
 
 from biomass_desktop.errors import Refused
 from biomass_desktop.files import explain
+from biomass_desktop.records.parsing import quoted
 from biomass_desktop.records.period import Period
 
 PATH = click.Path(path_type=Path, readable=False)
@@ -32,6 +33,11 @@ def _prepare_to_change(context: click.Context, argument: click.Parameter, file: 
     except (Refused, OSError) as error:
         click.echo(f"Warning: no automatic backup was made. {explain(error)}", err=True)
     return file
+
+
+def require_pdf(out: Path) -> None:
+    if not out.is_dir() and out.suffix.lower() != ".pdf":
+        raise Refused(f"--out must be a folder that exists, or a name ending in .pdf, not {quoted(out.name)}.")
 
 
 project_file = click.argument("file", type=PATH, callback=_warn_of_signed_changes)

@@ -126,10 +126,10 @@ def imports(file: Path, import_id: str | None, reason: str) -> None:
 @click.command()
 @options.project_file
 @click.option("--period", metavar="P", help="A month, a year or a range of months. The default is the whole project.")
-@click.option("--out", required=True, type=options.PATH, help="BOOK.xlsx, a folder for CSV files, or SETUP.toml.")
+@click.option("--out", required=True, type=options.PATH, help="A folder for CSV, BOOK.xlsx, SETUP.toml or DATA.db")
 @click.option("--templates", is_flag=True, help="Write blank tables to fill in, instead of the records.")
 def export(file: Path, period: str | None, out: Path, templates: bool) -> None:
-    """Write a workbook with live formulas, CSV files, blank templates or the setup."""
+    """Write a workbook with live formulas, a database, CSV files, blank templates or the setup."""
     from biomass_desktop.project.spreadsheets import exporting
 
     with Project.open(file, read_only=True) as project, _progress_bar() as progress:

@@ -7,10 +7,12 @@ from biomass_desktop.records import (  # noqa: F401 (importing a module declares
     definition,
     deliveries,
     fleet,
+    fuel_origin,
     later_rates,
     parameters,
     people,
     private,
+    reconciliation,
     sources,
     ticket_settings,
 )

@@ -48,6 +48,13 @@ class Source(Named):
     acres: Decimal | None = entry(Number(0, 10_000_000), "Area", "acres", reported=False, rare=True)
     permit: str = entry(Text(), "Harvest plan or permit number", reported=False, rare=True)
     hazard_tier: str = entry(Choice("1", "2", "none"), "Fire-hazard tier", reported=False, rare=True)
+    sustainable_forestry: str = entry(
+        Choice("yes", "no", also={"true": "yes", "false": "no"}),
+        "Sustainable forest management",
+        hint="No for a clear cut",
+        reported=False,
+        rare=True,
+    )
 
     @classmethod
     def writers(cls, values: Values, *, new: bool) -> tuple[str, ...]:

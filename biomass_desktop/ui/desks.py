@@ -59,6 +59,7 @@ DESKS = (
             PageEntry("to-do", "To do", "reports.to_do:ToDoPage"),
             PageEntry("totals", "Totals", "reports.totals:TotalsPage"),
             PageEntry("figures", "Figures", "reports.figures:FiguresPage", "calculation.md"),
+            PageEntry("summaries", "Summaries", "reports.summaries:SummariesPage", "summaries.md"),
             PageEntry("close", "Close the month", "closing.close:ClosePage"),
             PageEntry("verification", "Verification", "closing.verification:VerificationPage", "verifier.md"),
             PageEntry("methods", "Other questions", "methods.page:MethodsPage", "methods/index.md"),

@@ -48,6 +48,9 @@ MENUS: dict[str, tuple[Item | None, ...]] = {
     "&Project": (
         Item("&Sync now", "sync.controller:sync_now", "F5", writes=True),
         None,
+        Item("&Reconcile with a list…", "reports.reconcile:reconcile"),
+        Item("Past reconciliat&ions…", "reports.past_reconciliations:past_reconciliations"),
+        None,
         Item("Set up the s&cale…", "scale_house.scale_setup:set_up_scale", writes=True),
         Item("&Ticket settings…", "scale_house.settings:ticket_settings", writes=True),
     ),

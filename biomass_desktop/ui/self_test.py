@@ -17,6 +17,8 @@ import biomass_desktop
 from biomass_desktop.errors import Refused
 from biomass_desktop.files import bundled
 from biomass_desktop.project.demo import make_demo
+from biomass_desktop.project.reports.summaries import summarize
+from biomass_desktop.project.spreadsheets.exporting import export
 from biomass_desktop.ui import desks, manual, menus, theme
 from biomass_desktop.ui.app import application
 from biomass_desktop.ui.opening import Welcome, show_file
@@ -38,6 +40,7 @@ def steps(folder: Path) -> Iterator[str]:
             window.show_page(name)
             _paint()
         yield f"Pages on {app.platformName()}: {len(desks.PAGES)}"
+        yield f"Rows of a summary, and a database: {_tables(window, folder)}"
         yield f"Pages of Form A in the preview: {_preview(window)}"
         yield f"Pages of the manual: {_manual(window)}"
     finally:
@@ -75,6 +78,16 @@ def _libraries() -> None:
     _require({b"jpeg", b"png", b"svg"} <= formats, "a picture format")
     _require(not theme.icon("app").pixmap(32, 32).isNull(), "the icon")
     _require(QPrinter().pageLayout().isValid(), "printing")
+
+
+def _tables(window: MainWindow, folder: Path) -> int:
+    """pandas and sqlite-utils are imported only by the work that needs them."""
+    project = window.workspace.project
+    (database,) = export(project, None, folder / "example.db")
+    _require(database.stat().st_size, "sqlite-utils")
+    rows = len(summarize(project, project.span(), ("week", "source")).groups)
+    _require(rows, "pandas")
+    return rows
 
 
 def _preview(window: MainWindow) -> int:

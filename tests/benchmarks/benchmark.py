@@ -31,6 +31,7 @@ ROWS = (
     ("save_syncing_ms", "The same during a sync, 99th percentile", "{:.0f} ms"),
     ("search_ms", "Slowest search of the loads", "{:.0f} ms"),
     ("report", "Ten-year `report`", "{:.2f} s"),
+    ("summary", "A year's `summary`, by day and truck", "{:.2f} s"),
     ("import", "Import of the loads from CSV", "{:.1f} s"),
     ("import_all", "Import of all five tables", "{:.1f} s"),
     ("join", "First sync of all five to a new laptop", "{:.1f} s"),
@@ -107,6 +108,11 @@ def values(file: Path) -> Figures:
     return found
 
 
+def summary(file: Path) -> None:
+    """Of the last whole year, by the two groupings that give the most rows."""
+    program("summary", file, "--period", plant.LAST_DAY.year - 1, "--by", "day", "--by", "truck")
+
+
 def measure(folder: Path, count: int, singly: bool, with_calc: bool) -> Figures:
     file, figures = build(folder, count, singly)
     figures.update(size=file.stat().st_size / 1e6, dry_tons=values(file)["BM_T_D"])
@@ -114,6 +120,7 @@ def measure(folder: Path, count: int, singly: bool, with_calc: bool) -> Figures:
         figures["calc"], dry_tons = baselines.calc(folder, count)
         assert abs(dry_tons - figures["dry_tons"]) < 0.01, "Calc did not recalculate the loads"
     figures["report"] = best_of(3, lambda: values(file))
+    figures["summary"] = best_of(3, lambda: summary(file))
     figures["forms"] = sign(file)
     if count <= MOST_LOADS_PAID:
         figures.update(payments.measure(file))

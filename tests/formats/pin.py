@@ -26,8 +26,10 @@ from biomass_desktop.project.sync import joining, people
 from biomass_desktop.records import assumptions
 from biomass_desktop.records.closing import Eligibility, Verification
 from biomass_desktop.records.deliveries import Load
+from biomass_desktop.records.fuel_origin import FuelOriginSettings
 from biomass_desktop.records.later_rates import LATER_RATES
 from biomass_desktop.records.payments import Price, TypedLine
+from biomass_desktop.records.reconciliation import Reconciliation
 from biomass_desktop.records.registry import KINDS
 from biomass_desktop.records.sources import Shares
 from biomass_desktop.records.ticket_settings import TicketSettings
@@ -46,6 +48,8 @@ def run(*words):
 def add_one_of_each(project):
     with project.changing() as change:
         change.add(TicketSettings, {"place": "North gate"})
+        change.add(FuelOriginSettings, {"hazard_pct": 80})
+        change.add(Reconciliation, {"period": "2025-11", "date": "2025-12-02", "list_name": "a.csv", "result": "Agree"})
         change.add(Eligibility, {"criterion": "location", "answer": "met"})
         change.add(Verification, {"period": "2025-11", "date": "2026-02-10", "verifier": "Lee", "opinion": "verified"})
         change.add(assumptions.Rate, {"name": "Haul", "dollars_per_mile": 3, "haul": "yes"})

@@ -1,10 +1,9 @@
-"""A period's records as a workbook or as CSV files, the setup as TOML, and blank tables to fill in."""
+"""A period's records as a workbook, a database or CSV files, the setup as TOML, and blank tables to fill in."""
 
 import bisect
 import datetime as dt
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import TypeVar
 
 from biomass_desktop.accounting.lines import MeterLine
 from biomass_desktop.accounting.meters import Booking
@@ -14,7 +13,9 @@ from biomass_desktop.files import write_whole
 from biomass_desktop.progress import Progress, no_progress
 from biomass_desktop.project import lines
 from biomass_desktop.project.project import Project
+from biomass_desktop.project.reports import database_export
 from biomass_desktop.project.setup_file import setup_text
+from biomass_desktop.project.whole_reads import steadily, whole_period
 from biomass_desktop.records.base import R, Record, Saved
 from biomass_desktop.records.deliveries import HeatingValue, Load, Sample
 from biomass_desktop.records.fleet import Hours, MeterEntry, Mileage
@@ -23,18 +24,19 @@ from biomass_desktop.records.registry import TABLE_KINDS
 from biomass_desktop.spreadsheets.csv_files import blank_csv, csv_bytes
 from biomass_desktop.spreadsheets.export_contents import WITH_FORMULAS, ExportContents, Log
 
-T = TypeVar("T")
-
 SETUP_FILE = "project.toml"
 
 
 def export(project: Project, period: Period | None, out: Path, progress: Progress = no_progress) -> list[Path]:
-    """What is written follows from the name: a workbook, the setup, or CSV files in a folder."""
+    """What is written follows from the name: a workbook, the setup, a database, or CSV files in a folder."""
     period = period or whole_period(project)
     if _is_named(out, ".xlsx"):
         return _write(out.parent, {out.name: workbook(project, period, progress)})
     if _is_named(out, ".toml"):
         return _write(out.parent, {out.name: setup_text(project).encode()})
+    if _is_named(out, *database_export.SUFFIXES):
+        database_export.export_database(project, period, out, progress)
+        return [out]
     files = csv_files(project, period, progress)
     _refuse_to_replace_originals(_folder(out), files)
     return _write(out, files)
@@ -68,13 +70,13 @@ def export_templates(project: Project, out: Path) -> list[Path]:
     return _write(folder, files)
 
 
-def _is_named(out: Path, suffix: str) -> bool:
-    return out.suffix.lower() == suffix and not out.is_dir()
+def _is_named(out: Path, *suffixes: str) -> bool:
+    return out.suffix.lower() in suffixes and not out.is_dir()
 
 
 def _folder(out: Path) -> Path:
-    if out.is_file() or (out.suffix.lower() in (".csv", ".tsv", ".xls", ".ods", ".zip", ".pdf") and not out.is_dir()):
-        raise Refused(f"{out.name}: export writes BOOK.xlsx, SETUP.toml, or CSV files into a folder.")
+    if out.is_file() or _is_named(out, ".csv", ".tsv", ".xls", ".ods", ".zip", ".pdf", *database_export.SUFFIXES):
+        raise Refused(f"{out.name}: export writes BOOK.xlsx, SETUP.toml, RECORDS.db, or CSV files into a folder.")
     return out
 
 
@@ -83,17 +85,6 @@ def _write(folder: Path, files: dict[str, bytes]) -> list[Path]:
     for name, content in files.items():
         write_whole(folder / name, content)
     return [folder / name for name in files]
-
-
-def whole_period(project: Project) -> Period:
-    """The project's span, widened to any lab result, sample or outbound load that lies outside it."""
-    span = project.span()
-    months = [span.first, span.last]
-    for kind in (Load, Sample, HeatingValue):
-        ends = (project.find(kind, descending=latest).first() for latest in (False, True))
-        months += [one.values["date"][:7] for one in ends if one]
-    months += [one.values["covers_to"][:7] for one in lines.composites(project)]
-    return Period(min(months), max(months))
 
 
 def workbook(project: Project, period: Period, progress: Progress = no_progress) -> bytes:
@@ -111,7 +102,7 @@ def workbook(project: Project, period: Period, progress: Progress = no_progress)
             project.setup, project.report(period), loads, samples, _heating_values(project, period), logs, others
         )
 
-    return workbook_bytes(_steady(project, gather), progress)
+    return workbook_bytes(steadily(project, gather), progress)
 
 
 def csv_files(project: Project, period: Period, progress: Progress = no_progress) -> dict[str, bytes]:
@@ -142,17 +133,7 @@ def csv_files(project: Project, period: Period, progress: Progress = no_progress
         tables = {f"{name}.csv": csv_bytes(kind, records(kind), project.setup) for name, kind in TABLE_KINDS.items()}
         return {SETUP_FILE: setup_text(project).encode(), **tables}
 
-    return _steady(project, gather)
-
-
-def _steady(project: Project, gather: Callable[[], T]) -> T:
-    """Read one state of the project. Holding the file would keep a clerk waiting, so that is the last resort."""
-    before = project.last_commit()
-    gathered = gather()
-    if project.last_commit() == before:
-        return gathered
-    with project.snapshot():
-        return gather()
+    return steadily(project, gather)
 
 
 def _samples(project: Project, period: Period, load_ids: list[str]) -> list[Saved[Sample]]:

@@ -78,7 +78,7 @@ class TableFile:
         if not content.strip():
             raise Refused(f"{name} is empty.")
         self.name = name
-        self._content = content
+        self.content = content
         self._sheets: dict[str, Sheet] = {}  # of a workbook, as they are read
 
     @classmethod
@@ -94,22 +94,22 @@ class TableFile:
 
     @functools.cached_property
     def _workbook(self) -> "Workbook | None":
-        if not self._content.startswith(_WORKBOOK_STARTS):
+        if not self.content.startswith(_WORKBOOK_STARTS):
             return None
         from biomass_desktop.spreadsheets.readers.workbooks import Workbook
 
-        return Workbook(self.name, self._content)
+        return Workbook(self.name, self.content)
 
     @functools.cached_property
     def _markup(self) -> dict[str, Sheet] | None:
-        start = self._content[:4000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+        start = self.content[:4000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
         if not start.startswith((b"<", b"MIME-Version:")):
             return None
         from biomass_desktop.spreadsheets.readers import markup
 
         if not markup.is_markup(start):
             return None
-        content, _ = as_utf8(self.name, self._content, markup.declared_encoding(self._content), ())
+        content, _ = as_utf8(self.name, self.content, markup.declared_encoding(self.content), ())
         return markup.read_markup(self.name, content.decode())
 
     def sheet_names(self, *, hidden_too: bool = False) -> list[str]:
@@ -124,4 +124,4 @@ class TableFile:
             return self._sheets[name]
         if self._markup:
             return self._markup[name]
-        return read_text(self.name, *as_utf8(self.name, self._content, encoding, known_names))
+        return read_text(self.name, *as_utf8(self.name, self.content, encoding, known_names))

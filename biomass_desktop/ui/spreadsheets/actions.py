@@ -16,11 +16,11 @@ from biomass_desktop.ui.tasks import run_task
 from biomass_desktop.ui.widgets.messages import file_to_open, present
 from biomass_desktop.ui.window import MainWindow
 
-_TABLES = "Tables (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods *.htm *.html *.mht *.xml);;All files (*)"
+TABLES = "Tables (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods *.htm *.html *.mht *.xml);;All files (*)"
 
 
 def import_file(window: MainWindow) -> None:
-    if path := file_to_open(window, "Import a table", _TABLES):
+    if path := file_to_open(window, "Import a table", TABLES):
         _preview(window, lambda: TableFile.open(path))
 
 

@@ -17,7 +17,7 @@ from biomass_desktop.ui.widgets.layout import MARGIN, button, column, label, row
 from biomass_desktop.ui.widgets.messages import file_to_save, folder_to_use
 from biomass_desktop.ui.workspace import Workspace
 
-_WORKBOOKS = "Workbooks (*.xlsx)"
+_KINDS = {".xlsx": "Workbooks", ".toml": "Setup files", ".db": "SQLite databases"}
 
 
 class _Export(NamedTuple):
@@ -33,6 +33,7 @@ _EXPORTS = (
     _Export(
         "CSV files", "The records and the setup, in a new folder. They can be imported again.", "", has_period=True
     ),
+    _Export("Database", "The records and their worked-out tons, for Power BI or SQL.", ".db", has_period=True),
     _Export("Blank tables", "A workbook to fill in and import, with this project's names.", ".xlsx", is_blank=True),
     _Export("Setup", "Form A, parameters, sources and fleet, to start another project from.", ".toml"),
 )
@@ -84,8 +85,7 @@ class ExportDialog(QDialog):
 
     def _destination(self, chosen: _Export, name: str) -> Path | None:
         if chosen.suffix:
-            kinds = _WORKBOOKS if chosen.suffix == ".xlsx" else "Setup files (*.toml)"
-            path = file_to_save(self, "Export", name + chosen.suffix, kinds)
+            path = file_to_save(self, "Export", name + chosen.suffix, f"{_KINDS[chosen.suffix]} (*{chosen.suffix})")
             return path if not path or path.suffix.lower() == chosen.suffix else Path(f"{path}{chosen.suffix}")
         if not (parent := folder_to_use(self, "Where to make the folder of CSV files")):
             return None

@@ -19,6 +19,7 @@ from biomass_desktop.records.attachments import Attachment
 from biomass_desktop.records.base import LIVE, Record, Saved
 from biomass_desktop.records.closing import CRITERIA, Eligibility, Signing, Verification
 from biomass_desktop.records.period import Period
+from biomass_desktop.records.reconciliation import Reconciliation
 from biomass_desktop.records.registry import TABLE_KINDS, kind_of
 from biomass_desktop.records.setup import SETUP_KINDS
 from biomass_desktop.records.wording import STATE_WORDS, value_text
@@ -63,6 +64,9 @@ class PackContents:
         kinds: tuple[type[Record], ...] = (*SETUP_KINDS, Eligibility, Verification)
         for kind in kinds:
             self._records.update(one.id for one in project.find(kind, with_void=True).all())
+        for one in project.find(Reconciliation, with_void=True).all():
+            if one.record.period.first <= period.last and period.first <= one.record.period.last:
+                self._records.add(one.id)
         every = project.find(Attachment, with_void=True).all()
         self._attachments = sorted((one for one in every if one.record.record in self._records), key=lambda one: one.id)
 

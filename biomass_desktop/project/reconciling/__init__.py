@@ -1,0 +1,1 @@
+"""Comparing somebody else's list of tickets with the project's own."""

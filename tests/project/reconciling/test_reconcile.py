@@ -1,0 +1,170 @@
+import json
+import zipfile
+from decimal import Decimal
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from biomass_desktop.accounting.reconciling import Entry, pairs
+from biomass_desktop.records.deliveries import Load
+from biomass_desktop.records.fleet import Vehicle
+from tests.projects import CASES, case_project, load
+
+
+@pytest.fixture
+def reconcile(run, project, tmp_path):
+    def compare(text, *more):
+        (table := tmp_path / "list.csv").write_text(text, "utf-8")
+        return json.loads(run("reconcile", project.path, table, "--json", *more).stdout)
+
+    return compare
+
+
+def found(result):
+    return [
+        ((one["here"] or one["there"])["ticket"], "+".join(one["differs"]), round(one["green_at_stake"], 2))
+        for one in result["differences"]
+    ]
+
+
+@pytest.mark.parametrize("case", ["foresthill-2008", "mixed-quarter", "plant-quarter"])
+def test_a_project_agrees_with_the_table_that_it_came_from_and_is_not_touched(run, tmp_path, case):
+    file = case_project(tmp_path / "case.biomass", case)
+    before = file.read_bytes()
+    result = json.loads(run("reconcile", file, CASES / case / "loads.csv", "--json").stdout)
+    assert result["differences"] == [] and result["there"]["green_tons"] == result["here"]["green_tons"] > 0
+    assert file.read_bytes() == before
+
+
+def test_every_kind_of_difference(project, reconcile):
+    for ticket in range(1, 7):
+        load(
+            project, ticket=f"00{ticket}", date=f"2025-06-{ticket + 9}", moisture_pct=40, gross_lb=80000 + 200 * ticket
+        )
+    project.void(load(project, ticket="8"), "Spoiled")
+    result = reconcile(
+        "Ticket,Date,Net lb,Moisture\n1,2025-06-10,50200,40\n2,2025-06-11,52400,40\n3,2025-06-12,50600,45\n"
+        "4,2025-07-13,50800,40\n6,2025-06-15,51200,40\n6,2025-06-15,51200,40\n7,2025-06-15,40000,50\n"
+        "8,2025-06-10,30000,50\n"
+    )
+    assert found(result) == [
+        ("8", "only_there", 15),
+        ("6", "only_there", 25.6),
+        ("7", "only_there", 20),
+        ("005", "only_here", -25.5),
+        ("002", "weight", 1),
+        ("003", "moisture", 0),
+        ("004", "date", 0),
+    ]
+    assert [one["detail"] for one in result["differences"][:2]] == ["void in the project", "on the list 2 times"]
+    assert result["outcomes"]["moisture"]["dry_at_stake"] == pytest.approx(-25.3 * 0.05)
+    assert (result["from"], result["to"]) == ("2025-06-10", "2025-06-15")
+    assert "1 ticket of 25.40 green tons in another month" in " ".join(result["notes"])
+    stake = sum(one["green_at_stake"] for one in result["outcomes"].values())
+    assert stake == pytest.approx(result["there"]["green_tons"] - result["here"]["green_tons"])
+
+
+def test_without_numbers_it_matches_by_day_truck_and_weight(project, reconcile):
+    project.add(Vehicle, {"name": "Van 2", "plate": "7ABC123"})
+    for ticket, (truck, day, net) in enumerate([(1, 10, 40000), (1, 10, 44000), (2, 10, 44000), (2, 12, 46000)], 1):
+        load(project, ticket=ticket, truck=f"Van {truck}", date=f"2025-06-{day}", net_lb=net)
+    rows = "2025-06-10,7abc-123,44000\n2025-06-10,Van 1,44400\n2025-06-10,Their 9,40000\n2025-06-13,Van 2,46000\n"
+    assert found(reconcile(f"Date,Truck,Net lb\n{rows}")) == [("2", "weight", 0.2), ("4", "date", 0)]
+
+
+def test_another_book_of_numbers_is_no_missing_load(project, reconcile):
+    load(project, ticket="1", net_lb=40000)
+    load(project, ticket="2", net_lb=44000, date="2025-06-11")
+    result = reconcile("Ticket,Date,Net lb\n2,2025-06-10,40000\n3,2025-06-11,44000\n")
+    assert found(result) == [("1", "ticket", 0), ("2", "ticket", 0)]
+
+
+def test_rounding_is_no_difference_but_one_step_of_the_scale_is(project, reconcile):
+    load(project, ticket="1", net_lb=47260, moisture_pct="41.4")
+    assert reconcile("Ticket,Date,Tons,Moisture\n1,2025-06-10,23.6,41\n")["agrees"]
+    assert reconcile("Ticket,Date,Net kg,BDT\n1,2025-06-10,21437,13.85\n")["agrees"]
+    assert found(reconcile("Ticket,Date,Tons\n1,2025-06-10,23.64\n")) == [("1", "weight", 0.01)]
+    assert found(reconcile("Ticket,Date,Tons,Moisture\n1,2025-06-10,23.63,41.2\n")) == [("1", "moisture", 0)]
+
+
+def test_tickets_are_compared_with_a_daily_total(project, reconcile):
+    load(project, green_tons=45, loads=2)
+    load(project, green_tons=66, loads=3, date="2025-06-11")
+    result = reconcile("Ticket,Date,Tons\n1,2025-06-10,22.10\n2,2025-06-10,22.90\n3,2025-06-11,21\n4,2025-06-11,23\n")
+    assert found(result) == [("", "weight", -22)]
+    assert result["differences"][0]["detail"] == "2 loads on the list, 3 here"
+
+
+def test_deductions_and_rejections_are_named(project, reconcile):
+    load(project, ticket="1", deduction_lb=2000)
+    load(project, ticket="2", rejected="Rocks", tare_lb="")
+    load(project, ticket="3", rejected="Rocks", tare_lb="")
+    result = reconcile("Ticket,Date,Net lb\n1,2025-06-10,50000\n2,2025-06-10,50000\n")
+    assert found(result) == [("1", "weight", 1), ("2", "weight", 25)]
+    assert [one["detail"] for one in result["differences"]] == ["1.00 tons deducted here", "rejected here"]
+
+
+def test_whose_list_it_is_and_which_days(run, project, reconcile, tmp_path):
+    project.correct("vehicle:van1", {"hauler": "Hill Haul"}, "Known now")
+    load(project, ticket="1", truck="Van 1")
+    load(project, ticket="2")
+    load(project, ticket="3", truck="Van 1", date="2025-06-30")
+    table = "Ticket,Date,Net lb\n1,2025-06-10,50000\n"
+    assert found(reconcile(table)) == [("2", "only_here", -25)]
+    own = reconcile(table, "--hauler", "hill haul")
+    assert own["agrees"] and "1 more load in June 2025" in own["notes"][0]
+    assert (
+        "another hauler, or none: 2." in reconcile(table + "2,2025-06-10,50000\n", "--hauler", "Hill Haul")["notes"][1]
+    )
+    whole = reconcile(table + "9,2025-07-20,50000\n", "--hauler", "Hill Haul", "--period", "2025-06")
+    assert found(whole) == [("3", "only_here", -25)] and "1 row of the list outside" in whole["notes"][0]
+    assert "It has: Hill Haul" in run("reconcile", project.path, tmp_path / "list.csv", "--hauler", "X", code=1).output
+
+
+def test_a_row_that_cannot_be_read_is_never_dropped_silently(run, project, reconcile, tmp_path):
+    load(project, ticket="1")
+    text = "Ticket,Date,Net lb\n1,2025-06-10,50000\n2,2025-06-10,heavy\n"
+    assert "row 3" in reconcile(text, "--leave-out", "3")["notes"][0]
+    refusal = run("reconcile", project.path, tmp_path / "list.csv", code=1).output
+    assert "Row 3" in refusal and "--leave-out 3" in refusal
+
+
+def test_the_result_goes_with_its_month_into_the_pack(run, mixed, tmp_path):
+    (table := tmp_path / "plant.csv").write_text("Ticket,Date,Net lb,Paid\n1,2025-12-10,50000,$900\n", "utf-8")
+    key = tmp_path / "key.p12"
+    run("signer", "new", "--name", "Dana", "--out", key)
+    run("forms", mixed.path, "--period", "2025-12", "--out", tmp_path / "forms", "--sign", key, "--accept", "Test")
+
+    def packed(period):
+        remarks = run("pack", mixed.path, "--period", period, "--out", out := tmp_path / f"{period}.zip").output
+        assert "has changed" not in remarks
+        with zipfile.ZipFile(out) as pack:
+            return sorted(name.partition("-")[2] for name in pack.namelist() if name.startswith("attachments/"))
+
+    assert "Attached to December 2025" in run("reconcile", mixed.path, table, "--attach", "--out", tmp_path).output
+    assert (tmp_path / "Reconciliation of plant.pdf").read_bytes().startswith(b"%PDF")
+    assert (packed("2025-12"), packed("2025-11")) == (["Reconciliation of plant.pdf"], [])
+    run("reconcile", mixed.path, table, "--attach-list")
+    assert "plant.csv" in packed("2025-12")
+    run("verify", tmp_path / "2025-12.zip")
+
+
+def entry(ticket, day, truck, tons, vans):
+    values = {"date": f"2025-06-1{day}", "ticket": ticket, "truck": truck, "green_tons": tons, "loads": vans}
+    return Entry(Load.read({name: text for name, text in values.items() if text}), None)
+
+
+LISTS = st.lists(
+    st.builds(entry, *map(st.sampled_from, (["", *"123"], "015", ["", *"ab"], ["20", "21.5"], ["", "", "2"]))),
+    max_size=8,
+)
+
+
+@given(LISTS, LISTS)
+def test_every_entry_is_in_one_pair_and_no_ton_is_lost(theirs, ours):
+    made = pairs(theirs, ours)
+    assert sorted(id(one) for pair in made for one in (*pair.there, *pair.here)) == sorted(map(id, theirs + ours))
+    assert all(pair.differences or pair.green_at_stake == Decimal(0) for pair in made)
+    copies = [Entry(one.load, None) for one in reversed(theirs)]
+    assert [pair for pair in pairs(theirs, copies) if pair.differences] == []
