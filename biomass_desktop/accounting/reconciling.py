@@ -236,7 +236,7 @@ def _differences(there: Side, here: Side, rounding: Rounding) -> Iterator[str]:
         yield ONLY_THERE if there else ONLY_HERE
         return
     count = max(len(there), len(here))
-    if abs(there.tons - here.tons) > rounding.tons * count:
+    if abs(there.tons - here.tons) > rounding.tons * count or there.loads != here.loads:
         yield WEIGHT
     if (theirs := there.moisture) is not None and here.tons:
         slack = rounding.moisture_pct

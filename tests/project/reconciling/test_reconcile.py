@@ -94,6 +94,17 @@ def test_tickets_are_compared_with_a_daily_total(project, reconcile):
     result = reconcile("Ticket,Date,Tons\n1,2025-06-10,22.10\n2,2025-06-10,22.90\n3,2025-06-11,21\n4,2025-06-11,23\n")
     assert found(result) == [("", "weight", -22)]
     assert result["differences"][0]["detail"] == "2 loads on the list, 3 here"
+    assert found(reconcile("Date,Loads,Tons\n2025-06-10,3,45\n")) == [("", "weight", 0)]
+
+
+def test_an_untidy_list_in_the_plants_own_words(project, reconcile):
+    load(project, ticket="000981", truck="Van 1", net_lb="22000 kg", moisture_pct=40)
+    load(project, ticket="000982", net_lb="20500 kg", date="2025-06-13")
+    result = reconcile(
+        "Fuel receipts, June\n\nTkt;Delivered;Vendor;Rig;Net (kg);MC %\n981.0;06/10/2025;ACME;T-77;22000;40\n"
+        "982;06/13/2025;ACME;T-78;20500;50\nTotal;;;;42500;\n"
+    )
+    assert [one["detail"] for one in result["differences"]] == ["moisture 50.0% on the list, estimated at 40.0% here"]
 
 
 def test_deductions_and_rejections_are_named(project, reconcile):

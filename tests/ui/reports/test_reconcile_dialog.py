@@ -1,5 +1,6 @@
 from PySide6.QtWidgets import QMessageBox
 
+from biomass_desktop.ui.records.dialogs import RecordDialog
 from biomass_desktop.ui.reports.past_reconciliations import PastReconciliationsDialog, past_reconciliations
 from biomass_desktop.ui.reports.reconcile import ReconcileDialog, reconcile
 from biomass_desktop.ui.widgets.table import Table
@@ -23,6 +24,12 @@ def test_a_list_is_compared_narrowed_and_attached(qtbot, open_window, project, c
     ]
     dialog.party.activated.emit(dialog.party.findText("Source: Ridge"))
     qtbot.waitUntil(lambda: len(table_text(dialog.table)) == 1, timeout=20_000)
+
+    dialog.table.selectRow(0)
+    dialog.table.doubleClicked.emit(dialog.table.currentIndex())
+    opened = shown_dialog(qtbot, RecordDialog)
+    assert opened.form.typed()["ticket"] == "1"
+    opened.reject()
 
     before = project.last_commit()
     press(dialog, "Attach to the month…")
