@@ -122,8 +122,7 @@ def _lacking_figures(columns: Columns, choices: Choices) -> Iterator[Question]:
         (other for one, other in (("gross_lb", "tare_lb"), ("tare_lb", "gross_lb")) if columns.holding(one)), ""
     )
     amounts = [column for column in _unread(columns) if is_amount(column) and not _NOT_MOISTURE.search(column.said)]
-    if wanted := [column for column in amounts if column.heading.label in choices.fill.values()]:
-        amounts = wanted
+    amounts.sort(key=lambda column: column.heading.label not in choices.fill.values())  # the source's own comes first
     for column in amounts:
         middle = sorted(found := figures_of(column))[len(found) // 2]
         usual = [name for name, (low, high) in _USUAL.items() if name in fields and low <= middle <= high]

@@ -119,14 +119,14 @@ class Headings:
         """What a row says of the rows below it, by field. It is empty for a row that is no heading."""
         if self._has_figures(row):
             # A heading may have its group's totals beside it. Unlike a record, it has no date.
-            name = self._columns.holding(self._name)
+            names = self._columns.holding(self._name)
             row = [
                 "" if figure_in(cell) is not None and place in self._figures else cell for place, cell in enumerate(row)
             ]
             own = [place for place, cell in enumerate(row) if cell.strip()]
             if len(own) != 1 or is_date(row[own[0]]):
                 return {}
-            if own != [self._date] and ((name and name.key) or not self._is_known(_bare(row[own[0]]))):
+            if own != [self._date] and ((names and names.key) or not self._is_known(_bare(row[own[0]]))):
                 return {}
         cells = [text for cell in row if (text := _bare(cell))]
         if not 0 < len(cells) <= 6 or (is_total_label(cells[0]) and not self._is_known(cells[0])):

@@ -17,7 +17,7 @@ from biomass_desktop.spreadsheets.targets import BASIS, ID, UNIT, VOID_MARK, Tar
 
 _STATUS = re.compile(
     r"(is |ticket |load |record |transaction |trans )?"
-    r"(void|voided|cancell?ed|deleted|status|disposition|valid|accepted|eligible)"
+    r"(void|voided|cancell?ed|deleted|status|disposition|valid|accepted|eligible|active)"
     r"( flag| code| y n| yes no| reason| date| by)?"
 )
 _UNIT_HEADING = re.compile(r"(\w+ )?(units?|uom|u m|unit of measure)")
@@ -200,13 +200,15 @@ class Inference:
 
     def _date(self) -> None:
         dated = [column for column in self._unread() if holds_dates(column) and not _OTHER_DATE.search(column.said)]
+        if all(len({row[column.place][:10] for column in dated} - {""}) <= 1 for row in self._rows):
+            dated = dated[:1]  # a truck weighs in and out on one day
         if "date" not in self._kind.fields() or len(dated) != 1 or self._choices.fill.get("date"):
             return
         # "Day" may be the day of the week.
         if not any(column.chosen or any(map(str.isdigit, "".join(column.examples))) for column in self._having("date")):
             for column in self._having("date"):
                 self._set(column)
-            self._set(dated[0], "date", why="no other column has dates")
+            self._set(dated[0], "date", why="it has the rows' dates")
 
     def _names(self) -> None:
         for field, kind in self._kind.references().items():

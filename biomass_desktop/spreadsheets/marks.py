@@ -160,7 +160,7 @@ class Marks:
             stands, falls = said in _NO or _STANDS.fullmatch(said), said in _YES or is_date(cell)
             return None if stands else Mark(VOID, cell) if falls else self._asked(cell, self._fates)
         if _STANDS.fullmatch(said) or (
-            said in _YES and said not in "vx" and re.search("valid|accepted|eligible", column.said)
+            said in _YES and said not in "vx" and re.search("valid|accepted|eligible|active", column.said)
         ):
             return None
         if self._kind not in (Load, Sample, HeatingValue) and len(said) > 2 and not _DOUBTFUL.search(said):

@@ -475,8 +475,13 @@ def test_what_is_unusual_is_pointed_out(project):
     weights = ["78000,30000,", "78000,30000,", "82000,30100,", "76000,36000,20", "31000,30000,"]
     rows = [f"{D2},{ticket},Ridge,Van 1,{each}" for ticket, each in enumerate(weights, 1)]
     outcome = bring(project, lines("Date,Ticket,Source,Truck,Gross,Tare,MC", *rows))
-    assert (outcome.is_ready, [each.row for each in outcome.unusual]) == (True, [3, 4, 5, 5, 6])
+    assert (outcome.is_ready, [each.row for each in outcome.unusual]) == (True, [3, 4, 5, 5, 6, 6])
     assert "A gross over the road limit of 80,000 lb: row 4." in notes(outcome)
+
+
+def test_unusual_hours_and_fuel_are_pointed_out(project):
+    outcome = bring(project, log("Hours,Gallons", "6,180", "5,150", "6,20", "7,210", "22,660"), "hours")
+    assert (outcome.is_ready, [each.row for each in outcome.unusual]) == (True, [4, 6])
 
 
 def test_a_row_that_the_first_release_imported_without_its_deduction_is_not_added_again(project):
@@ -498,3 +503,8 @@ def test_a_stray_cell_costs_no_rows(project):
     file = TableFile("stray.xlsx", LOADS["a stray space"][0])
     assert sum(map(bool, file.sheet("Sheet1").rows())) == 4
     assert import_table(project, Load, file, Choices()).new.loads == 2
+
+
+def test_an_ods_file_has_its_long_durations_as_text(project):
+    table = xlsx({"A": [["Date", "Unit", "Start", "End"], [D1, "Grinder", "PT1206H30M00S", "PT1213H0-1M59.9999999S"]]})
+    assert bring(project, table, "hours").new.hours == 6.5

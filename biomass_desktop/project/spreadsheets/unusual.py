@@ -14,12 +14,10 @@ from decimal import Decimal
 
 from biomass_desktop.accounting.amounts import ZERO, shown
 from biomass_desktop.database.derived import current
-from biomass_desktop.database.derived.meter_tables import booking_of, entries_from, last_worked_day
-from biomass_desktop.project.landing.readings import SLACK, amount_field, figure
 from biomass_desktop.project.project import Project
 from biomass_desktop.project.scale_house.trips import recent_loads
+from biomass_desktop.project.spreadsheets.unusual_meters import meter_doubts
 from biomass_desktop.records import thresholds
-from biomass_desktop.records.base import Saved
 from biomass_desktop.records.deliveries import Load, Sample, scale_ticket
 from biomass_desktop.records.fleet import MeterEntry
 from biomass_desktop.records.parsing import minutes_apart, quoted
@@ -31,8 +29,9 @@ from biomass_desktop.spreadsheets.targets import ID
 
 _UNLIKELY_GROSS_LB = thresholds.LEGAL_GROSS_LB * 3 // 2
 _HEAVIEST_NET_LB = thresholds.HEAVIEST_NET_TONS * LB_PER_TON
-_LONGEST_FIRST_ENTRY = 31  # days that an entry may span when there is none before it
 _RECENT, _FEWEST_TARES = 10, 3  # of a truck's loads
+_LEAST_DEDUCTION_LB = 20
+_LIKE_THE_LAST_LB = 6000
 _ASH = re.compile(r"((fly|bottom|boiler|wood) ?)?ash", re.IGNORECASE)
 
 
@@ -93,6 +92,9 @@ class Unusual:
             self._doubt("More than one van carries", row, "net_lb", cause, stops=may_be_total)
         else:
             self._nets.append(net)
+        if load.deduction_lb and load.is_delivery and not _LEAST_DEDUCTION_LB <= load.deduction_lb <= net / 4:
+            cause = f"that is {shown(load.deduction_lb, 0)} lb, of a net of {shown(net, 0)} lb."
+            self._doubt("A very small or very large deduction", row, "deduction_lb", cause)
         if load.moisture_pct is not None:
             self._moisture(row, "moisture_pct", load.moisture_pct, load.source, load.date)
         if load.material and load.is_delivery and _ASH.fullmatch(load.material):
@@ -104,12 +106,9 @@ class Unusual:
             known = reversed(recent_loads(self._project, "truck", load.truck, load.date))
             own = (one for one in known if one.vans == 1 and one.tare_lb and one.trailer == load.trailer)
             recent = self._trucks[load.truck, load.trailer] = deque(own, _RECENT)
-        is_new = len(recent) >= _FEWEST_TARES and abs(tare - (recent[-1].tare_lb or tare)) > thresholds.TARE_OFF_LB
-        if is_new and not load.partly_unloaded:
-            usual = statistics.median_high(one.tare_lb or tare for one in recent)
-            if abs(tare - usual) > thresholds.TARE_OFF_LB:
-                cause = f"{self._project.setup.name(load.truck)} usually weighs {shown(usual, 0)} lb empty."
-                self._doubt("A tare that is unusual for its truck", row, "tare_lb", cause)
+        is_full = not (load.rejected or load.partly_unloaded)
+        if is_full and (doubt := self._odd_weight(load, tare, recent)):
+            self._doubt("A weight that is unusual for its truck", row, *doubt)
         for other in reversed(recent):
             if other.date != load.date:
                 break
@@ -120,8 +119,31 @@ class Unusual:
                 cause = f"{which} of this truck and day has this very gross and tare. Is this a new load?"
                 self._doubt("The same gross and tare as another load of that truck and day", row, "gross_lb", cause)
                 break
-        if not load.partly_unloaded:
+        if is_full:
             recent.append(load)
+
+    def _odd_weight(self, load: Load, tare: Decimal, recent: deque[Load]) -> tuple[str, str] | None:
+        """The field and the cause. A load like its truck's last one needs no median."""
+        if len(recent) < _FEWEST_TARES:
+            is_heavy = not recent and tare > thresholds.HEAVIEST_TARE_LB
+            return ("tare_lb", f"{shown(tare, 0)} lb is heavy for an empty van.") if is_heavy else None
+        last, name = recent[-1], self._project.setup.name
+        if abs(tare - (last.tare_lb or tare)) > thresholds.TARE_OFF_LB:
+            usual = statistics.median_low(one.tare_lb or tare for one in recent)
+            if abs(tare - usual) > thresholds.TARE_OFF_LB:
+                return "tare_lb", f"{name(load.truck)} usually weighs {shown(usual, 0)} lb empty."
+        gross = load.gross_lb or tare
+        if abs(gross - (last.gross_lb or gross)) > _LIKE_THE_LAST_LB:
+            nets = [one.net_tons * LB_PER_TON for one in recent if one.direction == load.direction]
+            if (
+                len(nets) >= _FEWEST_TARES
+                and abs((gross - tare) / (usual := statistics.median(nets)) - 1) > thresholds.NET_OFF_SHARE
+            ):
+                return (
+                    "gross_lb",
+                    f"{name(load.truck)} usually carries {shown(usual, 0)} lb, not {shown(gross - tare, 0)}.",
+                )
+        return None
 
     def _samples(self, samples: list[tuple[int, Sample]]) -> None:
         ids = {
@@ -152,54 +174,8 @@ class Unusual:
     def check_meters(self, row_of: Callable[[str], int]) -> None:
         """Once the entries are written, and each is booked beside the others."""
         for unit, first in self._first_days.items():
-            since = last_worked_day(self._project.db, unit, first)
-            last_row, since_fill = 0, None
-            for day, group in itertools.groupby(
-                entries_from(self._project.db, unit, str(first)), lambda one: one.record.date
-            ):
-                entries = [(row_of(one.id), one) for one in group]
-                self._days_work(entries, (day - since).days if since else _LONGEST_FIRST_ENTRY)
-                for row, one in entries:
-                    self._reading(row, last_row, one)
-                    last_row = row if one.record.given("start", "end") else last_row
-                    if row and since_fill and one.record.filled_gallons is not None:
-                        self._fill(row, one, since_fill)
-                    since_fill = booking_of(one).since_fill
-                if any(one.record.given("end", one.record.AMOUNT) for _, one in entries):
-                    since = day
-
-    def _days_work(self, entries: list[tuple[int, Saved[MeterEntry]]], days: int) -> None:
-        worked = [booking_of(one).worked or ZERO for _, one in entries]
-        ours = [(row, one.record, own) for (row, one), own in zip(entries, worked, strict=True) if row and own]
-        if not ours:
-            return
-        row, entry, own = ours[-1]
-        if (total := sum(worked, ZERO)) > entry.MOST_A_DAY:
-            stops = total > entry.MOST_A_DAY * days
-            if stops or entry.start is not None or entry.end is None:
-                cause = f"that makes {figure(total)} {entry.AMOUNT}, more than a day's work."
-                self._doubt("More than a day's work", row, amount_field(entry), cause, stops=stops)
-        elif entry.end is None and worked.count(own) > 1:
-            cause = f"this day already has an entry of {figure(own)} {entry.AMOUNT}."
-            self._doubt("The same work twice in a day", row, entry.AMOUNT, cause)
-
-    def _reading(self, row: int, row_before: int, saved: Saved[MeterEntry]) -> None:
-        entry, before = saved.record, booking_of(saved).previous_end
-        if (row or row_before) and before is not None and entry.start is not None and entry.start < before - SLACK:
-            cause = f"{entry.date} starts at {figure(entry.start)}, but the entry before it ended at {figure(before)}."
-            self._doubt("Readings that overlap", row or row_before, "start" if row else "end", cause, stops=True)
-
-    def _fill(self, row: int, saved: Saved[MeterEntry], since_fill: Decimal) -> None:
-        entry, unit = saved.record, self._project.setup.unit(saved.record.unit)
-        if unit is None or not unit.rate or entry.filled_gallons is None:
-            return
-        worked = booking_of(saved).worked or ZERO
-        expected = since_fill + (
-            entry.gallons or (worked * unit.rate if entry.AMOUNT == "hours" else worked / unit.rate)
-        )
-        if thresholds.is_fuel_off(entry.filled_gallons, expected):
-            cause = f"the {entry.AMOUNT} since the last fill should have used about {shown(expected, 0)} gallons."
-            self._doubt("A fill that is far from what the fuel rate gives", row, "filled_gallons", cause)
+            for note, row, field, cause, stops in meter_doubts(self._project, unit, first, row_of):
+                self._doubt(note, row, field, cause, stops=stops)
 
 
 def _usual_moisture(project: Project) -> dict[str, dict[str, Decimal]]:

@@ -4,6 +4,7 @@ import contextlib
 import datetime as dt
 import io
 import itertools
+import re
 import zipfile
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -22,6 +23,9 @@ from biomass_desktop.spreadsheets.readers.cell_formats import (
     xlsx_formats,
 )
 from biomass_desktop.spreadsheets.readers.sheet import LARGEST_UNPACKED, MOST_COLUMNS, Sheet
+
+# calamine leaves a duration of a day or more as text. LibreOffice writes a minute of -1 as "0-1".
+_ODS_DURATION = re.compile(r"PT(\d{1,7})H(?:0(?=-))?(-?\d\d?)M(\d\d?(?:\.\d+)?)S")
 
 
 class Workbook:
@@ -87,7 +91,7 @@ def _rows(cells: CalamineSheet, formats: Formats) -> Iterator[list[str]]:
         if places:
             at = dict(zip(places, values, strict=False))
             values = [at.get(column, "") for column in range(places[-1] + 1)]
-        row = [value if type(value) is str else _text(value) for value in values]
+        row = [value if type(value) is str and value[:2] != "PT" else _text(value) for value in values]
         for column, mark in marks.items():
             if column < len(row):
                 row[column] = marked(values[column], row[column], mark)
@@ -101,6 +105,8 @@ def _text(value: object) -> str:
         return "yes" if value else "no"
     if isinstance(value, float):
         return figure_text(value)
+    if isinstance(value, str) and (duration := _ODS_DURATION.fullmatch(value)):
+        value = dt.timedelta(hours=int(duration[1]), minutes=int(duration[2]), seconds=float(duration[3]))
     if isinstance(value, dt.timedelta):
         minutes, seconds = divmod(round(value.total_seconds()), 60)
         return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
