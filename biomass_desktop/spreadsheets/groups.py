@@ -37,6 +37,7 @@ class Headings:
         self._figures = [column.place for column in columns.read if column.is_figure]
         date = columns.holding("date")
         self._date = date.place if date else None
+        self._title = layout.title_text  # which each page may repeat
         self._bare = False  # whether a row of mere text is a name, even one that the project lacks
         self.first: dict[str, str] = {}  # what the title gives
         self.from_totals: dict[int, dict[str, str]] = {}  # a group's first record -> what the total below it names
@@ -60,20 +61,20 @@ class Headings:
             if label := "" if is_dated else next((cell for cell in row if is_total_label(cell)), ""):
                 totals, first = totals | ({first: _TOTAL_WORDS.sub("", parse_text(label))} if first else {}), 0
             elif (is_dated and self._has_figures(row)) or (self._has_figures(row) and not self.read(row)):
-                if waiting and (unknown or not has_records):
+                if waiting and (unknown or not has_records or self._name in found):
                     unknown.append(waiting)
                 waiting, has_records, first = None, True, first or number
             elif number in choices.leave_out:
                 continue
             elif said := self.read(row):
                 found |= said.keys()
-            elif text := _lone_text(row):
+            elif text := self._lone_text(row):
                 waiting, has_records = (number, text), has_records and not layout.title_text
         if self._name in lacking and self._name not in found and any(map(self._is_known, totals.values())):
             # A total with no name leaves its rows without one, rather than with the name before.
             self.from_totals = {number: {self._name: name} for number, name in (totals | {first: ""}).items()}
             found.add(self._name)
-        if self._name in lacking and unknown and self._name not in found:
+        if self._name in lacking and unknown and not self._bare and not self.from_totals:
             if choices.headings == "names":
                 self._bare = True
                 found.add(self._name)
@@ -94,6 +95,8 @@ class Headings:
     def _read_title(self, row: Sequence[str], found: set[str], layout: Layout) -> dict[str, str]:
         """A title is the first group's heading. With no other, it must leave no doubt."""
         said = self.read(row, learn=False)
+        if self._bare and not said and [" ".join(filter(None, row))] == self._title[-1:]:
+            said = {self._name: _bare(self._title[-1])}
         if row == [layout.sheet.name]:
             is_sheet_of = self._name not in found and self._is_known(layout.sheet.name)
             return {self._name: layout.sheet.name} if is_sheet_of else {}
@@ -148,11 +151,18 @@ class Headings:
                 fits = is_date(text) if name == "date" else self._is_known(text := self._without_code(text))
                 if fits or (match and name != "date" and "project" not in words(label)):
                     said[name] = text
-        if not said and (text := _lone_text(row)):
+        if not said and (text := self._lone_text(row)):
             column = self._columns.holding(self._name)
             if self._bare or (column and column.place < len(row) and row[column.place].strip()):
                 return {self._name: self._without_code(_bare(text))}
         return said
+
+    def _lone_text(self, row: Sequence[str]) -> str:
+        """The text of a row that has nothing else, unless it belongs to the page."""
+        cells = [text for cell in row if (text := parse_text(cell))]
+        if len(cells) != 1 or len(cells[0]) > 80 or not re.search(r"[^\W\d]", cells[0]):
+            return ""
+        return "" if is_page_text(cells[0]) or is_total_label(cells[0]) or cells[0] in self._title else cells[0]
 
     def _without_code(self, text: str) -> str:
         """As in "1042 - Cedar Ridge"."""
@@ -162,12 +172,6 @@ class Headings:
 
 def _bare(cell: str) -> str:
     return _CONTINUED.sub("", parse_text(cell)).strip("*=-–—_#[] ")
-
-
-def _lone_text(row: Sequence[str]) -> str:
-    cells = [text for cell in row if (text := parse_text(cell))]
-    is_text = len(cells) == 1 and re.search(r"[^\W\d]", cells[0]) and len(cells[0]) <= 80
-    return cells[0] if is_text and not is_page_text(cells[0]) and not is_total_label(cells[0]) else ""
 
 
 class Carrier:

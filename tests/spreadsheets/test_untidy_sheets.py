@@ -425,6 +425,17 @@ def test_a_group_is_named_above_or_below_its_rows(project, rows):
     assert {each.source: each.wet_tons for each in loads} == {"source:ridge": 24, "source:flat": 22}
 
 
+def test_a_group_under_an_unknown_heading_never_joins_the_one_before(project):
+    table = lines("Date,Tons", "Supplier: Ridge", f"{D1},24", "Hill Logging", f"{D1},22")
+    assert [each.topic for each in bring(project, table).questions] == ["headings"]
+    assert [each.name for each in bring(project, table, headings="names").unknown] == ["Hill Logging"]
+
+
+def test_a_title_on_every_page_is_no_heading(project):
+    page = ["Scale report", "Date,Tons", f"{D1},24"]
+    assert len(taken(project, lines(*page, *page), fill={"source": "Flat"})) == 2
+
+
 def test_one_blank_may_be_a_slip(project):
     table = lines(NET, f"{D1},1,Ridge,48000", f"{D1},2,,44000")
     outcome = bring(project, table)

@@ -62,6 +62,9 @@ def test_the_foresthill_sheet_in_one_go(qtbot, open_window, choose_file, tmp_pat
         dialog = user.menu("Import a table", ImportDialog)
         user.choose("Which source", "SSO")
         assert all(each in visible_text(dialog) for each in ("297 loads", "4,191.7 dry tons", "6,622.5 gallons"))
+        assert "about 354 gallons, not 0" in str(table_text(dialog.rows))  # as printed, for 15 April
+        dialog.accept_unusual.click()
+        user.wait()
         assert project.find(Load).count() == 0
         user.press("Import")
         assert float(project.report("2008")["GHG_NET"]) == pytest.approx(1656.71, abs=0.005)
