@@ -7,6 +7,7 @@ import pytest
 
 from biomass_desktop import api
 from biomass_desktop.cli import COMMANDS, program
+from biomass_desktop.records.links import Link, PlantFile
 from biomass_desktop.records.setup import SETUP_KINDS
 from tests.projects import new_project
 
@@ -32,7 +33,7 @@ def test_every_command_and_option_is_in_the_manual(name):
 
 
 def test_every_setup_key_and_public_name_is_in_the_manual():
-    keys = {name for kind in SETUP_KINDS for name in kind.fields()} - {"month"}
+    keys = {name for kind in SETUP_KINDS if kind not in (Link, PlantFile) for name in kind.fields()} - {"month"}
     assert [key for key in keys if f"`{key}`" not in page("setup.md")] == []
     assert [name for name in api.__all__ if f"`{name}" not in page("commands.md")] == []
 

@@ -26,6 +26,9 @@ class Missing:
 
 Amount = Decimal | Missing
 
+# Dry tons with nothing to estimate them from, in a plant's own file. No form needs them, so nothing is incomplete.
+NOT_SAMPLED = Missing(frozenset(["No load of the month has a moisture sample."]))
+
 
 def needed(value: Decimal | None, cause: str) -> Amount:
     return Missing(frozenset([cause])) if value is None else value
@@ -54,7 +57,7 @@ def shown(amount: Amount | None, places: int | None = 2) -> str:
     if amount is None:
         return "—"
     if isinstance(amount, Missing):
-        return "incomplete"
+        return "not sampled" if amount == NOT_SAMPLED else "incomplete"
     rounded = _DISPLAY.quantize(amount, Decimal(1).scaleb(-6 if places is None else -places))
     rounded = rounded.normalize() if places is None else rounded
     return f"{rounded or abs(rounded):,f}".replace("-", "−")

@@ -18,10 +18,15 @@ class LoadLine(NamedTuple):
     dry: Amount
     estimated: bool  # the dry tons are an estimate
     eligible: bool
+    linked: bool = False  # as on `SourceLine`
 
     @property
     def moisture(self) -> Amount | None:
         return (1 - self.dry / self.wet) * 100 if self.wet else None
+
+
+def why_uncounted(line: LoadLine | SourceLine) -> str:
+    return "" if line.eligible else "linked to another project" if line.linked else "not eligible"
 
 
 class MeterLine(NamedTuple):
@@ -48,8 +53,9 @@ def day_line(day: dt.date, sums: SourceSum, month: MonthAccount) -> DayLine | No
 def load_line(load: Saved[Load], month: MonthAccount) -> LoadLine:
     wet, measured = load.number("wet") or ZERO, load.number("dry")
     source = next((line for line in month.sources if line.source == load.record.source), None)
+    linked = bool(source and source.linked)
     if not load.record.is_delivery:
-        return LoadLine(load, ZERO, ZERO, False, bool(source and source.eligible))
+        return LoadLine(load, ZERO, ZERO, False, bool(source and source.eligible), linked)
     fraction = source.dry_fraction if source else needed(None, "The load is void.")
     dry = wet * fraction if measured is None else measured
-    return LoadLine(load, wet, dry, measured is None, source.eligible if source else True)
+    return LoadLine(load, wet, dry, measured is None, source.eligible if source else True, linked)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
-from biomass_desktop.accounting.amounts import ZERO, Amount, known, needed, total
+from biomass_desktop.accounting.amounts import NOT_SAMPLED, ZERO, Amount, known, needed, total
 from biomass_desktop.accounting.factors import Factor, Factors, factors_in
 from biomass_desktop.accounting.formulas import evaluate
 from biomass_desktop.accounting.quantities import MONTHLY
@@ -56,6 +56,7 @@ class SourceLine(NamedTuple):
     dry_fraction: Amount  # what a load with no measurement is estimated at
     estimate_basis: str
     shares: tuple[Amount, ...]  # percent burned, left to decay, landfilled
+    linked: bool = False  # it is passed on to another project, and so is not `eligible` in this one
 
     @property
     def estimated_dry(self) -> Amount:
@@ -163,7 +164,7 @@ def _heating_value(month: str, results: Sequence[HeatingValue], factors: Factors
 
 
 def _source_lines(month: str, sums: Sequence[SourceSum], setup: Setup, factors: Factors) -> Iterator[SourceLine]:
-    eligible = [each for each in sums if setup.is_eligible(each.source)]
+    eligible = [each for each in sums if setup.is_plant_only or setup.is_credited(each.source, month)]
     all_wet = sum((each.measured_wet for each in eligible), ZERO)
     all_dry = sum((each.measured_dry for each in eligible), ZERO)
     for each in sums:
@@ -175,11 +176,12 @@ def _source_lines(month: str, sums: Sequence[SourceSum], setup: Setup, factors: 
             fraction, basis = all_dry / all_wet, "all measured eligible loads of the month"
         else:
             fraction, basis = 1 - factors["M_EXPECTED"] / 100, "the project's expected moisture"
+            fraction = NOT_SAMPLED if setup.is_plant_only and known(fraction) is None else fraction
         shares = setup.shares_in(each.source, month) or (needed(None, f"{name} has no disposal shares."),) * 3
         yield SourceLine(
             source=each.source,
             name=name,
-            eligible=setup.is_eligible(each.source),
+            eligible=setup.is_credited(each.source, month),
             loads=each.loads,
             wet=each.wet,
             measured_dry=each.measured_dry,
@@ -187,6 +189,7 @@ def _source_lines(month: str, sums: Sequence[SourceSum], setup: Setup, factors: 
             dry_fraction=fraction,
             estimate_basis=basis,
             shares=shares,
+            linked=bool(setup.links_of(each.source, month)),
         )
 
 
@@ -216,7 +219,7 @@ def _hauls(month: str, sums: MonthSums, setup: Setup, factors: Factors) -> Itera
     miles: dict[str, Amount] = {}
     round_trips: dict[str, Amount] = {}
     for each in sums.sources:
-        if setup.is_eligible(each.source):
+        if setup.is_credited(each.source, month) and not setup.is_plant_only:
             cause = f"{setup.name(each.source)} has no round trip."
             round_trips[each.source] = needed(setup.rate_in(each.source, month), cause)
     for truck, source_id, loads in sums.trips:

@@ -33,6 +33,7 @@ COMMANDS = {
     "invite": "sync:invite",
     "join": "sync:join",
     "sync": "sync:sync",
+    "link": "links:link",
     "backup": "backup:backup",
     "restore": "backup:restore",
     "backups": "backup:list_backups",

@@ -29,17 +29,19 @@ def check(file: Path, period: Period, as_json: bool) -> None:
     """List a period's findings. Exits with 1 if any blocks signing."""
     with Project.open(file, read_only=True) as project:
         found, standing = findings_in(project, period), signed_reports.report_status(project, period)
+        has_no_forms = project.setup.is_plant_only
     blockers = [each for each in found if each.rule.blocks]
     if as_json:
         answer = {"period": str(period), "blocked": bool(blockers), "findings": list(map(_as_json, found))}
         click.echo(json.dumps({**answer, "report": _standing_as_json(standing)}, indent=2))
     else:
-        click.echo(f"{period.name}. {standing.sentence}")
+        click.echo(f"{period.name}." if has_no_forms else f"{period.name}. {standing.sentence}")
         for cause in standing.causes:
             click.echo(f"  {cause.text}")
         click.echo("\n" + ("\n".join(line for each in found for line in each.lines()) or "No findings."))
     if blockers:
-        raise Refused(f"{period.name} cannot be signed. {' '.join(each.line for each in blockers)}")
+        verdict = "has records to settle" if has_no_forms else "cannot be signed"
+        raise Refused(f"{period.name} {verdict}. {' '.join(each.line for each in blockers)}")
 
 
 def _as_json(finding: Finding) -> dict[str, object]:

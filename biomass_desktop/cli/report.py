@@ -11,6 +11,7 @@ from biomass_desktop.accounting.report import Report
 from biomass_desktop.cli import options
 from biomass_desktop.errors import Refused
 from biomass_desktop.project import Project
+from biomass_desktop.project.scale_house import plant_totals
 from biomass_desktop.project.sync import people
 from biomass_desktop.records.period import Period
 
@@ -34,6 +35,9 @@ def report(file: Path, period: Period, as_json: bool, view: str, settings: tuple
     if settings:
         raise Refused("The protocol's view takes no --set. To try other values, add --view what-if.")
     with Project.open(file, read_only=True) as project:
+        if project.setup.is_plant_only:
+            click.echo(_of_plant(project, period, as_json=as_json))
+            return
         title, results = project.setup.definition.title, project.report(period)
         unread = [people.UPDATE] if people.needs_update(project, period) else []
     missing = [*results.missing, *unread]
@@ -42,6 +46,25 @@ def report(file: Path, period: Period, as_json: bool, view: str, settings: tuple
         if as_json
         else _as_text(title, results, missing)
     )
+
+
+def _of_plant(project: Project, period: Period, *, as_json: bool) -> str:
+    """For a file that is no carbon project. Its JSON keeps every key, with no protocol figure."""
+    title, whole = project.setup.definition.title, plant_totals.of_period(project, period)
+    sources, missing = plant_totals.by_source(project, period), [people.UPDATE] * people.needs_update(project, period)
+    if as_json:
+        answer = _as_json(title, project.report(period), missing) | {"values": dict.fromkeys(QUANTITIES), "factors": {}}
+        rows = [
+            {"source": one.name, "loads": one.loads, "green_tons": one.wet, "dry_tons": known(one.dry)}
+            for one in sources
+        ]
+        return json.dumps(answer | {"carbon_project": False, "sources": rows}, indent=1, default=float)
+    lines = [title, period.name, "", f"{'Source':<36}{'Loads':>8}{'Green tons':>14}{'Bone dry tons':>16}  Passed on to"]
+    for one in (*sources, plant_totals.SourceTotals("Total", whole.loads, whole.wet, whole.dry, whole.estimated, "")):
+        dry = "about " * (one.estimated and known(one.dry) is not None) + shown(one.dry)
+        lines.append(f"{one.name:<36}{one.loads:>8,}{shown(one.wet):>14}{dry:>16}  {one.linked_to}".rstrip())
+    others = [f"Not in these figures: {' and '.join(whole.others)}."] * bool(whole.others)
+    return "\n\n".join(["\n".join(lines), *others, *missing])
 
 
 def _as_json(title: str, results: Report, missing: list[str]) -> dict[str, object]:

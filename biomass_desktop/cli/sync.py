@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from biomass_desktop.cli import options
+from biomass_desktop.cli import links, options
 from biomass_desktop.errors import Refused
 from biomass_desktop.project import Project
 from biomass_desktop.project.sync import joining, own_key, people, syncing
@@ -124,6 +124,9 @@ def sync(
         for one in outcomes:
             if one.check and (check or one.check.error):
                 click.echo("\n  ".join([f"{one.place.address}:", *one.check.lines()]), err=not check)
+        # Even with every store out of reach, the linked projects get what is new.
+        if links.pass_after_sync(project) and not all(one.trouble for one in outcomes):
+            syncing.sync(project, place, login, attachments=attachments)
         _tell(project, outcomes)
 
 

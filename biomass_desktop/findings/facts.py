@@ -1,9 +1,9 @@
 """What the rules look at. A month's rules see its neighbours too, and give the same cases in any period."""
 
 import datetime as dt
+import functools
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 from biomass_desktop.accounting.lines import MeterLine
@@ -82,6 +82,7 @@ class MonthRecords:
     heating_values: Sequence[Saved[HeatingValue]] = ()
     hours: Sequence[MeterLine] = ()
     mileage: Sequence[MeterLine] = ()
+    passed: Collection[str] = ()  # the loads that a plant's link brought
 
 
 @dataclass(frozen=True)
@@ -98,9 +99,12 @@ class MonthFacts:
         return self.account.month
 
     def counted(self, entries: MonthRecords) -> list[LoadFacts]:
-        return [load for load in entries.loads if load.live and load.delivered and self.setup.is_eligible(load.source)]
+        """A plant's own file has no forms, and every delivery counts in it."""
+        setup, delivered = self.setup, (load for load in entries.loads if load.live and load.delivered)
+        is_credited = functools.cache(setup.is_credited)
+        return [load for load in delivered if setup.is_plant_only or is_credited(load.source, load.date[:7])]
 
-    @cached_property
+    @functools.cached_property
     def loads(self) -> list[LoadFacts]:
         """The month's loads that count."""
         return self.counted(self.own)
@@ -111,6 +115,14 @@ class Answer(NamedTuple):
 
     saved: Saved[Eligibility] | None = None
     evidence: int = 0  # files attached
+
+
+class Unpassed(NamedTuple):
+    """A load that is still to be passed on to a linked project, or withdrawn from one."""
+
+    record: str
+    detail: str
+    counts_twice: bool  # there, and in this project's own forms
 
 
 @dataclass(frozen=True)
@@ -124,3 +136,4 @@ class PeriodFacts:
     members: Sequence[Member] = ()
     wrong_clocks: Sequence[WrongClock] = ()
     signed_months: Collection[str] = ()  # those that have a report of their own
+    unpassed: Sequence[Unpassed] = ()

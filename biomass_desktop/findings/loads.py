@@ -102,7 +102,9 @@ def ticket_gap(facts: MonthFacts) -> Iterator[Case]:
     for loads in series.values():
         for low, high in itertools.pairwise(sorted(loads)):
             before, after, missing = loads[low], loads[high], high - low - 1
-            if 0 < missing <= _NEW_BOOK and before.date[:7] <= after.date[:7] == facts.month:
+            # The tickets between those that a plant passes on are other suppliers'.
+            is_plants = any(load.id in each.passed for load in (before, after) for each in (facts.before, facts.own))
+            if not is_plants and 0 < missing <= _NEW_BOOK and before.date[:7] <= after.date[:7] == facts.month:
                 detail = f"{missing:,} missing between {before.ticket} and {after.ticket}"
                 yield Case(detail, (before.id, after.id), f"{low} {high}")
 

@@ -5,9 +5,9 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from decimal import Decimal
 
 from biomass_desktop.accounting.amounts import ZERO, shown, total
-from biomass_desktop.accounting.lines import LoadLine
+from biomass_desktop.accounting.lines import LoadLine, why_uncounted
 from biomass_desktop.printing.document import Running, facts, render, title
-from biomass_desktop.printing.forms.tables import NOT_ELIGIBLE, figure, layout, optional, remark, table, unsettled
+from biomass_desktop.printing.forms.tables import figure, layout, optional, remark, table, unsettled
 from biomass_desktop.printing.grid import Row, Shaded
 from biomass_desktop.printing.text import MUTED, Text, plain
 from biomass_desktop.records.base import LIVE, MOVED
@@ -52,7 +52,7 @@ def _ticket(line: LoadLine, corrected: bool, setup: Setup) -> Row:
     if state != LIVE:
         return [*who, *[""] * 6, _void(state)]
     weights = _weight(load.gross_lb, load.gross_from), _weight(load.tare_lb, load.tare_from)
-    marks = "corrected" * corrected, "" if line.eligible else NOT_ELIGIBLE, unsettled(line.saved)
+    marks = "corrected" * corrected, why_uncounted(line), unsettled(line.saved)
     if load.rejected:
         return [*who, "0", *weights, "", "", "", remark(f"REJECTED: {load.rejected}", *marks)]
     deducted = f"less {shown(load.deduction_lb, 0)} lb {load.deduction_reason}".strip() if load.deduction_lb else ""
@@ -119,4 +119,4 @@ def _grouped(live: Sequence[LoadLine], name_of: Callable[[Load], str]) -> Iterat
     for line in live:
         groups.setdefault(name_of(line.saved.record), []).append(line)
     for name in sorted(groups, key=str.casefold):
-        yield [name, *_sums(groups[name]), remark("" if any(line.eligible for line in groups[name]) else NOT_ELIGIBLE)]
+        yield [name, *_sums(groups[name]), remark(min(map(why_uncounted, groups[name])))]

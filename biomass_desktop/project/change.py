@@ -8,7 +8,7 @@ from biomass_desktop.database import journal
 from biomass_desktop.database.commits import Revision
 from biomass_desktop.database.connection import Database
 from biomass_desktop.database.derived import current
-from biomass_desktop.database.derived.merge import STATE, Merged, Side, merge
+from biomass_desktop.database.derived.merge import STATE, Merged, Side, ancestors_of, merge
 from biomass_desktop.database.writing import Writer
 from biomass_desktop.errors import FieldError, Refused
 from biomass_desktop.records.attachments import Attachment
@@ -188,7 +188,9 @@ class Change:
         moved_to = side.version.revision.moved_to
         self._write(Revision(record_id, chosen, before.heads, side.state, reason, moved_to))
         # A renumbering that lost has left a record under its number, which would count a second time.
-        for lost in sorted({one.version.revision.moved_to for one in before.sides} - {"", moved_to}):
+        moved_to = moved_to and self._renumbered_to(side.version)
+        moves = (one.version for one in before.sides if one.version.revision.moved_to)
+        for lost in sorted(set(map(self._renumbered_to, moves)) - {moved_to or record_id}):
             if self._state(lost) == LIVE:
                 self._fold(lost, moved_to or record_id, reason)
         if moved_to:
@@ -197,6 +199,16 @@ class Change:
             edits = {name: text for name, text in edits.items() if text != side.values.get(name, "")}
             with contextlib.suppress(Refused):
                 self.correct(moved_to, {name: edits[name] for name in edits if name not in ("ticket", "scale")}, reason)
+
+    def _renumbered_to(self, move: journal.Version) -> str:
+        """Where a renumbered record is now. If it has moved on, the number that it had may be another load's."""
+        self._writer.flush()
+        history = journal.history(self._db, move.revision.moved_to)
+        ancestors = ancestors_of(history)
+        later = [one for one in history if one.revision.moved_to and move.commit in ancestors.get(one.commit, ())]
+        if onward := min(later, key=lambda one: (len(ancestors[one.commit]), one.commit), default=None):
+            return self._renumbered_to(onward)
+        return move.revision.moved_to
 
     def _fold(self, lost: str, kept: str, reason: str) -> None:
         followers = self._followers(lost)

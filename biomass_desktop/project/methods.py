@@ -58,6 +58,7 @@ def saved_values(project: Project, kind: type[Assumptions]) -> Values:
 
 
 def read_inputs(project: Project, period: Period, *, daily: bool) -> Inputs:
+    project.setup.require_carbon_project()
     """`daily` reads every load of the period, which only cost and production need."""
     with project.snapshot():
         inputs = Inputs(

@@ -16,11 +16,14 @@ from biomass_desktop.records.base import Record, Saved
 from biomass_desktop.records.definition import Definition
 from biomass_desktop.records.fleet import Machine, Vehicle
 from biomass_desktop.records.later_rates import FuelEconomy, FuelRate, RoundTrip
+from biomass_desktop.records.links import PlantFile
 from biomass_desktop.records.parameters import Parameters
 from biomass_desktop.records.sources import SHARE_FIELDS, Shares, Source
 from biomass_desktop.records.types import Date, Flag, Number
 
 LARGEST_SETUP = 2_000_000  # bytes
+
+_IS_CARBON = "carbon_project"
 
 _SECTIONS: dict[str, type[Record]] = {
     "parameters": Parameters,
@@ -53,7 +56,11 @@ def read_setup(path: Path) -> dict[str, Any]:
 def apply_setup(project: Project, setup: Mapping[str, Any]) -> None:
     """Give an empty project what `read_setup` read."""
     with project.changing("Project set up") as change:
-        _add(change, Definition, {key: setup[key] for key in setup if key not in _SECTIONS}, "The setup")
+        _add(change, Definition, {key: setup[key] for key in setup if key not in (*_SECTIONS, _IS_CARBON)}, "The setup")
+        if not isinstance(is_carbon := setup.get(_IS_CARBON, True), bool):
+            raise Refused(f"The setup, key {_IS_CARBON}: write true or false, without quotes.")
+        if not is_carbon:
+            change.add(PlantFile, {})
         for section, kind in _SECTIONS.items():
             tables = _tables(setup, section)
             for number, table in enumerate(_whole_shares(setup) if kind is Shares else tables, 1):
@@ -107,6 +114,7 @@ def setup_text(project: Project) -> str:
 
     # Each table is written apart, as the library would fold short ones into a line that is harder to edit.
     parts = [tomli_w.dumps(table(saved), multiline_strings=True) for saved in project.find(Definition).all()]
+    parts += [f"{_IS_CARBON} = false\n"] * project.setup.is_plant_only
     for section, kind in _SECTIONS.items():
         parts += [f"[[{section}]]\n{tomli_w.dumps(table(saved))}" for saved in project.find(kind).all()]
     return "\n".join(parts)

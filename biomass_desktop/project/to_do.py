@@ -16,6 +16,7 @@ from biomass_desktop.project.backup import rotation
 from biomass_desktop.project.closing import signed_reports
 from biomass_desktop.project.closing.findings import answers
 from biomass_desktop.project.project import Project
+from biomass_desktop.project.scale_house import plant_totals
 from biomass_desktop.project.sync import joining, people, syncing
 from biomass_desktop.records.base import VERIFIER
 from biomass_desktop.records.closing import MET, NOT_MET
@@ -49,7 +50,7 @@ class Summary(NamedTuple):
     title: str
     span: Period
     green_tons: Amount | None
-    net: Amount | None
+    net: Amount | None  # None for a file that is no carbon project
     is_estimated: bool
     tasks: list[Task]
 
@@ -59,6 +60,8 @@ def summary(path: Path, progress: Progress = no_progress) -> Summary:
     with Project.open(path, read_only=True) as project:
         report, title = project.report(project.span()), project.setup.definition.title
         found = tasks(project, changed_since_signed(project, progress))
+        if project.setup.is_plant_only:
+            return Summary(title, report.period, plant_totals.of_period(project, report.period).wet, None, False, found)
         return Summary(
             title, report.period, report["BM_T_W"], report["GHG_NET"], trace(report, "GHG_NET").estimated, found
         )
@@ -76,6 +79,8 @@ def changed_since_signed(project: Project, progress: Progress = no_progress) -> 
 def tasks(project: Project, changed: Sequence[Period], today: dt.date | None = None) -> list[Task]:
     """The most pressing first. `changed` is what `changed_since_signed` gave."""
     today, report = today or dt.date.today(), project.report(project.span())
+    if project.setup.is_plant_only:
+        return [*_from_sync(project), *_silent(project, today), *_safety(project)]
     found = [
         *_from_sync(project),
         *_missing(project, report),
@@ -197,7 +202,7 @@ def _safety(project: Project) -> Iterator[Task]:
 
 def checklist(project: Project) -> list[Step]:
     """The way to a first signed report. There is none once that is signed."""
-    if signed_reports.signings(project):
+    if signed_reports.signings(project) or project.setup.is_plant_only:
         return []
     setup, report = project.setup, project.report(project.span())
     worked = [month for month in report.months if month.has_records]

@@ -9,6 +9,7 @@ from biomass_desktop.records import (  # noqa: F401 (importing a module declares
     fleet,
     fuel_origin,
     later_rates,
+    links,
     parameters,
     people,
     private,

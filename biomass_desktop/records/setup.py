@@ -5,15 +5,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
+from biomass_desktop.errors import Refused
 from biomass_desktop.records.base import Named, Record
 from biomass_desktop.records.definition import Definition
 from biomass_desktop.records.fleet import Machine, Unit, Vehicle
 from biomass_desktop.records.later_rates import LATER_RATES, LaterRate, rate_in
+from biomass_desktop.records.links import Link, PlantFile
 from biomass_desktop.records.parameters import Parameters
 from biomass_desktop.records.parsing import name_key
 from biomass_desktop.records.sources import Shares, Source, disposal_shares
 
-SETUP_KINDS: tuple[type[Record], ...] = (Definition, Parameters, Source, Shares, Machine, Vehicle)
+SETUP_KINDS: tuple[type[Record], ...] = (Definition, Parameters, Source, Shares, Machine, Vehicle, Link, PlantFile)
 SETUP_KINDS += tuple(LATER_RATES.values())
 
 
@@ -29,6 +31,8 @@ class Setup:
     vehicles: Mapping[str, Vehicle]
     void: frozenset[str] = frozenset()
     later_rates: tuple[LaterRate, ...] = ()  # each kind in order of month
+    links: tuple[Link, ...] = ()  # in order of month
+    is_plant_only: bool = False  # the file is no carbon project
 
     @functools.cached_property
     def named(self) -> Mapping[str, Named]:
@@ -67,7 +71,23 @@ class Setup:
         return found
 
     def is_eligible(self, source: str) -> bool:
-        return source not in self.sources or self.sources[source].eligible
+        """A plant's own file has no project for a source to be outside of."""
+        return self.is_plant_only or source not in self.sources or self.sources[source].eligible
+
+    def links_of(self, source: str, month: str) -> list[Link]:
+        """More than one are a conflict."""
+        return [link for link in self.links if link.source == source and link.covers(month)]
+
+    def is_credited(self, source: str, month: str) -> bool:
+        """Whether its loads of that month count in this project's own forms."""
+        return self.is_eligible(source) and not self.links_of(source, month)
+
+    def require_carbon_project(self) -> None:
+        if self.is_plant_only:
+            raise Refused(
+                f"{self.definition.title} is a plant's own file and no carbon project, so it has no forms and no CO2e."
+                " Use the file of the project that the source is linked to."
+            )
 
     def shares_in(self, source: str, month: str) -> tuple[Decimal, ...] | None:
         """The percentages burned, left to decay and landfilled in that month, if they are set."""

@@ -4,6 +4,7 @@ import importlib
 from typing import Any, NamedTuple
 
 from biomass_desktop.records.registry import KINDS
+from biomass_desktop.records.setup import Setup
 
 
 class PageEntry(NamedTuple):
@@ -12,6 +13,12 @@ class PageEntry(NamedTuple):
     maker: str = ""  # "module:callable" under this package, which takes the workspace; blank for a plain list
     manual: str = ""  # the page of the manual that F1 opens, if not the desk's
     lists: tuple[str, ...] = ()  # the kinds of record that it can point at
+    carbon: bool = False  # a plant's file that is no carbon project does not show it
+
+    def is_shown(self, setup: Setup) -> bool:
+        if self.name == "plant-totals":
+            return setup.is_plant_only or bool(setup.links)
+        return not (self.carbon and setup.is_plant_only)
 
     def make(self, workspace: object) -> Any:
         if self.maker:
@@ -45,8 +52,8 @@ DESKS = (
         "landing",
         "contractor.md",
         (
-            PageEntry("day", "Day sheet", "landing.day:DayPage"),
-            PageEntry("week", "Week", "landing.week:WeekPage"),
+            PageEntry("day", "Day sheet", "landing.day:DayPage", carbon=True),
+            PageEntry("week", "Week", "landing.week:WeekPage", carbon=True),
             PageEntry("hours", "Machine hours", lists=("hours",)),
             PageEntry("mileage", "Mileage", lists=("mileage",)),
         ),
@@ -57,12 +64,15 @@ DESKS = (
         "developer.md",
         (
             PageEntry("to-do", "To do", "reports.to_do:ToDoPage"),
-            PageEntry("totals", "Totals", "reports.totals:TotalsPage"),
-            PageEntry("figures", "Figures", "reports.figures:FiguresPage", "calculation.md"),
+            PageEntry("totals", "Totals", "reports.totals:TotalsPage", carbon=True),
+            PageEntry("plant-totals", "Plant totals", "reports.plant:PlantTotalsPage", "links.md"),
+            PageEntry("figures", "Figures", "reports.figures:FiguresPage", "calculation.md", carbon=True),
             PageEntry("summaries", "Summaries", "reports.summaries:SummariesPage", "summaries.md"),
-            PageEntry("close", "Close the month", "closing.close:ClosePage"),
-            PageEntry("verification", "Verification", "closing.verification:VerificationPage", "verifier.md"),
-            PageEntry("methods", "Other questions", "methods.page:MethodsPage", "methods/index.md"),
+            PageEntry("close", "Close the month", "closing.close:ClosePage", carbon=True),
+            PageEntry(
+                "verification", "Verification", "closing.verification:VerificationPage", "verifier.md", carbon=True
+            ),
+            PageEntry("methods", "Other questions", "methods.page:MethodsPage", "methods/index.md", carbon=True),
         ),
     ),
     Desk(
@@ -70,13 +80,14 @@ DESKS = (
         "setup",
         "setup.md",
         (
-            PageEntry("form-a", "Form A", "setup.form_a:FormAPage", lists=("definition",)),
-            PageEntry("eligibility", "Eligibility", "closing.eligibility:EligibilityPage", "developer.md"),
+            PageEntry("form-a", "Form A", "setup.form_a:FormAPage", lists=("definition",), carbon=True),
+            PageEntry("eligibility", "Eligibility", "closing.eligibility:EligibilityPage", "developer.md", carbon=True),
             PageEntry("sources", "Sources", "setup.lists:SourcesPage", lists=("source", "shares", "round_trip")),
             PageEntry(
                 "fleet", "Fleet", "setup.lists:FleetPage", lists=("machine", "vehicle", "fuel_rate", "fuel_economy")
             ),
-            PageEntry("factors", "Factors", "setup.factors:FactorsPage", lists=("parameters",)),
+            PageEntry("factors", "Factors", "setup.factors:FactorsPage", lists=("parameters",), carbon=True),
+            PageEntry("links", "Links", "links.page:LinksPage", "links.md", lists=("link",)),
             PageEntry("sync", "Sync", "sync.stores:StoresPage", "sync.md"),
             PageEntry("people", "People and devices", "sync.people:PeoplePage", "sync.md"),
             PageEntry("conflicts", "Conflicts", "sync.conflicts:ConflictsPage", "sync.md"),

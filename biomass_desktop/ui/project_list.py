@@ -41,7 +41,7 @@ class ProjectCard(QFrame):
         net = (
             f"{'≈ ' * found.is_estimated}{shown(found.net)} tons CO₂e" if known(found.net) is not None else "incomplete"
         )
-        figures = f"{shown(found.green_tons)} green tons · net {net} · {found.span.name}"
+        figures = f"{shown(found.green_tons)} green tons{f' · net {net}' * (found.net is not None)} · {found.span.name}"
         self._title.setText(found.title)
         self._figures.setText(figures if known(found.green_tons) else "No loads yet")
         named = found.tasks if len(found.tasks) <= _MOST_TASKS + 1 else found.tasks[:_MOST_TASKS]

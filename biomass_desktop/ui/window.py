@@ -23,6 +23,7 @@ from biomass_desktop.project import Project
 from biomass_desktop.records.base import DEVELOPER
 from biomass_desktop.records.period import Period, month_of
 from biomass_desktop.records.selection import Selection
+from biomass_desktop.records.setup import Setup
 from biomass_desktop.ui import desks, menus, theme
 from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.period_picker import PeriodPicker
@@ -31,7 +32,7 @@ from biomass_desktop.ui.widgets.layout import MARGIN, column, label, row, scroll
 from biomass_desktop.ui.workspace import Workspace
 
 # What runs beside the window. Each takes the window, and starts once the first page is ready for typing.
-SERVICES = ("sync.controller:start", "backup.service:start")
+SERVICES = ("sync.controller:start", "backup.service:start", "links.service:start")
 
 _OUTSIDE_CHANGE_MS = 1500
 _SERVICES_MS = 400
@@ -52,6 +53,7 @@ class MainWindow(QMainWindow):
         self._pages: dict[str, Page] = {}
         self._place = f"place-{project.id}"
         self._arrived_at = ""
+        self._shown_for: tuple[bool, bool] | None = None  # whether the file is a plant's own, and has links
         with contextlib.suppress(Refused):
             workspace.period = Period.parse(preference(f"{self._place}/period"))
 
@@ -174,11 +176,14 @@ class MainWindow(QMainWindow):
         self.show_page(desks.DESKS[number].pages[self._tabs[number].currentIndex()].name)
 
     def turn_page(self, direction: int) -> None:
-        pages = self.desk.pages
+        setup = self.workspace.project.setup
+        pages = [page for page in self.desk.pages if page == self.entry or page.is_shown(setup)]
         self.show_page(pages[(pages.index(self.entry) + direction) % len(pages)].name)
 
     def show_page(self, name: str, selection: Selection | None = None) -> Page:
         entry = desks.PAGES[name]
+        if entry.carbon and self.workspace.project.setup.is_plant_only:
+            entry, selection = desks.PAGES["plant-totals"], None
         number = next(number for number, desk in enumerate(desks.DESKS) if entry in desk.pages)
         self._tabs[number].blockSignals(True)
         self._tabs[number].setCurrentIndex(desks.DESKS[number].pages.index(entry))
@@ -205,8 +210,20 @@ class MainWindow(QMainWindow):
     def _project_changed(self) -> None:
         project = self.workspace.project
         self._seen = project.last_commit()
-        self._title.setText(project.setup.definition.title)
+        self._title.setText((setup := project.setup).definition.title)
+        if self._shown_for != (now := (setup.is_plant_only, bool(setup.links))):
+            self._shown_for = now
+            self._show_pages_of(setup)
         self.setWindowTitle(f"{project.path.name.replace('[*]', '[*][*]')} – Biomass Desktop")
+
+    def _show_pages_of(self, setup: Setup) -> None:
+        for desk, tabs in zip(desks.DESKS, self._tabs, strict=True):
+            tabs.blockSignals(True)
+            for place, entry in enumerate(desk.pages):
+                tabs.setTabVisible(place, entry.is_shown(setup))
+            tabs.blockSignals(False)
+        if self._arrived_at:
+            self._arrive()
 
     def _look_for_outside_change(self) -> None:
         """A command run beside the window may have imported or synced."""

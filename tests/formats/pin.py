@@ -28,6 +28,7 @@ from biomass_desktop.records.closing import Eligibility, Verification
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.fuel_origin import FuelOriginSettings
 from biomass_desktop.records.later_rates import LATER_RATES
+from biomass_desktop.records.links import Clearance, Link, PlantFile
 from biomass_desktop.records.payments import Price, TypedLine
 from biomass_desktop.records.reconciliation import Reconciliation
 from biomass_desktop.records.registry import KINDS
@@ -57,6 +58,10 @@ def add_one_of_each(project):
         for kind in LATER_RATES.values():
             owner = min(project.setup.names(kind.OF.KIND))
             change.add(kind, {kind.OF.KIND: owner, "month": "2026-02", kind.FIELD: 7})
+        linked = {"source": "Cedar Ridge", "month": "2027-01", "project": "0" * 32, "title": "Another project"}
+        link = change.add(Link, linked | {"their_source": "source:ridge", "their_name": "Ridge", "until": "2027-02"})
+        change.add(Clearance, {"project": "0" * 32, "record": link, "version": "0" * 16})
+        change.void(change.add(PlantFile, {}), "It is a carbon project")
         for kind in assumptions.SAVED:
             change.add(kind, {})
         load = change.add(Load, {"date": "2025-12-05", "ticket": "A-1", "source": "Cedar Ridge", "net_lb": "21000 kg"})

@@ -15,6 +15,7 @@ from biomass_desktop.project.spreadsheets import exporting
 from biomass_desktop.records.deliveries import HeatingValue, Sample
 from biomass_desktop.records.fleet import Hours, Machine, Mileage, Vehicle
 from biomass_desktop.records.later_rates import FuelEconomy, FuelRate, RoundTrip
+from biomass_desktop.records.links import Link
 from biomass_desktop.records.parameters import Parameters
 from biomass_desktop.records.period import Period
 from biomass_desktop.records.sources import Shares, Source
@@ -85,6 +86,12 @@ def every_rule(path, edits):
     project.add(FuelEconomy, {"vehicle": "Van 1", "month": "2025-07", "mpg": 6})
     project.add(FuelEconomy, {"vehicle": "Hired", "month": "2025-07", "mpg": 3})
     project.add(RoundTrip, {"source": "Flat", "month": "2025-07", "round_trip_miles": figure("47.5")})
+    project.add(Source, {"name": "Linked", "open_burn_pct": 100, "round_trip_miles": 30})
+    link = {"source": "Linked", "project": "0" * 32, "title": "Cedar", "their_source": "source:a", "their_name": "A"}
+    project.add(Link, link | {"month": "2025-07", "until": "2025-07"})
+    project.add(Link, link | {"month": "2025-09"})
+    for month in ("06", "07", "08", "09"):
+        load(project, date=f"2025-{month}-15", source="Linked", truck="Hired", moisture_pct=20)
     return project
 
 

@@ -9,6 +9,7 @@ from biomass_desktop.records.base import LIVE, R, Record, Saved
 from biomass_desktop.records.definition import Definition
 from biomass_desktop.records.fleet import Machine, Vehicle
 from biomass_desktop.records.later_rates import LATER_RATES
+from biomass_desktop.records.links import Link, PlantFile
 from biomass_desktop.records.parameters import Parameters
 from biomass_desktop.records.setup import Setup
 from biomass_desktop.records.sources import Shares, Source
@@ -99,4 +100,5 @@ def setup(db: Database) -> Setup:
     definition = next(iter(by_id(Definition).values()), Definition(title=db.path.stem))
     named = by_id(Source), by_id(Machine), by_id(Vehicle)
     later = tuple(one for kind in LATER_RATES.values() for one in by_month(kind))
-    return Setup(definition, by_month(Parameters), by_month(Shares), *named, frozenset(void), later)
+    linking = by_month(Link), bool(where(db, PlantFile, "state = 'live'"))
+    return Setup(definition, by_month(Parameters), by_month(Shares), *named, frozenset(void), later, *linking)

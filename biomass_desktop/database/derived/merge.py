@@ -45,7 +45,7 @@ def _is_whole(kind: type[Record], values: Values) -> bool:
 class _History:
     def __init__(self, kind: type[Record], versions: Sequence[Version]) -> None:
         self.kind = kind
-        self.ancestors = _ancestors(versions)
+        self.ancestors = ancestors_of(versions)
         counted = [each for each in versions if each.standing in COUNTED and each.commit in self.ancestors]
         # Later versions sort later, and the hash breaks a tie alike on every computer.
         self.counted = sorted(counted, key=lambda each: (len(self.ancestors[each.commit]), each.commit))
@@ -157,7 +157,7 @@ class _History:
         return tuple(sides)
 
 
-def _ancestors(versions: Sequence[Version]) -> dict[str, set[str]]:
+def ancestors_of(versions: Sequence[Version]) -> dict[str, set[str]]:
     """All that each version replaces, directly or not. One whose original has yet to arrive is left out."""
     ancestors: dict[str, set[str]] = {}
     waiting = list(versions)

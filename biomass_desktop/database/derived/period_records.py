@@ -48,6 +48,8 @@ def period_records(db: Database, report: Report) -> PeriodRecords:
     for owner, kind in LATER_RATES.items():
         query = f"SELECT id FROM {kind.KIND} WHERE {in_force} AND {owner} IN {EACH}"
         behind.update(db.column(query, period.last, each(behind)))
+    linked = f"SELECT id FROM link WHERE {in_force} AND (until IS NULL OR until >= ?)"
+    behind.update(db.column(linked, period.last, period.first))
     if since := report.months[0].hhv_month:
         behind.update(db.column(f"SELECT id FROM heating_value WHERE {_DATED}", since, f"{since}-31"))
     behind.update(_earlier_entries(db, period))

@@ -6,12 +6,11 @@ from decimal import Decimal
 from reportlab.platypus import Flowable
 
 from biomass_desktop.accounting.amounts import Amount, shown, total
-from biomass_desktop.accounting.lines import LoadLine
+from biomass_desktop.accounting.lines import LoadLine, why_uncounted
 from biomass_desktop.accounting.month import SourceLine
 from biomass_desktop.accounting.report import Report
 from biomass_desktop.printing.forms.inputs import Records
 from biomass_desktop.printing.forms.tables import (
-    NOT_ELIGIBLE,
     figure,
     months_text,
     optional,
@@ -43,14 +42,13 @@ def schedules(setup: Setup, report: Report, records: Records) -> list[Flowable]:
 
 def _sources(setup: Setup, report: Report) -> Iterator[Row]:
     """A line for each source, and another whenever its shares or its round trip changed."""
-    found: dict[str, dict[tuple[tuple[Amount, ...], Decimal | None], dict[str, SourceLine]]] = {}
+    found: dict[str, dict[tuple[tuple[Amount, ...], Decimal | None, str], dict[str, SourceLine]]] = {}
     for month in report.months:
         for line in month.sources:
-            terms = line.shares, setup.rate_in(line.source, month.month)
+            terms = line.shares, setup.rate_in(line.source, month.month), why_uncounted(line)
             found.setdefault(line.source, {}).setdefault(terms, {})[month.month] = line
     for source_id in sorted(found, key=lambda each: setup.name(each).casefold()):
-        eligible = setup.is_eligible(source_id)
-        for (shares, round_trip), by_month in found[source_id].items():
+        for (shares, round_trip, uncounted), by_month in found[source_id].items():
             lines = by_month.values()
             yield [
                 setup.name(source_id),
@@ -58,9 +56,9 @@ def _sources(setup: Setup, report: Report) -> Iterator[Row]:
                 f"{sum(line.loads for line in lines):,}",
                 figure(total(line.wet for line in lines)),
                 figure(total(line.dry for line in lines), estimated=any(line.unmeasured_wet for line in lines)),
-                *(figure(share, None) if eligible else "" for share in shares),
+                *("" if uncounted else figure(share, None) for share in shares),
                 optional(round_trip),
-                remark("" if eligible else NOT_ELIGIBLE),
+                remark(uncounted),
             ]
 
 
@@ -75,13 +73,13 @@ def _estimates(report: Report) -> Iterator[Row]:
                     figure((1 - line.dry_fraction) * 100, estimated=True),
                     figure(line.estimated_dry, estimated=True),
                     line.estimate_basis,
-                    remark("" if line.eligible else NOT_ELIGIBLE),
+                    remark(why_uncounted(line)),
                 ]
 
 
 def _load(setup: Setup, line: LoadLine) -> Row:
     load = line.saved.record
-    marks = "" if line.eligible else NOT_ELIGIBLE, unsettled(line.saved)
+    marks = why_uncounted(line), unsettled(line.saved)
     who = [str(load.date), _ticket(load), setup.name(load.truck), setup.name(load.source), load.landing]
     weights = [optional(load.gross_lb, 0), optional(load.tare_lb, 0)]
     if load.rejected:
@@ -106,7 +104,8 @@ def _load_totals(report: Report, records: Records) -> Iterator[Row]:
     )
     if report["ineligible_loads"]:
         loads, wet = result(report, "ineligible_loads"), result(report, "BM_INELIGIBLE_W")
-        yield Shaded(["Total", "", "", "Not eligible", "", loads, "", "", wet, "", "", ""])
+        linked = any(line.linked for month in report.months for line in month.sources)
+        yield Shaded(["Total", "", "", "Not eligible" + " or linked" * linked, "", loads, "", "", wet, "", "", ""])
 
 
 def _ticket(record: Load | Sample) -> str:
@@ -156,7 +155,7 @@ def _covered(setup: Setup, sample: Sample) -> str:
 def _use(sample: Sample, line: LoadLine | None) -> str:
     if line is None:
         return "composite" if sample.is_composite else "not used: no such load"
-    return "not used: not delivered" if not line.saved.record.is_delivery else "" if line.eligible else NOT_ELIGIBLE
+    return "not used: not delivered" if not line.saved.record.is_delivery else why_uncounted(line)
 
 
 def _which(setup: Setup, load: Load) -> str:

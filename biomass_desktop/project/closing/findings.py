@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from biomass_desktop.accounting.report import Report
-from biomass_desktop.database.derived import queries
+from biomass_desktop.database.derived import link_queries, queries
 from biomass_desktop.database.derived.merge import STATE
 from biomass_desktop.database.derived.period_records import period_records
 from biomass_desktop.errors import Refused
@@ -17,6 +17,7 @@ from biomass_desktop.progress import Progress, no_progress
 from biomass_desktop.project.change import Change
 from biomass_desktop.project.closing.signed_reports import bears_on_forms, latest_signings
 from biomass_desktop.project.lines import meter_lines
+from biomass_desktop.project.links import stamps, unpassed
 from biomass_desktop.project.project import Project
 from biomass_desktop.project.sync import people
 from biomass_desktop.records.attachments import Attachment
@@ -60,6 +61,7 @@ def _period_facts(project: Project, period: Period, today: dt.date) -> PeriodFac
         [] if project.recall("pack") else people.members(project),  # a pack does not say who synced when
         people.wrong_clocks(project),
         {part.first for part in latest_signings(project, period) if part.first == part.last},
+        list(unpassed.loads_in(project, period)),
     )
 
 
@@ -106,6 +108,7 @@ def _entries(project: Project, month: str) -> MonthRecords:
             project.find(HeatingValue, period).all(),
             meter_lines(project, Hours, period),
             meter_lines(project, Mileage, period),
+            link_queries.loads_in_batches(project.db, stamps.PREFIX, month),
         )
 
 

@@ -30,6 +30,7 @@ class Sheets(NamedTuple):
 
 
 def sheets(project: Project, period: Period | str) -> Sheets:
+    project.setup.require_carbon_project()
     with project.snapshot():
         report = project.report(period)
         return Sheets(project.setup, report, _records(project, report))
@@ -71,6 +72,7 @@ def form_a(
 ) -> Pdf:
     from biomass_desktop.printing.forms import form_a as page
 
+    project.setup.require_carbon_project()
     issue = _issue(project.setup, identity, closing, when)
     return _pdf("a", issue, page.form_a(issue))
 

@@ -68,6 +68,7 @@ def sign(
 ) -> Signed:
     """`accept_all` answers every open finding. `amend` says why an amendment is made, even of unchanged records."""
     people.require_developer(project, "sign a report")
+    project.setup.require_carbon_project()
     accept_all, amend = (Acceptance.clean({"reason": text}).get("reason", "") for text in (accept_all, amend))
     # What is saved while the PDFs are being made is not in them, and shows afterwards as a change.
     with project.snapshot():
@@ -177,6 +178,7 @@ def worked_months(project: Project, period: Period) -> list[Period]:
 
 
 def refuse_if_empty(project: Project, period: Period) -> None:
+    project.setup.require_carbon_project()
     if not worked_months(project, period) and not signed_reports.signings(project, period):
         raise Refused(f"{period.name} has no records and no signed report.")
 

@@ -49,7 +49,12 @@ class HandedBack(NamedTuple):
 def population(project: Project, period: Period) -> list[str]:
     """The ids of the period's eligible loads."""
     setup = project.setup
-    return [id_ for id_, source in queries.load_sources(project.db, period).items() if setup.is_eligible(source)]
+    return [
+        id_
+        for month in period.months
+        for id_, source in queries.load_sources(project.db, Period.month(month)).items()
+        if setup.is_credited(source, month)
+    ]
 
 
 def sample(project: Project, period: Period, size: int, seed: str) -> list[LoadLine]:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from biomass_desktop.accounting.amounts import ZERO, Amount, causes, needed, shown, total
+from biomass_desktop.accounting.amounts import NOT_SAMPLED, ZERO, Amount, causes, needed, shown, total
 from biomass_desktop.accounting.report import Report
 from biomass_desktop.database.derived import grouped
 from biomass_desktop.errors import Refused
@@ -117,13 +117,14 @@ def summarize(project: Project, period: Period, by: Sequence[str], *, eligible_o
     with project.snapshot():
         report, setup = project.report(period), project.setup
         parts = [*deliveries(project, report, apart, eligible_only), *_logged(project, report, apart)]
-        hauls = list(_hauls(project, report, apart))
+        hauls = [] if setup.is_plant_only else list(_hauls(project, report, apart))
         plant = plant_totals.of_period(project, period)
         unread = [people.UPDATE] if people.needs_update(project, period) else []
     namers = [namer(each, setup) for each in by]
     groups = _grouped([*parts, *hauls], lambda keys: [name(*keys) for name in namers], by)
     whole = _total(report, eligible_only)
-    missing = [*causes(total(getattr(whole, key) for key in Figures._fields[:7])), *unread]
+    lacking = causes(total(getattr(whole, key) for key in Figures._fields[:7]))
+    missing = [*(cause for cause in lacking if cause not in NOT_SAMPLED.causes), *unread]
     notes = list(_notes(report, plant, by, eligible_only))
     return Summary(setup.definition.title, period, tuple(by), eligible_only, groups, whole, notes, missing)
 
@@ -206,10 +207,12 @@ def _total(report: Report, eligible_only: bool) -> Figures:
 def _notes(report: Report, plant: plant_totals.PlantTotals, by: Sequence[str], eligible_only: bool) -> Iterator[str]:
     if plant.outside:
         outside = f"{counted(plant.outside, 'load')} of {shown(report['BM_INELIGIBLE_W'])} green tons"
+        linked = any(line.linked for month in report.months for line in month.sources)
+        outside += f" from sources that are {'linked to another project or ' * linked}not eligible"
         if eligible_only:
-            yield f"As in the report, this leaves out {outside} from sources that are not eligible."
+            yield f"As in the report, this leaves out {outside}."
         else:
-            yield f"This includes {outside} from sources that are not eligible, which the report leaves out."
+            yield f"This includes {outside}, which the report leaves out."
             if report["VM_EST"]:
                 yield "Haul is estimated for eligible loads only."
     if plant.others:

@@ -40,6 +40,27 @@ def of_period(project: Project, period: Period) -> PlantTotals:
     return _totals(project, lines, period.first_day, period.last_day)
 
 
+class SourceTotals(NamedTuple):
+    name: str
+    loads: int
+    wet: Decimal
+    dry: Amount
+    estimated: bool
+    linked_to: str  # the projects that it is passed on to
+
+
+def by_source(project: Project, period: Period) -> list[SourceTotals]:
+    lines: dict[str, list[SourceLine]] = {}
+    for line in (line for month in project.report(period).months for line in month.sources):
+        lines.setdefault(line.source, []).append(line)
+    found = []
+    for source, own in lines.items():
+        titles = dict.fromkeys(link.title for month in period.months for link in project.setup.links_of(source, month))
+        sums = sum(line.loads for line in own), sum((line.wet for line in own), ZERO), total(line.dry for line in own)
+        found.append(SourceTotals(own[0].name, *sums, any(line.unmeasured_wet for line in own), ", ".join(titles)))
+    return sorted(found, key=lambda one: one.name.casefold())
+
+
 def of_day(project: Project, day: dt.date) -> PlantTotals:
     month = {line.source: line for line in project.report(Period.month(month_of(day))).months[0].sources}
     lines = [

@@ -14,6 +14,7 @@ from biomass_desktop.records.fleet import Hours, MeterEntry
 from biomass_desktop.spreadsheets.export_contents import ExportContents
 from biomass_desktop.spreadsheets.readers.sheet import letter
 from biomass_desktop.spreadsheets.workbook.later_rates import rate_in_force
+from biomass_desktop.spreadsheets.workbook.links import credited
 from biomass_desktop.spreadsheets.workbook.list_sheet import FIRST_ROW, SheetColumn, field_columns, write_list
 from biomass_desktop.spreadsheets.workbook.setup_sheets import NO_TRUCK, Lists
 from biomass_desktop.spreadsheets.workbook.sheet_writer import MONTH, TEXT, SheetWriter, places
@@ -29,7 +30,7 @@ def _month(saved: _SavedOf) -> SheetColumn:
     return SheetColumn("month", "Month booked", value, "=YEAR({date})*100+MONTH({date})", MONTH, 9)
 
 
-def _id(saved: _SavedOf) -> SheetColumn:
+def id_column(saved: _SavedOf) -> SheetColumn:
     return SheetColumn("id", "Id", lambda row: saved(row).id, number=TEXT, width=38, is_text=True)
 
 
@@ -78,7 +79,7 @@ def write_deliveries(writer: SheetWriter, contents: ExportContents, lists: Lists
             lambda one: load_row(one) or ("composite" if one.record.is_composite else "no load"),
         ),
         SheetColumn("result", "Result, % of wet weight", lambda one: one.record.moisture, moisture, places(2)),
-        _id(_itself),
+        id_column(_itself),
     ]
     note = f"Samples are in the order of their loads, whose formulas point at these rows: do not sort. {_SHADED}"
     write_list(writer, Sample.SHEET, note, columns, samples)
@@ -134,7 +135,8 @@ def _write_loads(
     trip, trip_column = rate_in_force(
         contents.setup, lists, "Sources", "{source_no}", lambda line: _named_and_month(line.saved, "source")
     )
-    haul = f'IF(INDEX(Sources_eligible,{{source_no}})<>"yes",0,IF(ISNUMBER({trip}),{vans}*{trip},NA()))'
+    eligible = credited(contents.setup, lists, "{source_no}")
+    haul = f'IF({eligible}<>"yes",0,IF(ISNUMBER({trip}),{vans}*{trip},NA()))'
     truck = f'=IF({{truck}}="",{lists.numbers[NO_TRUCK]},{_number_in("Vehicles", "truck")})'
     columns = [
         *own,
@@ -161,7 +163,7 @@ def _write_loads(
         ),
         *trip_column,
         SheetColumn("haul", "Round trips, if no log (miles)", trips, f"=IF({{source_no}}=0,0,{haul})", places(1)),
-        _id(_of_line),
+        id_column(_of_line),
     ]
     write_list(writer, Load.SHEET, f"One row for each ticket or daily total. {_SHADED}", columns, contents.loads)
 
@@ -191,7 +193,7 @@ def write_heating_values(writer: SheetWriter, contents: ExportContents) -> None:
         *field_columns(HeatingValue, contents.heating_values, _itself, str),
         _month(_itself),
         SheetColumn("result", "Result, as HHV in Btu/dry lb", lambda one: one.record.hhv, hhv, places(0), 16),
-        _id(_itself),
+        id_column(_itself),
     ]
     note = f"A month with no result takes the mean of the latest earlier month that has any. {_SHADED}"
     write_list(writer, HeatingValue.SHEET, note, columns, contents.heating_values)
@@ -248,7 +250,7 @@ def write_log(writer: SheetWriter, kind: type[MeterEntry], contents: ExportConte
         SheetColumn(
             "unfilled", "Booked since the last fill", lambda row: row.line.booking.since_fill, unfilled, tenths
         ),
-        _id(saved),
+        id_column(saved),
     ]
     note = f"By {kind.UNIT} and date. A fill books its gallons less those booked since the last: do not sort. {_SHADED}"
     write_list(writer, kind.SHEET, note, columns, rows)
@@ -256,5 +258,5 @@ def write_log(writer: SheetWriter, kind: type[MeterEntry], contents: ExportConte
 
 def write_others(writer: SheetWriter, contents: ExportContents) -> None:
     for kind, records in contents.others.items():
-        columns = [*field_columns(kind, records, _itself, contents.setup.name), _id(_itself)]
+        columns = [*field_columns(kind, records, _itself, contents.setup.name), id_column(_itself)]
         write_list(writer, kind.SHEET, kind.ADVICE, columns, records)

@@ -9,6 +9,7 @@ from biomass_desktop.accounting.month import SOURCE_TERMS, SourceLine, UnitLine
 from biomass_desktop.records.fleet import FUELS
 from biomass_desktop.spreadsheets.export_contents import ExportContents
 from biomass_desktop.spreadsheets.workbook.later_rates import rate_in_force
+from biomass_desktop.spreadsheets.workbook.links import credited
 from biomass_desktop.spreadsheets.workbook.list_sheet import FIRST_ROW, SheetColumn, write_list
 from biomass_desktop.spreadsheets.workbook.setup_sheets import FATES, Lists, factor_cell, month_number, share_rows
 from biomass_desktop.spreadsheets.workbook.sheet_writer import MONTH, NOT_SET, SheetWriter, places
@@ -73,8 +74,8 @@ def write_by_source(writer: SheetWriter, contents: ExportContents, lists: Lists)
         SheetColumn(
             "eligible",
             "Eligible",
-            lambda row: "yes" if setup.is_eligible(row.id) else "no",
-            "=INDEX(Sources_eligible,{no})",
+            lambda row: "yes" if setup.is_credited(row.id, row.month) else "no",
+            f"={credited(setup, lists, '{no}')}",
         ),
         SheetColumn("vans", "Loads", of(SOURCE_TERMS["loads"]), summed("vans"), places(0), 8),
         SheetColumn("wet", "Green tons", of(SOURCE_TERMS["BM_T_W"]), summed("wet"), tons),

@@ -50,6 +50,7 @@ class ToDoPage(Page):
             estimated = key in ("BM_T_D", "GHG_NET") and trace(report, key).estimated
             note = report.period.name if key == "loads" else "Whole project"
             tile.show_amount(report[key], QUANTITIES[key].places, note, estimated)
+            tile.setVisible(not self.project.setup.is_plant_only)
         self._check_signed_periods()
         self._show_lists()
 

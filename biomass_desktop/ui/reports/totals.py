@@ -111,11 +111,12 @@ def _notes(report: Report) -> dict[str, tuple[str, bool]]:
         ), bool(estimated)
 
     ineligible = report["ineligible_loads"]
+    linked = any(line.linked for month in report.months for line in month.sources)
     fuel_estimated = any(line.estimated_gallons for line in report.machines)
     any_estimate = trace(report, "GHG_NET").estimated
     tonnes, moisture = known(report["GHG_NET_TONNES"]), known(report["M"])
     return {
-        "loads": (f"and {shown(ineligible, 0)} not eligible" if ineligible else "", False),
+        "loads": (f"and {shown(ineligible, 0)} not eligible{' or linked' * linked}" if ineligible else "", False),
         "BM_T_W": ("" if moisture is None else f"at {shown(moisture, 1)}% moisture", False),
         "BM_T_D": share("X_EST_TONS"),
         "V_FF": (f"in {shown(report['T_FF'], 1)} hours", fuel_estimated),

@@ -81,6 +81,7 @@ class BenchPage(Page):
         lead = "" if own else f"{month_name(period.last)} has no lab result of its own. "
         self.heating_value.setText(f"{lead}In use: {shown(account.hhv.value, 0)} Btu/dry lb. {account.hhv.source}.")
         set_tone(self.heating_value, "" if own else "warning")
+        self.heating_value.setVisible(not project.setup.is_plant_only)
 
     def focus_first(self) -> None:
         self.form.focus(self.form.first_field)

@@ -7,7 +7,7 @@ from decimal import Decimal
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy
 
-from biomass_desktop.accounting.amounts import Amount, Missing, causes, shown, total
+from biomass_desktop.accounting.amounts import NOT_SAMPLED, Amount, Missing, causes, shown, total
 from biomass_desktop.accounting.month import SOURCE_TERMS, MonthAccount
 from biomass_desktop.project import Project
 from biomass_desktop.project.lines import day_lines
@@ -41,13 +41,14 @@ class RunningTotals(QFrame):
         self.figures = {(name, key): label(" ", "heading" * (name in _ROWS)) for name in rows for _, key, _ in _COLUMNS}
         for line, name in enumerate(rows, 1):
             grid.addWidget(self.titles[name], line, 0)
-        for place, (heading, key, _) in enumerate(_COLUMNS, 1):
+        self._headings = {key: label(heading, "caption") for heading, key, _ in _COLUMNS}
+        for place, (_, key, _) in enumerate(_COLUMNS, 1):
             grid.setColumnStretch(place, 3 if key == "loads" else 5)
-            for line, each in enumerate((label(heading, "caption"), *(self.figures[name, key] for name in rows))):
+            for line, each in enumerate((self._headings[key], *(self.figures[name, key] for name in rows))):
                 each.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
                 each.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
                 grid.addWidget(each, line, place)
-        self._show_plant_rows(False)
+        self._show_rows(plant=False)
 
     def show_day(self, day: dt.date) -> None:
         """The day's totals and its month's."""
@@ -58,17 +59,20 @@ class RunningTotals(QFrame):
         self.titles["day"].setText("Today" if day == dt.date.today() else str(day))
         self.titles["month"].setText(f"{day:%b %Y}")
         month = plant_totals.of_period(self._project, Period.month(month_of(day)))
-        if month.is_more_than_project:
+        shows_plant = month.is_more_than_project or self._project.setup.is_plant_only
+        if shows_plant:
             self._show_plant("plant day", plant_totals.of_day(self._project, day))
             self._show_plant("plant month", month)
             self.titles["plant day"].setText(f"Plant, {self.titles['day'].text().lower()}")
             self.titles["plant month"].setText(f"Plant, {day:%b}")
-        self._show_plant_rows(month.is_more_than_project)
+        self._show_rows(plant=shows_plant)
 
-    def _show_plant_rows(self, wanted: bool) -> None:
-        for name in _PLANT_ROWS:
+    def _show_rows(self, *, plant: bool) -> None:
+        is_project = not self._project.setup.is_plant_only
+        self._headings["GHG_NET"].setVisible(is_project)
+        for name in _ROWS | _PLANT_ROWS:
             for each in (self.titles[name], *(self.figures[name, key] for _, key, _ in _COLUMNS)):
-                each.setVisible(wanted)
+                each.setVisible(is_project if name in _ROWS else plant)
 
     def _show_plant(self, name: str, plant: plant_totals.PlantTotals) -> None:
         """The plant has no CO₂e, so that place says what else crossed the scale."""
@@ -98,4 +102,4 @@ class RunningTotals(QFrame):
             figure.setText("≈ " * rough + text)
             figure.setAccessibleName(f"{(_ROWS | _PLANT_ROWS)[name]}, {heading}: {'about ' * rough}{text}")
             figure.setToolTip(tooltip(" ".join(causes(amount)) or "Estimated until each load has a sample" * rough))
-            set_tone(figure, "error" if isinstance(amount, Missing) else "")
+            set_tone(figure, "error" if isinstance(amount, Missing) and amount != NOT_SAMPLED else "")

@@ -144,7 +144,9 @@ class WeighFields(KeyForm):
 
     def _sources(self) -> Choices:
         setup = self.project.setup
-        return {name: "" if setup.is_eligible(id_) else "not eligible" for id_, name in setup.names("source").items()}
+        linked = {link.source for link in setup.links}
+        outside = {id_ for id_ in setup.sources if id_ not in linked and not setup.is_eligible(id_)}
+        return {name: "not eligible" * (id_ in outside) for id_, name in setup.names("source").items()}
 
     @property
     def day(self) -> dt.date:

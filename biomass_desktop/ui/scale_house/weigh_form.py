@@ -225,6 +225,8 @@ class WeighForm(WeighFields):
         """Whether the source is settled, and the clerk's answer if it is a new one."""
         if load.direction or load.source in self.project.setup.sources:
             return True, None
+        if self.project.setup.is_plant_only:  # there is no project to ask about
+            return True, False
         question = (
             f"{quoted(self.source.typed())} is new. Is it part of the carbon project?"
             " If you are not sure, say no and tell the developer, who can change it."

@@ -8,7 +8,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QAction, QColor, QFont, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import QApplication, QTableView
 
-from biomass_desktop.accounting.amounts import Amount, Missing, known, shown
+from biomass_desktop.accounting.amounts import NOT_SAMPLED, Amount, Missing, known, shown
 from biomass_desktop.spreadsheets.escaping import clipboard_text
 from biomass_desktop.ui.theme import colours
 from biomass_desktop.ui.widgets.layout import tooltip
@@ -39,7 +39,7 @@ class Heading(NamedTuple):
 def figure(amount: Amount | None, places: int | None = 2, *, estimated: bool = False, style: str = "") -> Cell:
     """A number's cell. An estimate is marked by a sign as well as by colour."""
     if isinstance(amount, Missing):
-        return Cell(shown(amount), None, "error", " ".join(sorted(amount.causes)))
+        return Cell(shown(amount), None, "muted" if amount == NOT_SAMPLED else "error", " ".join(sorted(amount.causes)))
     if estimated and amount is not None:
         return Cell(f"≈ {shown(amount, places)}", amount, "estimate", "Estimated, in whole or in part")
     return Cell("" if amount is None else shown(amount, places), known(amount), style)

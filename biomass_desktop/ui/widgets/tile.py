@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QFrame
 
-from biomass_desktop.accounting.amounts import Amount, Missing, shown
+from biomass_desktop.accounting.amounts import NOT_SAMPLED, Amount, Missing, shown
 from biomass_desktop.ui.widgets.layout import column, label, set_tone
 
 
@@ -25,7 +25,7 @@ class Tile(QFrame):
     def show_amount(self, amount: Amount | None, places: int | None, note: str = "", estimated: bool = False) -> None:
         missing = isinstance(amount, Missing)
         self.value.setText(("≈ " if estimated and not missing else "") + shown(amount, places))
-        set_tone(self.value, "error" if missing else "")
+        set_tone(self.value, "error" if missing and amount != NOT_SAMPLED else "")
         self.note.setText(note)
         self.setAccessibleDescription(f"{self.value.text()} {note}")
 

@@ -1,0 +1,1 @@
+"""Links from a plant's file to other projects."""
