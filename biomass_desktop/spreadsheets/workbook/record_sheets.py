@@ -81,7 +81,7 @@ def write_deliveries(writer: SheetWriter, contents: ExportContents, lists: Lists
         SheetColumn("result", "Result, % of wet weight", lambda one: one.record.moisture, moisture, places(2)),
         id_column(_itself),
     ]
-    note = f"Samples are in the order of their loads, whose formulas point at these rows: do not sort. {_SHADED}"
+    note = f"Do not sort this sheet, because the formulas on the Loads sheet point at its rows. {_SHADED}"
     write_list(writer, Sample.SHEET, note, columns, samples)
     sampled: dict[str, list[tuple[int, Saved[Sample]]]] = defaultdict(list)
     for row, sample in enumerate(samples, FIRST_ROW):
@@ -195,7 +195,7 @@ def write_heating_values(writer: SheetWriter, contents: ExportContents) -> None:
         SheetColumn("result", "Result, as HHV in Btu/dry lb", lambda one: one.record.hhv, hhv, places(0), 16),
         id_column(_itself),
     ]
-    note = f"A month with no result takes the mean of the latest earlier month that has any. {_SHADED}"
+    note = f"If a month has no lab result, it uses the average of the last month that had one. {_SHADED}"
     write_list(writer, HeatingValue.SHEET, note, columns, contents.heating_values)
 
 
@@ -248,11 +248,14 @@ def write_log(writer: SheetWriter, kind: type[MeterEntry], contents: ExportConte
         *rate_column,
         SheetColumn("burned", "Gallons booked", lambda row: needed(row.line.booking.burned, ""), burned, tenths),
         SheetColumn(
-            "unfilled", "Booked since the last fill", lambda row: row.line.booking.since_fill, unfilled, tenths
+            "unfilled", "Counted since the last fill", lambda row: row.line.booking.since_fill, unfilled, tenths
         ),
         id_column(saved),
     ]
-    note = f"By {kind.UNIT} and date. A fill books its gallons less those booked since the last: do not sort. {_SHADED}"
+    note = (
+        f"Do not sort this sheet, which is in order of {kind.UNIT} and date. When a tank is filled, the gallons that"
+        f" were already counted since the previous fill are subtracted, so that no fuel counts twice. {_SHADED}"
+    )
     write_list(writer, kind.SHEET, note, columns, rows)
 
 

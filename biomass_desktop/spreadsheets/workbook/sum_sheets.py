@@ -107,7 +107,10 @@ def write_by_source(writer: SheetWriter, contents: ExportContents, lists: Lists)
             formula = f'=IF(OR({{eligible}}<>"yes",{{wet}}=0,{{{fate}}}=0),0,{part})'
             term = of(SOURCE_TERMS[f"BM_{fate}_{basis}"], eligible=True)
             columns.append(SheetColumn(f"{fate}_{basis}", f"{title}, {word} tons", term, formula, tons))
-    note = "Loads with no measurement take their source's dry share, else the month's, else the expected moisture."
+    note = (
+        "A load with no measured moisture uses the average of its source for that month. If there is none, it uses the"
+        " average of the whole month, and failing that the project's expected moisture."
+    )
     write_list(writer, "By source", note, columns, rows)
 
 
@@ -166,5 +169,7 @@ def write_by_unit(writer: SheetWriter, contents: ExportContents, lists: Lists, *
         SheetColumn("factor", "lb CO2 / gallon", factor, factor_formula, places(2)),
         SheetColumn("tons", "Tons CO2e", of(lambda line: line.tons_co2), tons, places(3)),
     ]
-    note = "A truck with no mileage entry in a month is charged its loads' round trips." if vehicles else "Equation 7."
+    note = "The fuel and the emissions of each machine follow Equation 7 of the protocol."
+    if vehicles:
+        note = "If a truck has no mileage entry in a month, its miles are estimated from the round trips of its loads."
     write_list(writer, f"By {title.lower()}", note, columns, rows)
