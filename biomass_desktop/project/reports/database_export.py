@@ -26,7 +26,7 @@ def export_database(project: Project, period: Period, out: Path, progress: Progr
 
 
 def _tables(project: Project, period: Period, progress: Progress) -> dict[str, PlainRows]:
-    report = project.report(period)
+    report = Report(period, []) if project.setup.is_plant_only else project.report(period)
     tables = {name: record_table(project, kind, period, progress) for kind, name in TABLES.items()}
     # A sync can bring a record before the source, machine or vehicle that it names.
     absent = sorted(names_used(project.db, TABLES) - project.setup.named.keys())

@@ -5,11 +5,13 @@ report, and a missing input stays missing in every sum that it enters.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from biomass_desktop.accounting.amounts import NOT_SAMPLED, ZERO, Amount, causes, needed, shown, total
+from biomass_desktop.accounting.lines import why_uncounted
+from biomass_desktop.accounting.month import VEHICLE_TERMS
 from biomass_desktop.accounting.report import Report
 from biomass_desktop.database.derived import grouped
 from biomass_desktop.errors import Refused
@@ -113,9 +115,13 @@ _Part = tuple[grouped.Keys, Figures]
 def summarize(project: Project, period: Period, by: Sequence[str], *, eligible_only: bool = False) -> Summary:
     if not 1 <= len(set(by)) == len(by) <= 2 or not set(by) <= GROUPINGS.keys():
         raise Refused(f"A summary is grouped by one or two of these, each once: {', '.join(GROUPINGS)}.")
+    if eligible_only and project.setup.is_plant_only:
+        raise Refused("This is a plant's own file and no carbon project, so its summaries count all loads.")
     apart = {GROUPINGS[each].apart for each in by}
     with project.snapshot():
         report, setup = project.report(period), project.setup
+        if setup.is_plant_only:
+            report = _without_hauls(report)
         parts = [*deliveries(project, report, apart, eligible_only), *_logged(project, report, apart)]
         hauls = [] if setup.is_plant_only else list(_hauls(project, report, apart))
         plant = plant_totals.of_period(project, period)
@@ -125,8 +131,22 @@ def summarize(project: Project, period: Period, by: Sequence[str], *, eligible_o
     whole = _total(report, eligible_only)
     lacking = causes(total(getattr(whole, key) for key in Figures._fields[:7]))
     missing = [*(cause for cause in lacking if cause not in NOT_SAMPLED.causes), *unread]
-    notes = list(_notes(report, plant, by, eligible_only))
+    notes = list(_notes(report, plant, by, eligible_only, setup.is_plant_only))
     return Summary(setup.definition.title, period, tuple(by), eligible_only, groups, whole, notes, missing)
+
+
+def _without_hauls(report: Report) -> Report:
+    """The estimate of haul is the protocol's, and needs round trips that a plant's own file is never asked for."""
+    logged = ([line for line in month.vehicles if not line.estimated_haul] for month in report.months)
+    months = (
+        replace(
+            month,
+            vehicles=tuple(lines),
+            values={**month.values, **{key: total(map(term, lines)) for key, term in VEHICLE_TERMS.items()}},
+        )
+        for month, lines in zip(report.months, logged, strict=True)
+    )
+    return Report(report.period, list(months))
 
 
 def deliveries(project: Project, report: Report, apart: set[str], eligible_only: bool = False) -> Iterator[_Part]:
@@ -204,11 +224,13 @@ def _total(report: Report, eligible_only: bool) -> Figures:
     )
 
 
-def _notes(report: Report, plant: plant_totals.PlantTotals, by: Sequence[str], eligible_only: bool) -> Iterator[str]:
-    if plant.outside:
+def _notes(
+    report: Report, plant: plant_totals.PlantTotals, by: Sequence[str], eligible_only: bool, is_plant_only: bool
+) -> Iterator[str]:
+    if plant.outside and not is_plant_only:
+        whys = {why_uncounted(line) for month in report.months for line in month.sources if line.loads} - {""}
         outside = f"{counted(plant.outside, 'load')} of {shown(report['BM_INELIGIBLE_W'])} green tons"
-        linked = any(line.linked for month in report.months for line in month.sources)
-        outside += f" from sources that are {'linked to another project or ' * linked}not eligible"
+        outside += f" from sources that are {' or '.join(sorted(whys, reverse=True))}"
         if eligible_only:
             yield f"As in the report, this leaves out {outside}."
         else:

@@ -59,6 +59,8 @@ class SummariesPage(Page):
         self.first.setFocus()
 
     def refresh(self) -> None:
+        self.loads.offer([_ALL] if self.project.setup.is_plant_only else [_ALL, _ELIGIBLE])
+        self.loads.fill(self.loads.typed() or _ALL)
         period, eligible_only = self.workspace.period, self.loads.typed() == _ELIGIBLE
         by = [each for each in dict.fromkeys((self.first.typed(), self.second.typed())) if each in GROUPINGS]
         self._reading = reading = self._reading + 1
@@ -95,7 +97,7 @@ class SummariesPage(Page):
         headings += [Heading(MEASURES[key].title, numeric=True) for key in measures]
         rows: list[list[Cell | str]] = [[*summary.labels(one), *cells(one.figures)] for one in summary.groups]
         total = [Cell("Total", style="bold"), *(Cell("") for _ in summary.by[1:]), *cells(summary.total, "bold")]
-        self.table.show_rows([total, *rows] if rows else [], [*headings, Heading("")])
+        self.table.show_rows([total, *rows] if rows else [], [*headings, Heading("")], pinned=1)
         self.notice.say(
             f"Some figures are incomplete. {' '.join(summary.missing[:4])}" * bool(summary.missing), "error"
         )

@@ -162,6 +162,7 @@ class _Rows(CellModel):
     rows: Sequence[Sequence[Cell]] = ()
     places: Sequence[int] = ()  # the rows' order on screen
     sorting = (-1, Qt.SortOrder.AscendingOrder)
+    pinned = 0  # how many of the first rows stay at the top, however the table is sorted
 
     def cells(self, row: int) -> Sequence[Cell]:
         return self.rows[self.places[row]]
@@ -173,7 +174,8 @@ class _Rows(CellModel):
 
         self.beginResetModel()
         self.sorting, self.size = (column, order), len(self.rows)
-        self.places = sorted(range(self.size), key=key, reverse=column >= 0 and order == Qt.SortOrder.DescendingOrder)
+        backwards = column >= 0 and order == Qt.SortOrder.DescendingOrder
+        self.places = [*range(self.pinned), *sorted(range(self.pinned, self.size), key=key, reverse=backwards)]
         self.endResetModel()
 
 
@@ -184,7 +186,10 @@ class Table(CellView):
         self._rows = _Rows(headings)
         super().__init__(self._rows, name, empty)
 
-    def show_rows(self, rows: Sequence[Sequence[Cell | str]], headings: Sequence[Heading] | None = None) -> None:
+    def show_rows(
+        self, rows: Sequence[Sequence[Cell | str]], headings: Sequence[Heading] | None = None, *, pinned: int = 0
+    ) -> None:
+        self._rows.pinned = min(pinned, len(rows))
         self._rows.headings = list(self._rows.headings if headings is None else headings)
         self._rows.rows = [[Cell(cell) if isinstance(cell, str) else cell for cell in row] for row in rows]
         self._rows.sort(*self._rows.sorting)

@@ -14,10 +14,12 @@ from biomass_desktop.project import Project
 from biomass_desktop.project.reports.groupings import GROUPINGS
 from biomass_desktop.project.reports.summaries import MEASURES, Figures, summarize
 from biomass_desktop.records.fleet import Hours, Machine
+from biomass_desktop.records.links import Link, PlantFile
 from biomass_desktop.records.period import Period
 from biomass_desktop.records.sources import Source
 from tests.projects import CASES, case_project, load, new_project
 
+LINKED_TO = ("title", "project", "their_source", "their_name")
 JUNE = Period.parse("2025-06")
 KEYS = {key: each.reported_as for key, each in MEASURES.items()}
 KEYS |= {"estimated_dry_tons": "BM_EST_D", "estimated_miles": "VM_EST"}
@@ -99,6 +101,33 @@ def test_a_missing_input_is_never_a_zero(tmp_path):
         lacking = june.dry_tons, june.moisture_pct, july.machine_gallons, summary.total.dry_tons
         assert all(isinstance(each, Missing) for each in lacking)
         assert "Grinder has no gallons per hour." in summary.missing
+
+
+def test_a_plants_own_file_needs_no_round_trips_or_factors(run, tmp_path):
+    with Project.open(new_project(tmp_path / "plant.biomass", 'title = "Plant"')) as project:
+        project.add(PlantFile, {})
+        for name in ("Ridge", "Flat"):
+            project.add(Source, {"name": name})
+        project.add(Link, {"source": "Flat", "month": "2025-01", **dict.fromkeys(LINKED_TO, "Theirs")})
+        load(project, moisture_pct=40)
+        load(project, source="Flat")
+        summary = summarize(project, JUNE, ["source"])
+        assert rows(summary, "dry_tons") == {"Flat": 15, "Ridge": 15}
+        assert (summary.total.dry_tons, summary.total.miles, summary.missing, summary.notes) == (30, 0, [], [])
+        with pytest.raises(Refused, match="count all loads"):
+            summarize(project, JUNE, ["source"], eligible_only=True)
+    run("export", project.path, "--out", tmp_path / "plant.db")
+    for name in ("conversion", "fuel-origin"):
+        run("worksheet", project.path, name, "--period", "2025", "--out", tmp_path)
+
+
+def test_a_linked_source_is_not_called_ineligible(project):
+    project.add(Link, {"source": "Flat", "month": "2025-01", **dict.fromkeys(LINKED_TO, "Theirs")})
+    load(project)
+    load(project, source="Flat")
+    summary = summarize(project, JUNE, ["source"], eligible_only=True)
+    assert printed(Figures.added([one.figures for one in summary.groups])) == reported(project.report(JUNE))
+    assert summary.notes[0].endswith("1 load of 25.00 green tons from sources that are linked to another project.")
 
 
 def test_an_empty_period_and_bad_groupings(project):

@@ -1,5 +1,6 @@
 import itertools
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
 from biomass_desktop.accounting.amounts import shown
@@ -30,6 +31,7 @@ def test_the_table_agrees_with_the_report_and_copies_and_exports(open_window, mi
     assert "which the report leaves out" in visible_text(page)
     choose(page.loads, "Eligible loads")
     choose(page.second, "month")
+    page.table.sortByColumn(2, Qt.SortOrder.AscendingOrder)
     total = table_text(page.table)[0]
     assert (total["Source"], total["Dry tons"]) == ("Total", f"≈ {shown(mixed.report(QUARTER)['BM_T_D'])}")
     press(page, "Copy")
