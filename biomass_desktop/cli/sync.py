@@ -67,7 +67,8 @@ def invite(file: Path, name: str | None, role: str | None, recovery: bool, out: 
 @click.argument("invitation", type=options.PATH)
 @options.project_file
 @_store_options
-def join(invitation: Path, file: Path, store: str | None, user: str, endpoint: str, region: str) -> None:
+@click.option("--name", default="", help="Your name, for the history. A recovery file does not give one.")
+def join(invitation: Path, file: Path, store: str | None, user: str, endpoint: str, region: str, name: str) -> None:
     """Make this computer's copy of a project.
 
     If FILE is a copy of that project already, the invitation, recovery file or key file is applied to it.
@@ -77,12 +78,12 @@ def join(invitation: Path, file: Path, store: str | None, user: str, endpoint: s
     if is_new := not file.exists():
         if not place:
             raise click.UsageError("Give --store: the folder or address through which the project syncs.")
-        joining.join(given, file, place, login)
+        joining.join(given, file, place, login, name=name)
     with Project.open(file) as project:
         if not is_new:
             if place and given.project == project.id and given.secret:
                 syncing.sync(project, place, login)  # to learn who has used it before; trouble is told below
-            joining.use(project, given)
+            joining.use(project, given, name)
         click.echo(joining.welcome(project))
         if place:
             _tell(project, syncing.sync(project, place, login), quiet=is_new)

@@ -5,6 +5,8 @@ import shutil
 
 import pytest
 
+from biomass_desktop.project import Project
+from biomass_desktop.project.sync import people
 from tests.projects import CASES
 
 CASE = CASES / "mixed-quarter"
@@ -52,7 +54,9 @@ def test_the_recovery_file_gives_a_copy_on_a_new_computer_its_role(at):
     shutil.copy("office.biomass", "copy.biomass")
     assert "provisional" in at("new", "sync", "copy.biomass")
     assert "no role" in at("new", "invite", "copy.biomass", "--name", "X", "--role", "clerk", "--out", "x", code=1)
-    assert "as a developer" in at("new", "join", "recovery", "copy.biomass")
+    assert "as a developer" in at("new", "join", "recovery", "copy.biomass", "--name", "Dana Lee")
+    with Project.open("copy.biomass") as copy:
+        assert "Dana Lee" in [member.name for member in people.members(copy)]
 
 
 def test_slips_get_a_message_and_harm_nothing(at, tmp_path):

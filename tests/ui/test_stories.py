@@ -32,7 +32,7 @@ JUNE = Period.parse("2025-06")
 LOADS = """Date,Ticket,Source,Gross (lb),Tare (lb),Moisture %
 6/10/2025,501,Cedar Ridge,78000,30000,40
 6/16/2025,502,Cedar Ridge,80000,30000,44
-6/23/2025,503,Cedar Ridge,82000,30000,50
+6/23/2025,503,Cedar Ridge,76000,30000,50
 """
 
 
@@ -104,7 +104,7 @@ def test_from_first_launch_to_a_signed_form_c(qtbot, user, tmp_path):
 
     form_b, form_c = (pdf.content for pdf in user.sees(PreviewDialog).pdf_view.pdfs)
     assert user.steps == 29
-    dry = 24 * 0.6 + 25 * 0.56 + 26 * 0.5
+    dry = 24 * 0.6 + 25 * 0.56 + 23 * 0.5
     per_ton = (1.73 + 0.005 * 21) * 0.95 + 0.00015 * 310 - 1.8 + 8700 * 0.002 * 61.9 / 1000 * 0.4
     net = dry * per_ton - 3 * 90 / 4.5 * 22.23 / 2000
     assert dict(printed_figures("c", form_c))["GHG_NET"] == f"{net:.2f}"
