@@ -3,7 +3,6 @@
 import contextlib
 import datetime as dt
 from collections.abc import Iterable
-from decimal import Decimal
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QPushButton, QSizePolicy
@@ -14,6 +13,7 @@ from biomass_desktop.project.scale_house import ticket_numbers, trips, weighing,
 from biomass_desktop.records.base import Values
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.parsing import parse_date
+from biomass_desktop.ui.scale_house import remarks
 from biomass_desktop.ui.scale_house.cases import (
     CASES,
     DEDUCTION,
@@ -36,10 +36,6 @@ NO_TRAILER = "None"
 
 _HAULS = ("", "chip van", "other")
 _MARKS_OF = {"gross_lb": ("gross_from",), "tare_lb": ("tare_from", "tare_date")}
-
-
-def _in_short(day: dt.date) -> str:
-    return f"{day:%b} {day.day}" if abs((dt.date.today() - day).days) < 300 else f"{day:%b %Y}"
 
 
 class WeighFields(KeyForm):
@@ -315,43 +311,16 @@ class WeighFields(KeyForm):
         super().edited(name)
 
     def _describe(self) -> None:
-        """The remarks under the truck and the weights, and the net."""
-        typed, stored, setup = self.typed(), self.stored, self.project.setup
-        remarks = dict.fromkeys(self._remarks, (" ", ""))
-        if self.waiting:
-            since = (
-                self.waiting.get("time", "") if self.waiting["date"] == str(dt.date.today()) else self.waiting["date"]
-            )
-            remarks["truck"] = f"Weighing out; in the yard since {since}", "good"
-        elif self.truck.name and not setup.id_of("vehicle", self.truck.name):
-            remarks["truck"] = "New truck: will be added as a diesel chip van", "warning"
-        elif OUTBOUND in self.cases:
-            remarks["truck"] = "Outbound load", "good"
-        for name, (mark, *_) in _MARKS_OF.items():
-            if typed[name]:
-                remarks[name] = "from the scale" if self.marks.get(mark) == "scale" else "typed", ""
-        if self.marks.get("tare_from") == "stored":
-            remarks["tare_lb"] = f"stored {_in_short(dt.date.fromisoformat(self.marks['tare_date']))}", ""
-        elif stored and stored.expired and not typed["tare_lb"]:
-            remarks["tare_lb"] = f"expired: {_in_short(stored.weighed)}", "warning"
-        elif stored and stored.doubt and not typed["tare_lb"]:
-            remarks["tare_lb"] = "weigh it again", "warning"
-        elif PARTLY in self.cases:
-            remarks["tare_lb"] = "still part loaded", "warning"
-        for name, (text, tone) in remarks.items():
+        typed, marks, is_new = self.typed(), self.marks, bool(self.truck.name) and not self._truck_id()
+        said = {
+            "truck": remarks.on_truck(self.waiting, is_new=is_new, outbound=OUTBOUND in self.cases),
+            "gross_lb": remarks.on_weight(typed["gross_lb"], marks.get("gross_from", "")),
+            "tare_lb": remarks.on_tare(typed["tare_lb"], marks, self.stored, partly=PARTLY in self.cases),
+        }
+        for name, (text, tone) in said.items():
             self._remarks[name].setText(text)
             set_tone(self._remarks[name], tone)
-        self.net.setText("Rejected" if REJECTED in self.cases else f"Net {self._net(typed)}")
-
-    @staticmethod
-    def _net(typed: Values) -> str:
-        with contextlib.suppress(Refused, KeyError):
-            weights = Load.clean({name: typed[name] for name in (*_MARKS_OF, "deduction_lb")})
-            gross, tare = (Load.fields()[name].type.read(weights[name]) for name in _MARKS_OF)
-            less = Load.fields()["deduction_lb"].type.read(weights.get("deduction_lb", "0"))
-            if isinstance(gross, Decimal) and isinstance(tare, Decimal) and isinstance(less, Decimal):
-                return f"{shown(gross - tare - less, 0)} lb" if gross > tare + less else "—"
-        return "—"
+        self.net.setText("Rejected" if REJECTED in self.cases else remarks.net(typed))
 
     def clear(self, kept: Values | None = None) -> None:
         super().clear()

@@ -23,6 +23,8 @@ def test_a_case_shows_its_fields_and_leaves_nothing_behind(clerk):
     clerk.form.case_menu.close()
     clerk.keys("<Alt+D>500")
     assert in_view(clerk.form) - usual == {"deduction_lb", "deduction_reason"}
+    fill_in(clerk.form, gross_lb="42000+36000")
+    assert clerk.form.net.text() == "Net 46,100 lb"
     clerk.keys("<Alt+R>Metal<Alt+R>78240\n")
     (saved,) = clerk.weighed
     assert (saved.rejected, saved.deduction_lb, saved.tare_lb, in_view(clerk.form)) == ("", None, 31400, usual)
