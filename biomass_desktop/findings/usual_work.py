@@ -37,7 +37,7 @@ def work_above_usual(facts: MonthFacts) -> Iterator[Case]:
 
 def _round_trips(facts: MonthFacts, truck: str, after: dt.date | None, day: dt.date) -> Decimal:
     """The miles that its loads since the last entry account for, with a margin. A busy week is no fault."""
-    trip = {id_: source.round_trip_miles or ZERO for id_, source in facts.setup.sources.items()}
     loads = (load for load in (*facts.before.loads, *facts.own.loads) if load.live and load.truck == truck)
     since = (load for load in loads if str(after or "") < load.date <= str(day))
-    return sum((trip.get(load.source, ZERO) * load.vans for load in since), ZERO) * _MARGIN
+    trips = ((facts.setup.rate_in(load.source, load.date[:7]) or ZERO) * load.vans for load in since)
+    return sum(trips, ZERO) * _MARGIN

@@ -8,6 +8,7 @@ import pytest
 from biomass_desktop.project import Project
 from biomass_desktop.project.backup import recovering
 from biomass_desktop.project.closing import signing
+from biomass_desktop.project.closing.signed_form_a import content_hash
 from biomass_desktop.project.closing.signed_reports import report_status
 from biomass_desktop.project.setup_file import setup_text
 from biomass_desktop.records.fleet import Hours, Mileage
@@ -75,3 +76,12 @@ def test_the_setup_file_carries_them(worked, tmp_path):
     assert tomllib.loads(text, parse_float=Decimal)["round_trips"] == expected
     with Project.open(new_project(tmp_path / "again.biomass", text)) as again:
         assert again.setup.later_rates == worked.setup.later_rates
+
+
+def test_form_a_lists_a_later_round_trip_and_so_changes_with_it(worked):
+    before = content_hash(worked.setup)
+    worked.add(FuelRate, {"machine": "Grinder", "month": "2025-07", "gallons_per_hour": 25})
+    assert content_hash(worked.setup) == before
+    worked.add(RoundTrip, {"source": "Ridge", "month": "2025-07", "round_trip_miles": 123})
+    assert content_hash(worked.setup) != before
+    assert "2025-07 100 0 0 123" in pdf_text(signing.form_a(worked).content)

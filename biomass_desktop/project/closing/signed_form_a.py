@@ -53,7 +53,8 @@ def content_hash(setup: Setup) -> str:
     }
     shares = sorted((each.source, each.month, disposal_shares(each)) for each in setup.shares)
     editions = [(each.month, each.edition) for each in setup.parameters if each.edition]
-    said = json.dumps([definition, sources, shares, editions], sort_keys=True, default=str)
+    trips = [(each.owner, each.month, each.rate) for each in setup.later_rates if each.owner in sources]
+    said = json.dumps([definition, sources, shares, editions, *trips], sort_keys=True, default=str)
     return hashlib.sha256(said.encode()).hexdigest()
 
 
