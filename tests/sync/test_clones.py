@@ -1,12 +1,18 @@
 """A computer whose per-user folder was copied to another."""
 
+import datetime as dt
 import shutil
 
 import pytest
 
 from biomass_desktop.project import Project
+from biomass_desktop.project.payments.books import Books
+from biomass_desktop.project.scale_house import ticket_numbers, yard
 from biomass_desktop.project.sync import joining, own_key, people, syncing
+from biomass_desktop.records.payments import Price
 from biomass_desktop.sync.address import parse_place
+from biomass_desktop.ui.scale_house.station import Station, set_station, station
+from tests.project.payments.paying import price
 from tests.projects import load, new_project
 from tests.sync.computers import Computer, assert_alike, exchange
 
@@ -82,3 +88,25 @@ def test_a_developers_clone_stays_a_developer_here_in_a_successor_and_in_other_p
     for file in (second, other):
         with Project.open(file) as project:
             assert people.role(project) == "developer"
+
+
+def test_a_new_key_keeps_this_computers_settings_and_its_yard_but_not_its_ticket_numbers(project):
+    day = dt.date(2025, 6, 10)
+    set_station(project, chosen := Station("Sam", "letter", "Ticket printer", True))
+    yard.enter(project, truck := {"truck": "vehicle:van1", "ticket": "500"})
+    syncing.set_attachment_setting(project, syncing.WHEN_ASKED)
+    ticket_numbers.count_on_from(project, "500")
+    before = {ticket_numbers.next_ticket(project, day, own=own) for own in (False, True)}
+    own_key.take(project)
+    with Project.open(project.path) as again:
+        assert (station(again), list(yard.waiting(again).values())) == (chosen, [truck])
+        assert syncing.attachment_setting(again) == syncing.WHEN_ASKED
+        assert ticket_numbers.next_ticket(again, day) not in before
+
+
+def test_a_developer_still_reads_the_prices_with_a_new_key(project):
+    price(project, "45")
+    own_key.take(project)
+    with Project.open(project.path) as again:
+        books = Books(again)
+        assert (books.lack, [str(one.record.price) for one in books.all(Price)]) == ("", ["45"])

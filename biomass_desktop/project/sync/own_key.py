@@ -38,9 +38,9 @@ def take(project: Project) -> str:
             membership.admit(db, old, new.id, name, DEVELOPER)
         roster.set_author(db, new.id, name)
         meta.put(db, f"earlier-key.{new.id}", old.id)
-        # The scale and the printer are those of this computer still.
-        if station := meta.get(db, f"station.1.{old.id}"):
-            meta.put(db, f"station.1.{new.id}", station)
+        # The weigher and the printer stay. A book of paper tickets does not, or both would count on in it.
+        if station := project.recall(f"station.1.{old.id}"):
+            project.remember(f"station.1.{new.id}", station)
     keep_own_key(project.id, new)
     project.device = new
     if is_developer:
