@@ -7,9 +7,10 @@ import sqlite3
 import pytest
 
 from biomass_desktop.database import blobs
-from biomass_desktop.project.sync import joining
+from biomass_desktop.project import Project
+from biomass_desktop.project.sync import joining, syncing
 from tests.formats.releases import Laptop, install_release
-from tests.projects import load
+from tests.projects import SMALL_SETUP, load
 from tests.sync.computers import Computer
 from tests.sync.servers import LOGIN, place_at
 
@@ -55,3 +56,22 @@ def test_records_and_large_attachments_go_both_ways(protocol, release, rclone, p
     assert blobs.get(office.project.db, theirs) == random.Random(-1).randbytes(1_100_000)
     assert (len(kept_by(old)), "OLD" in office.tickets(), office.is_all_sent()) == (3, True, True)
     assert len(list((served / prefix).rglob("files-*/*"))) == 3
+
+
+def test_a_bucket_set_up_by_variables_in_the_release_keeps_working(release, rclone, prefix, tmp_path, monkeypatch):
+    variables = {
+        "AWS_ACCESS_KEY_ID": LOGIN.user,
+        "AWS_SECRET_ACCESS_KEY": LOGIN.password,
+        "AWS_REGION": "eu-west-2",
+        "AWS_ENDPOINT_URL": f"http://127.0.0.1:{rclone('s3')[0]}/bucket",
+        "AWS_VIRTUAL_HOSTED_STYLE_REQUEST": "true",
+    }
+    for name, value in variables.items():
+        monkeypatch.setenv(name, value)
+    old = Laptop(tmp_path / "old", release)
+    old.found(SMALL_SETUP, f"s3://named.in.the.endpoint/{prefix}/a+b %41 [x];é=")
+    monkeypatch.setenv("BIOMASS_DESKTOP_HOME", str(old.folder / "home"))
+    with Project.open(old.file) as project:
+        load(project)
+        (outcome,) = syncing.sync(project, thorough=True, check=True)
+    assert (outcome.trouble, outcome.check.error, outcome.sent, outcome.notes) == (None, None, 1, ())

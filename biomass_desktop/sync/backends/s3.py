@@ -1,14 +1,12 @@
 """A store in an S3 bucket, at Amazon or at any service that speaks its protocol."""
 
 import datetime as dt
-import hashlib
-import hmac
 import os
 import re
-from typing import NamedTuple
 from urllib.parse import quote, urlencode
 
 import httpx2
+from requests_aws4auth import AWS4Auth
 
 from biomass_desktop.sync.address import Login, Place
 from biomass_desktop.sync.backends.base import Listing, Moved, Write
@@ -16,39 +14,32 @@ from biomass_desktop.sync.backends.web import Answered, Web, is_html
 from biomass_desktop.sync.errors import Forbidden, Offline, SyncError, WrongPassword, full, too_large
 
 
-class Keys(NamedTuple):
-    login: Login
-    token: str = ""
+def sign(request: httpx2.Request, content: bytes, auth: AWS4Auth, now: dt.datetime) -> None:
+    """The library signs a copy, since it needs the whole body and a path that is not empty."""
+    url = request.url.copy_with(raw_path=request.url.raw_path)
+    headers = {"x-amz-date": f"{now:%Y%m%dT%H%M%SZ}"}
+    request.headers.update(auth(httpx2.Request(request.method, url, headers=headers, content=content)).headers)
 
 
-def sign(request: httpx2.Request, content: bytes, keys: Keys, region: str, now: dt.datetime) -> None:
-    """Amazon's Signature Version 4, for a request whose path and query are quoted already."""
-    time, payload = f"{now:%Y%m%dT%H%M%SZ}", hashlib.sha256(content).hexdigest()
-    headers = {"host": request.headers["Host"], "x-amz-content-sha256": payload, "x-amz-date": time}
-    if keys.token:
-        headers["x-amz-security-token"] = keys.token
-    path, _, query = request.url.raw_path.decode().partition("?")
-    names, lines = ";".join(headers), "".join(f"{name}:{value}\n" for name, value in headers.items())
-    canonical = "\n".join([request.method, path, "&".join(sorted(query.split("&"))), lines, names, payload])
-    scope = f"{time[:8]}/{region}/s3/aws4_request"
-    to_sign = "\n".join(["AWS4-HMAC-SHA256", time, scope, hashlib.sha256(canonical.encode()).hexdigest()])
-    signature = f"AWS4{keys.login.password}".encode()
-    for text in (*scope.split("/"), to_sign):
-        signature = hmac.digest(signature, text.encode(), "sha256")
-    fields = f"Credential={keys.login.user}/{scope}, SignedHeaders={names}, Signature={signature.hex()}"
-    request.headers.update({**headers, "Authorization": f"AWS4-HMAC-SHA256 {fields}"})
+def _address(place: Place, bucket: str, region: str) -> str:
+    """A service that wants the bucket in the host's name has it in its endpoint."""
+    is_named = os.environ.get("AWS_VIRTUAL_HOSTED_STYLE_REQUEST", "").lower() in ("1", "true", "on", "yes", "y")
+    if place.endpoint and is_named:
+        return place.endpoint
+    return f"{place.endpoint or f'https://s3.{region}.amazonaws.com'}/{bucket}"
 
 
 class Bucket:
     def __init__(self, place: Place, login: Login | None) -> None:
         region = place.region or "us-east-1"
         bucket, _, prefix = place.address[5:].partition("/")
-        self._address = f"{place.endpoint or f'https://s3.{region}.amazonaws.com'}/{bucket}"
+        self._address = _address(place, bucket, region)
         self._prefix = "".join(f"{name}/" for name in prefix.split("/") if name)
-        keys = _keys(place, login)
+        key, secret, token = _keys(place, login)
 
         def authorize(client: httpx2.Client, request: httpx2.Request, content: bytes) -> httpx2.Response:
-            sign(request, content, keys, region, dt.datetime.now(dt.UTC))
+            # A signer for each request, as several threads ask at once and it changes its key at midnight.
+            sign(request, content, AWS4Auth(key, secret, region, "s3", session_token=token), dt.datetime.now(dt.UTC))
             return client.send(request, stream=True)
 
         self._web = Web(place.address, self._address, authorize)
@@ -137,7 +128,7 @@ class Bucket:
         return error
 
 
-def _keys(place: Place, login: Login | None) -> Keys:
+def _keys(place: Place, login: Login | None) -> tuple[str, str, str]:
     key, secret = login or (os.environ.get("AWS_ACCESS_KEY_ID"), os.environ.get("AWS_SECRET_ACCESS_KEY"))
     if not key or not secret:
         raise WrongPassword(
@@ -146,4 +137,4 @@ def _keys(place: Place, login: Login | None) -> Keys:
         )
     if not re.fullmatch(r"[!-~]+", key):
         raise WrongPassword(f"The access key for {place.address} has a space or an accent in it. Copy it again.")
-    return Keys(Login(key, secret), "" if login else os.environ.get("AWS_SESSION_TOKEN", "").strip())
+    return key, secret, "" if login else os.environ.get("AWS_SESSION_TOKEN", "").strip()
