@@ -50,7 +50,8 @@ def audit(session: Session, *, thorough: bool = False) -> None:
         session.open(name, None)
     session.lacks.difference_update(known)
     session.lacks.update(wanted)
-    state.sure, state.ends, state.wanted = True, sorted(known.keys() - followed), sorted(wanted)
+    # A server that is restarting may say "not found" to everything, so "empty" is believed only once a write works.
+    state.sure, state.ends, state.wanted = bool(copies), sorted(known.keys() - followed), sorted(wanted)
     if thorough or not unread:
         state.audited = int(session.now.timestamp())
     cache.save()

@@ -76,7 +76,7 @@ def _send_bundle(session: Session, commits: dict[int, Signed]) -> None:
     state.ends = [*(end for end in state.ends if end in others), name]
     # Each is asked for once a day, so a file that is slow to come costs no further bundles.
     state.asked = [*state.asked, *asks] if state.day == today else asks
-    state.packs_written, state.day = number, today
+    state.packs_written, state.day, state.sure = number, today, True
     session.note(name, known, commits)
     for head, earlier in own.items():
         if session.cache.has(earlier):

@@ -5,6 +5,7 @@ import re
 
 import httpx2
 import pytest
+from requests_aws4auth import AWS4Auth
 
 from biomass_desktop import error_log
 from biomass_desktop.project.sync import syncing
@@ -298,9 +299,9 @@ def test_a_long_listing_of_a_bucket_is_read_to_its_end(store, proxy):
 
 
 def test_a_request_is_signed_as_in_amazons_own_example():
-    request = httpx2.Request("GET", "https://examplebucket.s3.amazonaws.com/?max-keys=2&prefix=J")
-    keys = s3.Keys(Login("AKIAIOSFODNN7EXAMPLE", "wJalrXUtnFEMI/K7MDENG/bPxRfiCYEXAMPLEKEY"))
-    s3.sign(request, b"", keys, "us-east-1", dt.datetime(2013, 5, 24))
+    request = httpx2.Request("GET", "https://examplebucket.s3.amazonaws.com?max-keys=2&prefix=J")
+    auth = AWS4Auth("AKIAIOSFODNN7EXAMPLE", "wJalrXUtnFEMI/K7MDENG/bPxRfiCYEXAMPLEKEY", "us-east-1", "s3")
+    s3.sign(request, b"", auth, dt.datetime(2013, 5, 24))
     assert request.headers["Authorization"].endswith("34b48302e7b5fa45bde8084f4b7868a86f0a534bc59db6670ed5711ef69dc6f7")
 
 
@@ -369,3 +370,14 @@ def test_a_new_password_is_kept_though_the_store_is_full(office, proxy):
     proxy.meddle = lambda asked: page(507) if asked.method == "PUT" else None
     assert isinstance(syncing.add_store(office.project, office.store, LOGIN).trouble, Full)
     assert passwords.kept(office.store) == LOGIN
+
+
+def test_a_server_that_says_not_found_for_a_while_is_not_sent_the_attachments_again(office, proxy):
+    office.attach(100_000)
+    office.sync()
+    proxy.meddle = lambda _: page(404)
+    assert (bool(office.try_sync().trouble), bool(office.try_sync().trouble)) == (True, True)
+    proxy.meddle = lambda _: None
+    proxy.asked.clear()
+    assert (office.sync().sent, office.is_all_sent()) == (0, True)
+    assert [asked.path for asked in proxy.asked if is_file(asked, "PUT")] == []
