@@ -15,7 +15,7 @@ from biomass_desktop.project.sync import joining, own_key, people, syncing
 from biomass_desktop.records.base import ROLES
 from biomass_desktop.sync import invitations
 from biomass_desktop.sync.address import Login, login_in, parse_place
-from biomass_desktop.sync.errors import Offline
+from biomass_desktop.sync.errors import Offline, SyncError, WrongPassword
 from biomass_desktop.sync.exchange import SyncResult
 
 PASSWORD = "BIOMASS_DESKTOP_STORE_PASSWORD"
@@ -96,6 +96,7 @@ def join(invitation: Path, file: Path, store: str | None, user: str, endpoint: s
 @click.option("--check", is_flag=True, help="First write, list, read back and delete a file, and say how each went.")
 @click.option("--attachments/--no-attachments", default=None, help="Whether attachments travel to and from a server.")
 @click.option("--own-key", "new_key", is_flag=True, help="First give this computer, a clone, a key of its own.")
+@click.option("--keep-key", is_flag=True, help="Say no more of a clone, which has its own key now or is not used.")
 @click.option("--forget", is_flag=True, help="Stop syncing with STORE.")
 def sync(
     file: Path,
@@ -107,6 +108,7 @@ def sync(
     check: bool,
     attachments: bool | None,
     new_key: bool,
+    keep_key: bool,
     forget: bool,
 ) -> None:
     """Exchange records with STORE, and remember it. With no STORE, sync with every remembered store."""
@@ -121,6 +123,8 @@ def sync(
         login = _login(store, user) if store else None
         if new_key:
             click.echo(own_key.take(project))
+        elif keep_key:
+            own_key.dismiss(project)
         outcomes = syncing.sync(project, place, login, thorough=audit, attachments=attachments, check=check)
         for one in outcomes:
             if one.check and (check or one.check.error):
@@ -134,16 +138,24 @@ def sync(
 def _tell(project: Project, outcomes: list[SyncResult], *, quiet: bool = False) -> None:
     """A stick that is unplugged is no failure, so long as some store was reached."""
     for one in outcomes:
-        if not one.trouble and not quiet:
-            click.echo(f"{one.place.address}: {syncing.told(one)}")
+        if not quiet and (not one.trouble or syncing.has_moved(one)):
+            click.echo(f"{one.place.address}: {syncing.moved(one)}")
         for note in one.notes:
             click.echo(note, err=True)
+    for line in syncing.left_over(project):
+        click.echo(line, err=True)
     troubles = [one.trouble for one in outcomes if one.trouble]
     if len(troubles) == len(outcomes) or not all(isinstance(trouble, Offline) for trouble in troubles):
-        raise Refused(" ".join(map(str, troubles)))
+        raise Refused(" ".join(map(_with_remedy, troubles)))
     for remark in (*map(str, troubles), *people.attention(project).remarks()):
         click.echo(remark, err=True)
     if own_key.is_cloned(project):
-        click.echo(f"{own_key.CLONED} On one of the two, run sync with --own-key.", err=True)
+        remedy = "Run sync with --own-key on one of the two, and with --keep-key on the other."
+        click.echo(f"{own_key.CLONED} {remedy}", err=True)
     if stuck := [str(file) for one in outcomes for file in one.stuck]:
         raise Refused("\n".join(stuck))
+
+
+def _with_remedy(trouble: SyncError) -> str:
+    remedy = " To give a login, use --user together with --store." if isinstance(trouble, WrongPassword) else ""
+    return f"{trouble}{remedy}"

@@ -95,6 +95,7 @@ class Transfer:
                 with self._db.transaction():
                     self._cache.set_files([file.blob], carried=True)
                     self._cache.save()
+                self._session.files_sent += 1
 
     def _send_parts(self, file: StoredFile, content: bytes, moved: Moved) -> None:
         # Read anew each time, as a look through the store in between may find that parts are gone.

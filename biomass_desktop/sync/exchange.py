@@ -28,6 +28,7 @@ class SyncResult(NamedTuple):
     trouble: SyncError | None = None
     stuck: tuple[SyncError, ...] = ()  # attachments that could not travel, though all else did
     check: Check | None = None  # of a store that is new to this copy
+    files_sent: int = 0
 
 
 def exchange_records(session: Session, *, thorough: bool = False) -> None:

@@ -45,7 +45,7 @@ class Session:
         self.lacks: set[str] = set()  # bundles and files that we could not read
         self.notes: dict[str, str] = {}  # a file's path -> what to tell the user of it
         self.stuck: dict[str, SyncError] = {}  # attachments that could not travel
-        self.sent = self.received = self.files = 0
+        self.sent = self.received = self.files = self.files_sent = 0
 
     def read_heads(self) -> None:
         self.heads = self.encryption.heads(self.store.list(HEADS).sizes, self.store.place.address)

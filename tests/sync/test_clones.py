@@ -5,6 +5,7 @@ import shutil
 
 import pytest
 
+from biomass_desktop.database import meta
 from biomass_desktop.project import Project
 from biomass_desktop.project.payments.books import Books
 from biomass_desktop.project.scale_house import ticket_numbers, yard
@@ -81,6 +82,12 @@ def test_a_developers_clone_stays_a_developer_here_in_a_successor_and_in_other_p
     assert "--own-key" in run("sync", second).stderr
     result = run("sync", second, "--own-key")
     assert ("still a developer" in result.stdout, result.stderr) == (True, "")
+    with Project.open(first) as project:
+        meta.put(project.db, f"cloned.{original.id}", True)
+    at("first")
+    assert "--keep-key" in run("sync", first).stderr
+    assert (run("sync", first, "--keep-key").stderr, run("sync", first).stderr) == ("", "")
+    at("second")
     with Project.open(second) as project:
         assert project.device.id != original.id
         joining.invite(project, "Kim", "clerk", tmp_path / "kim")

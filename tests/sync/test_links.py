@@ -381,3 +381,23 @@ def test_a_server_that_says_not_found_for_a_while_is_not_sent_the_attachments_ag
     proxy.asked.clear()
     assert (office.sync().sent, office.is_all_sent()) == (0, True)
     assert [asked.path for asked in proxy.asked if is_file(asked, "PUT")] == []
+
+
+def test_the_command_says_what_went_and_what_is_left(office, line, proxy, run, monkeypatch):
+    monkeypatch.setattr("biomass_desktop.project.project.this_device", lambda *_: office.project.device)
+    clerk = office.invite("Sam", "clerk")
+    clerk.attach(100)
+    clerk.sync(attachments=False)
+    office.attach(100_000)
+    line.mend()
+    line.last_byte = 60_000
+    dropped = run("sync", office.project.path, code=1)
+    assert "Sent 2 records, received 2." in dropped.stdout
+    assert "Not yet sent: 1 attachment.\nNot yet received: 1 attachment." in dropped.stderr
+    line.mend()
+    assert "Not yet sent: 1 attachment." in run("sync", office.project.path, "--no-attachments").stderr
+    clerk.sync()
+    done = run("sync", office.project.path)
+    assert ("Sent 0 records and 1 attachment, received 0 and 1 attachment." in done.stdout, done.stderr) == (True, "")
+    proxy.meddle = lambda _: Answer(401)
+    assert "--user together with --store" in run("sync", office.project.path, code=1).stderr

@@ -127,7 +127,7 @@ class _Visit(contextlib.ExitStack):
             return SyncResult(self.place, received=self._late, trouble=self.trouble)
         counts = one.sent, one.received + self._late, one.files
         notes, stuck = tuple(one.notes.values()), tuple(one.stuck.values())
-        return SyncResult(self.place, *counts, notes, self.trouble, stuck, self.check)
+        return SyncResult(self.place, *counts, notes, self.trouble, stuck, self.check, one.files_sent)
 
 
 def store_within(folder: Path, title: str) -> Path:
@@ -255,12 +255,47 @@ class Status(NamedTuple):
         return " · ".join([*parts, trouble] if trouble else parts)
 
 
-def told(outcome: SyncResult) -> str:
-    if outcome.trouble:
-        return str(outcome.trouble)
-    files = f" and {counted(outcome.files, 'attachment')}" if outcome.files else ""
+def has_moved(outcome: SyncResult) -> bool:
+    return any((outcome.sent, outcome.received, outcome.files, outcome.files_sent))
+
+
+def moved(outcome: SyncResult) -> str:
+    def files(count: int) -> str:
+        return f" and {counted(count, 'attachment')}" if count else ""
+
+    sent = f"{counted(outcome.sent, 'record')}{files(outcome.files_sent)}"
     stuck = f" Could not sync {counted(len(outcome.stuck), 'attachment')}." if outcome.stuck else ""
-    return f"Sent {counted(outcome.sent, 'record')}, received {outcome.received:,}{files}.{stuck}"
+    return f"Sent {sent}, received {outcome.received:,}{files(outcome.files)}.{stuck}"
+
+
+def told(outcome: SyncResult) -> str:
+    """Briefly, for the status bar."""
+    if not outcome.trouble:
+        return moved(outcome)
+    return (
+        f"{moved(outcome)} Then: {outcome.trouble.brief}."
+        if has_moved(outcome)
+        else f"No sync: {outcome.trouble.brief}."
+    )
+
+
+def left_over(project: Project) -> list[str]:
+    """What has yet to travel."""
+    now, coming = status(project), coming_attachments(project)
+    unsent = counted(now.unsent_records, "record") if now.unsent_records else counted(now.unsent_files, "attachment")
+    return [
+        *([f"Not yet sent: {unsent}."] if now.unsent_records or now.unsent_files else []),
+        *([f"Not yet received: {counted(coming, 'attachment')}."] if coming else []),
+    ]
+
+
+def coming_attachments(project: Project) -> int:
+    return len(blobs.lacking(project.db))
+
+
+def user_of(place: Place) -> str:
+    login = passwords.kept(place)
+    return login.user if login else ""
 
 
 def waiting_attachments(project: Project) -> int:

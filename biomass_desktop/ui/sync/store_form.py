@@ -12,6 +12,8 @@ from biomass_desktop.ui.widgets.editors import LineEditor
 from biomass_desktop.ui.widgets.layout import Notice, button, captioned, column, label, row, set_tone
 from biomass_desktop.ui.widgets.messages import folder_to_use
 
+READY = "The store is ready."
+
 # For each kind: its name, an example of its address, and advice.
 _KINDS = {
     FOLDER: (
@@ -74,6 +76,12 @@ class StoreForm(QWidget):
             editor.fill(getattr(place, name, ""))
         self.refuse(None)
 
+    def ask_for_password(self, place: Place) -> None:
+        self.fill(place)
+        self.editors["user"].fill(user := syncing.user_of(place))
+        self.editors["password" if user else "user"].setFocus()
+        self.notice.say("Type the new password, and choose Connect and sync.")
+
     def chosen(self) -> tuple[Place, Login | None]:
         address, user, _, endpoint, region = (editor.typed() for editor in self.editors.values())
         kind = self.kind.currentData()
@@ -82,6 +90,8 @@ class StoreForm(QWidget):
                 address = f"{'s3' if kind == S3 else 'https'}://{address}"
             elif not Path(address).expanduser().is_absolute():
                 raise FieldError("address", "Where: choose the folder, or give its whole path.")
+        if kind != FOLDER and self.editors["password"].text() and not user:
+            raise FieldError("user", "User: give the user name or access key that the password belongs to.")
         login = Login(user, self.editors["password"].text()) if user and kind != FOLDER else login_in(address)
         return parse_place(address, endpoint, region), login
 
@@ -90,7 +100,7 @@ class StoreForm(QWidget):
         if check.trouble:
             self.notice.say("  ".join(check.lines()), "error")
         else:
-            self.notice.say("  ".join(["The store is ready.", *check.lines()]), "warning" if check.error else "good")
+            self.notice.say("  ".join([READY, *check.lines()]), "warning" if check.error else "good")
 
     def refuse(self, refusal: Refused | None) -> None:
         self.notice.say(str(refusal or ""), "error")

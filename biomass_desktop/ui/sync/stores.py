@@ -12,7 +12,7 @@ from biomass_desktop.sync.checking import Check
 from biomass_desktop.sync.errors import Offline
 from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.sync.controller import controller_of
-from biomass_desktop.ui.sync.store_form import StoreForm
+from biomass_desktop.ui.sync.store_form import READY, StoreForm
 from biomass_desktop.ui.tasks import on_own_connection, run_task
 from biomass_desktop.ui.widgets.layout import MARGIN, Notice, button, card, column, label, row
 from biomass_desktop.ui.widgets.messages import ask, explaining
@@ -77,11 +77,16 @@ class StoresPage(Page):
         self._places = syncing.places(self.project)
         is_held = self._controller and self._controller.holds_attachments
         waiting = syncing.waiting_attachments(self.project) if is_held else 0
-        self.table.show_rows([self._row(place, files_wait=bool(waiting)) for place in self._places])
+        coming = syncing.coming_attachments(self.project)
+        self.table.show_rows([self._row(place, coming, files_wait=bool(waiting)) for place in self._places])
         if self._places:
             self.table.choose(self._places.index(chosen) if chosen in self._places else 0)
         outcomes = self._controller.outcomes.values() if self._controller else ()
-        notes = [note for one in outcomes for note in (*map(str, one.stuck), *one.notes)]
+        # A row has no room for the remedy.
+        troubles = [str(one.trouble) for one in outcomes if one.trouble]
+        if troubles and self.form.notice.text().startswith(READY):
+            self.form.refuse(None)
+        notes = troubles + [note for one in outcomes for note in (*map(str, one.stuck), *one.notes)]
         more = [f"And {len(notes) - _MOST_NOTES:,} more."] if len(notes) > _MOST_NOTES else []
         self._notes.say("\n".join(notes[:_MOST_NOTES] + more), "warning")
         # A folder takes attachments whatever the link, so the setting is for servers alone.
@@ -96,13 +101,17 @@ class StoresPage(Page):
             controller_of(self.workspace).attachment_setting_changed()
         self.invalidate()
 
-    def _row(self, place: Place, *, files_wait: bool) -> list[Cell | str]:
+    def _row(self, place: Place, coming: int, *, files_wait: bool) -> list[Cell | str]:
         last = syncing.last_sync(self.project, place)
         outcome = self._controller.outcomes.get(place) if self._controller else None
         state = Cell("Syncing…" if self._controller and self._controller.is_running else "", style="muted")
         if outcome and not state.text:
             tone = "muted" if isinstance(outcome.trouble, Offline) else "error"
-            state = Cell(str(outcome.trouble), style=tone) if outcome.trouble else Cell("Up to date", style="good")
+            state = Cell("Up to date", style="good")
+            if outcome.trouble:
+                state = Cell(outcome.trouble.brief.capitalize(), style=tone)
+            elif coming:
+                state = Cell(f"Waiting for {counted(coming, 'attachment')} from another computer", style="muted")
             if not outcome.trouble and place.kind != FOLDER and files_wait:
                 state = Cell("Records are up to date", style="good")
             if not outcome.trouble and (outcome.stuck or outcome.notes):
@@ -142,8 +151,7 @@ class StoresPage(Page):
 
     def _change_password(self) -> None:
         if place := self._chosen():
-            self.form.fill(place)
-            self.form.editors["user"].setFocus()
+            self.form.ask_for_password(place)
 
     def _ask_to_drop(self) -> None:
         if not (place := self._chosen()):

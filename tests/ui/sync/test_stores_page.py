@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QMessageBox
 
 from biomass_desktop.database import meta
 from biomass_desktop.project.sync import own_key, people, syncing
+from biomass_desktop.sync import passwords
 from biomass_desktop.ui.sync import controller
 from tests.sync.computers import Computer
 from tests.sync.conftest import _close_projects, _no_network_settings, prefix, rclone, small_parts  # noqa: F401
@@ -103,3 +104,44 @@ def test_a_clone_is_offered_a_key_of_its_own(qtbot, open_window, office):
     qtbot.waitUntil(lambda: own_key.CLONED not in visible_text(window), **WAIT)
     project = window.workspace.project
     assert (project.device.id != office.id, people.role(project), people.name(project)) == (True, "developer", "Dana")
+
+
+def states(stores):
+    return [row["State"] for row in table_text(stores.table)]
+
+
+def test_a_trouble_is_named_in_its_row_and_its_remedy_is_shown_whole(qtbot, open_window, office, proxy):
+    office.sync()
+    proxy.meddle = lambda _: page()
+    stores = open_window(office.project).show_page("sync")
+    press(stores, "Sync now")
+    qtbot.waitUntil(lambda: states(stores) == ["The network may want you to sign in"], **WAIT)
+    assert "open a browser and sign in" in visible_text(stores)
+
+
+def test_changing_the_password_needs_only_the_new_password(qtbot, open_window, office):
+    office.sync()
+    passwords.keep(office.store, LOGIN._replace(password="last year's"))
+    stores = open_window(office.project).show_page("sync")
+    press(stores, "Sync now")
+    qtbot.waitUntil(lambda: states(stores) == ["The store needs a password"], **WAIT)
+    press(stores, "Change the password")
+    assert stores.focusWidget() is stores.form.editors["password"]
+    type_into(stores.focusWidget(), LOGIN.password)
+    press(stores, "Connect and sync")
+    qtbot.waitUntil(lambda: states(stores) == ["Up to date"], **WAIT)
+
+    press(stores, "Change the password")
+    type_into(stores.form.editors["user"], "")
+    type_into(stores.form.editors["password"], "of nobody")
+    press(stores, "Connect and sync")
+    assert "give the user name" in visible_text(stores)
+
+
+def test_a_store_is_not_up_to_date_while_an_attachment_has_yet_to_come(qtbot, open_window, office):
+    clerk = office.invite("Sam", "clerk")
+    clerk.attach(100)
+    clerk.sync(attachments=False)
+    stores = open_window(office.project).show_page("sync")
+    press(stores, "Sync now")
+    qtbot.waitUntil(lambda: states(stores) == ["Waiting for 1 attachment from another computer"], **WAIT)
