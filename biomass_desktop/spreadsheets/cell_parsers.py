@@ -135,6 +135,11 @@ def _out_of_range(cell: str, respelled: str, field: Field, style: Style) -> str:
     return f"{quoted(cell)} is {side} {rounded:,f} {unit}, the {end} possible."
 
 
+def from_decimal_comma(digits: str) -> str:
+    """Only a figure that could be read either way needs respelling."""
+    return digits.replace(".", "").replace(",", ".") if _EITHER_WAY.fullmatch(digits) else digits
+
+
 def on_wet_basis(dry_basis_pct: Decimal) -> str:
     return plain(round(100 * dry_basis_pct / (100 + dry_basis_pct), 10))
 
@@ -243,8 +248,8 @@ def _figure(text: str, field: Field, style: Style) -> str:
     units = units_of(field)
     if "hours" in units and (clock := _ELAPSED.fullmatch(digits)):
         digits = plain(int(clock[1]) + Decimal(parse_duration(f"0:{clock[2]}") or 0))
-    elif _EITHER_WAY.fullmatch(digits) and style.decimal_mark == "comma":
-        digits = digits.replace(".", "").replace(",", ".")
+    elif style.decimal_mark == "comma":
+        digits = from_decimal_comma(digits)
     if is_zero(digits) and (style.zero_is_blank or field.name in _ZERO_IS_BLANK):
         return ""
     if unit == EITHER_TON and style.unit in ("tons", "tonnes"):

@@ -1,45 +1,36 @@
-"""Whether a column's figures can be what its heading says, going by its first values and the text around the table."""
+"""Whether a column's figures can be what its heading says."""
 
 import itertools
 import re
 import statistics
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from biomass_desktop.errors import Refused
 from biomass_desktop.records import thresholds
 from biomass_desktop.records.fleet import Hours, MeterEntry, Mileage
-from biomass_desktop.records.parsing import quoted, split_unit
+from biomass_desktop.records.parsing import quoted
 from biomass_desktop.records.setup import Setup
-from biomass_desktop.records.units import KM_PER_MILE
 from biomass_desktop.spreadsheets.cell_shapes import DRY, WET, are_shifts, figure_in
 from biomass_desktop.spreadsheets.choices import Choices, Question
-from biomass_desktop.spreadsheets.chunks import Chunk
-from biomass_desktop.spreadsheets.headings import EITHER_TON, units_of, words
-from biomass_desktop.spreadsheets.mapped_column import MappedColumn, holds_question, unit_question
+from biomass_desktop.spreadsheets.evidence import Evidence
+from biomass_desktop.spreadsheets.headings import units_of
+from biomass_desktop.spreadsheets.mapped_column import MappedColumn, holds_question
 from biomass_desktop.spreadsheets.mapping import PAIRS, Columns
 from biomass_desktop.spreadsheets.targets import BASIS, ID, IGNORE, UNIT
+from biomass_desktop.spreadsheets.unit_questions import UnitQuestions
 
-_METRIC = ("kg", "kgs", "kilograms", "tonnes", "km", "kilometres", "kilometers", "litres", "liters", "mj/kg")
-_SCALED = re.compile(r"\b(in thousands|in hundreds|thousands of|000s|x 1 ?000|cwt|hundredweight|cubic|imperial)\b")
 _DRY_TONS = re.compile(r"\b(bdts?|odt|bone dry|oven dry|dry tons|dry tonnes|dry weights?)\b")
 _MONEY = re.compile(r"\bin (us )?(dollars|usd)\b|\bfuel (costs?|expenses?|spend\w*)\b")
 _WITHOUT_PAN = re.compile(r"\b(exclud\w+|without|net of|less) (the )?(pans?|tins?|trays?|tare)\b|\btared\b")
-_TOGETHER = (("gross_lb", "tare_lb", "net_lb", "deduction_lb"), ("start", "end", "miles"), ("wet_g", "dry_g", "pan_g"))
 _LEAST_DRY_HHV = 6500  # Btu/lb; dry wood has 8,000 to 9,500
 _MOST_IN_A_ROW = {"hours": Hours.MOST_A_DAY, "miles": Mileage.MOST_A_DAY, "gallons": 1500, "filled_gallons": 1500}
 _MOST_IN_A_ROW |= {"green_tons": thresholds.HEAVIEST_NET_TONS, "net_lb": thresholds.LEGAL_GROSS_LB}
 
 
 class Plausibility:
-    def __init__(
-        self, columns: Columns, sample: Chunk | None, around: Iterable[str], setup: Setup, choices: Choices
-    ) -> None:
-        """`around` is the text of the sheet's name, title, remarks and footer."""
-        self._columns, self._setup, self._choices = columns, setup, choices
-        self._cells = sample.columns if sample else [()] * len(columns.all)
-        self._is_marked = [number in sample.marks for number in sample.numbers] if sample else []
-        self._around = {" ".join(words(text)): text for text in around}
+    def __init__(self, columns: Columns, evidence: Evidence, setup: Setup, choices: Choices) -> None:
+        self._columns, self._evidence, self._setup, self._choices = columns, evidence, setup, choices
 
     def questions(self) -> Iterator[Question]:
         """At most one for each column."""
@@ -47,7 +38,8 @@ class Plausibility:
             return
         if question := self._shifts():
             yield question
-        checks = (self._stated_unit, self._series, self._unstated_unit, self._size, self._basis, self._other_thing)
+        units = UnitQuestions(self._columns, self._evidence)
+        checks = (units.stated_unit, self._series, units.unstated_unit, units.size, self._basis, self._other_thing)
         asked_for_unit: set[tuple[str | None, str]] = set()
         for column in self._columns.read:
             if column.is_figure or column.target.field == "rejected":
@@ -58,25 +50,15 @@ class Plausibility:
                         continue  # one answer does for both
                 yield from filter(None, [question])
 
-    def _figures(self, column: MappedColumn) -> list[float]:
-        """Those that state no unit of their own."""
-        bare = (cell for cell in self._cells[column.place] if cell[-1:].isdigit())
-        return [figure for figure in map(figure_in, bare) if figure]
-
-    def _mention(self, pattern: str | re.Pattern[str]) -> str:
-        found = next((text for said, text in self._around.items() if re.search(pattern, said)), "")
-        return found and f"The sheet says {quoted(found)}."
-
-    def _pairs(self, *columns: MappedColumn) -> Iterator[tuple[float, ...]]:
-        for cells in zip(*(self._cells[column.place] for column in columns), strict=True):
-            if len(figures := [each for each in map(figure_in, cells) if each is not None]) == len(cells):
-                yield tuple(figures)
-
     def _shifts(self) -> Question | None:
         start, end = self._columns.holding("start"), self._columns.holding("end")
         if not (start and end) or self._choices.start_end or self._columns.kind is not Hours:
             return None
-        pairs = [pair for pair in zip(self._cells[start.place], self._cells[end.place], strict=True) if all(pair)]
+        pairs = [
+            pair
+            for pair in zip(self._evidence.cells[start.place], self._evidence.cells[end.place], strict=True)
+            if all(pair)
+        ]
         if not are_shifts(pairs):
             return None
         text = (
@@ -88,78 +70,6 @@ class Plausibility:
         text += "".join(f" Nothing is taken off for {each.name}; for that, add a column of hours." for each in pauses)
         options = (("clock", "Times of day: the machine ran from one to the other"), ("meter", "Hour-meter readings"))
         return Question("start_end", text, "--start-end clock or --start-end meter", options)
-
-    def _stated_unit(self, column: MappedColumn) -> Question | None:
-        units = units_of(column.field)
-        if column.unit_is_chosen or column.is_percent_deduction:
-            return None
-        if column.units == (EITHER_TON,):
-            return unit_question(column, "“t” can mean either unit.", ("tons", "tonnes"))
-        if any(word not in units for word in column.units) or len({units[word] for word in column.units}) > 1:
-            return unit_question(column, f"Its heading says {' and '.join(column.units)}.")
-        is_short = re.search(r"(?i)\b(short|us)\b|_", column.heading.label)
-        if column.unit in ("tons", "ton") and not is_short and (said := self._mention(r"\b(tonnes?|metric)\b")):
-            return unit_question(column, said, ("tonnes", "tons"))
-        return None
-
-    def _unstated_unit(self, column: MappedColumn) -> Question | None:
-        units = units_of(column.field)
-        if column.units or self._columns.holding(UNIT) or len(set(units.values())) < 2 or not self._figures(column):
-            return None
-        for word in _METRIC:
-            if word in units and (said := self._mention(rf"\b{word}\b")):
-                return unit_question(column, f"Its heading gives no unit. {said}", self._likely(column, word))
-        if said := self._mention(r"\bmetric\b") or self._mention(_SCALED):
-            return unit_question(column, f"Its heading gives no unit. {said} If it is none of these, convert it first.")
-        cells = zip(self._cells[column.place], self._is_marked, strict=True)
-        shown = {
-            split_unit(cell)[1] for cell, is_marked in cells if cell[-1:].isalpha() and not is_marked
-        } & units.keys()
-        if shown and all(units[each] != 1 for each in shown):
-            cause = f"Some of its cells say {min(shown)}, and the others give no unit."
-            return unit_question(column, cause, self._likely(column, min(shown)))
-        fellows = next((names for names in _TOGETHER if column.field.name in names), ())
-        for other in filter(None, (self._columns.holding(name, column.target.of) for name in fellows)):
-            if other.unit in _METRIC and other.unit != "tonnes" and not self._is_in_miles(column):
-                return unit_question(
-                    column, f"It gives none, and {other.name} is in {other.unit}.", self._likely(column, other.unit)
-                )
-        return None
-
-    def _likely(self, column: MappedColumn, unit: str) -> tuple[str, ...]:
-        return unit, next(name for name, size in units_of(column.field).items() if size == 1)
-
-    def _is_in_miles(self, column: MappedColumn) -> bool:
-        """Whether the readings are shown to be miles by the distance in km beside them."""
-        columns = [each for name in _TOGETHER[1] if (each := self._columns.holding(name, column.target.of))]
-        rows = list(self._pairs(*columns)) if len(columns) == 3 and columns[2].unit else []
-        return bool(rows) and all(abs((end - start) * float(KM_PER_MILE) - km) < 1 for start, end, km in rows)
-
-    def _size(self, column: MappedColumn) -> Question | None:
-        figures, name = self._figures(column), column.field.name
-        if name == "green_tons" and figures and not (column.unit_is_chosen or self._columns.holding("loads")):
-            middle = statistics.median_low(figures)
-            if middle > thresholds.LEAST_NET_LB * 5:
-                return unit_question(
-                    column, f"Its figures are around {middle:,g}, far too many for tons.", ("lb", "kg")
-                )
-        if not figures or column.units or self._columns.holding(UNIT) or column.is_percent_deduction:
-            return None
-        middle = statistics.median_low(figures)
-        size = f"Its heading gives no unit, and its figures are around {middle:,g}."
-        if name in ("gross_lb", "tare_lb", "net_lb") and middle < 100:
-            return unit_question(column, size, ("tons", "tonnes"))
-        if name == "deduction_lb" and max(figures) < 20:
-            return unit_question(column, f"{size} If they are percentages, put % in the heading.", ("tons", "lb"))
-        is_light = len(figures) > 1 and max(figures) < thresholds.LEAST_NET_LB
-        if name == "net_lb" and is_light and not column.chosen and not self._columns.holding("tare_lb"):
-            text = f"Does {column.name} hold pounds, or money? {size} That is very light for a load."
-            return holds_question(column, text, {IGNORE: "Money, which is not imported", name: "The net weight"})
-        if "_btu_" in name and max(figures) < 40:
-            return unit_question(column, size, ("mj/kg",))
-        if "_btu_" in name and min(figures) > 15_000:
-            return unit_question(column, size, ("kj/kg",))
-        return None
 
     def _series(self, column: MappedColumn) -> Question | None:
         """Amounts go up and down. Figures that only rise are a meter's readings, or a running total."""
@@ -176,9 +86,9 @@ class Plausibility:
             return None
         whose = self._columns.holding(kind.UNIT) if issubclass(kind, MeterEntry) and not of else None
         series = defaultdict(list)
-        for index, cell in enumerate(self._cells[column.place]):
+        for index, cell in enumerate(self._evidence.cells[column.place]):
             if figure := figure_in(cell):
-                series[self._cells[whose.place][index].lower() if whose else ""].append(figure)
+                series[self._evidence.cells[whose.place][index].lower() if whose else ""].append(figure)
         most = _MOST_IN_A_ROW[name] / float(units_of(column.field).get(column.unit, 1))
         if not (rising := next((each for each in series.values() if _is_cumulative(each, most, is_amount)), None)):
             return None
@@ -196,18 +106,25 @@ class Plausibility:
         is_stated = re.search(r"\b(wet|green|dry|db|wb|ar|received|od)\b", column.said)
         if name in ("net_lb", "green_tons") and column.basis == DRY:
             raise Refused(f"A load needs its green weight, and {column.name} is dry. Add a column of green tons.")
-        if column.basis or is_stated or holding(BASIS) or not (figures := self._figures(column) or column.examples):
+        if (
+            column.basis
+            or is_stated
+            or holding(BASIS)
+            or not (figures := self._evidence.figures(column) or column.examples)
+        ):
             return None
         options = {DRY: "Dry basis", WET: "Wet basis, or as received"}
         if name == "moisture_pct":
             cause = (
-                self._mention(r"\bdry (weight )?basis\b|\boven dry basis\b") if self._is_moisture_only(column) else ""
+                self._evidence.mention(r"\bdry (weight )?basis\b|\boven dry basis\b")
+                if self._is_moisture_only(column)
+                else ""
             )
         elif name in ("hhv_btu_per_dry_lb", "lhv_btu_per_dry_lb") and not holding(
             name.replace("dry", "wet"), column.target.of
         ):
-            cause = self._mention(r"\bas received\b|\bas fired\b|\bwet basis\b")
-            figures = self._figures(column)
+            cause = self._evidence.mention(r"\bas received\b|\bas fired\b|\bwet basis\b")
+            figures = self._evidence.figures(column)
             size = float(units_of(column.field).get(column.unit, 1))
             if (
                 not (cause or holding(UNIT))
@@ -216,7 +133,7 @@ class Plausibility:
             ):
                 cause = f"At about {middle:,.0f} Btu/lb, it is low for dry wood."
         elif name in ("net_lb", "green_tons") and not (holding("dry_tons") or holding("tare_lb")):
-            cause = self._mention(_DRY_TONS)
+            cause = self._evidence.mention(_DRY_TONS)
             options = {WET: "Green, as weighed", DRY: "Dry"}
             if cause:
                 text = f"Is {column.name} the green weight? {cause} Dry weights alone cannot be imported."
@@ -234,7 +151,7 @@ class Plausibility:
         return not any("_btu_" in each.field.name or each.field.name == "dry_g" for each in self._columns.read)
 
     def _other_thing(self, column: MappedColumn) -> Question | None:
-        name, figures = column.field.name, self._figures(column)
+        name, figures = column.field.name, self._evidence.figures(column)
         if column.chosen or not figures:
             return None
         own = {self._columns.targets.spelled(column.target): self._columns.targets.label(column.target)}
@@ -244,7 +161,7 @@ class Plausibility:
         numbered = len(figures) > 1 and all(figure.is_integer() for figure in figures)
         steps = [after - before for before, after in itertools.pairwise(figures)]
         wet = self._columns.holding("wet_g", column.target.of)
-        if name == "pan_g" and wet and (cause := self._mention(_WITHOUT_PAN) or "net" in wet.said.split()):
+        if name == "pan_g" and wet and (cause := self._evidence.mention(_WITHOUT_PAN) or "net" in wet.said.split()):
             text = f"Do the weights of {wet.name} include the pan? {cause if isinstance(cause, str) else ''}".strip()
             return holds_question(
                 column, text, {IGNORE: "No: do not take the pan off again"} | dict.fromkeys(own, "Yes")
@@ -262,7 +179,7 @@ class Plausibility:
             text = f"Does {column.name} number the rows, or say how many vans each row stands for?"
             return holds_question(column, text, {IGNORE: "It numbers the rows", name: "How many vans"})
         is_fuel = name in ("gallons", "filled_gallons") and not column.units
-        if is_fuel and (cause := self._mention(_MONEY) or self._against_rate(column)):
+        if is_fuel and (cause := self._evidence.mention(_MONEY) or self._against_rate(column)):
             options = {IGNORE: "Money, which is not imported"} | dict.fromkeys(own, "Fuel")
             return holds_question(column, f"Does {column.name} hold gallons, or money? {cause}", options)
         return None
@@ -274,7 +191,9 @@ class Plausibility:
         amount, whose = self._columns.holding(kind.AMOUNT), self._columns.holding(kind.UNIT)
         times = []
         for name, worked, gallons in (
-            zip(*(self._cells[each.place] for each in (whose, amount, fuel)), strict=True) if amount and whose else ()
+            zip(*(self._evidence.cells[each.place] for each in (whose, amount, fuel)), strict=True)
+            if amount and whose
+            else ()
         ):
             unit = self._setup.unit(self._setup.id_of(kind.UNIT, name) or "")
             if unit and unit.rate and (work := figure_in(worked)) and (burned := figure_in(gallons)):

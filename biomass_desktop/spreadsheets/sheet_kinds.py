@@ -68,9 +68,10 @@ def _rated(layout: Layout, kind: type[Record], setup: Setup) -> tuple[tuple[bool
     is_dated = "date" in read or any(is_date(cell) for row in (*layout.title, *layout.first_rows[:9]) for cell in row)
     # Figures under a heading that is unknown are asked about, and never passed over.
     may_fit = "date" in read and read.keys() & {"ticket", *kind.references()} and any(map(is_amount, columns.all))
+    is_price_list = "ticket" not in read and any("price" in column.said for column in columns.all)
     has_rows = any(column.examples for column in columns.all)
     is_titled = name_key(layout.sheet.name) in (name_key(kind.SHEET), name_key(kind.TABLE)) and bool(figures)
-    fits = has_rows and bool((is_dated and figures) or may_fit)
+    fits = has_rows and bool((is_dated and figures) or (may_fit and not is_price_list))
     headings = tuple(name_key(heading.label) for heading in layout.headings if heading.parts)
     return (is_titled, bool(figures), score), SheetKind(kind, fits, is_titled, ID in read, headings)
 

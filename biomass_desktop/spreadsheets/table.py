@@ -13,6 +13,7 @@ from biomass_desktop.spreadsheets.chunks import Chunk
 from biomass_desktop.spreadsheets.column_formats import ColumnFormats
 from biomass_desktop.spreadsheets.column_questions import column_questions
 from biomass_desktop.spreadsheets.data_rows import DataRows
+from biomass_desktop.spreadsheets.evidence import Evidence
 from biomass_desktop.spreadsheets.import_result import ImportResult
 from biomass_desktop.spreadsheets.layout import find_table
 from biomass_desktop.spreadsheets.mapping import Columns
@@ -40,14 +41,23 @@ class ImportedTable:
         self._formats = ColumnFormats(columns, chunks, choices, layout, setup.definition.date_order)
         body.settle(self._between_passes)
         around = [sheet.name, *layout.title_text, *body.remarks.values()]
-        plausibility = Plausibility(columns, next(self._again(), None), around, setup, choices)
+        plausibility = Plausibility(
+            columns, Evidence(columns, next(self._again(), None), self._formats.styles, around), setup, choices
+        )
         # Until it is known whether the headings name the sources, one source for all rows must not be offered.
         lacking = (
             []
             if any(each.topic == "headings" for each in body.questions)
             else column_questions(columns, setup, choices)
         )
-        questions = [*lacking, *plausibility.questions(), *self._formats.questions, *body.questions]
+        # No figure can be judged before its decimal mark is known.
+        is_legible = all(each.topic != "decimal_mark" for each in self._formats.questions)
+        questions = [
+            *lacking,
+            *(plausibility.questions() if is_legible else ()),
+            *self._formats.questions,
+            *body.questions,
+        ]
         first = {(each.topic, each.key or each.text): each for each in reversed(questions)}
         self.outcome = ImportResult(columns.all[: len(layout.headings)], sheet.name, offers=body.offers)
         self.outcome.questions = [each for each in questions if first[each.topic, each.key or each.text] is each]

@@ -258,6 +258,7 @@ LOADS = {
     "a V after the ticket": (with_column("Note", "", "", "").replace(",3,", ",3V,"), {"marks": {"v": "void"}}, TWO),
     "a return": (with_column("Transaction Type", "Ticket", "Ticket", "Return"), {"marks": {"return": "void"}}, TWO),
     "not eligible": (with_column("Eligible", "Yes", "Yes", "No"), {"marks": {"no": "void"}}, TWO),
+    "points between thousands": (lines("Date;Source;Net", f"{D1};Ridge;48.000", f"{D1};Flat;44.000"), {}, TWO),
     "tons that are metric": (lines("Date,Source,Net Tons (metric)", f"{D1},Ridge,20"), {}, "1 load, 22.0 green tons"),
     "pounds headed tons": (
         lines("Date,Source,Tons", f"{D1},Ridge,48000", f"{D1},Flat,44000"),

@@ -16,6 +16,7 @@ def month(number, *nets, heading="Net"):
 
 YEAR = {
     "Read me": [["Ask the scale house"]],
+    "Rates": [["From", "Source", "Price", "Minimum"], ["2025-01-01", "Ridge", 45, 20]],
     "Lab": [["Date", "Ticket", "Source", "Wet Wt", "Dry Wt"], ["2025-06-10", 60, "Ridge", 500, 250]],
     "June": month(6, 48000),
     "May": month(5, 44000),
@@ -41,7 +42,7 @@ def figures(project, *keys):
 
 
 def test_every_sheet_comes_in_as_its_kind_and_is_withdrawn_as_one(bring, project):
-    assert "not read: Read me." in bring(YEAR, "all")
+    assert "not read: Read me, Rates." in bring(YEAR, "all")
     assert figures(project, "BM_T_W", "T_FF", "VM") == [46, 6, 100 + 2 * 80]  # with two hauls
     assert [project.report("2025-06")[key] for key in ("BM_T_D", "HHV_BM")] == [12, 8800]
     assert bring(YEAR, "all").count("New: nothing") == 7
