@@ -7,6 +7,7 @@ import pytest
 
 from biomass_desktop.database import meta
 from biomass_desktop.project import Project
+from biomass_desktop.project.links import copies
 from biomass_desktop.project.payments.books import Books
 from biomass_desktop.project.scale_house import ticket_numbers, yard
 from biomass_desktop.project.sync import joining, own_key, people, syncing
@@ -103,11 +104,12 @@ def test_a_new_key_keeps_this_computers_settings_and_its_yard_but_not_its_ticket
     yard.enter(project, truck := {"truck": "vehicle:van1", "ticket": "500"})
     syncing.set_attachment_setting(project, syncing.WHEN_ASKED)
     ticket_numbers.count_on_from(project, "500")
+    copies.remember(project, "linked", linked := project.path.with_name("linked.biomass").resolve())
     before = {ticket_numbers.next_ticket(project, day, own=own) for own in (False, True)}
     own_key.take(project)
     with Project.open(project.path) as again:
         assert (station(again), list(yard.waiting(again).values())) == (chosen, [truck])
-        assert syncing.attachment_setting(again) == syncing.WHEN_ASKED
+        assert (syncing.attachment_setting(again), copies.known(again)) == (syncing.WHEN_ASKED, {"linked": linked})
         assert ticket_numbers.next_ticket(again, day) not in before
 
 

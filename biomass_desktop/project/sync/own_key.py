@@ -14,6 +14,9 @@ CLONED = (
     " Both may give out the same ticket numbers."
 )
 
+# Settings that are kept by key. A book of paper tickets is not among them, or both computers would count on in it.
+_CARRIED_OVER = ("station.1", "link-files")
+
 
 def is_cloned(project: Project) -> bool:
     return bool(meta.get(project.db, f"cloned.{project.device.id}"))
@@ -38,9 +41,9 @@ def take(project: Project) -> str:
             membership.admit(db, old, new.id, name, DEVELOPER)
         roster.set_author(db, new.id, name)
         meta.put(db, f"earlier-key.{new.id}", old.id)
-        # The weigher and the printer stay. A book of paper tickets does not, or both would count on in it.
-        if station := project.recall(f"station.1.{old.id}"):
-            project.remember(f"station.1.{new.id}", station)
+        for setting in _CARRIED_OVER:
+            if value := project.recall(f"{setting}.{old.id}"):
+                project.remember(f"{setting}.{new.id}", value)
     keep_own_key(project.id, new)
     project.device = new
     if is_developer:
