@@ -8,7 +8,7 @@ from biomass_desktop.database import journal
 from biomass_desktop.database.commits import Revision
 from biomass_desktop.database.connection import Database
 from biomass_desktop.database.derived import current
-from biomass_desktop.database.derived.merge import STATE, Merged, Side, ancestors_of, merge
+from biomass_desktop.database.derived.merge import STATE, Merged, Side, ancestors_of, merge, settlement
 from biomass_desktop.database.writing import Writer
 from biomass_desktop.errors import FieldError, Refused
 from biomass_desktop.records.attachments import Attachment
@@ -177,12 +177,7 @@ class Change:
         kind, before = kind_of(record_id), self._merged(record_id)
         if not before.disputed:
             raise Refused(f"This {kind.TITLE} has no open conflict.")
-        chosen = {name: side.values.get(name, "") for name in before.disputed if name != STATE}
-        try:
-            kind.checked({name: text for name, text in {**before.values, **chosen}.items() if text})
-        except Refused:
-            # Not every field: naming a new one, even as blank, would make this unreadable to an older release.
-            chosen = {name: side.values.get(name, "") for name in {**chosen, **before.values, **side.values}}
+        chosen = settlement(kind, before, side)
         kept = f"Conflict settled: kept the version by {side.version.header.author}. {side.version.revision.reason}"
         reason = checked_reason(reason or kept[:LONGEST_REASON])
         moved_to = side.version.revision.moved_to

@@ -34,6 +34,15 @@ def merge(kind: type[Record], versions: Sequence[Version]) -> Merged | None:
     return merged if merged and _is_whole(kind, merged.values) else history.last_whole()
 
 
+def settlement(kind: type[Record], now: Merged, side: Side) -> Values:
+    """The fields to write to end a conflict in favour of one side. Undisputed changes stay, if they still fit."""
+    chosen = {name: side.values.get(name, "") for name in now.disputed if name != STATE}
+    if _is_whole(kind, {name: text for name, text in {**now.values, **chosen}.items() if text}):
+        return chosen
+    # Not every field: naming a new one, even as blank, would make this unreadable to an older release.
+    return {name: side.values.get(name, "") for name in {**chosen, **now.values, **side.values}}
+
+
 def _is_whole(kind: type[Record], values: Values) -> bool:
     try:
         kind.checked(values)

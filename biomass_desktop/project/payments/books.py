@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from biomass_desktop.database.commits import Revision
-from biomass_desktop.database.derived.merge import STATE, Side
+from biomass_desktop.database.derived.merge import Side, settlement
 from biomass_desktop.database.private.store import PrivateStore
 from biomass_desktop.errors import Refused
 from biomass_desktop.project.change import Typed, resolve
@@ -157,11 +157,7 @@ class Books:
         now = self.store.records[record_id]
         if side not in now.sides:
             raise Refused("That conflict has changed meanwhile. Look at it again.")
-        chosen = {name: side.values.get(name, "") for name in now.disputed if name != STATE}
-        try:
-            _kind_of(record_id).checked({name: text for name, text in {**now.values, **chosen}.items() if text})
-        except Refused:
-            chosen = {name: side.values.get(name, "") for name in {**now.values, **side.values}}
+        chosen = settlement(_kind_of(record_id), now, side)
         values = {name: text for name, text in {**now.values, **chosen}.items() if text}
         self._revise(record_id, chosen, values, side.state)
 

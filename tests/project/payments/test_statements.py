@@ -10,6 +10,7 @@ from biomass_desktop.errors import Refused
 from biomass_desktop.project.payments import statements
 from biomass_desktop.project.payments.books import Books, changing
 from biomass_desktop.records.deliveries import Sample
+from biomass_desktop.records.payments import Price
 from tests.project.payments.paying import PAYEE, amounts, correct, issue, owed, price
 from tests.projects import load
 from tests.sync.computers import exchange
@@ -157,3 +158,18 @@ def test_a_price_that_two_developers_changed_holds_its_lines(office):
     with changing(office.project) as books:
         books.settle(chips, next(side for side in books.sides(chips) if side.values["price"] == "22"))
     assert owed(office.project).total == 550
+
+
+def test_a_conflict_ends_though_the_side_that_is_kept_emptied_a_disputed_field(office):
+    other = office.invite("Lee", "developer")
+    hire = price(office.project, 20, "load", minimum=5)
+    exchange(other, office, other)
+    for typed in ({"per": "green ton"}, {"price": 21}, {"minimum": ""}):
+        correct(office.project, hire, **typed)
+    for typed in ({"minimum": 9}, {"per": "hour", "machine": "Grinder"}):
+        correct(other.project, hire, **typed)
+    exchange(office, other)
+    with changing(office.project) as books:
+        books.settle(hire, side := next(one for one in books.sides(hire) if "minimum" not in one.values))
+    books = Books(office.project)
+    assert (books.conflicts(), books.get(Price, hire).values) == ([], side.values)
