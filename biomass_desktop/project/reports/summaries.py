@@ -123,7 +123,7 @@ def summarize(project: Project, period: Period, by: Sequence[str], *, eligible_o
         if setup.is_plant_only:
             report = _without_hauls(report)
         parts = [*deliveries(project, report, apart, eligible_only), *_logged(project, report, apart)]
-        hauls = [] if setup.is_plant_only else list(_hauls(project, report, apart))
+        hauls = list(_hauls(project, report, apart))
         plant = plant_totals.of_period(project, period)
         unread = [people.UPDATE] if people.needs_update(project, period) else []
     namers = [namer(each, setup) for each in by]
