@@ -84,6 +84,8 @@ def corrections(counterpart: Counterpart, pasts: Callable[[], Sequence[Values]])
             own = _unknown_at_plant(kind, revision.values, pasts())
             entered.update(own.keys() - values.keys())
             values.update(own)
+        elif revision.state == WITHDRAWN:  # with the import that brought it
+            values, entered, state = {}, set(), None
         elif revision.state == VOID:
             state = VOID
         elif revision.state == LIVE and not revision.values:

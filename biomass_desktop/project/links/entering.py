@@ -48,7 +48,7 @@ def plan(target: Target, original: History, planned: Mapping[str, Step], counted
         if is_there and _is_settled(target, original, found):
             return Plan([])
         raise Waits(held)
-    if is_there and not found.passed and not target.was_imported(original, found):
+    if is_there and not target.is_plants(original, found):
         raise Waits(
             "That project has another ticket with this number. Correct one of the two numbers, or give the link's"
             " scale a name."

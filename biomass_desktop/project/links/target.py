@@ -11,7 +11,7 @@ from biomass_desktop.project.links.routes import Plant
 from biomass_desktop.project.project import Project
 from biomass_desktop.project.renumbering import moved_from
 from biomass_desktop.records.attachments import Attachment
-from biomass_desktop.records.base import LIVE, VOID, Values
+from biomass_desktop.records.base import LIVE, VOID, WITHDRAWN, Values
 from biomass_desktop.records.deliveries import Load, Sample
 from biomass_desktop.records.fleet import Vehicle
 from biomass_desktop.records.parsing import name_key
@@ -82,11 +82,16 @@ class Target:
         record_id, is_passed = self.id_of(original, scale), self.is_passed(original)
         found = counterparts.find(self.histories, record_id, is_passed)
         # The project may have renumbered a ticket of its own to make way for the plant's.
-        is_another = found.history.id != record_id and not found.passed and not self.was_imported(original, found)
-        return counterparts.under_id(self.histories[record_id], is_passed) if is_another else found
+        if found.history.id != record_id and not self.is_plants(original, found):
+            return counterparts.under_id(self.histories[record_id], is_passed)
+        return found
+
+    def is_plants(self, original: History, found: Counterpart) -> bool:
+        """Whether it is the plant's record, and no other that has its number."""
+        return not self.is_entered_again(original, found) if found.passed else self.was_imported(original, found)
 
     def was_imported(self, original: History, found: Counterpart, *, surely: bool = False) -> bool:
-        """Whether a record that the link never wrote is the plant's, and no other that has its number."""
+        """For a record that the link never wrote. `surely` asks for the same date and the same weight."""
         if not found.life:
             return False
         if original.kind is not Load:
@@ -101,6 +106,18 @@ class Target:
         theirs, agree = found.history.pasts(found.history.life(found.end)), all if surely else any
         pasts = original.pasts(original.versions) if surely else self.pasts(original)
         return any(agree((one["date"] == two["date"], weighs_the_same(one, two))) for one in theirs for two in pasts)
+
+    def is_entered_again(self, original: History, found: Counterpart) -> bool:
+        """A withdrawal frees a ticket's number, which the project may then give to another load of its own."""
+        if original.kind is not Load or not found.passed or found.passed[-1].revision.state != WITHDRAWN:
+            return False
+        last, pasts = found.passed[-1], original.pasts(original.versions)
+        since = (each.revision for each in found.life[found.life.index(last) + 1 :])
+        own = (each.values for each in since if each.record == last.revision.record)
+        # A correction names a few fields. An entry names them all.
+        entries = [values for values in own if values.get("date") and values.get("source")]
+        same = (each["date"] == past["date"] or weighs_the_same(each, past) for each in entries[-1:] for past in pasts)
+        return bool(entries) and not any(same)
 
     def pasts(self, original: History) -> list[Values]:
         """Every version of a record at the plant, under its earlier numbers too, as the project would hold it."""

@@ -73,15 +73,16 @@ def _is_the_links(target: Target, original: History, route: Route, found: Counte
     """Whether the link may withdraw it. A link that ends leaves what the project had imported for itself."""
     plant = target.plant
     if found.life[0] in found.passed and not moved_from(target.project, found.life[0]):
-        return original.kind is not Load or _has_not_been_entered_again(target, original, found)
+        return not target.is_entered_again(original, found)
     if original.kind is not Load:
         return bool(found.passed) and not _still_applies(target, original)
-    if not found.passed and not target.was_imported(original, found, surely=True):
+    is_sure = found.passed or target.was_imported(original, found, surely=True)
+    if not is_sure and not target.was_imported(original, found):
         return False
     links = (link for link in plant.links if link.record.project == target.id)
-    if any(plant.was_ever_linked(original, link) for link in links):
+    if is_sure and any(plant.was_ever_linked(original, link) for link in links):
         return True
-    if route.links and found.history.state == LIVE:
+    if route.links and target.id not in route.links and found.history.state == LIVE:
         load = original.record
         assert isinstance(load, Load)
         others = " and ".join(plant.titles[project] for project in route.links)
@@ -99,18 +100,6 @@ def _still_applies(target: Target, original: History) -> bool:
     if parent := target.plant.parent(original):
         return target.counterpart(parent).history.state == LIVE
     return original.kind is HeatingValue or original.values.get("source") in target.sources
-
-
-def _has_not_been_entered_again(target: Target, original: History, found: Counterpart) -> bool:
-    """A withdrawal frees the number, which the project may then give to a ticket of its own."""
-    last = found.passed[-1]
-    since = found.life[found.life.index(last) + 1 :]
-    if last.revision.state != WITHDRAWN or not any("date" in each.revision.values for each in since):
-        return True
-    own = Counterpart(found.history, since, [])
-    return found.history.values["date"] in [past["date"] for past in original.pasts(original.versions)] and (
-        target.was_imported(original, own, surely=True)
-    )
 
 
 def take_along(target: Target, found: Counterpart, new: History, reason: str) -> Iterator[Step]:

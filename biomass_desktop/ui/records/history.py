@@ -14,7 +14,7 @@ class History(Table):
         fields, setup = kind_of(record_id).fields(), project.setup
         rows: list[list[Cell | str]] = []
         before: dict[str, str] = {}
-        successor = ""
+        successor, was_live = "", False
         for version in whole_history(project, record_id):
             revision, header = version.revision, version.header
             now = {name: value_text(fields[name], text, setup) for name, text in revision.values.items()}
@@ -34,7 +34,8 @@ class History(Table):
             before.update(now)
             held = "" if version.standing == "accepted" else f" ({version.standing})"
             when = header.time[:16].replace("T", " ")
-            first, *rest = changes or ["Restored"]
+            first, *rest = changes or ["Unchanged" if was_live else "Restored"]
+            was_live = revision.state == LIVE
             rows.append([when, header.author + held, Cell(first, style="bold"), revision.reason or header.note])
             rows += [["", "", change, ""] for change in rest]
         self.setSortingEnabled(False)

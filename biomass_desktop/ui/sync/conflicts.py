@@ -119,6 +119,6 @@ class ConflictsPage(Page):
 
 
 def _state(side: Side) -> str:
-    if side.state == MOVED:
+    if side.state == MOVED and side.version.revision.moved_to:
         return f"Corrected to {side.version.revision.moved_to.rpartition(':')[2]}"
     return "Stands" if side.state == LIVE else STATE_WORDS[side.state]

@@ -105,8 +105,9 @@ def test_it_is_withdrawn_whatever_was_done_to_it_there(plant, cedar, oak, there)
     bring_up_to_date(plant)
     if there == "restored":
         cedar.restore(ticket, "We want it")
+        cedar.correct(ticket, {"ticket": "A1", "gross_lb": 70000, "date": "2025-06-11"}, "As we have it")
     elif there == "imported again":
-        load(cedar, ticket="1")
+        load(cedar, ticket="1", gross_lb=78000)
 
     assert settles(plant, cedar, oak) == []
     assert (tickets(cedar), tickets(oak)) == ({}, {"1": 25})
@@ -121,6 +122,19 @@ def test_a_withdrawn_number_may_be_given_to_a_ticket_of_the_projects_own(plant, 
 
     assert settles(plant, cedar, oak) == []
     assert (tickets(cedar), tickets(oak)) == ({"1": 15}, {"1": 25})
+    plant.correct(ticket, {"source": "Ridge"}, "It was right")
+    (waits,) = settles(plant, cedar, oak)
+    assert "has another ticket with this number" in waits
+    cedar.correct(ticket, {"ticket": "C1"}, "The plant uses that number")
+    assert (settles(plant, cedar, oak), tickets(cedar)) == ([], {"C1": 15, "1": 25})
+
+
+def test_an_import_that_the_project_took_back_leaves_no_mark_on_the_plants_ticket(plant, cedar):
+    with cedar.changing() as change:
+        mistake = change.add(Load, {"date": "2025-03-03", "ticket": "1", "source": "Ridge", "green_tons": 12})
+        change.void(mistake, "The wrong file", state=WITHDRAWN)
+    load(plant, ticket="1")
+    assert (settles(plant, cedar), tickets(cedar)) == ([], {"1": 25})
 
 
 def test_what_the_developer_corrected_stays_and_the_rest_follows(plant, cedar):
@@ -245,7 +259,7 @@ def test_another_ticket_with_the_same_number_is_never_overwritten_or_hidden(plan
 
 def test_a_ticket_that_another_project_had_imported_waits(plant, cedar, oak):
     load(plant, ticket="1", source="Oak")
-    theirs = load(cedar, ticket="1")
+    theirs = load(cedar, ticket="1", gross_lb=78000)
     assert [each.partition(".")[0].partition(",")[0] for each in settles(plant, cedar, oak)] == [
         "To be withdrawn: That project entered or imported this ticket itself",
         "To be passed: It must first be withdrawn from Cedar",
