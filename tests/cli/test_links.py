@@ -6,7 +6,9 @@ from python_calamine import CalamineWorkbook
 
 from biomass_desktop.project import Project
 from biomass_desktop.project.sync import joining
+from tests.formats.releases import Laptop, install_release
 from tests.project.links.plants import PLANT, project_setup, tickets
+from tests.project.payments import paying
 from tests.projects import CASES, case_project, load, new_project
 
 
@@ -131,3 +133,26 @@ def test_a_plants_own_file_has_no_forms_no_co2e_and_nothing_incomplete(run, tmp_
     for command, more in {"forms": "--out out", "pack": "--out out", "report": "--view air"}.items():
         words = more.replace(" out", f" {tmp_path / 'out'}").split(" ", 1)
         assert "no carbon project" in run(command, plant, *year, *words, code=1).output
+
+
+def test_a_laptop_with_the_release_of_format_1_counts_what_a_link_passed(run, files, tmp_path):
+    plant, cedar = files
+    run("link", plant, cedar, "--source", "Ridge")
+    with Project.open(plant) as project, Project.open(cedar) as linked:
+        project.correct("load:2025:1", {"ticket": "11", "gross_lb": 90000}, "Misread")
+        project.correct("load:2025:2", {"source": "Oak"}, "Wrong source")
+        joining.invite(linked, "Kim", "contractor", invitation := tmp_path / "kim.biomass-invitation")
+    run("link", plant)
+    run("sync", cedar, "--store", tmp_path / "store")
+    old = Laptop(tmp_path / "old", install_release(1, tmp_path / "release"))
+    old.run("join", invitation, old.file, "--store", tmp_path / "store")
+    answer = json.loads(old.run("report", old.file, "--period", "2025", "--json"))
+    assert (answer["missing"], answer["values"]["BM_T_W"]) == ([], 30)
+
+
+def test_the_plant_pays_for_a_source_whether_or_not_it_is_linked(run, tmp_path):
+    plant, project = paying.priced_plant(tmp_path / "plant.biomass"), new_project(tmp_path / "project.biomass")
+    with Project.open(plant) as opened:
+        before, names = paying.owed(opened, "2026-12-31").total, opened.setup.names("source").values()
+        run("link", plant, project, *(word for name in names for word in ("--source", name)))
+        assert paying.owed(opened, "2026-12-31").total == before > 0
