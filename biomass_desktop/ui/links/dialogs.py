@@ -23,6 +23,12 @@ _WHAT_IS_PASSED = (
 )
 
 
+def _refuse(dialog: QDialog, notice: Notice, refusal: Exception) -> None:
+    notice.say(message_of(refusal), "error")
+    # Qt does not make room by itself for text that wraps.
+    dialog.resize(dialog.width(), max(dialog.height(), dialog.heightForWidth(dialog.width())))
+
+
 class NewLinkDialog(QDialog):
     def __init__(self, parent: QWidget, workspace: Workspace, path: Path, done: Callable[[], object]) -> None:
         super().__init__(parent)
@@ -75,7 +81,7 @@ class NewLinkDialog(QDialog):
             with self._workspace.saving() as plant, making.open_project(plant, self._path) as project:
                 making.make(plant, project, [source], **typed)
         except (Refused, OSError) as refusal:
-            self.notice.say(message_of(refusal), "error")
+            _refuse(self, self.notice, refusal)
             if isinstance(refusal, FieldError) and refusal.field in editors:
                 editors[refusal.field].setFocus()
         else:
@@ -107,7 +113,7 @@ class EndLinkDialog(QDialog):
             month = Link.clean({"until": self.month.typed()}).get("until", "")
             warning = month and making.signed_there(self._workspace.project, self._link.record, month)
         except Refused as refusal:
-            self.notice.say(str(refusal), "error")
+            _refuse(self, self.notice, refusal)
             return
         if warning:
             ask(self, f"{warning} End the link all the same?", "End the link", lambda: self._end(month))
@@ -119,7 +125,7 @@ class EndLinkDialog(QDialog):
             with self._workspace.saving() as plant:
                 making.end(plant, self._link, month)
         except Refused as refusal:
-            self.notice.say(str(refusal), "error")
+            _refuse(self, self.notice, refusal)
         else:
             self.accept()
             self._done()
