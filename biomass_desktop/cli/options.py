@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from biomass_desktop.cli.progress import show_migration
 from biomass_desktop.errors import Refused
 from biomass_desktop.files import explain
 from biomass_desktop.records.parsing import quoted
@@ -12,9 +13,11 @@ from biomass_desktop.records.period import Period
 PATH = click.Path(path_type=Path, readable=False)
 
 
-def _warn_of_signed_changes(context: click.Context, _argument: click.Parameter, file: Path) -> Path:
+def _prepare_to_open(context: click.Context, _argument: click.Parameter, file: Path) -> Path:
+    from biomass_desktop.project import migration_display
     from biomass_desktop.project.signed_changes import listening
 
+    migration_display.set(show_migration)
     context.with_resource(listening(lambda change: click.echo(f"Warning: {change}", err=True)))
     return file
 
@@ -23,7 +26,7 @@ def _prepare_to_change(context: click.Context, argument: click.Parameter, file: 
     """What the window does beside its work, for those who only ever use commands."""
     from biomass_desktop.project.backup import backing_up, locations
 
-    _warn_of_signed_changes(context, argument, file)
+    _prepare_to_open(context, argument, file)
     backing_up.require_project(file)
     if place := locations.shared_place(file):
         warning = locations.warning(file, place)
@@ -40,7 +43,7 @@ def require_pdf(out: Path) -> None:
         raise Refused(f"--out must be a folder that exists, or a name ending in .pdf, not {quoted(out.name)}.")
 
 
-project_file = click.argument("file", type=PATH, callback=_warn_of_signed_changes)
+project_file = click.argument("file", type=PATH, callback=_prepare_to_open)
 changed_file = click.argument("file", type=PATH, callback=_prepare_to_change)  # for commands that bring in records
 period = click.option(
     "--period",

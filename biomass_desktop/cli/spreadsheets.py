@@ -1,16 +1,14 @@
 """The commands `import`, `imports` and `export`."""
 
-import contextlib
-import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import click
 
 from biomass_desktop.cli import options
+from biomass_desktop.cli.progress import progress_bar
 from biomass_desktop.errors import Refused
-from biomass_desktop.progress import Progress
 from biomass_desktop.project import Project
 from biomass_desktop.project.spreadsheets.past_imports import past_imports, withdraw
 from biomass_desktop.records.parsing import quoted
@@ -84,24 +82,10 @@ def import_table(
         return
     from biomass_desktop.cli.import_run import ImportRun
 
-    with Project.open(file) as project, _progress_bar() as progress:
+    with Project.open(file) as project, progress_bar() as progress:
         run = ImportRun(project, table, TABLE_KINDS.get(kind), skip_sheet, chosen)
         run.run(dry_run, set_aside, progress)
     run.report()
-
-
-@contextlib.contextmanager
-def _progress_bar() -> Iterator[Progress]:
-    """Only on a terminal, and gone when the work ends."""
-
-    def show(done: int, total: int, _step: str = "") -> None:
-        if sys.stderr.isatty():
-            click.echo(f"\r{done / total:4.0%}" if done < total else "\r    \r", nl=False, err=True)
-
-    try:
-        yield show
-    finally:
-        show(1, 1)
 
 
 @click.command()
@@ -114,7 +98,7 @@ def imports(file: Path, import_id: str | None, reason: str) -> None:
         if import_id is not None:
             if not reason.strip():
                 raise Refused("Say why the import is withdrawn, with --reason.")
-            with _progress_bar() as progress:
+            with progress_bar() as progress:
                 done = withdraw(project, import_id, reason, progress)
             click.echo(str(done))
             return
@@ -132,7 +116,7 @@ def export(file: Path, period: str | None, out: Path, templates: bool) -> None:
     """Write a workbook with live formulas, a database, CSV files, blank templates or the setup."""
     from biomass_desktop.project.spreadsheets import exporting
 
-    with Project.open(file, read_only=True) as project, _progress_bar() as progress:
+    with Project.open(file, read_only=True) as project, progress_bar() as progress:
         if templates:
             written = exporting.export_templates(project, out)
         else:

@@ -5,6 +5,7 @@ import hashlib
 import sqlite3
 import time
 from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 from pathlib import Path
 
 from biomass_desktop.database import errors, meta, schema
@@ -13,6 +14,7 @@ from biomass_desktop.database.connection import Database, address
 from biomass_desktop.database.derived import derive
 from biomass_desktop.errors import Refused
 from biomass_desktop.files import BACKUP_SUFFIX, free_name, home
+from biomass_desktop.progress import Progress, no_progress
 
 APPLICATION_ID = 0x42494F4D  # "BIOM"
 
@@ -21,6 +23,17 @@ APPLICATION_ID = 0x42494F4D  # "BIOM"
 MIGRATIONS: list[Callable[[Database], None]] = [
     lambda _: None  # to format 2
 ]
+
+
+MigrationDisplay = Callable[[Path], contextlib.AbstractContextManager[Progress]]
+
+
+def _unseen(_path: Path) -> contextlib.AbstractContextManager[Progress]:
+    return contextlib.nullcontext(no_progress)
+
+
+# Any opening may turn into a migration, so the window and the commands each say once how their thread shows it.
+migration_display: ContextVar[MigrationDisplay] = ContextVar("migration_display", default=_unseen)
 
 
 def current_format() -> int:
@@ -64,8 +77,9 @@ def open_file(path: Path, *, read_only: bool = False) -> Database:
                 return _updated_copy(db, found)
             if is_backup:
                 raise Refused(f"{path.name} is a backup in an older format. Restore it to read it.")
-            _back_up(db, found)
-            _migrate(path)
+            with migration_display.get()(path) as progress:
+                _back_up(db, found, progress)
+                _migrate(path, progress)
     except BaseException:
         db.close()
         raise
@@ -123,30 +137,35 @@ def _updated_copy(db: Database, found: int) -> Database:
                 with contextlib.suppress(OSError):
                     if earlier.stat().st_mtime < time.time() - 86_400:
                         earlier.unlink()
-            with copies.part_for(copy) as part:
-                copies.copy(db, part)
-                _migrate(part)
+            with migration_display.get()(db.path) as progress, copies.part_for(copy) as part:
+                _copy(db, part, progress)
+                _migrate(part, progress)
                 copies.put_in_place(part, copy)
     opened = Database(copy, read_only=True)
     opened.path = db.path
     return opened
 
 
-def _back_up(db: Database, found: int) -> None:
+def _copy(db: Database, part: Path, progress: Progress) -> None:
+    """It is quick beside the migration, so it leaves the bar at its start."""
+    copies.copy(db, part, lambda *_: progress(0, 1))
+
+
+def _back_up(db: Database, found: int, progress: Progress) -> None:
     backup = free_name(db.path.with_name(f"{db.path.stem} (format {found}){BACKUP_SUFFIX}"))
     try:
         with copies.part_for(backup) as part:
-            copies.copy(db, part)
+            _copy(db, part, progress)
             copies.put_in_place(part, backup)
     except Refused as refusal:
         refusal.args = (f"{db.path.name} is in an older format, and must be backed up to be updated. {refusal}",)
         raise
 
 
-def _migrate(path: Path) -> None:
+def _migrate(path: Path, progress: Progress) -> None:
     with contextlib.closing(Database(path)) as db, db.transaction():
         # Read again under the lock: another copy of the program may have got here first.
         for step in MIGRATIONS[db.value("PRAGMA user_version") - 1 :]:
             step(db)
-        derive.rebuild(db)
+        derive.rebuild(db, progress)
         db.run(f"PRAGMA user_version = {current_format()}")

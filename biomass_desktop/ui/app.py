@@ -6,7 +6,8 @@ from PySide6.QtCore import QEvent
 from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
-from biomass_desktop.ui import theme
+from biomass_desktop.project import migration_display
+from biomass_desktop.ui import desks, theme
 from biomass_desktop.ui.error_dialog import FaultReporter, log_crashes
 from biomass_desktop.ui.opening import Welcome, try_file
 from biomass_desktop.ui.preferences import preference
@@ -26,6 +27,7 @@ def application() -> QApplication:
     app.setApplicationName("Biomass Desktop")
     app.setDesktopFileName("biomass-desktop")
     theme.install(app)
+    migration_display.set(lambda path: desks.load("migration:show_migration")(path))
     return app
 
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import json
 import os
 from collections.abc import Callable
 from pathlib import Path
@@ -10,14 +11,16 @@ from typing import NamedTuple
 from biomass_desktop.cli import program
 from biomass_desktop.database import blobs, project_file
 from biomass_desktop.database.commits import MOST_REVISIONS
-from biomass_desktop.files import BACKUP_SUFFIX
+from biomass_desktop.files import BACKUP_SUFFIX, write_whole
 from biomass_desktop.printing.signing.verify import verify_pdf
 from biomass_desktop.project import Project
 from biomass_desktop.project.backup import backing_up, recovering
 from biomass_desktop.records.deliveries import Load, Sample
 from biomass_desktop.records.fleet import Hours
+from biomass_desktop.records.registry import KINDS
 
 OFFICE, CLERK = Path("office.biomass"), Path("clerk.biomass")
+RELEASED = Path(__file__).parents[1] / "formats" / "1"
 SOURCE = "SSO"
 IMPORTED_ROWS = MOST_REVISIONS + 100  # so that an import is more than one commit
 
@@ -28,9 +31,10 @@ def at(file: Path) -> Path:
     return file
 
 
-def command(*words: object) -> None:
-    with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
+def command(*words: object) -> str:
+    with contextlib.redirect_stdout(io.StringIO()) as printed, contextlib.redirect_stderr(io.StringIO()):
         assert not program.main([str(word) for word in words], standalone_mode=False)
+    return printed.getvalue()
 
 
 def prepare() -> None:
@@ -134,27 +138,29 @@ def check_signing(done: int) -> None:
 
 
 def migrate(step: int) -> None:
-    add_load(OFFICE, step)
-    know_formats(step + 1)
-    Project.open(OFFICE).close()
-
-
-def know_formats(more: int) -> None:
-    """Play a program that is so many formats newer. A step fails if it was left half done, or is done twice."""
-    del project_file.MIGRATIONS[_REAL_MIGRATIONS:]
-    for number in range(more):
-        project_file.MIGRATIONS.append(lambda db, n=number: db.run(f"CREATE TABLE later_{n} (x)"))  # type: ignore
-
-
-_REAL_MIGRATIONS = len(project_file.MIGRATIONS)
+    """Each step converts another copy of the project that format 1 stored."""
+    write_whole(file := Path(f"old {step}.biomass"), (RELEASED / "project.biomass").read_bytes())
+    Project.open(file).close()
 
 
 def check_migration(done: int) -> None:
-    know_formats(done + 1)
-    loads_survive(done)
-    for backup in Path().glob(f"*{BACKUP_SUFFIX}"):
-        backing_up.back_up(backup, Path(f"verified {backup.name}"))
-    assert len(list(Path().glob("verified *"))) >= done + 1, "a migration began without its backup"
+    expected = json.loads((RELEASED / "expected.json").read_text("utf-8"))
+    for step in range(done + Path(f"old {done}.biomass").exists()):
+        file = Path(f"old {step}.biomass")
+        with contextlib.closing(project_file.open_unmigrated(file, read_only=False)) as db:
+            is_migrated = db.value("PRAGMA user_version") == project_file.current_format()
+        backups = list(Path().glob(f"old {step} (format 1){BACKUP_SUFFIX}"))
+        assert is_migrated or step == done, "an acknowledged migration was lost"
+        assert backups or not is_migrated, "a migration began without its backup"
+        for backup in backups:
+            backing_up.back_up(backup, Path(f"verified {backup.name}"))
+        with Project.open(file) as project:
+            counts = {kind: project.find(KINDS[kind], with_void=True).count() for kind in expected["records"]}
+        assert counts == expected["records"]
+        for period, values in expected["reports"].items():
+            now = json.loads(command("report", file, "--period", period, "--json"))["values"]
+            assert {key: now[key] for key in values} == values, period
+        check_file(file)
 
 
 def back_up_and_restore(step: int) -> None:

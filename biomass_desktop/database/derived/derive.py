@@ -133,16 +133,20 @@ def rebuild(db: Database, progress: Progress = no_progress) -> None:
     """Make every derived table again from the journal."""
     with deriving(db) as derivation:
         schema.reset_derived(db)
-        _read_again(db)
+        # The second reading takes about twice as long as the first.
+        last = journal.last(db)
+        _read_again(db, lambda done, total, _="": progress(done, 3 * total))
         roster.write(db, Authority(db))
         for parts in slices(db, ((entry, entry.standing) for entry in journal.entries(db))):
-            progress(parts[0].seq, journal.last(db))
+            progress(last + 2 * parts[0].seq, 3 * last)
             derivation.follow(parts)
 
 
-def _read_again(db: Database) -> None:
+def _read_again(db: Database, progress: Progress) -> None:
     """This release may read more than the last one, or let more roles write a kind. Opening the project settles it."""
+    last = journal.last(db)
     for entry in journal.entries(db):
+        progress(entry.seq, last)
         commit = journal.commit_at(db, entry.seq)
         was_read = entry.needs != UNREADABLE
         if (now := roles_if_sound(commit) if was_read else required_roles(commit)) != entry.needs:
