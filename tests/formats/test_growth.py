@@ -132,3 +132,31 @@ print(list(RecordForm(Workspace(project), Load).editors), [each.order for each i
     with zipfile.ZipFile(office.folder / "book.xlsx") as book:
         cells = b"".join(map(book.read, book.namelist()))
     assert b"S-8" in cells and b"The county" in cells
+
+
+def test_the_release_holds_and_passes_on_the_records_of_the_plants_reports(tmp_path, released):
+    office, old = pair(tmp_path, ROOT, released, "developer")
+    (office.folder / "list.csv").write_text("Ticket,Date,Net lb\n1,2025-06-10,50000\n")
+    office.do(f"""
+from biomass_desktop.project.reports.worksheets import save_settings
+project.add(Load, {A_LOAD % 1})
+project.correct('source:ridge', {{'sustainable_forestry': 'yes'}}, 'Known now')
+save_settings(project, {{'hazard_pct': '75'}})
+""")
+    office.run("reconcile", office.file, "list.csv", "--attach")
+    office.sync()
+    assert "Update this one" in old.sync()
+    assert old.report()["values"]["BM_T_W"] == 25
+    old.do(f"project.add(Load, {A_LOAD % 2})")
+    exchange(old, office)
+
+    old.program = ROOT
+    kept = """
+from biomass_desktop.project.reports.worksheets import saved_settings
+from biomass_desktop.records.reconciliation import Reconciliation
+print(project.get(Source, 'source:ridge').record.sustainable_forestry, saved_settings(project)['hazard_pct'])
+print([one.record.list_name for one in project.find(Reconciliation).all()])
+print(project.report('2025').values['BM_T_W'] == 50)
+"""
+    assert old.do(kept).split() == office.do(kept).split() == ["yes", "75", "['list.csv']", "True"]
+    old.run("check-file", old.file)
