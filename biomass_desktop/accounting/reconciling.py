@@ -1,6 +1,7 @@
 """Pairing the tickets of two lists, and saying how each pair differs."""
 
 import datetime as dt
+import re
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.parsing import name_key, ticket_key
 
 ONLY_THERE, ONLY_HERE = "only_there", "only_here"
-WEIGHT, MOISTURE, DATE, TICKET = "weight", "moisture", "date", "ticket"
+WEIGHT, MOISTURE, DATE, SOURCE, TRUCK, TICKET = "weight", "moisture", "date", "source", "truck", "ticket"
 AGREED = "agreed"
 # A pair that differs in several ways is counted under the first.
 OUTCOMES = {
@@ -22,6 +23,8 @@ OUTCOMES = {
     WEIGHT: "Other weight",
     MOISTURE: "Other moisture",
     DATE: "Other date",
+    SOURCE: "Other source",
+    TRUCK: "Other truck",
     TICKET: "Other ticket number",
     AGREED: "Agree",
 }
@@ -29,6 +32,8 @@ OUTCOMES = {
 _NEAR_DAYS = 3  # how far apart the dates of a load with no ticket number may be
 # A scale counts in 20 lb, so less than this is the rounding of a conversion.
 _LEAST_TONS = Decimal("0.006")
+_MOST_TONS = 40  # no truck carries more
+_BOOK = 1000  # ticket numbers further apart than this are from different books
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +46,13 @@ class Entry:
     truck: str = ""  # its name; the load has its id only if the project knows it
     id: str = ""  # in the project
     row: int = 0  # on the list
+    source: str = ""  # its name
+    may_be_from: frozenset[str] = frozenset()  # the project's sources that the list's name stands for, if any
+
+    @property
+    def is_uncounted_total(self) -> bool:
+        """A day's total that does not say how many loads it had."""
+        return not self.load.ticket and self.load.vans == 1 and self.load.net_tons > _MOST_TONS
 
 
 class Rounding(NamedTuple):
@@ -125,6 +137,9 @@ class Pair(NamedTuple):
             there = self.there.tons * here / self.here.tons
         return None if there is None or here is None else there - here
 
+    def differing_also(self, how: str) -> "Pair":
+        return self._replace(differences=tuple(each for each in OUTCOMES if each == how or each in self.differences))
+
     @property
     def changes_month(self) -> bool:
         return len({str(side.date)[:7] for side in (self.there, self.here) if side}) > 1
@@ -135,7 +150,7 @@ _Keys = Callable[[Load], Iterable[Hashable]]
 
 def pairs(theirs: Sequence[Entry], ours: Sequence[Entry]) -> list[Pair]:
     """Every entry of both lists is in exactly one pair. The surest matches are made first."""
-    rounding = Rounding.of(theirs, ours)
+    rounding, by_number = Rounding.of(theirs, ours), not other_books(theirs, ours)
     left_there, left_here = dict.fromkeys(theirs), dict.fromkeys(ours)
     found: list[tuple[Sequence[Entry], Sequence[Entry]]] = []
 
@@ -152,7 +167,7 @@ def pairs(theirs: Sequence[Entry], ours: Sequence[Entry]) -> list[Pair]:
             for other in filed.get(key, ())
             if fits(one.load, other.load)
         ]
-        for one, other in sorted(possible, key=lambda pair: _distance(pair[0].load, pair[1].load)):
+        for one, other in sorted(possible, key=lambda pair: _distance(*pair)):
             if one in left_there and other in left_here:
                 del left_there[one], left_here[other]
                 found.append(([one], [other]))
@@ -163,18 +178,34 @@ def pairs(theirs: Sequence[Entry], ours: Sequence[Entry]) -> list[Pair]:
             return one.gross_lb == other.gross_lb
         return min(abs(one.net_tons - tons) for tons in (other.net_tons, other.wet_tons)) <= rounding.tons
 
+    def unnumbered(one: Load, other: Load) -> bool:
+        return not (by_number and one.ticket and other.ticket) and one.vans == other.vans
+
     match(_number, lambda a, b: _in_reach(a, b) and same_weight(a, b))
     match(_number, lambda a, b: _in_reach(a, b) and a.date == b.date and _same_truck(a, b))
     # Before a number that agrees in nothing else, since the two lists may count from different books.
     match(_day_and_weight, lambda a, b: _same_truck(a, b) and same_weight(a, b) and a.vans == b.vans)
     match(_number, _in_reach)
     match(_number, lambda a, b: _same_scale(a, b) and same_weight(a, b))  # as with a mistyped year
+    match(_day_and_digits, _same_truck)  # as with two digits swapped
     found += _daily_totals(left_there, left_here)
-    match(_truck_and_days, lambda a, b: _unnumbered(a, b) and same_weight(a, b))
-    match(_day, lambda a, b: _unnumbered(a, b) and _same_truck(a, b) and a.is_delivery == b.is_delivery)
+    match(_truck_and_days, lambda a, b: unnumbered(a, b) and same_weight(a, b))
+    match(_day, lambda a, b: unnumbered(a, b) and _same_truck(a, b) and a.is_delivery == b.is_delivery)
     found += [([one], []) for one in left_there] + [([], [one]) for one in left_here]
     sides = ((Side(there), Side(here)) for there, here in found)
-    return [Pair(there, here, tuple(_differences(there, here, rounding))) for there, here in sides]
+    return [Pair(there, here, tuple(_differences(there, here, rounding, by_number))) for there, here in sides]
+
+
+def other_books(theirs: Sequence[Entry], ours: Sequence[Entry]) -> bool:
+    """Whether each party numbers its own tickets, so that the numbers say nothing. A few tickets cannot show that."""
+
+    def books(entries: Sequence[Entry]) -> list[tuple[str, int]]:
+        keys = (key for one in entries for key in _number(one.load))
+        return [(re.sub(r"\d", "", key), int(re.sub(r"\D", "", key) or 0) // _BOOK) for key in keys]
+
+    there, here = books(theirs), set(books(ours))
+    near = {(letters, book + step) for letters, book in here for step in (-1, 0, 1)}
+    return len(there) >= 3 and bool(here) and near.isdisjoint(there)
 
 
 def _number(load: Load) -> list[str]:
@@ -183,6 +214,10 @@ def _number(load: Load) -> list[str]:
 
 def _day(load: Load) -> list[dt.date]:
     return [load.date]
+
+
+def _day_and_digits(load: Load) -> list[tuple[dt.date, str]]:
+    return [(load.date, "".join(sorted(key))) for key in _number(load)]
 
 
 def _day_and_weight(load: Load) -> set[tuple[dt.date, int]]:
@@ -208,12 +243,19 @@ def _in_reach(theirs: Load, ours: Load) -> bool:
     return _same_scale(theirs, ours) and abs(theirs.date - ours.date).days <= SAMPLE_WINDOW_DAYS
 
 
-def _unnumbered(one: Load, other: Load) -> bool:
-    return not (one.ticket and other.ticket) and one.vans == other.vans
+def _other_source(theirs: Entry, ours: Entry) -> bool:
+    return bool(theirs.may_be_from and ours.load.source) and ours.load.source not in theirs.may_be_from
 
 
-def _distance(one: Load, other: Load) -> tuple[object, ...]:
-    return abs(one.date - other.date), one.truck != other.truck, abs(one.net_tons - other.net_tons)
+def _other_truck(theirs: Entry, ours: Entry) -> bool:
+    """A plant may know a rig by its trailer."""
+    return not _same_truck(theirs.load, ours.load) and name_key(theirs.truck) != name_key(ours.load.trailer)
+
+
+def _distance(theirs: Entry, ours: Entry) -> tuple[object, ...]:
+    one, other = theirs.load, ours.load
+    days, tons = abs(one.date - other.date), abs(one.net_tons - other.net_tons)
+    return days, one.truck != other.truck, _other_source(theirs, ours), tons
 
 
 def _daily_totals(theirs: dict[Entry, None], ours: dict[Entry, None]) -> list[tuple[list[Entry], list[Entry]]]:
@@ -223,7 +265,11 @@ def _daily_totals(theirs: dict[Entry, None], ours: dict[Entry, None]) -> list[tu
         for one in entries:
             if one.load.is_delivery:
                 days[one.load.date][at].append(one)
-    whole = [sides for sides in days.values() if all(sides) and any(one.load.vans > 1 for one in sides[0] + sides[1])]
+    whole = [
+        sides
+        for sides in days.values()
+        if all(sides) and any(one.load.vans > 1 or one.is_uncounted_total for one in sides[0] + sides[1])
+    ]
     for sides in whole:
         for entries, side in zip((theirs, ours), sides, strict=True):
             for one in side:
@@ -231,12 +277,16 @@ def _daily_totals(theirs: dict[Entry, None], ours: dict[Entry, None]) -> list[tu
     return whole
 
 
-def _differences(there: Side, here: Side, rounding: Rounding) -> Iterator[str]:
+def _differences(there: Side, here: Side, rounding: Rounding, by_number: bool) -> Iterator[str]:
     if not (there and here):
         yield ONLY_THERE if there else ONLY_HERE
         return
     count = max(len(there), len(here))
-    if abs(there.tons - here.tons) > rounding.tons * count or there.loads != here.loads:
+    other_count = there.loads != here.loads and not any(one.is_uncounted_total for one in (*there, *here))
+    apart = there.tons - here.tons
+    if there[0].load.direction and here[0].load.direction:
+        apart = there[0].load.net_tons - here[0].load.net_tons
+    if abs(apart) > rounding.tons * count or other_count:
         yield WEIGHT
     if (theirs := there.moisture) is not None and here.tons:
         slack = rounding.moisture_pct
@@ -246,5 +296,9 @@ def _differences(there: Side, here: Side, rounding: Rounding) -> Iterator[str]:
             yield MOISTURE
     if there.date != here.date:
         yield DATE
-    if there.ticket and here.ticket and ticket_key(there.ticket) != ticket_key(here.ticket):
+    if count == 1 and _other_source(there[0], here[0]):
+        yield SOURCE
+    if count == 1 and _other_truck(there[0], here[0]):
+        yield TRUCK
+    if by_number and there.ticket and here.ticket and ticket_key(there.ticket) != ticket_key(here.ticket):
         yield TICKET

@@ -109,6 +109,7 @@ def _as_json(comparison: Comparison) -> dict[str, object]:
         "from": str(comparison.first),
         "to": str(comparison.last),
         "agrees": not comparison.differing,
+        "not_compared": {"there": comparison.rows_left, "here": comparison.loads_left},
         "there": totals(comparison.there),
         "here": totals(comparison.here),
         "outcomes": {outcome: each._asdict() for outcome, each in comparison.sums.items()},

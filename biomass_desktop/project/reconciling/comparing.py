@@ -27,6 +27,11 @@ from biomass_desktop.records.wording import counted
 PARTIES = ("hauler", "supplier", "source")  # whose list it may be, if it is not of every load
 
 _MARGIN = dt.timedelta(7)  # a load that is dated this far outside the list's days may still be one of its own
+_MORE_LOADS = (
+    "The loads that were not compared are before or after the list's days. If the list is meant to have them,"
+    " compare the whole period."
+)
+_OTHER_BOOKS = "The list numbers its tickets in its own way, so rows were paired by day, truck and weight."
 
 
 class Scope(NamedTuple):
@@ -50,6 +55,8 @@ class Comparison:
     pairs: list[Pair]
     remarks: dict[Entry, str]  # of some entries that are only on the list
     notes: list[str]
+    rows_left: int  # of the list, outside the chosen period
+    loads_left: int  # of the project, in the list's months but outside its days
 
     @property
     def period(self) -> Period:
@@ -73,6 +80,10 @@ class Comparison:
         return [pair for pair in self.pairs if pair.differences]
 
     @property
+    def is_whole(self) -> bool:
+        return not (self.rows_left or self.loads_left)
+
+    @property
     def sums(self) -> dict[str, Sum]:
         """By outcome. Their green tons add up to the list's less the project's."""
 
@@ -93,7 +104,12 @@ class Comparison:
         found = [
             f"{OUTCOMES[key].lower()}: {one.tickets:,}" for key, one in sums.items() if one.tickets and key != AGREED
         ]
-        return f"{tons} {'; '.join(found).capitalize() or 'They agree'}."
+        left = [f"{counted(self.rows_left, 'row')} of the list"] * bool(self.rows_left)
+        left += [f"{counted(self.loads_left, 'more load')} of the project in {self.period.name}"] * bool(
+            self.loads_left
+        )
+        agree = "They agree" if self.is_whole else "These agree"
+        return f"{tons} {'; '.join(found).capitalize() or agree}." + "".join(f" Not compared: {each}." for each in left)
 
 
 def parties(setup: Setup) -> list[tuple[str, str]]:
@@ -118,6 +134,9 @@ def compare(project: Project, list_name: str, theirs: TheirList, scope: Scope) -
     ours = [one for one in ours if belongs(one.load) or ticket_key(one.load.ticket) in numbers]
     every = reconciling.pairs(entries, ours)
     every = [pair for pair in every if pair.there or (pair.here.loads and belongs(pair.here[0].load))]
+    if scope.party:
+        how = reconciling.TRUCK if scope.party[0] == "hauler" else reconciling.SOURCE
+        every = [pair if all(belongs(one.load) for one in pair.here) else pair.differing_also(how) for pair in every]
     first, last = (scope.period.first_day, scope.period.last_day) if scope.period else _days(every)
 
     def within(pair: Pair) -> bool:
@@ -126,13 +145,18 @@ def compare(project: Project, list_name: str, theirs: TheirList, scope: Scope) -
 
     kept = sorted(filter(within, every), key=lambda pair: (list(OUTCOMES).index(pair.outcome), pair.date))
     period = Period(month_of(first), month_of(last))
-    notes = [
-        *theirs.notes,
-        *_notes([pair for pair in every if not within(pair)], kept, period, project, scope, belongs),
-    ]
+    if not any(pair.there for pair in kept):
+        listed = [one.load.date for one in entries]
+        raise Refused(f"{list_name} has no loads in {period.name}. It runs from {min(listed)} to {max(listed)}.")
+    rows_left = sum(len(pair.there) for pair in every if not within(pair))
+    loads_left = 0 if scope.period else _loads_left(project, period, kept, belongs)
+    notes = [*theirs.notes, *[_MORE_LOADS] * bool(loads_left)]
+    notes += [_OTHER_BOOKS] * reconciling.other_books(entries, ours)
+    notes += _notes(kept, period)
     notes += [people.UPDATE] * people.needs_update(project, period)
     title = project.setup.definition.title
-    return Comparison(title, list_name, first, last, scope.party, kept, _remarks(kept, entries, void), notes)
+    remarks = _remarks(kept, entries, void)
+    return Comparison(title, list_name, first, last, scope.party, kept, remarks, notes, rows_left, loads_left)
 
 
 def _belonging(setup: Setup, party: tuple[str, str] | None) -> Callable[[Load], bool]:
@@ -159,6 +183,7 @@ def _ours(project: Project, theirs: Sequence[Entry], first: dt.date, last: dt.da
             line.estimated,
             project.setup.name(line.saved.record.truck),
             line.saved.id,
+            source=project.setup.name(line.saved.record.source),
         )
         for line in lines.load_lines(project, (one for one in found if one.state == LIVE))
     ]
@@ -167,11 +192,11 @@ def _ours(project: Project, theirs: Sequence[Entry], first: dt.date, last: dt.da
 
 
 def _days(pairs: list[Pair]) -> tuple[dt.date, dt.date]:
-    """The list's first day and its last. A date that the two lists dispute may be a slip, and stretches nothing."""
-    listed = [pair for pair in pairs if pair.there]
-    sure = [pair for pair in listed if reconciling.DATE not in pair.differences] or listed
-    days = [pair.there[0].load.date for pair in sure]
-    return min(days), max(days)
+    """The list's first day and its last. Either of two disputed dates may be a slip, so the inner one counts."""
+    dates = [[side[0].load.date for side in (pair.there, pair.here) if side] for pair in pairs if pair.there]
+    first, last = min(map(max, dates)), max(map(min, dates))
+    listed = [both[0] for both in dates]
+    return (first, last) if first <= last else (min(listed), max(listed))
 
 
 def _remarks(pairs: list[Pair], theirs: Sequence[Entry], void: set[str]) -> dict[Entry, str]:
@@ -185,26 +210,34 @@ def _remarks(pairs: list[Pair], theirs: Sequence[Entry], void: set[str]) -> dict
     return remarks
 
 
-def _notes(
-    left: list[Pair], kept: list[Pair], period: Period, project: Project, scope: Scope, belongs: Callable[[Load], bool]
-) -> Iterator[str]:
-    if rows := sum(len(pair.there) for pair in left):
-        yield f"Not compared: {counted(rows, 'row')} of the list outside {period.name}."
-    if not scope.period:
-        compared = {one.id for pair in kept for one in pair.here}
-        month = (one for one in project.find(Load, period).all() if one.id not in compared)
-        if others := [one.record for one in month if one.record.is_delivery and belongs(one.record)]:
-            loads = counted(sum(load.vans for load in others), "more load")
-            yield (
-                f"Not compared: the project has {loads} in {period.name}, before or after the list's days."
-                " If the list is meant to have them, compare the whole period."
-            )
-    strays = [one.load.ticket for pair in kept for one in pair.here if not belongs(one.load)]
-    if strays and scope.party:
-        listed = ", ".join(strays[:10]) + " and more" * bool(strays[10:])
-        yield f"The project has these tickets of the list under another {scope.party[0]}, or none: {listed}."
+def _loads_left(project: Project, period: Period, kept: list[Pair], belongs: Callable[[Load], bool]) -> int:
+    compared = {one.id for pair in kept for one in pair.here}
+    others = (one.record for one in project.find(Load, period).all() if one.id not in compared)
+    return sum(load.vans for load in others if load.is_delivery and belongs(load))
+
+
+def _notes(kept: list[Pair], period: Period) -> Iterator[str]:
+    """What the sums of tons at stake do not show."""
+
+    def tickets(some: list[Pair]) -> str:
+        return f"{counted(len(some), 'ticket')} of {shown(sum((pair.here.tons for pair in some), ZERO))} green tons"
+
+    def dated_within(sides: Iterator[Side]) -> str:
+        within = (side.tons for side in sides if side.date and period.first_day <= side.date <= period.last_day)
+        return shown(sum(within, ZERO))
+
+    stakes = [pair.green_at_stake for pair in kept if pair.outcome == reconciling.WEIGHT]
+    more, less = sum((tons for tons in stakes if tons > 0), ZERO), -sum((tons for tons in stakes if tons < 0), ZERO)
+    if more and less:
+        yield f"The other weights run both ways: the list has {shown(more)} green tons more, and {shown(less)} less."
     if moved := [pair for pair in kept if pair.changes_month]:
-        tons = shown(sum((pair.here.tons for pair in moved), ZERO))
-        yield f"The list puts {counted(len(moved), 'ticket')} of {tons} green tons in another month."
+        there, here = dated_within(pair.there for pair in kept), dated_within(pair.here for pair in kept)
+        yield (
+            f"The list puts {tickets(moved)} in another month."
+            f" By each side's own dates, {period.name} has {there} green tons on the list and {here} here."
+        )
+    for how in (reconciling.SOURCE, reconciling.TRUCK):
+        if moved := [pair for pair in kept if how in pair.differences]:
+            yield f"The project has {tickets(moved)} under another {how}."
     if all(one.dry is None for pair in kept for one in pair.there):
         yield "The list gives no moisture, so dry tons at stake are at the project's moisture."

@@ -1,6 +1,7 @@
 """Somebody else's list of tickets, read as an import would read it. Nothing is saved."""
 
 import dataclasses
+from collections import defaultdict
 from typing import NamedTuple
 
 from biomass_desktop.accounting import weights
@@ -48,7 +49,7 @@ def read_list(file: TableFile, setup: Setup, choices: Choices, progress: Progres
 
     rows = [row for some in table.entries(stand_in) for row in some]
     sampled = {row.row: row.record.moisture for row in rows if isinstance(row.record, Sample)}
-    entries = []
+    entries, sources_named = [], _sources_by_name(setup)
     for row in rows:
         if isinstance(load := row.record, Load):
             dry = weights.own_dry_tons(load, load.wet_tons)
@@ -56,11 +57,23 @@ def read_list(file: TableFile, setup: Setup, choices: Choices, progress: Progres
                 dry = weights.dry_tons(load.wet_tons, [moisture], None)
             truck = strangers.get(load.truck) or setup.name(load.truck)
             known = dataclasses.replace(load, truck="") if load.truck in strangers else load
-            entries.append(Entry(known, dry, truck=truck, row=row.row))
+            source = strangers.get(load.source) or setup.name(load.source)
+            may_be_from = sources_named.get(name_key(source), frozenset())
+            source = "" if source == _ANY_SOURCE else source
+            entries.append(Entry(known, dry, truck=truck, row=row.row, source=source, may_be_from=may_be_from))
     notes = list(table.outcome.all_notes())
     if others := [name for name in file.sheet_names() if name != table.outcome.sheet]:
         notes.append(f"Only the sheet {table.outcome.sheet} was read, and not: {', '.join(others)}.")
     return TheirList(table.outcome, entries, notes)
+
+
+def _sources_by_name(setup: Setup) -> dict[str, frozenset[str]]:
+    """A plant's list may name the supplier where the project names the source."""
+    found: dict[str, frozenset[str]] = defaultdict(frozenset)
+    for id_, source in setup.sources.items():
+        for name in filter(None, (source.name, source.supplier)):
+            found[name_key(name)] |= {id_}
+    return found
 
 
 def _plate(text: str) -> str:

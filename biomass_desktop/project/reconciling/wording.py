@@ -37,20 +37,31 @@ def _difference(pair: Pair, comparison: Comparison) -> Difference:
 
 def _details(pair: Pair) -> Iterator[str]:
     there, here = pair.there, pair.here
-    if max(there.loads, here.loads) > 1:
+    if max(there.loads, here.loads) > 1 and not any(one.is_uncounted_total for one in (*there, *here)):
         yield f"{counted(there.loads, 'load')} on the list, {here.loads:,} here"
     for side, where in ((there, "on the list"), (here, "here")):
         for load in (one.load for one in side[:1]):
-            if not load.is_delivery:
-                yield f"{'rejected' if load.rejected else 'outbound'} {where}"
+            if load.direction and not load.rejected:
+                yield f"{shown(load.net_tons)} tons outbound {where}"
+            elif load.rejected:
+                yield f"rejected {where}"
             elif load.deduction_lb and reconciling.WEIGHT in pair.differences:
                 yield f"{shown(load.deduction_lb / LB_PER_TON)} tons deducted {where}"
     if reconciling.MOISTURE in pair.differences:
         yield f"moisture {_moisture(there)} on the list, {_moisture(here)} here"
     if reconciling.DATE in pair.differences:
         yield f"dated {there.date} on the list"
+    if reconciling.SOURCE in pair.differences:
+        yield _names("source", there[0].source, here[0].source)
+    if reconciling.TRUCK in pair.differences:
+        yield _names("truck", there[0].truck, here[0].truck)
     if reconciling.TICKET in pair.differences:
         yield f"ticket {there.ticket} on the list"
+
+
+def _names(what: str, there: str, here: str) -> str:
+    listed = f"{there} on the list, " if there and there != here else ""
+    return f"{what} {listed}{here or 'not named'} here"
 
 
 def _moisture(side: Side) -> str:

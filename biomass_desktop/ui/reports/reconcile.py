@@ -138,7 +138,9 @@ class ReconcileDialog(QDialog):
         self.tabs.setCurrentIndex(int(not comparison))
         self._show_result(comparison)
         if comparison:
-            self.verdict.say(comparison.verdict, "warning" if comparison.differing else "good")
+            self.verdict.say(
+                comparison.verdict, "good" if comparison.is_whole and not comparison.differing else "warning"
+            )
         elif reading.questions:
             self.verdict.say("Answer the questions to go on.", "warning")
         elif reading.bad_rows:

@@ -124,13 +124,87 @@ def test_whose_list_it_is_and_which_days(run, project, reconcile, tmp_path):
     table = "Ticket,Date,Net lb\n1,2025-06-10,50000\n"
     assert found(reconcile(table)) == [("2", "only_here", -25)]
     own = reconcile(table, "--hauler", "hill haul")
-    assert own["agrees"] and "1 more load in June 2025" in own["notes"][0]
-    assert (
-        "another hauler, or none: 2." in reconcile(table + "2,2025-06-10,50000\n", "--hauler", "Hill Haul")["notes"][1]
-    )
+    assert own["agrees"] and own["not_compared"] == {"there": 0, "here": 1}
+    assert found(reconcile(table + "2,2025-06-10,50000\n", "--hauler", "Hill Haul")) == [("2", "truck", 0)]
     whole = reconcile(table + "9,2025-07-20,50000\n", "--hauler", "Hill Haul", "--period", "2025-06")
-    assert found(whole) == [("3", "only_here", -25)] and "1 row of the list outside" in whole["notes"][0]
+    assert found(whole) == [("3", "only_here", -25)] and whole["not_compared"] == {"there": 1, "here": 0}
     assert "It has: Hill Haul" in run("reconcile", project.path, tmp_path / "list.csv", "--hauler", "X", code=1).output
+
+
+def test_agreement_is_not_claimed_for_what_was_not_compared(run, project, reconcile, tmp_path):
+    load(project, ticket="1", date="2025-06-09")
+    load(project, ticket="2")
+    reconcile("Ticket,Date,Net lb,Status\n1,2025-06-09,50000,VOID\n2,2025-06-10,50000,\n")
+    said = run("reconcile", project.path, tmp_path / "list.csv").output
+    assert "These agree. Not compared: 1 more load of the project in June 2025." in said
+    refusal = run("reconcile", project.path, tmp_path / "list.csv", "--period", "2025-09", code=1).output
+    assert "has no loads in September 2025" in refusal
+
+
+def test_loads_across_midnight_at_both_ends_of_the_month_hide_no_load(project, reconcile):
+    for ticket, date in enumerate(["05-31", "06-03", "06-10", "06-28", "06-30"], 1):
+        load(project, ticket=ticket, date=f"2025-{date}", net_lb=38000 + 2000 * ticket)
+    result = reconcile("Ticket,Date,Net lb\n1,2025-06-01,40000\n3,2025-06-10,44000\n5,2025-07-01,48000\n")
+    assert found(result) == [("2", "only_here", -21), ("4", "only_here", -23), ("1", "date", 0), ("5", "date", 0)]
+    assert (result["from"], result["to"]) == ("2025-06-01", "2025-06-30")
+    assert "June 2025 has 42.00 green tons on the list and 90.00 here" in result["notes"][0]
+
+
+def test_a_load_under_another_source_or_truck_does_not_agree(project, reconcile):
+    project.correct("source:ridge", {"supplier": "Muñoz"}, "Known now")
+    project.add(Vehicle, {"name": "Van 2"})
+    listed = ["Flat,Van 1", "Ridge,Van 2", "MUÑOZ,Van 1", "Vendor 12,Rig 7"]
+    for ticket in range(1, 5):
+        load(project, ticket=ticket, truck="Van 1")
+    load(project, ticket=5, source="Flat", truck="Van 1", trailer="Van 2")
+    rows = "".join(f"{at},2025-06-10,50000,{names}\n" for at, names in enumerate([*listed, "MUÑOZ,Van 2"], 1))
+    result = reconcile(f"Ticket,Date,Net lb,Source,Truck\n{rows}")
+    assert [(one["differs"], one["detail"]) for one in result["differences"]] == [
+        (["source"], "source Flat on the list, Ridge here"),
+        (["source"], "source MUÑOZ on the list, Flat here"),
+        (["truck"], "truck Van 2 on the list, Van 1 here"),
+    ]
+    assert "The project has 2 tickets of 50.00 green tons under another source." in result["notes"]
+
+
+def test_equal_weights_of_two_sources_are_not_crossed(project, reconcile):
+    load(project, ticket="1")
+    load(project, ticket="2", source="Flat")
+    assert reconcile("Date,Source,Net lb\n2025-06-10,Flat,50000\n2025-06-10,Ridge,50000\n")["agrees"]
+
+
+@pytest.mark.parametrize("prefix", ["T-10", "880"])
+def test_a_list_with_its_own_numbers_shows_only_what_differs(project, reconcile, prefix):
+    for ticket in range(1, 4):
+        load(project, ticket=f"10{ticket}", net_lb=40000 + 2000 * ticket)
+    rows = "".join(f"{prefix}{at},2025-06-10,{net}\n" for at, net in enumerate([42000, 44200, 46000], 1))
+    result = reconcile(f"Ticket,Date,Net lb\n{rows}")
+    assert found(result) == [("102", "weight", 0.1)] and "in its own way" in result["notes"][0]
+
+
+def test_swapped_digits_and_weights_that_cancel(project, reconcile):
+    load(project, ticket="1014")
+    load(project, ticket="1015")
+    result = reconcile("Ticket,Date,Net lb\n1041,2025-06-10,54000\n1015,2025-06-10,46000\n")
+    assert sorted(found(result)) == [("1014", "weight+ticket", 2), ("1015", "weight", -2)]
+    assert "2.00 green tons more, and 2.00 less" in result["notes"][0]
+
+
+def test_a_daily_total_need_not_count_its_loads(project, reconcile):
+    load(project, ticket="1")
+    load(project, ticket="2")
+    assert reconcile("Date,Tons\n2025-06-10,50\n")["agrees"]
+    assert found(reconcile("Date,Tons\n2025-06-10,75\n")) == [("", "weight", 25)]
+
+
+def test_the_weight_of_ash_is_compared_too(project, reconcile):
+    ash = {"direction": "out", "material": "Ash", "destination": "Farm", "net_lb": 30000}
+    project.add(Load, {"date": "2025-06-10", "ticket": "1", **ash})
+    table = "Ticket,Date,Tons,In/Out,Source\n1,2025-06-10,%s,Out,Farm\n"
+    assert reconcile(table % 15)["agrees"]
+    assert reconcile(table % 19)["differences"][0]["detail"] == (
+        "19.00 tons outbound on the list; 15.00 tons outbound here"
+    )
 
 
 def test_a_row_that_cannot_be_read_is_never_dropped_silently(run, project, reconcile, tmp_path):
