@@ -185,3 +185,17 @@ def test_settling_a_renumbering_finds_the_ticket_though_its_number_was_used_agai
         change.settle(ticket, side)
     assert all(outcome.is_finished for outcome in sites.settle())
     assert tickets(ana["plant"]) == tickets(dev["cedar"]) == expected
+
+
+def test_a_sample_that_another_computer_passed_is_never_taken_for_the_projects_own(sites):
+    ana, bo, dev = sites.all
+    ticket = load(ana["plant"], ticket="1")
+    sites.sync("plant")
+    sample = ana["plant"].add(Sample, {"date": "2025-06-10", "ticket": "1", "moisture_pct": 40})
+    ana.passes()
+    sites.sync("cedar")
+    bo["plant"].correct(ticket, {"ticket": "2"}, "Wrong number")
+    bo.passes()
+    load(bo["plant"], ticket="1", gross_lb=60000)
+    assert remarks(sites.settle()[0]) == []
+    assert dev["cedar"].get(Sample, sample).derived == ana["plant"].get(Sample, sample).derived
