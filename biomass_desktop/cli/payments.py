@@ -17,7 +17,7 @@ from biomass_desktop.project import Project
 from biomass_desktop.project.payments import exporting, importing, warnings
 from biomass_desktop.project.payments.books import NOT_SHARED, Books
 from biomass_desktop.project.payments.statements import Statements, issue
-from biomass_desktop.records.parsing import parse_date
+from biomass_desktop.records.parsing import AmbiguousDate, parse_date
 from biomass_desktop.records.wording import counted
 from biomass_desktop.spreadsheets.choices import Choices
 from biomass_desktop.spreadsheets.readers.table_file import TableFile
@@ -44,7 +44,10 @@ def import_prices(file: Path, table: Path, flags: dict[str, Any], *, dry_run: bo
         raise click.UsageError(f"Prices take only these options: --dry-run, {', '.join(_IMPORT_FLAGS.values())}.")
     choices = Choices(**{**given, "leave_out": row_numbers(flags["leave_out"])})
     with Project.open(file) as project:
-        result = importing.import_prices(project, TableFile.open(table), choices, save=not dry_run)
+        try:
+            result = importing.import_prices(project, TableFile.open(table), choices, save=not dry_run)
+        except AmbiguousDate as error:
+            raise Refused(f"{error} Or give --date-order mdy or --date-order dmy.") from error
     for line in result.summary():
         click.echo(line)
     if result.changed and not choices.apply_changes:
@@ -82,14 +85,15 @@ def statement(
         statements, party = Statements(books), books.party(payee)
         unpriced: list[warnings.Unpriced] = []
         if through is None:
-            shown = statements.numbered(party, number or 0)
+            exporting.require_settled(books, [shown := statements.numbered(party, number or 0)])
         else:
             if books.lack == NOT_SHARED:
                 raise Refused(NOT_SHARED)
             shown = statements.open(party, parse_date(through, project.setup.definition.date_order))
             unpriced = warnings.unpriced(books, shown.through)
             obstacle = "" if issuing else statements.obstacle(party.id)
-            for warning in filter(None, [obstacle, *warnings.doubts(books), *_unpriced_lines(unpriced)]):
+            said = [obstacle, *warnings.about_records(books), *warnings.before_issuing(project, [shown])]
+            for warning in filter(None, [*said, *_unpriced_lines(unpriced)]):
                 click.echo(f"Warning: {warning}", err=True)
         if issuing:
             (shown,) = issue(project, [shown])
@@ -125,9 +129,8 @@ def _text(shown: Statement) -> Iterator[str]:
     yield f"{shown.party.name}. {state} through {shown.through}."
     for entry in shown.lines:
         line = entry.line
-        how = " ".join(
-            filter(None, [line.description, entry.cause, working(entry.now) if entry.now and line.per else ""])
-        )
+        now = working(entry.now) if entry.now and line.per else ""
+        how = " ".join(filter(None, [line.description, entry.cause, "It is now" * bool(now and entry.before), now]))
         yield _row(shown, line, dollars(entry.amount), how)
     for held in shown.held:
         yield _row(shown, held, "held", held.cause)

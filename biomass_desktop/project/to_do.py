@@ -9,6 +9,7 @@ from biomass_desktop.accounting.amounts import Amount, known
 from biomass_desktop.accounting.factors import factors_in
 from biomass_desktop.accounting.report import Report
 from biomass_desktop.accounting.trace import trace
+from biomass_desktop.database.private import sharing
 from biomass_desktop.findings.whole_period import answer_status
 from biomass_desktop.progress import Progress, no_progress
 from biomass_desktop.project import starting
@@ -18,7 +19,7 @@ from biomass_desktop.project.closing.findings import answers
 from biomass_desktop.project.project import Project
 from biomass_desktop.project.scale_house import plant_totals
 from biomass_desktop.project.sync import joining, people, syncing
-from biomass_desktop.records.base import VERIFIER
+from biomass_desktop.records.base import DEVELOPER, VERIFIER
 from biomass_desktop.records.closing import MET, NOT_MET
 from biomass_desktop.records.people import ACTIVE
 from biomass_desktop.records.period import Period, month_name, month_of
@@ -59,7 +60,7 @@ def summary(path: Path, progress: Progress = no_progress) -> Summary:
     """Of a project that need not be open. Its file is only read."""
     with Project.open(path, read_only=True) as project:
         report, title = project.report(project.span()), project.setup.definition.title
-        found = tasks(project, changed_since_signed(project, progress))
+        found = tasks(project, changed_since_signed(project, progress), payments=payment_tasks(project, progress))
         if project.setup.is_plant_only:
             return Summary(title, report.period, plant_totals.of_period(project, report.period).wet, None, False, found)
         return Summary(
@@ -76,15 +77,33 @@ def changed_since_signed(project: Project, progress: Progress = no_progress) -> 
     return changed
 
 
-def tasks(project: Project, changed: Sequence[Period], today: dt.date | None = None) -> list[Task]:
-    """The most pressing first. `changed` is what `changed_since_signed` gave."""
+def has_payments(project: Project) -> bool:
+    return sharing.is_used(project.db) and people.role(project) == DEVELOPER
+
+
+def payment_tasks(project: Project, progress: Progress = no_progress, today: dt.date | None = None) -> list[Task]:
+    """It works out every open statement, so the window asks off its own thread."""
+    if not has_payments(project):
+        return []
+    from biomass_desktop.project.payments.waiting import waiting
+
+    through = (today or dt.date.today()).replace(day=1) - dt.timedelta(1)  # this month's samples may still come
+    period = Period.month(month_of(through))
+    return [Task(x.title, x.cause, x.verb, "statements", period, x.urgent) for x in waiting(project, through, progress)]
+
+
+def tasks(
+    project: Project, changed: Sequence[Period], today: dt.date | None = None, payments: Sequence[Task] = ()
+) -> list[Task]:
+    """The most pressing first. `changed` is what `changed_since_signed` gave, and `payments` `payment_tasks`."""
     today, report = today or dt.date.today(), project.report(project.span())
     if project.setup.is_plant_only:
-        return [*_from_sync(project), *_silent(project, today), *_safety(project)]
+        return [*_from_sync(project), *payments, *_silent(project, today), *_safety(project)]
     found = [
         *_from_sync(project),
         *_missing(project, report),
         *_signing(project, report, changed, today),
+        *payments,
         *_silent(project, today),
         *_paperwork(project),
         *_safety(project),

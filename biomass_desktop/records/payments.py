@@ -132,5 +132,9 @@ class Issued(Private):
     months: str = entry(Text(100_000), "Months of its lines", required=True)
     lines: str = entry(Ref(), "Lines", required=True)  # the private change that holds them
 
+    @classmethod
+    def id_of(cls, party: str, number: int) -> str:
+        return f"{cls.KIND}:{party}:{number}"
+
 
 PRIVATE_KINDS: dict[str, type[Record]] = {kind.KIND: kind for kind in (Party, Price, TypedLine, Issued)}

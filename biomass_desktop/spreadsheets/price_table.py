@@ -2,11 +2,11 @@
 
 import itertools
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from biomass_desktop.errors import Refused
-from biomass_desktop.records.parsing import date_parts, name_key, parse_text, quoted
+from biomass_desktop.records.parsing import AmbiguousDate, date_parts, name_key, parse_date, parse_text, quoted
 from biomass_desktop.records.payments import Price, without_currency
 from biomass_desktop.spreadsheets.cell_parsers import EITHER_WAY, Bad, Style, cleaner, split_date
 from biomass_desktop.spreadsheets.choices import Choices
@@ -76,14 +76,26 @@ def read_prices(file: TableFile, choices: Choices, order: str, names: Collection
         row.update({field: without_currency(row[field]) for field in _MONEY if field in row})
     mark = choices.decimal_mark or _decimal_mark([row.get(field, "") for row in cells for field in _MONEY], sheet)
     order = choices.date_order or _date_order([row.get("start", "") for row in cells], order)
+    if not order:
+        _refuse_ambiguous(zip((number for number, _ in body), cells, strict=True))
     style = Style(date_order=order, decimal_mark=mark)
     read = (_read(number, row, style, choices) for (number, _), row in zip(body, cells, strict=True))
-    doubts = dict.fromkeys(sheet.hidden, "hidden") | dict.fromkeys(sheet.struck, "struck through")
+    marked = dict.fromkeys(sheet.hidden, "hidden") | dict.fromkeys(sheet.struck, "struck through")
     cause = "which is {}, may be a price that no longer holds. Delete the row, or make it an ordinary one."
     rows_read = [
-        one._replace(problem=cause.format(doubts[one.number])) if one.number in doubts else one for one in read
+        one._replace(problem=cause.format(marked[one.number])) if one.number in marked else one for one in read
     ]
     return rows_read, sheet.note
+
+
+def holds_prices(sheet: Sheet, *, nothing_else: bool) -> bool:
+    """By its headings. A list of loads may name a price too, but has other columns beside."""
+    for row in itertools.islice(sheet.rows(), _TOP_ROWS):
+        keys = {_key(cell) for cell in row} - {"", *_REMARKS}
+        fields = {_FIELDS[key] for key in keys & _FIELDS.keys()}
+        if "price" in fields and fields & {"party", CUSTOMER} and fields & {"item", "per"}:
+            return not nothing_else or keys <= _FIELDS.keys()
+    return False
 
 
 def _unmerged(sheet: Sheet) -> Iterator[list[str]]:
@@ -165,6 +177,17 @@ def _date_order(dates: Sequence[str], usual: str) -> str:
         "dmy" if first > 12 else "mdy" for first, second, _ in parts if min(first, second) <= 12 < max(first, second)
     }
     return orders.pop() if len(orders) == 1 else "" if orders else usual
+
+
+def _refuse_ambiguous(rows: Iterable[tuple[int, Mapping[str, str]]]) -> None:
+    """Once for the table, so that it can be asked: most prices begin on a first, which could always go either way."""
+    for number, row in rows:
+        try:
+            parse_date(split_date(row.get("start", ""))[0])
+        except AmbiguousDate as error:
+            raise AmbiguousDate(f"Row {number}, from: {error}") from error
+        except Refused:
+            pass  # it is reported with its row
 
 
 def _read(number: int, cells: Mapping[str, str], style: Style, choices: Choices) -> PriceRow:

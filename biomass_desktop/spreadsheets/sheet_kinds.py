@@ -15,6 +15,7 @@ from biomass_desktop.spreadsheets.choices import Choices, Unsettled
 from biomass_desktop.spreadsheets.inference import figures_of, is_amount
 from biomass_desktop.spreadsheets.layout import Layout, lay_out
 from biomass_desktop.spreadsheets.mapping import Columns
+from biomass_desktop.spreadsheets.price_table import holds_prices
 from biomass_desktop.spreadsheets.readers.table_file import TableFile
 from biomass_desktop.spreadsheets.targets import ID, Targets
 
@@ -49,6 +50,18 @@ def sheet_kinds(file: TableFile, kinds: Sequence[type[Record]], setup: Setup) ->
     if any(each.is_export for each in found.values()):
         return {name: each._replace(fits=each.fits and each.is_titled) for name, each in found.items()}
     return found
+
+
+def is_table_of_prices(file: TableFile, found: dict[str, SheetKind], setup: Setup) -> bool:
+    """Whether the file has prices, and no sheet of other records."""
+    names = [record.name for record in setup.named.values()]
+    try:
+        prices = {
+            name for name, each in found.items() if holds_prices(file.sheet(name, "", names), nothing_else=each.fits)
+        }
+    except Unsettled:
+        return False
+    return bool(prices) and not any(each.fits for name, each in found.items() if name not in prices)
 
 
 def _rated(layout: Layout, kind: type[Record], setup: Setup) -> tuple[tuple[bool, bool, int], SheetKind]:

@@ -65,7 +65,7 @@ def test_a_table_gives_the_same_prices_however_it_was_saved(imported, content):
         (CLEAN + "Hill,Chips,2025-03-04,dry ton,46\n", "Row 4, price: it ties with row 3"),
         (CLEAN + "Hill,Haul,2025-03-01,load,5,,Rigde\n", "Row 4, source: the project has no source named “Rigde”"),
         (CLEAN + ",Haul,2025-03-01,load,5\n", "Row 4, payee: this is needed."),
-        (CLEAN + "Hill,Haul,03/04/25,load,5\n", "could be March 4 or 3 April"),
+        (CLEAN + "Hill,Haul,03/04/25,load,5\n", "3 April. Write it as year-month-day. Or give --date-order"),
         (CLEAN + "Hill,Haul,2025-03-01,load,5,,,,Oak\n", "column 9, which has no heading"),
         ("payee,item,from,per,price,until\nHill,Haul,2025-03-01,load,5,2025-04-01\n", "do not have: “until”"),
         ("payee,item,from,price\nHill,Haul,2025-03-01,5\n", "no column for: per"),

@@ -89,9 +89,9 @@ class Statement:
 
     def subtotals(self) -> list[Subtotal]:
         """Priced items, then adjustments, then typed lines."""
-        groups = defaultdict(list)
+        groups, spellings = defaultdict(list), dict[str, str]()
         for one in self.lines:
-            item, per = one.line.item, one.line.per
+            item, per = spellings.setdefault(item_key(one.line.item), one.line.item), one.line.per
             groups[(1, f"{item}, adjustments", "") if one.cause else (0 if per else 2, item, per)].append(one)
         return [
             Subtotal(item, per, len(own), sum((x.line.quantity for x in own), ZERO), sum((x.amount for x in own), ZERO))

@@ -51,13 +51,14 @@ def digest(db: Database, month: str, *, hours: bool) -> str:
     return hashlib.sha256(b"\n".join(sorted(text.split(b"\n")))).hexdigest()
 
 
-def loads_before(db: Database, source: str, truck: str, day: str) -> tuple[int, str, str]:
-    """How many tickets that truck brought from that source before the day, and their first and last dates."""
+def loads_between(db: Database, source: str, truck: str, start: str, end: str) -> tuple[int, str, str]:
+    """How many tickets that truck brought from that source, from `start` and before `end`; and the first and last."""
     count, first, last = db.rows(
-        f"""SELECT count(*), min(date), max(date) FROM load WHERE source = ? AND truck IS ? AND date < ?
-        AND +state = 'live' AND {DELIVERED}""",
+        f"""SELECT count(*), min(date), max(date) FROM load WHERE source = ? AND truck IS ?
+        AND date >= ? AND date < ? AND +state = 'live' AND {DELIVERED}""",
         source,
         truck or None,
-        day,
+        start,
+        end,
     )[0]
     return count, first, last

@@ -41,3 +41,10 @@ def _state(db: Database) -> list[object]:
         db.value("SELECT count(DISTINCT key) FROM private_change"),
         *db.column("SELECT id || roles || state FROM devices ORDER BY id"),
     ]
+
+
+def statements_in(db: Database) -> set[str]:
+    """The changes that issued a statement, which alone have a detail. An older file has no such table."""
+    if not db.value("SELECT 1 FROM sqlite_master WHERE name = 'private_change'"):
+        return set()
+    return set(db.column("SELECT id FROM private_change WHERE length(detail)"))

@@ -11,12 +11,14 @@ from biomass_desktop.database.backup.lock import Lock
 from biomass_desktop.database.connection import Database
 from biomass_desktop.database.derived import derive
 from biomass_desktop.database.device import this_device
+from biomass_desktop.database.private import sharing
 from biomass_desktop.errors import Damaged, Refused
 from biomass_desktop.files import BACKUP_SUFFIX, home
 from biomass_desktop.progress import Progress, no_progress
 from biomass_desktop.project.backup import rotation
 from biomass_desktop.project.backup.backing_up import changes_only_in, verified_copy
 from biomass_desktop.project.backup.rotation import Backup
+from biomass_desktop.records.wording import counted
 
 _SYNC_NOW = "If the project syncs, sync before you enter more, to get back the records that were sent to the store."
 
@@ -107,12 +109,21 @@ def restore(backup: Path, file: Path, progress: Progress = no_progress) -> str:
         later = changes_only_in(file, part)
         if later and _projects(file).isdisjoint(_projects(part)):
             raise Refused(f"{backup.name} is a backup of another project, not {file.name}. Restore it to a new name.")
+        statements = len(_statements(file) - _statements(part)) if later else 0
         _keep_stores(file, part)
         aside = _swap(part, file, "replaced")
     said = [f"{file.name} was restored from {backup.name}."]
     said += [f"The file that it replaced is kept as {aside.name}."] if aside else []
     said += [f"Changes in that file which the backup lacks: {later:,}."] if later else []
+    if statements:
+        said.append(f"They include {counted(statements, 'issued statement')}, whose loads now show as unpaid.")
     return " ".join([*said, _SYNC_NOW])
+
+
+def _statements(file: Path) -> set[str]:
+    with contextlib.suppress(Refused), contextlib.closing(project_file.open_unmigrated(file)) as db:
+        return sharing.statements_in(db)
+    return set()
 
 
 def _keep_stores(file: Path, restored: Path) -> None:

@@ -8,7 +8,8 @@ from biomass_desktop.accounting.payments.statement import Statement
 from biomass_desktop.errors import Refused
 from biomass_desktop.files import file_name, write_whole
 from biomass_desktop.project.payments.books import Books
-from biomass_desktop.records.payments import Party
+from biomass_desktop.project.payments.statements import issued_twice
+from biomass_desktop.records.payments import Issued, Party
 from biomass_desktop.spreadsheets import bills
 
 FORMATS = {"pdf": ".pdf", "csv": ".csv", "iif": ".iif", "xero": ".csv"}  # and the ending of each one's file
@@ -36,7 +37,15 @@ def format_for(path: Path, chosen: str | None = None) -> str:
     return format_
 
 
+def require_settled(books: Books, statements: Sequence[Statement]) -> None:
+    """Of a statement that was issued twice, the version on show may not be the one that was sent."""
+    for one in statements:
+        if one.issued and (saved := books.get(Issued, Issued.id_of(one.party_id, one.number))) and saved.conflict:
+            raise Refused(issued_twice(one.number, books.party_name(one.party_id)))
+
+
 def export(books: Books, statements: Sequence[Statement], path: Path, chosen: str | None = None) -> None:
+    require_settled(books, statements)
     if (format_ := format_for(path, chosen)) == "pdf":
         (statement,) = statements
         content = pdf(statement)[1]

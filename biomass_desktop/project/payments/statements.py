@@ -34,6 +34,10 @@ _FROM_SETUP = {TON_MILE, "supplier", "hauler"}  # what makes a price depend on t
 _RULES = 1  # raise it when a release prices the same records differently, so that every month is compared again
 
 
+def issued_twice(number: int, party_name: str) -> str:
+    return f"Statement {number} for {party_name} was issued on two computers. {_SETTLE}"
+
+
 def _hash(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:20]
 
@@ -105,9 +109,10 @@ class Statements:
         unchanged = inputs.keys() - changed
         held += [one for one in (last.held if last else ()) if one.date[:7] in unchanged]
         paid, numbers = _paid(map(read, {one for month in changed for one in touching[month]}), changed)
-        causes = Causes(self._project, held, last.held if last else (), numbers, reached)
+        priced = [one for one in fresh if isinstance(one, Line)]
+        causes = Causes(self._project, priced, held, last.held if last else (), numbers, reached)
         entries = []
-        for now, before, _ in differences((one for one in fresh if isinstance(one, Line)), paid, self._later_ids):
+        for now, before, _ in differences(priced, paid, self._later_ids):
             if now and now.date <= day:
                 entries.append(Entry(now, before, causes.of_line(now, before)))
             elif before and before.date <= day:
@@ -182,7 +187,7 @@ class Statements:
             return HELD_CHANGES
         name = books.party_name(party)
         if twice := next((one for one in self.issued(party) if one.conflict), None):
-            return f"Statement {twice.record.number} for {name} was issued on two computers. {_SETTLE}"
+            return issued_twice(twice.record.number, name)
         if (saved := books.get(Party, party)) and saved.conflict:
             return f"Two developers changed the details of {name} at once. {_SETTLE}"
         return ""
@@ -210,7 +215,7 @@ class Statements:
         statement = dataclasses.replace(draft, issued=issued.date, settled=settled)
         party = self._books.get(Party, draft.party_id)
         assert party
-        id_ = f"{Issued.KIND}:{draft.party_id}:{draft.number}"
+        id_ = Issued.id_of(draft.party_id, draft.number)
         self._books.put_issued(id_, values, detail_of(statement, party.values))
         self._issued[draft.party_id].append(Saved(id_, issued, values))
         return statement

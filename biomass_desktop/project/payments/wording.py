@@ -2,7 +2,7 @@
 
 from biomass_desktop.accounting.payments.money import dollars
 from biomass_desktop.project.payments.books import Books
-from biomass_desktop.records.base import Record
+from biomass_desktop.records.base import Record, Saved
 from biomass_desktop.records.payments import Issued, Party, Price, TypedLine, item_key
 from biomass_desktop.records.setup import Setup
 
@@ -23,6 +23,15 @@ def further_item(books: Books, party: str, item: str) -> str:
     if not items or not item or item_key(item) in items:
         return ""
     return f"{item} is a new item for {books.party_name(party)}, in addition to {', '.join(sorted(items.values()))}."
+
+
+def conflict(books: Books, saved: Saved[Record]) -> str:
+    record = saved.record
+    name = books.party_name(saved.values.get("party", saved.id))
+    if isinstance(record, Issued):
+        return f"Statement {record.number} for {name} was issued on two computers."
+    what = "the details" if isinstance(record, Party) else f"a {record.TITLE}"
+    return f"Two developers changed {what} of {name} at once."
 
 
 def summary(books: Books, record: Record) -> str:

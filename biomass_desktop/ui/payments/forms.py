@@ -1,6 +1,7 @@
 """The forms for a party, a price and a typed line."""
 
 import datetime as dt
+import re
 from collections.abc import Mapping
 
 from PySide6.QtWidgets import QDialog, QGridLayout, QWidget
@@ -201,8 +202,11 @@ class PriceForm(Form):
         typed, every = self.typed(), "the hours of every machine" if self._by_hour else "every load, from any source"
         party = next(iter(self.books.twins(Party(name=typed["party"]))), None)
         further = wording.further_item(self.books, party.id, typed["item"]) if party and not self._record_id else ""
+        is_zero = bool(re.fullmatch(r"\$?0*\.?0+", typed["price"].strip())) and not typed["minimum"]
         said = {
             further: further,
+            "From that day, what it fits earns nothing for this item, even if a wider price fits too.": is_zero
+            and any(typed[name] for name in LIMITS),
             f"{typed['party']} will be added as a new party.": self._is_new_party(),
             f"This price applies to {every}.": not any(typed[name] for name in LIMITS),
             "Lines that were issued at this price will be adjusted on the next statement.": self._record_id,

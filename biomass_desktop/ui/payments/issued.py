@@ -67,7 +67,8 @@ class IssuedPage(PaymentsPage):
             one, remark = saved.record, Cell("Issued on two computers" * saved.conflict, style="error")
             days = str(one.through), str(one.date)
             rows.append([name(one.party), figure(Decimal(one.number), 0), *days, figure(one.total), remark])
-        self.table.empty = f"No issued statement ends in {period.name}."
+        others = f"No issued statement ends in {period.name}. Tick “Show every period” to see the others."
+        self.table.empty = others if self.books.all(Issued) else "No statement has been issued yet."
         self.table.show_rows(rows)
         for each in (self._print, self.export):
             each.setEnabled(bool(rows))
@@ -76,7 +77,8 @@ class IssuedPage(PaymentsPage):
         """The selected ones, or else all that are listed."""
         chosen = [self._issued[place] for place in self.table.selected_rows()] or self._issued
         made = Statements(self.books)
-        return [made.read(one.record) for one in chosen]
+        exporting.require_settled(self.books, statements := [made.read(one.record) for one in chosen])
+        return statements
 
     def _export(self, format_: str) -> None:
         with explaining(self):

@@ -1,18 +1,15 @@
 """The Prices page."""
 
-import dataclasses
-
 from biomass_desktop.accounting.payments.money import figures
 from biomass_desktop.project.payments import wording
-from biomass_desktop.project.payments.importing import import_prices
 from biomass_desktop.records.base import Saved
 from biomass_desktop.records.payments import Price, item_key
-from biomass_desktop.spreadsheets.choices import Choices
 from biomass_desktop.spreadsheets.readers.table_file import TableFile
 from biomass_desktop.ui.payments.forms import PriceForm
+from biomass_desktop.ui.payments.importing import offer_import
 from biomass_desktop.ui.payments.page import PaymentsPage
 from biomass_desktop.ui.widgets.layout import row
-from biomass_desktop.ui.widgets.messages import ask, explaining, file_to_open, inform, present
+from biomass_desktop.ui.widgets.messages import file_to_open, present
 from biomass_desktop.ui.widgets.table import Cell, Heading, Table, figure
 from biomass_desktop.ui.workspace import Workspace
 
@@ -23,7 +20,6 @@ _HEADINGS = (
     Heading("Minimum, $", True),
     *map(Heading, ("Only for", "Remark")),
 )
-_MOST_LINES = 12  # of an import's summary
 
 
 class PricesPage(PaymentsPage):
@@ -93,21 +89,5 @@ class PricesPage(PaymentsPage):
         self.remove(self._chosen.id, f"Remove this price?\n\n{price}\n\n{advice}")
 
     def _import_table(self) -> None:
-        if not (path := file_to_open(self, "Import prices", "Tables (*.csv *.tsv *.txt *.xlsx *.xls *.ods);;All (*)")):
-            return
-        table, choices = TableFile.open(path), Choices()
-        trial = import_prices(self.project, table, choices, save=False)
-        lines = trial.summary()
-        text = "\n".join(
-            [*lines[:_MOST_LINES], *[f"And {len(lines) - _MOST_LINES:,} more."] * (len(lines) > _MOST_LINES)]
-        )
-
-        def take() -> None:
-            with explaining(self), self.workspace.saving() as project:
-                import_prices(project, table, dataclasses.replace(choices, apply_changes=bool(trial.changed)))
-                self.workspace.tell(f"Imported {table.name}.")
-
-        if trial.new or trial.changed:
-            ask(self, text, "Import, and take the changes" if trial.changed else "Import", take)
-        else:
-            inform(self, text)
+        if path := file_to_open(self, "Import prices", "Tables (*.csv *.tsv *.txt *.xlsx *.xls *.ods);;All (*)"):
+            offer_import(self, self.workspace, TableFile.open(path))

@@ -1,7 +1,7 @@
 """The Statements page: what is open for each party, and issuing it."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -13,9 +13,10 @@ from biomass_desktop.accounting.payments.statement import Entry, Statement
 from biomass_desktop.errors import Refused
 from biomass_desktop.progress import Progress
 from biomass_desktop.project import Project
-from biomass_desktop.project.payments import warnings
+from biomass_desktop.project.payments import warnings, wording
 from biomass_desktop.project.payments.books import Books
 from biomass_desktop.project.payments.statements import Statements, issue
+from biomass_desktop.project.payments.warnings import Unpriced
 from biomass_desktop.records.parsing import parse_date
 from biomass_desktop.records.wording import counted
 from biomass_desktop.ui.payments.conflicts import ConflictDialog
@@ -41,10 +42,11 @@ _ABOUT = "Date|Ticket|Truck or machine|Source|Item"
 class _Open(NamedTuple):
     statements: Sequence[Statement] = ()
     last: Sequence[str] = ()  # each party's last issued statement, in words
-    unpriced: Sequence[warnings.Unpriced] = ()
-    doubts: Sequence[str] = ()
-    conflicts: int = 0
+    unpriced: Sequence[Unpriced] = ()
+    warnings: Sequence[str] = ()
+    conflicts: Sequence[str] = ()  # each in words
     is_locked: bool = False  # this computer lacks a key
+    obstacles: Mapping[str, str] = {}  # by party, why its statement cannot be issued
 
 
 def _work_out(project: Project, through: dt.date, progress: Progress) -> _Open:
@@ -53,8 +55,10 @@ def _work_out(project: Project, through: dt.date, progress: Progress) -> _Open:
     statements = made.all_open(through, progress)
     series = (made.issued(one.party_id) for one in statements)
     last = [f"Number {each[-1].record.number}, through {each[-1].record.through}" if each else "" for each in series]
-    doubts = list(warnings.doubts(books)) if statements or books.lack else []
-    return _Open(statements, last, warnings.unpriced(books, through), doubts, len(books.conflicts()), bool(books.lack))
+    said = list(warnings.about_records(books)) if statements or books.lack else []
+    conflicts = [wording.conflict(books, one) for one in books.conflicts()]
+    obstacles = {one.party_id: made.obstacle(one.party_id) for one in statements}
+    return _Open(statements, last, warnings.unpriced(books, through), said, conflicts, bool(books.lack), obstacles)
 
 
 class StatementsPage(PaymentsPage):
@@ -89,8 +93,8 @@ class StatementsPage(PaymentsPage):
 
         self.add_line = self.action("Add a line…", self._add_line)
         self.preview = self.action("Print a draft…", lambda: preview_statements(self, self._chosen()))
-        self.issue_all = self.action("Issue all…", lambda: self._issue(self._open.statements))
-        self.issue = self.action("Issue…", lambda: self._issue(self._chosen()), primary=True)
+        self.issue_all = self.action("Issue all…", self._issue_all)
+        self.issue = self.action("Issue…", self._issue_chosen, primary=True)
         self.lay_out(
             row((self.conflict_notice, 1), self.settle),
             row(label("Work through"), self.through, None, self.totals, self.recover, self.first_price),
@@ -141,9 +145,9 @@ class StatementsPage(PaymentsPage):
     def _show(self, found: _Open) -> None:
         self._open = found
         self.content.show()
-        self.notice.say(" ".join(found.doubts), "warning")
-        twice = f"Prices or statements that two developers changed at once: {found.conflicts:,}. Keep one version."
-        self.conflict_notice.say(twice * bool(found.conflicts), "error")
+        self.notice.say(" ".join(found.warnings), "warning")
+        more = f" Other conflicts: {len(found.conflicts) - 1:,}." * bool(found.conflicts[1:])
+        self.conflict_notice.say("".join(found.conflicts[:1]) + more, "error")
         self.settle.setVisible(bool(found.conflicts) and not self.workspace.read_only)
         self.recover.setVisible(found.is_locked and not self.workspace.read_only)
         self.first_price.setVisible(not found.statements and not self.workspace.read_only)
@@ -210,15 +214,38 @@ class StatementsPage(PaymentsPage):
         for saved in books.conflicts()[:1]:
             present(ConflictDialog(self, self.workspace, books, saved))
 
-    def _issue(self, statements: Sequence[Statement]) -> None:
-        if not (due := [one for one in statements if one.lines]):
-            return
+    def _issue_chosen(self) -> None:
+        for one in self._chosen():
+            if obstacle := self._open.obstacles.get(one.party_id):
+                raise Refused(obstacle)
+            self._check([one], [])
+
+    def _issue_all(self) -> None:
+        """One party's trouble does not stop the others, and a credit is issued only by itself."""
+        due, left_out = [], []
+        for one in (one for one in self._open.statements if one.lines):
+            credit = f"The total for {one.party.name} is below zero, so it stays open." * (one.total < 0)
+            if cause := self._open.obstacles.get(one.party_id) or credit:
+                left_out.append(cause)
+            else:
+                due.append(one)
+        left_out = list(dict.fromkeys(left_out))
+        if not due:
+            raise Refused(" ".join(left_out))
+        self._check(due, [f"Left out: {' '.join(left_out)}"] * bool(left_out))
+
+    def _check(self, due: Sequence[Statement], notes: Sequence[str]) -> None:
+        work = on_own_connection(self.project, lambda own, progress: warnings.before_issuing(own, due, progress))
+        run_task(self, "Checking the tickets", work, lambda found: self._ask(due, [*notes, *found]))
+
+    def _ask(self, due: Sequence[Statement], notes: Sequence[str]) -> None:
         what = counted(len(due), "statement") if due[1:] else f"statement {due[0].number} for {due[0].party.name}"
         held = sum(len(one.held) for one in due)
         said = [
             f"Issue {what}, through {due[0].through}? {_totals(due)}.",
             f"Held for a later statement: {counted(held, 'line')}." * bool(held),
-            *self._open.doubts,
+            *notes,
+            *self._open.warnings,
             "An issued statement never changes. Later corrections appear on the next one.",
         ]
 

@@ -7,7 +7,8 @@ from PySide6.QtWidgets import QDialog, QLayout, QVBoxLayout, QWidget
 
 from biomass_desktop.accounting.quantities import QUANTITIES
 from biomass_desktop.accounting.trace import trace
-from biomass_desktop.project import to_do
+from biomass_desktop.progress import Progress
+from biomass_desktop.project import Project, to_do
 from biomass_desktop.project.closing.signed_reports import signings
 from biomass_desktop.project.to_do import Step, Task
 from biomass_desktop.records.period import Period
@@ -26,6 +27,11 @@ _ACTIONS = {
     to_do.RECOVERY_FILE: "sync.recovery:save_recovery_file",
 }
 _BUTTON_WIDTH = 136
+_Checked = tuple[list[Period], list[Task]]
+
+
+def _slow_checks(project: Project, progress: Progress) -> _Checked:
+    return to_do.changed_since_signed(project, progress), to_do.payment_tasks(project, progress)
 
 
 class ToDoPage(Page):
@@ -34,9 +40,10 @@ class ToDoPage(Page):
         self.tiles = {key: Tile(title) for key, title in _TILES.items()}
         self.tasks: list[Task] = []
         self._changed: list[Period] = []
-        self._checked: int | None = None  # the version of the project for which `_changed` holds
+        self._payments: list[Task] = []
+        self._checked: int | None = None  # the version of the project for which those two hold
         self._trouble = ""
-        self._worker: Worker[list[Period]] | None = None
+        self._worker: Worker[_Checked] | None = None
         self._lists = scrolled(QWidget())
         self.setLayout(column(row(*((tile, 1) for tile in self.tiles.values())), (self._lists, 1), margin=MARGIN))
 
@@ -51,36 +58,37 @@ class ToDoPage(Page):
             note = report.period.name if key == "loads" else "Whole project"
             tile.show_amount(report[key], QUANTITIES[key].places, note, estimated)
             tile.setVisible(not self.project.setup.is_plant_only)
-        self._check_signed_periods()
+        self._check()
         self._show_lists()
 
-    def _check_signed_periods(self) -> None:
+    def _check(self) -> None:
         version = self.workspace.version()
 
-        def found(changed: list[Period], trouble: str = "") -> None:
-            self._changed, self._checked, self._trouble = changed, version, trouble
+        def found(checked: _Checked, trouble: str = "") -> None:
+            (self._changed, self._payments), self._checked, self._trouble = checked, version, trouble
             if not self.workspace.closed:
                 self.invalidate()
 
         def ended() -> None:
             self._worker = None
 
-        if not signings(self.project):
-            self._changed, self._checked = [], version
+        if not signings(self.project) and not to_do.has_payments(self.project):
+            self._changed, self._payments, self._checked = [], [], version
         elif self._checked != version and not self._worker:
-            work = on_own_connection(self.project, to_do.changed_since_signed)
-            self._worker = Worker(self, work, found, lambda refusal: found([], str(refusal)))
+            work = on_own_connection(self.project, _slow_checks)
+            self._worker = Worker(self, work, found, lambda refusal: found(([], []), str(refusal)))
             self._worker.ended.connect(ended)
 
     def _show_lists(self) -> None:
         steps = to_do.checklist(self.project)
-        self.tasks = to_do.tasks(self.project, self._changed)
+        self.tasks = to_do.tasks(self.project, self._changed, payments=self._payments)
         on_checklist = {step.task.place for step in steps if not step.done} & {"eligibility", "form-a"}
         rows: list[QLayout | QWidget] = [
             self._task_row(task) for task in self.tasks if task.urgent or task.place not in on_checklist
         ]
         if self._trouble or not self.is_up_to_date:
-            rows.append(label(self._trouble or "Looking for changes to signed periods…", "muted", wrap=True))
+            looking = "Looking for changes to signed periods…" if signings(self.project) else "Looking at payments…"
+            rows.append(label(self._trouble or looking, "muted", wrap=True))
         cards = [(_list_card("Needs doing", rows or [label("Nothing needs doing.", "muted")]), 3)]
         if steps:
             title = f"Getting started: {sum(step.done for step in steps)} of {len(steps)} done"

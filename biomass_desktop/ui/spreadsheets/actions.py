@@ -8,7 +8,7 @@ from biomass_desktop.errors import Refused
 from biomass_desktop.progress import Progress
 from biomass_desktop.records.registry import TABLE_KINDS
 from biomass_desktop.spreadsheets.readers.table_file import TableFile
-from biomass_desktop.spreadsheets.sheet_kinds import SheetKind, sheet_kinds
+from biomass_desktop.spreadsheets.sheet_kinds import SheetKind, is_table_of_prices, sheet_kinds
 from biomass_desktop.ui.spreadsheets.export_dialog import ExportDialog
 from biomass_desktop.ui.spreadsheets.import_dialog import ImportDialog
 from biomass_desktop.ui.spreadsheets.past_imports import PastImportsDialog
@@ -34,15 +34,21 @@ def import_clipboard(window: MainWindow) -> None:
 def _preview(window: MainWindow, open_: Callable[[], TableFile]) -> None:
     setup = window.workspace.project.setup
 
-    def read(_progress: Progress) -> tuple[TableFile, dict[str, SheetKind]]:
+    def read(_progress: Progress) -> tuple[TableFile, dict[str, SheetKind], bool]:
         file = open_()
         if not (found := sheet_kinds(file, list(TABLE_KINDS.values()), setup)):
             raise Refused(f"{file.name} has no sheet to read.")
-        return file, found
+        return file, found, is_table_of_prices(file, found, setup)
 
-    def show(found: tuple[TableFile, dict[str, SheetKind]]) -> None:
-        present(dialog := ImportDialog(window, window.workspace, *found))
-        dialog.preview()
+    def show(opened: tuple[TableFile, dict[str, SheetKind], bool]) -> None:
+        file, found, is_prices = opened
+        if is_prices:
+            from biomass_desktop.ui.payments.importing import offer_import
+
+            offer_import(window, window.workspace, file)
+        else:
+            present(dialog := ImportDialog(window, window.workspace, file, found))
+            dialog.preview()
 
     run_task(window, "Opening the table", read, show)
 

@@ -2,7 +2,7 @@
 
 import contextlib
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 
 from PySide6.QtCore import QStandardPaths, Qt
@@ -42,6 +42,15 @@ def ask(
         option.setParent(box)
         box.setCheckBox(option)
     box.addButton(verb, QMessageBox.ButtonRole.AcceptRole).clicked.connect(lambda: action())
+    box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
+    present(box)
+
+
+def choose(parent: QWidget, question: str, actions: Mapping[str, Callable[[], object]]) -> None:
+    """A button for each action, by its text."""
+    box = _box(parent, QMessageBox.Icon.Question, question)
+    for text, action in actions.items():
+        box.addButton(text, QMessageBox.ButtonRole.AcceptRole).clicked.connect(lambda _=False, act=action: act())
     box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
     present(box)
 

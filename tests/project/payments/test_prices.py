@@ -183,3 +183,21 @@ def test_loads_that_no_price_covers_are_reported(project):
         books.add(Party, {"name": "The plant", "customer": "yes"})
     price(project, party="The plant")
     assert unpriced() == [early, ("Ridge", "Van 1", 1, "2025-06-10", "2025-06-10", "Canyon has no price for them.")]
+
+
+def test_loads_after_a_price_has_ended_are_reported_but_free_ones_are_not(project):
+    def unpriced():
+        return [one[2:5] for one in warnings.unpriced(Books(project), dt.date(2025, 12, 31))]
+
+    for ticket, day in enumerate(("2025-06-30", "2025-07-01", "2025-08-31", "2025-09-01"), 1):
+        load(project, ticket=ticket, date=day)
+    load(project, ticket=9, source="Flat")
+    price(project, 0, source="Flat")
+    price(project, source="Ridge")
+    price(project, 0, source="Ridge", start="2025-07-01")
+    price(project, 15, start="2025-08-01")  # the ended price has more limits, and so still wins
+    assert unpriced() == [(3, "2025-07-01", "2025-09-01")]
+    price(project, party="Hill", source="Ridge", start="2025-09-01")
+    assert unpriced() == [(2, "2025-07-01", "2025-08-31")]
+    price(project, 0, item="Given away", source="Ridge", start="2025-07-01")
+    assert unpriced() == []

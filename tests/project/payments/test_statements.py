@@ -1,16 +1,19 @@
 """Issuing, and what later changes do to the next statement."""
 
 import dataclasses
+import datetime as dt
 from decimal import Decimal
 
 import pytest
 
 from biomass_desktop.database.derived import payable
 from biomass_desktop.errors import Refused
-from biomass_desktop.project.payments import statements
+from biomass_desktop.project import Project, to_do
+from biomass_desktop.project.backup import backing_up, recovering
+from biomass_desktop.project.payments import exporting, statements, warnings
 from biomass_desktop.project.payments.books import Books, changing
 from biomass_desktop.records.deliveries import Sample
-from biomass_desktop.records.payments import Price
+from biomass_desktop.records.payments import Price, TypedLine
 from tests.project.payments.paying import PAYEE, amounts, correct, issue, owed, price
 from tests.projects import load
 from tests.sync.computers import exchange
@@ -173,3 +176,76 @@ def test_a_conflict_ends_though_the_side_that_is_kept_emptied_a_disputed_field(o
         books.settle(hire, side := next(one for one in books.sides(hire) if "minimum" not in one.values))
     books = Books(office.project)
     assert (books.conflicts(), books.get(Price, hire).values) == ([], side.values)
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda p: p.correct(TICKET, {"truck": ""}, "Misread"), "It no longer names a truck."),
+        (lambda p: p.correct(TICKET, {"source": "Flat"}, "Misread"), "Its source was corrected to Flat."),
+        (lambda p: p.correct(TICKET, {"date": "2025-05-10"}, "Misread"), "Its date was corrected to 2025-05-10."),
+        (lambda p: p.correct("vehicle:van1", {"hauler": "Other"}, "Sold"), "The price no longer applies to it."),
+    ],
+)
+def test_a_line_that_is_taken_back_says_why(project, change, cause):
+    project.correct("vehicle:van1", {"hauler": "Canyon"}, "Known now")
+    load(project, ticket=1, truck="Van 1")
+    price(project, source="Ridge", hauler="Canyon", start="2025-06-01")
+    issue(project)
+    change(project)
+    assert [one.cause.partition(" Statement 1 had")[0] for one in owed(project).lines] == [cause]
+
+
+def test_an_item_has_one_subtotal_however_it_is_spelt(project):
+    load(project, ticket=1)
+    load(project, ticket=2, date="2025-07-01")
+    price(project)
+    price(project, item="CHIPS", start="2025-07-01")
+    assert [(one.item, one.amount) for one in owed(project).subtotals()] == [("Chips", 1000)]
+
+
+def test_loads_that_may_be_recorded_twice_and_a_credit_are_warned_of(project):
+    def said():
+        return " ".join(warnings.before_issuing(project, [owed(project)]))
+
+    price(project, source="Ridge")
+    for _ in range(2):
+        load(project, source="Flat")  # not this party's
+    load(project)
+    assert said() == ""
+    load(project)
+    assert "would be paid twice: 25.00 tons twice on 2025-06-10." in said()
+    issue(project)
+    with changing(project) as books:
+        books.add(TypedLine, {"party": PAYEE, "date": "2025-07-01", "item": "Advance", "amount": 100})
+    assert "below zero" in said() and "twice" not in said()
+
+
+def test_a_statement_that_was_issued_twice_is_on_the_to_do_list_and_is_not_exported(office, clerk, tmp_path):
+    def titles(computer, today=dt.date(2025, 7, 1)):
+        return [task.title for task in to_do.payment_tasks(computer.project, today=today)]
+
+    load(office.project, ticket=1, moisture_pct=40)
+    load(office.project, ticket=2)
+    price(office.project, 40, "dry ton")
+    other = office.invite("Lee", "developer")
+    exchange(other)
+    assert titles(other) == ["This computer cannot read all the payments"]
+    assert titles(office, dt.date(2025, 6, 30)) == []
+    exchange(office, other)
+    first = issue(office.project)
+    issue(other.project)
+    exchange(office, other, clerk)
+    assert titles(office) == ["1 conflict in payments to settle", "1 line of past months held from statements"]
+    assert titles(clerk) == []
+    with pytest.raises(Refused, match="issued on two computers"):
+        exporting.export(Books(office.project), [first], tmp_path / "bill.iif")
+
+
+def test_restoring_a_backup_says_that_it_lacks_a_statement(plant, tmp_path):
+    backup = backing_up.back_up(plant.path, tmp_path / "before.biomass")
+    issue(plant)
+    later = backing_up.back_up(plant.path, tmp_path / "after.biomass")
+    assert "1 issued statement, whose loads now show as unpaid" in recovering.restore(backup, later)
+    with Project.open(later) as restored:
+        assert owed(restored).number == 1

@@ -6,11 +6,14 @@ from PySide6.QtGui import QAction
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMessageBox, QPushButton
 
-from biomass_desktop.project.payments.books import Books
-from biomass_desktop.records.payments import Price
+from biomass_desktop.project.payments.books import Books, changing
+from biomass_desktop.records.payments import Price, TypedLine
 from biomass_desktop.records.period import Period
 from biomass_desktop.ui.payments.conflicts import ConflictDialog
 from biomass_desktop.ui.payments.forms import PartyForm, PriceForm, TypedLineForm
+from biomass_desktop.ui.payments.statements import StatementsPage
+from biomass_desktop.ui.spreadsheets.actions import import_file
+from biomass_desktop.ui.spreadsheets.import_dialog import ImportDialog
 from biomass_desktop.ui.widgets.pdf_preview import PreviewDialog
 from tests.project.payments.conftest import _close_projects, clerk, office  # noqa: F401
 from tests.project.payments.paying import PAYEE, amounts, issue, owed, price
@@ -122,7 +125,11 @@ def test_a_statement_that_was_issued_twice_is_settled(qtbot, open_page, office):
     for computer in (office, other):
         issue(computer.project)
     exchange(office, other)
-    _, page = open_page(office.project, "statements")
+    window, to_do = open_page(office.project, "to-do")
+    qtbot.waitUntil(lambda: f"Statement 1 for {PAYEE} was issued on two computers." in visible_text(to_do))
+    press(to_do, "Settle")
+    page = window.findChild(StatementsPage)
+    qtbot.waitUntil(page.settle.isVisible)
     press(page, "Settle…")
     dialog = shown_dialog(qtbot, ConflictDialog)
     assert all(word in visible_text(dialog) for word in ("Dana", "Lee", "$500.00"))
@@ -141,3 +148,34 @@ def test_only_a_developer_has_the_desk(qtbot, open_window, office, clerk):  # no
     assert [window.findChild(QAction, "Payments").isVisible() for window in (developers, clerks)] == [True, False]
     page = clerks.show_page("prices")
     assert "Only a developer" in visible_text(page) and table_text(page.table) == []
+
+
+def test_the_file_menu_takes_prices_and_asks_which_way_their_dates_go(qtbot, open_page, project, choose_file, tmp_path):
+    window, _ = open_page(project, "statements")
+    (table := tmp_path / "rates.csv").write_text("Vendor,Item,Date,Unit,Rate,Source\nHill,Chips,3/1/2025,BDT,45,Ridge")
+    choose_file(table)
+    import_file(window)
+    question = shown_dialog(qtbot, QMessageBox)
+    assert "March 1 or 3 January. How" in question.text()
+    press(question, "Month first")
+    press(shown_dialog(qtbot, QMessageBox), "Import")
+    assert [str(one.record.start) for one in Books(project).all(Price)] == ["2025-03-01"]
+
+    table.write_text("Vendor,Item,Date,Unit,Rate,Source,Green tons\nHill,Chips,3/14/2025,BDT,45,Ridge,25")
+    import_file(window)
+    assert shown_dialog(qtbot, ImportDialog).kind.currentText() == "Loads"
+
+
+def test_issuing_all_leaves_a_credit_open(qtbot, open_page, project):
+    load(project, ticket=1)
+    price(project)
+    price(project, 1, party="Hill")
+    with changing(project) as books:
+        books.add(TypedLine, {"party": "Hill", "date": "2025-06-01", "item": "Advance", "amount": 100})
+    _, page = open_page(project, "statements")
+    press(page, "Issue all…")
+    question = shown_dialog(qtbot, QMessageBox)
+    assert "Left out: The total for Hill is below zero" in question.text()
+    press(question, "Issue")
+    shown_dialog(qtbot, PreviewDialog).close()
+    assert (owed(project).number, owed(project, party="Hill").total) == (2, -75)
