@@ -4,9 +4,10 @@ A plain `str` is always printed as it was typed. Only `rich`, which is for our o
 anything into a string. reportlab's `Paragraph` is never used: it obeys tags such as <img> in its text.
 """
 
+import itertools
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
 
 from biomass_desktop.files import bundled
+from biomass_desktop.printing import system_fonts
 
 REGULAR = "SourceSans3-Regular"
 BOLD = "SourceSans3-Bold"
@@ -55,8 +57,20 @@ class Run(NamedTuple):
         return BOLD if self.bold else REGULAR
 
     def width(self, size: float) -> float:
-        ems = sum(map(_WIDTHS[self.font].__getitem__, self.text))
+        try:
+            ems = sum(map(_WIDTHS[self.font].__getitem__, self.text))
+        except KeyError:
+            ems = sum(ems for _, _, ems in self.by_font())
         return ems * size * (SUBSCRIPT_SCALE if self.subscript else 1)
+
+    def by_font(self) -> Iterator[tuple[str, str, float]]:
+        """The font of each stretch, what to draw in it, and its width in ems."""
+        own = _WIDTHS[self.font]
+        for font, letters in itertools.groupby(self.text, lambda each: each not in own and system_fonts.font_for(each)):
+            text = "".join(letters)
+            yield (
+                (font, *system_fonts.shaped(text, font)) if font else (self.font, text, sum(map(own.__getitem__, text)))
+            )
 
 
 Runs = tuple[Run, ...]
@@ -64,7 +78,7 @@ Text = str | Runs
 
 
 def printable(text: str) -> str:
-    """`text` in characters that the font has. Any other shows its code point, as [U+677E]."""
+    """`text` in characters that our font or the system's has. Any other shows its code point, as [U+677E]."""
     if text.isascii() and text.isprintable():
         return text
     return "".join(map(_character, unicodedata.normalize("NFC", text.replace("\r\n", "\n"))))
@@ -81,7 +95,7 @@ def _character(character: str) -> str:
     plainer = unicodedata.normalize("NFKC", character)
     if plainer.isprintable() and _DRAWN.issuperset(plainer):
         return plainer
-    return f"[U+{ord(character):04X}]"
+    return character if system_fonts.font_for(character) else f"[U+{ord(character):04X}]"
 
 
 def plain(text: str, *, bold: bool = False, colour: str = INK) -> Runs:
@@ -194,15 +208,15 @@ class Pen:
             return
         self._text.setTextOrigin(x - width(pieces, size) if right else x, y)
         for run in pieces:
-            font = (run.font, size * SUBSCRIPT_SCALE if run.subscript else size)
-            if font != self._font:
-                self._text.setFont(*font)
-                self._font = font
             if run.colour != self._colour:
                 self._text.setFillColor(HexColor(run.colour))
                 self._colour = run.colour
             if run.subscript:
                 self._text.setRise(-size * SUBSCRIPT_DROP)
-            self._text.textOut(run.text)
+            for name, text, _ in [(run.font, run.text, 0.0)] if run.text.isascii() else run.by_font():
+                if (font := (name, size * SUBSCRIPT_SCALE if run.subscript else size)) != self._font:
+                    self._text.setFont(*font)
+                    self._font = font
+                self._text.textOut(text)
             if run.subscript:
                 self._text.setRise(0)

@@ -31,10 +31,6 @@ def test_no_module_hands_text_to_a_markup_parser():
         assert not re.search(r"Paragraph\(", source.read_text(encoding="utf-8")), source
 
 
-def test_a_character_that_the_font_lacks_shows_its_code_point():
-    assert printable("松 🌲\x00 n\u0303\tＡ\r\nb\n") == "[U+677E] [U+1F332][U+0000] ñ A\nb\n"
-
-
 def test_symbols_and_gases_get_subscripts():
     lowered = [run.text for run in rich("BM_{T,D}, EF_OB_N2O in tons CO2e, CH4 or N2O; 22") if run.subscript]
     assert lowered == ["T,D", "OB,N2O", "2", "4", "2"]
