@@ -12,6 +12,8 @@ from biomass_desktop.accounting.lines import MeterLine
 from biomass_desktop.records import thresholds
 from biomass_desktop.records.fleet import MeterEntry
 
+_NEARLY_A_WEEK = 6  # days, as a weekly reading is not always taken on the same one
+
 
 class UsualWork(NamedTuple):
     amount: Decimal  # of one day's entries, which for some crews cover a week
@@ -42,7 +44,10 @@ def usual_work(kind: type[MeterEntry], logged: Mapping[dt.date, Decimal], day: d
         limit *= thresholds.WORK_LEEWAY
     else:
         limit = max(limit, amounts[-2] * thresholds.DONE_BEFORE_TIMES)  # the highest may itself be a slip
-    return UsualWork(usual, limit + skipped * usual * thresholds.WORK_LEEWAY)
+    limit += skipped * usual * thresholds.WORK_LEEWAY
+    if (day - days[-1]).days >= _NEARLY_A_WEEK:
+        limit = max(limit, Decimal(thresholds.LONG_WEEK[kind.AMOUNT]))
+    return UsualWork(usual, limit)
 
 
 def _weekdays(after: dt.date, until: dt.date) -> int:

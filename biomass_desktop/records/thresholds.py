@@ -17,6 +17,7 @@ DRIEST_PCT, WETTEST_PCT = 5, 70
 
 # A day's hours or miles, against that machine's or vehicle's own earlier days.
 LONG_DAY = {"hours": 12, "miles": 200}  # up to this is never unusual
+LONG_WEEK = {"hours": 60, "miles": 600}  # nor is this, a week after the last entry
 WORK_OFF_TIMES = {"hours": Decimal("1.75"), "miles": Decimal(3)}  # the usual amount
 DONE_BEFORE_TIMES = Decimal("1.25")  # an amount that was reached twice
 WORK_LEEWAY = Decimal("1.5")  # times the usual for each day skipped, and times the limit if few days are logged

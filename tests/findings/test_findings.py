@@ -366,3 +366,29 @@ def test_an_unsigned_month_is_a_finding_of_its_year(tidy, ana):
     assert found(tidy, year)["unsigned-month"].line == "1 month with no signed report: June 2025."
     signing.sign(tidy, JUNE, ana)
     assert found(tidy, year) == {}
+
+
+@pytest.mark.parametrize(
+    ("earlier", "entry", "repeats"),
+    [
+        ({"start": 900, "end": 1000}, {"end": 1160}, True),
+        ({"start": 900, "end": 1000}, {"start": 1000, "end": 1160}, True),
+        ({"start": 900, "end": 1000}, {"start": 1080, "end": 1160}, False),  # as the finding advises
+        (None, {"start": 1000, "end": 1160}, True),
+        (None, {"miles": 160}, True),
+        (None, {"miles": 95}, False),
+    ],
+)
+def test_a_reading_that_repeats_last_months_estimated_trips_is_found(project, earlier, entry, repeats):
+    project.correct("source:ridge", {"round_trip_miles": 80}, "Measured")
+    if earlier:
+        project.add(Mileage, {"date": "2025-05-20", "vehicle": "Van 1", **earlier})
+    ticket(project, 101, 30)
+    ticket(project, 102, date="2025-07-02")
+    project.add(Mileage, {"date": "2025-07-03", "vehicle": "Van 1", **entry})
+    assert project.report(JUNE).values["VM"] == 80
+    finding = found(project, Period.parse("2025-07")).get("reading-repeats-trips")
+    said = [case.detail for case in finding.cases] if finding else []
+    assert said == ["Van 1 on 2025-07-03, after 80 miles estimated for June 2025"] * repeats
+    miles(project, 30, miles=80)
+    assert "reading-repeats-trips" not in found(project, Period.parse("2025"))

@@ -72,6 +72,9 @@ def test_two_swapped_digits_are_asked_about(project):
         (GRINDER, [2], [0], 9, 38, False),  # the first weekly reading
         (GRINDER, MONDAYS, [20, 35, 30], 23, 45, False),
         (GRINDER, MONDAYS, [20, 35, 30], 23, 130, True),
+        (GRINDER, MONDAYS, [14, 16, 15], 23, 55, False),  # a heavy week after light ones
+        (GRINDER, MONDAYS, [14, 16, 15], 23, 65, True),
+        (GRINDER, WEEKDAYS, [3] * 5, 13, 50, False),  # and after light days
     ],
 )
 def test_work_is_held_against_the_units_own_history(project, unit, days, amounts, day, amount, unusual):
