@@ -12,6 +12,7 @@ from biomass_desktop.accounting.amounts import ZERO
 from biomass_desktop.accounting.weights import SAMPLE_WINDOW_DAYS
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.parsing import name_key, ticket_key
+from biomass_desktop.records.thresholds import HEAVIEST_NET_TONS
 
 ONLY_THERE, ONLY_HERE = "only_there", "only_here"
 WEIGHT, MOISTURE, DATE, SOURCE, TRUCK, TICKET = "weight", "moisture", "date", "source", "truck", "ticket"
@@ -32,7 +33,6 @@ OUTCOMES = {
 _NEAR_DAYS = 3  # how far apart the dates of a load with no ticket number may be
 # A scale counts in 20 lb, so less than this is the rounding of a conversion.
 _LEAST_TONS = Decimal("0.006")
-_MOST_TONS = 40  # no truck carries more
 _BOOK = 1000  # ticket numbers further apart than this are from different books
 
 
@@ -52,7 +52,7 @@ class Entry:
     @property
     def is_uncounted_total(self) -> bool:
         """A day's total that does not say how many loads it had."""
-        return not self.load.ticket and self.load.vans == 1 and self.load.net_tons > _MOST_TONS
+        return not self.load.ticket and self.load.vans == 1 and self.load.net_tons > HEAVIEST_NET_TONS
 
 
 class Rounding(NamedTuple):
