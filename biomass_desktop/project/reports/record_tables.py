@@ -17,6 +17,7 @@ from biomass_desktop.errors import Refused
 from biomass_desktop.progress import Progress, no_progress
 from biomass_desktop.project import lines
 from biomass_desktop.project.project import Project
+from biomass_desktop.project.reports.groupings import one_spelling
 from biomass_desktop.project.whole_reads import steadily, whole_period
 from biomass_desktop.records import types
 from biomass_desktop.records.base import LIVE, NAMED_KINDS, Field, Named, Record, Saved
@@ -44,6 +45,8 @@ TABLES: dict[type[Record], str] = {
     Mileage: "mileage",
 }
 _TABLE_OF = {kind.KIND: name for kind, name in TABLES.items()}
+# Free text that people group by. SQL and pandas would take two spellings for two groups.
+_GROUPED_BY = ("supplier", "hauler", "material")
 
 _Rows = Iterable[tuple[Saved[Record], Sequence[object]]]
 
@@ -64,10 +67,13 @@ def record_table(
     columns |= {f"entered_{name}" if name in worked_out.columns else name: _type(fields[name]) for name in fields}
     columns |= {f"{name}_id": str for name in named} | worked_out.columns | {"in_conflict": bool}
     blank = {name: field.type.blank if _type(field) is bool else None for name, field in fields.items()}
+    owners = [*setup.sources.values(), *setup.vehicles.values()]
+    spellings = {name: one_spelling(getattr(one, name, "") for one in owners) for name in _GROUPED_BY if name in fields}
 
     def rows() -> Iterator[list[object]]:
         for saved, more in worked_out.rows:
             given = {name: plain_value(getattr(saved.record, name)) for name in saved.values if name in fields}
+            given.update({name: spelled(saved.values[name]) for name, spelled in spellings.items() if name in given})
             ids = [given.get(name) for name in named]
             given.update({name: setup.name(saved.values[name]) for name in named if name in given})
             yield [saved.id, *(blank | given).values(), *ids, *map(plain_value, more), saved.conflict]

@@ -93,3 +93,14 @@ def test_only_an_earlier_export_is_replaced(run, project, tmp_path):
         db.executescript("PRAGMA journal_mode = WAL; CREATE TABLE mine (id)")
         assert "another program" in run("export", project.path, "--out", out, code=1).output
     run("export", project.path, "--templates", "--out", tmp_path / "blank.db", code=1)
+
+
+def test_two_spellings_of_a_name_are_one_group(run, project, tmp_path):
+    project.correct("source:ridge", {"supplier": "Muñoz", "material": "Slash"}, "Known")
+    project.correct("source:flat", {"supplier": "MUÑOZ"}, "Known")
+    load(project)
+    load(project, source="Flat", material="slash")
+    run("export", project.path, "--out", out := tmp_path / "records.db")
+    sums = """SELECT coalesce(loads.material, sources.material), sum(green_tons)
+        FROM loads JOIN sources ON sources.id = source_id GROUP BY supplier, 1"""
+    assert query(out, sums) == [("Slash", 50)]
