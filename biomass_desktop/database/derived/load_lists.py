@@ -18,7 +18,8 @@ def load_ids(db: Database, period: Period) -> list[str]:
 
 
 def with_deductions(db: Database, period: Period) -> list[Load]:
-    condition = f"{_DATED} AND {DELIVERED} AND deduction_lb IS NOT NULL"
+    """The accepted loads of which a part was deducted, or stayed on the truck."""
+    condition = f"{_DATED} AND {DELIVERED} AND (deduction_lb IS NOT NULL OR partly_unloaded IS NOT NULL)"
     return [one.record for one in current.where(db, Load, condition, str(period.first_day), str(period.last_day))]
 
 

@@ -25,6 +25,7 @@ NamedPdf = tuple[str, bytes]
 _SETTINGS_ID = f"{FuelOriginSettings.KIND}:project"
 # A rejected truck that weighs out less than this lighter than it came has left with its load.
 _LEAST_LOAD_TONS = 1
+_PARTLY = "Partly unloaded, and the rest left on the truck"
 
 
 def conversion_pdf(project: Project, year: Period) -> NamedPdf:
@@ -61,10 +62,14 @@ def conversion_figures(project: Project, year: Period) -> Conversion:
             rejected.append(Weighed(names, load.vans, tons or ZERO, estimated, load.vans * (tons is None)))
         elif not load.rejected:
             outbound.append(Weighed((spelled(load.destination), material), load.vans, load.net_tons))
-    deducted = (
-        Weighed((setup.name(load.source), spelled(load.deduction_reason)), load.vans, load.net_tons - load.wet_tons)
-        for load in load_lists.with_deductions(project.db, year)
-    )
+    deducted = []
+    for load in load_lists.with_deductions(project.db, year):
+        name = setup.name(load.source)
+        if load.deduction_lb:
+            deducted.append(Weighed((name, spelled(load.deduction_reason)), load.vans, load.net_tons - load.wet_tons))
+        if load.partly_unloaded:
+            tons = _tons_aboard(project, load, load.tare_lb)
+            deducted.append(Weighed((name, _PARTLY), load.vans, tons or ZERO, bool(tons), load.vans * (tons is None)))
     others = _added(rejected), _added(deducted), _added(outbound)
     with project.snapshot():
         kept = sorted(accepted(), key=lambda one: (not one.material, one.material.casefold(), one.source.casefold()))
@@ -75,10 +80,16 @@ def _rejected_tons(project: Project, load: Load) -> tuple[Decimal | None, bool]:
     """What the truck brought, and whether that is an estimate."""
     if load.gross_lb is None or (load.net_tons >= _LEAST_LOAD_TONS and not load.partly_unloaded):
         return load.net_tons, False
+    tons = _tons_aboard(project, load, load.gross_lb)
+    return tons, tons is not None
+
+
+def _tons_aboard(project: Project, load: Load, weighed_lb: Decimal | None) -> Decimal | None:
+    """An estimate of what the truck held at that weighing, from its latest empty weight."""
     since = load.date - dt.timedelta(365)
     emptied = queries.weighed_empty(project.db, load.truck, load.trailer, since, load.date, 1)
     tare = emptied[0].record.tare_lb if emptied and load.vans == 1 else None
-    return ((load.gross_lb - tare) / LB_PER_TON, True) if tare and tare < load.gross_lb else (None, False)
+    return (weighed_lb - tare) / LB_PER_TON if tare and weighed_lb and tare < weighed_lb else None
 
 
 def _added(loads: Iterable[Weighed]) -> list[Weighed]:

@@ -113,3 +113,12 @@ def test_conversion_counts_what_was_accepted_rejected_and_sent_out(run, project,
 def test_a_year_with_nothing_says_so(project):
     for make in (worksheets.conversion_pdf, worksheets.fuel_origin_pdf):
         assert "No load was accepted" in text_of(make(project, YEAR)[1])
+
+
+def test_conversion_lists_what_stayed_on_a_partly_unloaded_truck(project):
+    load(project, date="2025-06-01", truck="Van 1", gross_lb=80000, tare_lb=30000)
+    load(project, truck="Van 1", gross_lb=80000, tare_lb=50000, partly_unloaded="yes")
+    load(project, gross_lb=80000, tare_lb=50000, partly_unloaded="yes")
+    year = worksheets.conversion_figures(project, YEAR)
+    assert ([one.wet for one in year.accepted], year.rejected) == ([25 + 15 + 15], [])
+    assert [one[1:] for one in year.deducted] == [(2, 10, True, 1)]
