@@ -109,10 +109,10 @@ def take_along(target: Target, found: Counterpart, new: History, reason: str) ->
     naming = {"ticket": ticket, "scale": scale, "load": "" if ticket else new_id}
     for sample in current.having(db, Sample, "of_load", old_id):
         history = target.histories[sample.id]
-        renamed_there = any(
-            "ticket" in each.revision.values for each in history.versions[1:] if not stamps.is_by_a_link(each)
-        )
-        if renamed_there or not target.plant.histories[sample.id].versions:
+        own = (each.revision.values for each in history.versions[1:] if not stamps.is_by_a_link(each))
+        # One that another computer passed may not have reached this copy of the plant's file.
+        is_plants = stamps.is_by_a_link(history.versions[0]) or target.plant.histories[sample.id].versions
+        if not is_plants or any("ticket" in values for values in own):
             changes = {name: text for name, text in naming.items() if text != sample.values.get(name, "")}
             yield Step(Revision(sample.id, changes, history.heads, reason=reason))
     for file in current.having(db, Attachment, "record", old_id):
