@@ -40,7 +40,6 @@ class LoadFacts(NamedTuple):
     left_loaded: bool  # rejected or partly unloaded, so that its weight out is no tare
     gross: float | None
     gross_from: str
-    gross_time: str
     tare_from: str
     tare_date: str
     tare_time: str

@@ -25,8 +25,8 @@ def _weighings_by_day(loads: Sequence[LoadFacts]) -> dict[str, list[_Weighing]]:
     days = defaultdict(list)
     for load in loads:
         if load.live and load.vans == 1:
-            if load.gross and load.gross_time:
-                days[load.date].append(_Weighing(load.gross_time, load.gross, load.gross_from == "scale", load))
+            if load.gross and load.time:
+                days[load.date].append(_Weighing(load.time, load.gross, load.gross_from == "scale", load))
             if load.tare and load.tare_time and load.tare_from == "scale":
                 days[load.tare_date].append(_Weighing(load.tare_time, load.tare, True, load))
     return days

@@ -16,7 +16,7 @@ from biomass_desktop.records.wording import value_text
 
 # These have places of their own.
 _LAID_OUT = (
-    *("ticket", "date", "time", *NET_FIELDS, "gross_weigher", "tare_weigher"),
+    *("ticket", "date", "time", *NET_FIELDS, "tare_weigher"),
     *("deduction_lb", "deduction_reason", "partly_unloaded", "direction", "material", "destination"),
 )
 _SETTINGS, _CORRECT = "Project › Ticket settings", "correct the ticket"
@@ -59,7 +59,7 @@ def lacking(one: Ticket, setup: Setup, settings: TicketSettings) -> list[tuple[s
         (facts["consignee"], "the consignee", f"{_CORRECT}'s destination" if load.direction else _SETTINGS),
         (load.ticket, "a ticket number", _CORRECT),
         (load.gross_lb and load.tare_lb, "the gross and tare", _CORRECT),
-        (load.gross_weigher or load.weigher, "who weighed the gross", _CORRECT),
+        (load.weigher, "who weighed the gross", _CORRECT),
         (one.tare_weigher, "who weighed the tare", _CORRECT),
         (load.truck, "the vehicle", _CORRECT),
         *((_plate(name, setup), f"the license plate of {name}", "Setup › Fleet") for name in vehicles),
@@ -164,8 +164,7 @@ def _facts(load: Load, setup: Setup, settings: TicketSettings) -> dict[str, str 
 def _weights(one: Ticket, certified: bool) -> Iterator[tuple[str, Decimal, str]]:
     load = one.load.record
     if load.gross_lb is not None:
-        by = load.gross_weigher or load.weigher
-        yield "gross", load.gross_lb, _origin(one.load, "gross", by * (certified or by != load.weigher))
+        yield "gross", load.gross_lb, _origin(one.load, "gross", load.weigher * certified)
     if load.tare_lb is not None:
         by, key = one.tare_weigher, "out" if load.partly_unloaded or (load.rejected and not load.direction) else "tare"
         remark = _origin(one.load, "tare", by * (certified or by != load.weigher))

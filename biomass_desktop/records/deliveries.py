@@ -7,11 +7,11 @@ from typing import Self
 from biomass_desktop.records.base import CLERK, Record, Values, entry, note_entry
 from biomass_desktop.records.parsing import name_key, ticket_key
 from biomass_desktop.records.types import (
+    Checkbox,
     Choice,
     Count,
     Date,
     Deduction,
-    Mark,
     Number,
     Percentage,
     Reason,
@@ -97,19 +97,16 @@ class Load(Record):
     tare_from: str = entry(Choice("scale", "typed", "stored"), "Tare from", minor=True, internal=True, certified=False)
     tare_date: dt.date | None = entry(Date(), "Tare weighed on", minor=True, internal=True, certified=False)
     weigher: str = entry(Text(), "Weigher", minor=True, names="weighmaster,operator,clerk")
-    # Where a weighing's own day, time or weigher is blank, it is the ticket's.
-    gross_date: dt.date | None = entry(
-        Date(),
-        "Gross weighed on",
-        group="If a weighing had its own time or weigher",
+    # The ticket's time and weigher are those of the gross. Where the tare's are blank, they are the same.
+    tare_time: str = entry(
+        Time(),
+        "Tare weighed at",
+        group="If the tare had its own time or weigher",
         minor=True,
         internal=True,
         certified=False,
         rare=True,
     )
-    gross_time: str = entry(Time(), "Gross weighed at", minor=True, internal=True, certified=False, rare=True)
-    gross_weigher: str = entry(Text(), "Gross weighed by", minor=True, internal=True, rare=True)
-    tare_time: str = entry(Time(), "Tare weighed at", minor=True, internal=True, certified=False, rare=True)
     tare_weigher: str = entry(Text(), "Tare weighed by", minor=True, internal=True, rare=True)
     trailer: str = entry(Text(80), "Trailer", minor=True, group="Trailer and driver", names="trlr,trl", rare=True)
     driver: str = entry(Text(), "Driver", minor=True, names="truck driver,drvr", rare=True)
@@ -137,7 +134,7 @@ class Load(Record):
         rare=True,
     )
     partly_unloaded: bool = entry(
-        Mark(),
+        Checkbox(),
         "Left partly loaded",
         hint="Its weight out is never used as a stored tare",
         names="partial unload,partially unloaded",

@@ -8,7 +8,7 @@ from decimal import Decimal
 from biomass_desktop.errors import Refused
 from biomass_desktop.records.base import Record, entry
 from biomass_desktop.records.parsing import name_key, quoted
-from biomass_desktop.records.types import Choice, Count, Date, Mark, Number, Paragraphs, Ref, Text
+from biomass_desktop.records.types import Checkbox, Choice, Count, Date, Number, Paragraphs, Ref, Text
 
 DRY_TON, GREEN_TON, LOAD, TON_MILE, HOUR = UNITS = ("dry ton", "green ton", "load", "ton-mile", "hour")
 LIMITS = ("source", "supplier", "truck", "hauler", "machine")
@@ -64,7 +64,7 @@ class Party(Private):
     KIND, TITLE = "party", "party"
 
     name: str = entry(Text(80), "Name", required=True, minor=True)
-    customer: bool = entry(Mark(), "A customer, who pays us")
+    customer: bool = entry(Checkbox(), "A customer, who pays us")
     address: str = entry(Paragraphs(500), "Address")
     terms: int | None = entry(Count(0, 365), "Due after", "days", hint="30 if blank")
     account: str = entry(Text(), "Account", hint="Its name in QuickBooks, or its code in Xero")

@@ -1,7 +1,7 @@
 """What every ticket of a project says, and how long its stored tares last."""
 
 from biomass_desktop.records.base import CLERK, Record, entry
-from biomass_desktop.records.types import Count, Mark, Paragraphs, Text
+from biomass_desktop.records.types import Checkbox, Count, Paragraphs, Text
 
 USUAL_COMMODITY = "Wood chips (biomass fuel)"
 USUAL_TARE_DAYS = 30
@@ -19,7 +19,7 @@ class TicketSettings(Record):
         Count(0, 3650), "A stored tare lasts", "days", hint=f"Blank for {USUAL_TARE_DAYS}; 0 for no stored tares"
     )
     certificate: bool = entry(
-        Mark(), "Print tickets as weighmaster certificates", group="Only for a licensed weighmaster"
+        Checkbox(), "Print tickets as weighmaster certificates", group="Only for a licensed weighmaster"
     )
     weighmaster: str = entry(Text(), "Licensed weighmaster's name", hint="As it is on the license")
     legend: str = entry(

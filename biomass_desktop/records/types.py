@@ -204,7 +204,7 @@ class Flag(Type):
         return text == "yes"
 
 
-class Mark(Flag):
+class Checkbox(Flag):
     """A flag whose "no" is stored as a blank, so that a release without the field can read the record."""
 
     def clean(self, text: str) -> str:

@@ -96,8 +96,7 @@ def load_facts(db: Database, month: str) -> list[Any]:
     state = 'live', {DELIVERED}, composite IS NOT NULL,
     ifnull(trailer, ''), rejected IS NOT NULL OR partly_unloaded IS NOT NULL,
     CASE WHEN gross_lb GLOB '*[ +]*' THEN gross_lb ELSE CAST(gross_lb AS REAL) END,
-    ifnull(gross_from, ''), coalesce(gross_time, time, ''),
-    ifnull(tare_from, ''), ifnull(tare_date, date), coalesce(tare_time, time, '')
+    ifnull(gross_from, ''), ifnull(tare_from, ''), ifnull(tare_date, date), coalesce(tare_time, time, '')
     FROM load WHERE +state IN ('live', 'void') AND date BETWEEN ? AND ? ORDER BY date, time, id"""
     return db.rows(query, month, f"{month}-31")
 

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from biomass_desktop.accounting.lines import LoadLine
-from biomass_desktop.database import journal
 from biomass_desktop.database.derived import queries
 from biomass_desktop.errors import Refused
 from biomass_desktop.findings import dates
@@ -20,8 +19,8 @@ from biomass_desktop.project.closing import forms, signed_reports
 from biomass_desktop.project.closing.forms import Pdf
 from biomass_desktop.project.lines import load_lines
 from biomass_desktop.project.project import Project
-from biomass_desktop.project.renumbering import moved_from
-from biomass_desktop.records.base import LIVE, Saved
+from biomass_desktop.project.scale_house.corrections import was_changed
+from biomass_desktop.records.base import Saved
 from biomass_desktop.records.closing import Verification
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.period import Period
@@ -64,19 +63,6 @@ def sample(project: Project, period: Period, size: int, seed: str) -> list[LoadL
 def _lines(project: Project, ids: Sequence[str]) -> list[LoadLine]:
     loads = {one.id: one for one in project.find(Load, ids=tuple(ids)).all()} if ids else {}
     return load_lines(project, (loads[id_] for id_ in ids))
-
-
-def was_corrected(project: Project, load_id: str) -> bool:
-    """Whether any of its values was replaced or blanked after it was entered, or it was once void."""
-    first, *later = (each for each in project.history(load_id) if each.standing in journal.COUNTED)
-    values, fields = dict(first.revision.values), Load.fields()
-    for revision in (each.revision for each in later if each.revision.replaces):
-        if revision.state != LIVE or any(
-            fields[name].reported and (name in values or fields[name].certified) for name in revision.values
-        ):
-            return True
-        values.update(revision.values)
-    return bool(moved_from(project, first))
 
 
 def verifications(project: Project) -> list[Saved[Verification]]:
@@ -131,8 +117,7 @@ def statement(project: Project, typed: Typed, identity: Identity) -> Pdf:
     reports = list(signed_reports.latest_signings(project, record.period).values())
     lines = _lines(project, [each.load for each in record.marks])
     loads = [
-        TracedLoad(line, mark, was_corrected(project, mark.load))
-        for line, mark in zip(lines, record.marks, strict=True)
+        TracedLoad(line, mark, was_changed(project, mark.load)) for line, mark in zip(lines, record.marks, strict=True)
     ]
     content = verification_pdf(
         project.id, project.setup, values, reports, outdated(project, record.period), loads, identity

@@ -66,3 +66,13 @@ def corrected(project: Project, loads: Iterable[Saved[Load]]) -> set[str]:
     ids = [one.id for one in loads if one.state == LIVE]
     likely = journal.revised_twice(project.db, ids) | queries.saved_with_a_move(project.db, ids)
     return {id_ for id_ in likely if issues(project, id_)[1:]}
+
+
+def was_changed(project: Project, load_id: str) -> bool:
+    """For a verifier: it has a correction ticket, or its moisture or dry tons were replaced, or it was once void."""
+    given: set[str] = set()
+    for revision in (each.revision for each in counted_versions(project, load_id)):
+        if revision.replaces and (revision.state != LIVE or given & revision.values.keys()):
+            return True
+        given |= revision.values.keys() & {"moisture_pct", "dry_tons"}
+    return bool(issues(project, load_id)[1:])

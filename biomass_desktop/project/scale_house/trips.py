@@ -23,11 +23,11 @@ class StoredTare(NamedTuple):
     pounds: Decimal
     weighed: dt.date
     expired: bool
-    doubt: str = ""  # why the truck must be weighed empty again
+    warning: str = ""  # why the truck must be weighed empty again
 
     @property
     def usable(self) -> bool:
-        return not self.expired and not self.doubt
+        return not self.expired and not self.warning
 
 
 class LastTrip(NamedTuple):
@@ -49,7 +49,7 @@ def recent_loads(project: Project, field: str, named: str, day: dt.date, most: i
 def last_trip(project: Project, truck: str, day: dt.date) -> LastTrip:
     if not (loads := recent_loads(project, "truck", truck, day)):
         return LastTrip({}, [])
-    last, trailers = loads[0], _trailers_in_doubt(project, loads[0], day)
+    last, trailers = loads[0], _possible_trailers(project, loads[0], day)
     fields = {"trailer": "" if trailers else last.trailer, "driver": last.driver}
     if all(load.direction for load in loads):
         fields.update(direction=last.direction, material=last.material, destination=last.destination)
@@ -58,7 +58,7 @@ def last_trip(project: Project, truck: str, day: dt.date) -> LastTrip:
     return LastTrip({name: text for name, text in fields.items() if text}, trailers)
 
 
-def _trailers_in_doubt(project: Project, last: Load, day: dt.date) -> list[str]:
+def _possible_trailers(project: Project, last: Load, day: dt.date) -> list[str]:
     """A tractor's last trailer is not assumed if it has lately pulled another, or another tractor has had it since."""
     pulled = {name_key(name): name for name in queries.trailers(project.db, day - _TRAILER_MEMORY, day, last.truck)}
     if pulled.keys() - {name_key(last.trailer)}:
@@ -91,15 +91,15 @@ def stored_tare(project: Project, truck: str, trailer: str, day: dt.date) -> Sto
         return None
     last, settings = loads[0], ticket_settings(project)
     pounds, *before = (load.tare_lb or Decimal(0) for load in loads)
-    doubt = ""
+    warning = ""
     if before and abs(pounds - before[0]) > thresholds.TARE_OFF_LB:
-        doubt = f"its last two tares differ, {before[0]:,.0f} and {pounds:,.0f} lb"
+        warning = f"its last two tares differ, {before[0]:,.0f} and {pounds:,.0f} lb"
     elif not before and pounds > thresholds.HEAVIEST_TARE_LB:
-        doubt = f"its only tare, {pounds:,.0f} lb, is heavy for an empty van"
+        warning = f"its only tare, {pounds:,.0f} lb, is heavy for an empty van"
     elif settings.certificate and not (last.tare_weigher or last.weigher):
-        doubt = "a certificate must say who weighed its tare"
+        warning = "a certificate must say who weighed its tare"
     weighed, life = last.tare_date or last.date, settings.tare_life
-    return StoredTare(pounds, weighed, life == 0 or (day - weighed).days > life, doubt)
+    return StoredTare(pounds, weighed, life == 0 or (day - weighed).days > life, warning)
 
 
 def tare_weigher(project: Project, load: Load) -> str:

@@ -29,7 +29,7 @@ def weight_warnings(project: Project, load: Load, own_id: str = "") -> Iterator[
     gross, tare = load.gross_lb, load.tare_lb
     if gross is not None and gross > thresholds.LEGAL_GROSS_LB * load.vans:
         yield load.error("gross_lb", f"{gross:,.0f} lb is over the road limit of {thresholds.LEGAL_GROSS_LB:,} lb.")
-    doubts = []
+    warnings = []
     if load.truck and load.vans == 1:
         own = project.get(Load, own_id) if own_id else None
         if own:
@@ -37,12 +37,12 @@ def weight_warnings(project: Project, load: Load, own_id: str = "") -> Iterator[
         recent = trips.recent_loads(project, "truck", load.truck, load.date)
         others = _others(recent, load, own.record if own else None)
         yield from _repeated(project, load, others)
-        doubts = [*_tare(project, load, own.record if own else None)] or [*_net(project, load, others)]
+        warnings = [*_tare(project, load, own.record if own else None)] or [*_net(project, load, others)]
     if gross is not None and tare is not None and gross - tare < thresholds.LEAST_NET_LB and not load.rejected:
         field = "gross_lb" if load.tare_from == "stored" or load.direction else "tare_lb"
-        doubts = [each for each in doubts if isinstance(each, OddTare)]
-        doubts.append(load.error(field, f"that leaves a net of only {gross - tare:,.0f} lb."))
-    yield from doubts
+        warnings = [each for each in warnings if isinstance(each, OddTare)]
+        warnings.append(load.error(field, f"that leaves a net of only {gross - tare:,.0f} lb."))
+    yield from warnings
     yield from _deduction(load)
 
 

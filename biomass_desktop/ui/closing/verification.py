@@ -12,6 +12,7 @@ from biomass_desktop.project.attachments import attachments_of
 from biomass_desktop.project.closing import signed_reports, verification
 from biomass_desktop.project.closing.verification import usual_size
 from biomass_desktop.project.lines import samples_of
+from biomass_desktop.project.scale_house.corrections import was_changed
 from biomass_desktop.project.sync import people
 from biomass_desktop.records.base import Saved
 from biomass_desktop.records.closing import Mark, Marks, Verification
@@ -192,7 +193,7 @@ class VerificationPage(Page):
         if one.deduction_lb:  # or the weights would seem not to give the tons
             on_record.append(f"{one.deduction_lb:,.0f} lb deducted")
         ticket = one.ticket or Cell(f"total of {one.vans}" if one.loads else "none", style="warning")
-        if verification.was_corrected(project, id_):
+        if was_changed(project, id_):
             name = ticket if isinstance(ticket, str) else ticket.text
             ticket = Cell(f"{name} (corrected)", style="warning", tip="Its history says what was changed, and why.")
         weights = figure(one.gross_lb, 0), figure(one.tare_lb, 0), figure(line.wet)

@@ -85,7 +85,7 @@ class WeekPage(Page):
         self.table.activated.connect(self._open_row)
         self._hint = label(role="muted", wrap=True)
         self.setLayout(box := column(top, self._which, (self.table, 1), row((self._hint, 1), self.landing), tiles))
-        box.setContentsMargins(MARGIN, 10, MARGIN, 10)
+        box.setContentsMargins(MARGIN, 8, MARGIN, 8)
         workspace.period_changed.connect(self._follow_the_period)
 
     def turn_to(self, day: dt.date) -> None:

@@ -97,7 +97,7 @@ class Picker(LineEditor):
         self.list.hide()
 
     def settle(self) -> bool:
-        """Take the name that is meant. If that is in doubt, leave the choice open and return False."""
+        """Take the name that is meant. If it could be several, leave the choice open and return False."""
         if self.list.isVisible() and self.list.currentRow() >= 0:
             name = self.list.currentItem().data(_NAME)
         elif self.name or not self.typed():

@@ -55,6 +55,6 @@ def _other_way(form: WeighFields) -> str:
     stored = form.stored
     if form.waiting:
         return " F7 uses the stored tare." if stored and stored.usable and OUTBOUND not in form.cases else ""
-    if stored and stored.doubt and not stored.expired:
-        return f" It must be weighed empty again: {stored.doubt}."
+    if stored and stored.warning and not stored.expired:
+        return f" It must be weighed empty again: {stored.warning}."
     return " If it is still empty, F4 weighs it in." if OUTBOUND in form.cases and stored and stored.usable else ""

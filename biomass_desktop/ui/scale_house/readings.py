@@ -29,10 +29,10 @@ class Readings:
 
     @property
     def vouch_for_gross(self) -> bool:
-        """Whether the gross and the weighing before it were both read here, so that `doubts` is the whole truth."""
+        """Whether the gross and the weighing before it were both read here, so that `warnings` is the whole truth."""
         return self._last_was_read and "gross_lb" in self.on_form
 
-    def doubts(self, truck: str, *, weighing_out: bool) -> Iterator[FieldError]:
+    def warnings(self, truck: str, *, weighing_out: bool) -> Iterator[FieldError]:
         for name, parts in self.on_form.items():
             field = Load.fields()[name]
             # A truck may be tipped or loaded where it stands.

@@ -208,7 +208,7 @@ class WeighForm(WeighFields):
         return weighing.weighed_out(weighed_in, {**values, **Load.clean({"time": values.get("time")})})
 
     def _warnings(self, load: Load) -> Iterator[FieldError]:
-        of_the_scale = list(self.readings.doubts(self.truck.name, weighing_out=bool(self.waiting)))
+        of_the_scale = list(self.readings.warnings(self.truck.name, weighing_out=bool(self.waiting)))
         yield from of_the_scale
         before = set(map(str, warnings_for(self.project, Load.read(self.waiting)))) if self.waiting else set()
         gross_is_settled = of_the_scale or self.readings.vouch_for_gross or self.waiting.get("gross_lb")
