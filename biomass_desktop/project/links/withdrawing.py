@@ -25,6 +25,7 @@ _TWICE = "It was passed on twice, and counts once"
 def plan(target: Target, original: History) -> list[Step]:
     route = target.plant.route(original)
     steps = _withdraw(target, original, route, target.counterpart(original))
+    steps += [_leave(original, each, MOVED, _TWICE) for each in _left_behind(target, original)]
     for scale in target.former_scales:
         found = target.counterpart(original, scale)
         is_apart = found.history is not target.counterpart(original).history
@@ -32,6 +33,23 @@ def plan(target: Target, original: History) -> list[Step]:
             target.require_up_to_date(original, found)
             steps.append(_leave(original, found.history, WITHDRAWN, _LEFT))
     return steps
+
+
+def _left_behind(target: Target, original: History) -> Iterator[History]:
+    """A ticket that the project renumbered once more, just as the link closed it under the number before."""
+    first, is_passed = target.histories[target.id_of(original)], target.is_passed(original)
+    chain = [(first, False)]  # each id, and whether the link has closed one before it
+    for history, was_closed in chain:
+        is_closed = was_closed or (history is not first and any(map(is_passed, history.moves)))
+        for move in (each for each in history.moves if each.revision.moved_to):
+            onward = target.histories[move.revision.moved_to]
+            if (onward, is_closed) not in chain:
+                chain.append((onward, is_closed))
+            life = onward.life()
+            if is_closed and onward.state == LIVE and life and life[0].commit == move.commit:
+                is_followed = onward is target.counterpart(original).history
+                if not is_followed and not any(map(stamps.is_by_a_link, life)):
+                    yield onward
 
 
 def _withdraw(target: Target, original: History, route: Route, found: Counterpart) -> list[Step]:

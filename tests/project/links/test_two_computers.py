@@ -199,3 +199,17 @@ def test_a_sample_that_another_computer_passed_is_never_taken_for_the_projects_o
     load(bo["plant"], ticket="1", gross_lb=60000)
     assert remarks(sites.settle()[0]) == []
     assert dev["cedar"].get(Sample, sample).derived == ana["plant"].get(Sample, sample).derived
+
+
+def test_a_ticket_that_both_sides_renumber_at_once_counts_once_though_its_number_is_used_again(sites):
+    ana, _, dev = sites.all
+    ticket = load(ana["plant"], ticket="1")
+    sites.settle()
+    theirs = dev["cedar"].correct(ticket, {"ticket": "P1"}, "Our own series")
+    sites.sync("cedar")
+    ana["plant"].correct(ticket, {"ticket": "2"}, "Wrong number")
+    load(ana["plant"], ticket="1", gross_lb=60000)
+    ana.passes()
+    dev["cedar"].correct(theirs, {"ticket": "P2"}, "Our own series")
+    sites.settle()
+    assert tickets(dev["cedar"]) == {"1": 15, "2": 25}
