@@ -164,12 +164,15 @@ class ImportRun:
 
     def _advice(self, outcome: ImportResult) -> Iterator[str]:
         undecided = [each for each in outcome.unknown if each.answer is None]
-        if sources := [each.name for each in undecided if each.kind == "source"]:
-            flag = f'--eligible "{sources[0]}'
+        for name in [each.name for each in undecided if each.kind == "source"][:_MOST_PRINTED]:
+            flag = f'--eligible "{name}'
             yield f'Create a new source with {flag}=yes" if it earns credit, or {flag}=no" if not.'
         if undecided:
-            more = " (a source that it creates is not eligible)" * bool(sources)
-            yield f'Match a name with --match "NAME IN THE TABLE=NAME IN THE PROJECT", or add --create-names{more}.'
+            # That flag would make the new sources eligible, so it is advised only once they are all settled.
+            names = (name for each in self._outcomes for name in each.unknown)
+            has_sources = any(each.kind == "source" and each.answer is None for each in names)
+            create = "" if has_sources else ", or add --create-names"
+            yield f'Match a name with --match "NAME IN THE TABLE=NAME IN THE PROJECT"{create}.'
         if outcome.bad_rows:
             yield from map(str, outcome.offers)
             sorts = sorted(outcome.sorts.values(), key=len, reverse=True)

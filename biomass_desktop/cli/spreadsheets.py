@@ -56,7 +56,7 @@ def _pair_option(flag: str, name: str, metavar: str, meaning: str) -> Callable[[
 @_pair_option("--unit", "units", "COLUMN=UNIT", "The unit of a column's figures.")
 @_pair_option("--set", "fill", "FIELD=VALUE", "A value for the rows that give none.")
 @_pair_option("--match", "matches", "NAME=NAME", "A name in the table, and the project's name for it.")
-@click.option("--create-names", is_flag=True, help="Create the names that are not matched, sources as not eligible.")
+@click.option("--create-names", is_flag=True, help="Create the names that are not matched. See also --eligible.")
 @_pair_option("--eligible", "eligible", "SOURCE=yes|no", "Create a source, and say whether it is eligible.")
 @click.option("--leave-out", multiple=True, metavar="ROWS", help="Rows to leave out: 5,9-12.")
 @click.option("--set-aside", type=options.PATH, metavar="CSV", help="Leave out the rows with problems; save them here.")

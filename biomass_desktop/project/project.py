@@ -127,6 +127,10 @@ class Project:
                     watch.note({kind_of(id_): [id_]})
             yield
 
+    def watching_signed(self, listener: signed_changes.Listener) -> signed_changes.Watch | None:
+        """For a trial in the open transaction. Call the watch before undoing it, to hear what saving it would do."""
+        return signed_changes.Watch.over(self.db, self._accounts, listener)
+
     def parse(self, kind: type[R], typed: Typed) -> R:
         """The record that `add` would save, without saving it."""
         return kind.checked(resolve(kind, kind.clean(typed), self.setup))

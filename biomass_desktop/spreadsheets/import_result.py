@@ -129,6 +129,7 @@ class ImportResult:
     unusual_rows: set[int] = field(default_factory=set)
     sorts: dict[tuple[str, str], list[int]] = field(default_factory=dict)  # `Problem.sort` -> the rows that have it
     to_mend: RowsToMend | None = None  # the rows that were left out
+    signed: str = ""  # in a preview, how the import would alter signed periods
     _undecided: set[str] = field(default_factory=set)
 
     @property
@@ -159,9 +160,12 @@ class ImportResult:
             yield "Changed", f"{counted(self.changed_count, 'row')}, {fate}"
         if created := [each.name for each in self.unknown if each.answer == ""]:
             yield "New names", f"{', '.join(created)} (their shares, fuel and rates are still to be set)"
-        sources = [each for each in self.unknown if each.answer == "" and each.kind == "source"]
-        if barred := [each.name for each in sources if each.eligible != "yes"]:
+        if presumed := [each.name for each in self.unknown if each.is_presumed]:
+            yield "Eligible", f"{', '.join(presumed)}, whose loads earn credit unless that is changed under Setup"
+        if barred := [each.name for each in self.unknown if each.is_new_source and each.eligible != "yes"]:
             yield "Not eligible", f"{', '.join(barred)}, whose loads earn no credit unless that is changed under Setup"
+        if self.signed:
+            yield "Signed forms", self.signed.rstrip(".")
 
     def problem(self, row: int, column: str, cause: str) -> None:
         """A name that the project lacks is listed at its first row only."""

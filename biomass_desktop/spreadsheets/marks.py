@@ -40,7 +40,7 @@ _STANDS = re.compile(
 )
 _UNIT = re.compile(r"(?<![\d.])(?<!\d )\b(kgs?|kilo(?:gram)?s|tonnes|metric tons|km|lit(?:re|er)s)\b")
 _UNIT_SPELLINGS = {"kgs": "kg", "kilos": "kg", "kilograms": "kg", "metric tons": "tonnes", "liters": "litres"}
-_YES, _NO = ("yes", "y", "true", "x", "1", "-1", "v", "✓"), ("no", "n", "false", "0")
+YES, NO = ("yes", "y", "true", "x", "1", "-1", "v", "✓"), ("no", "n", "false", "0")
 _WORDING = {
     COUNT: "They count as they stand",
     VOID: "They do not count: skip them",
@@ -157,10 +157,10 @@ class Marks:
 
     def _status(self, column: MappedColumn, cell: str, said: str) -> Mark | None:
         if re.search(r"void|cancel|delet", column.said):
-            stands, falls = said in _NO or _STANDS.fullmatch(said), said in _YES or is_date(cell)
+            stands, falls = said in NO or _STANDS.fullmatch(said), said in YES or is_date(cell)
             return None if stands else Mark(VOID, cell) if falls else self._asked(cell, self._fates)
         if _STANDS.fullmatch(said) or (
-            said in _YES and said not in "vx" and re.search("valid|accepted|eligible|active", column.said)
+            said in YES and said not in "vx" and re.search("valid|accepted|eligible|active", column.said)
         ):
             return None
         if self._kind not in (Load, Sample, HeatingValue) and len(said) > 2 and not _DOUBTFUL.search(said):

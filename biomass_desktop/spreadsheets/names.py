@@ -10,7 +10,8 @@ from biomass_desktop.records.registry import KINDS
 from biomass_desktop.records.setup import Setup
 from biomass_desktop.records.sources import Source
 from biomass_desktop.spreadsheets.cell_parsers import Bad, Cleaner
-from biomass_desktop.spreadsheets.choices import Choices, Question
+from biomass_desktop.spreadsheets.choices import Choices
+from biomass_desktop.spreadsheets.eligibility import NOT_ELIGIBLE
 
 MOST_NEW_NAMES = 2000
 
@@ -25,25 +26,25 @@ class UnknownName:
     name: str
     like: str  # the project's nearest name, if any is near
     answer: str | None  # the name it is matched to; "" to create it; None while it is undecided
-    eligible: str = ""  # yes or no, for a source to create, if the user has said
+    eligible: str = ""  # yes or no, for a source to create; empty while it is to be asked
+    is_presumed: bool = False  # to be eligible, though the user has not said so
+
+    @property
+    def is_new_source(self) -> bool:
+        return self.kind == Source.KIND and self.answer == ""
 
 
 class Undecided(Bad):
     """Stands in for a name that nobody has matched or created."""
 
 
-def _eligibility_question(name: str) -> Question:
-    options = (("yes", "Yes: its loads earn credit"), ("no", "No: its loads are recorded, and earn none"))
-    text = f"Is the new source {quoted(name)} eligible for this project's credits?"
-    return Question("eligible", text, f'--eligible "{name}=yes" or --eligible "{name}=no"', options, name)
-
-
 class Names:
-    def __init__(self, setup: Setup, choices: Choices, create: Create) -> None:
+    def __init__(self, setup: Setup, choices: Choices, create: Create, *, plain_sources: bool) -> None:
+        """`plain_sources` is whether the table names them outright, and casts no doubt on their eligibility."""
         self._setup, self._choices, self._create = setup, choices, create
+        self._presumes_eligible = choices.create_names and plain_sources
         self._answers = {name_key(parse_text(name)): answer for name, answer in choices.matches.items()}
         self._eligible = {name_key(parse_text(name)).rstrip("."): said for name, said in choices.eligible.items()}
-        self.questions: list[Question] = []
         self._ids: dict[tuple[str, str], str] = {}
         self.unknown: list[UnknownName] = []
 
@@ -80,13 +81,18 @@ class Names:
         eligible = self._eligible.get(name_key(name).rstrip("."), "") if kind == Source.KIND else ""
         answer = self._answers.get(name_key(name), "" if self._choices.create_names or eligible else None)
         matched = self._setup.id_of(kind, answer) if answer else None
-        self.unknown.append(UnknownName(kind, name, like, None if answer and not matched else answer, eligible))
-        if answer == "" and kind == Source.KIND and eligible != "yes":
-            # Only the user can say that a source earns credit. `--create-names` has never had to, so it is not asked.
-            if not eligible and not self._choices.create_names:
-                self.questions.append(_eligibility_question(name))
+        unknown = UnknownName(kind, name, like, None if answer and not matched else answer, eligible)
+        self.unknown.append(unknown)
+        if unknown.is_new_source and not eligible and self._may_presume(name, like):
+            unknown.eligible, unknown.is_presumed = "yes", True
+        if unknown.is_new_source and unknown.eligible != "yes":
             return self._create(kind, name, eligible="no")
         if answer == "":
             return self._create(kind, name)
         hint = f" Is it {quoted(like)}?" if like and not answer else ""
         return matched or Undecided(f"the project has no {kind} named {quoted(answer or name)}.{hint}")
+
+    def _may_presume(self, name: str, like: str) -> bool:
+        """Scripts rely on `--create-names` to make eligible sources. A misspelt ineligible one must not become so."""
+        resembled = self._setup.sources.get(self._setup.id_of(Source.KIND, like) or "")
+        return self._presumes_eligible and not NOT_ELIGIBLE.search(name) and (not resembled or resembled.eligible)

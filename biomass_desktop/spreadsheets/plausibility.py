@@ -189,15 +189,14 @@ class Plausibility:
         if not issubclass(kind, MeterEntry) or fuel.field.name != "gallons":
             return ""
         amount, whose = self._columns.holding(kind.AMOUNT), self._columns.holding(kind.UNIT)
+        if not (amount and whose):
+            return ""
         times = []
-        for name, worked, gallons in (
-            zip(*(self._evidence.cells[each.place] for each in (whose, amount, fuel)), strict=True)
-            if amount and whose
-            else ()
-        ):
-            unit = self._setup.unit(self._setup.id_of(kind.UNIT, name) or "")
-            if unit and unit.rate and (work := figure_in(worked)) and (burned := figure_in(gallons)):
-                times.append(burned / (work * float(unit.rate) if kind is Hours else work / float(unit.rate)))
+        cells = (self._evidence.cells[each.place] for each in (whose, amount, fuel))
+        for name, worked, gallons, month in zip(*cells, self._evidence.months(), strict=True):
+            rate = float(self._setup.rate_in(self._setup.id_of(kind.UNIT, name) or "", month) or 0)
+            if rate and (work := figure_in(worked)) and (burned := figure_in(gallons)):
+                times.append(burned / (work * rate if kind is Hours else work / rate))
         if times and (middle := statistics.median(times)) > 2.5:
             return f"It is about {middle:,.0f} times what the fuel rates give. If it is litres, give that unit."
         return ""

@@ -1,8 +1,7 @@
 """From rows of cells to checked records, or to problems by row and column."""
 
 import dataclasses
-from collections.abc import Iterator, Sequence
-from decimal import Decimal
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from biomass_desktop.errors import FieldError, Refused
@@ -33,7 +32,6 @@ from biomass_desktop.spreadsheets.mapping import Columns
 from biomass_desktop.spreadsheets.marks import Mark
 from biomass_desktop.spreadsheets.names import Names
 from biomass_desktop.spreadsheets.targets import (
-    ALL_MACHINES,
     BASIS,
     BESIDE_LOADS,
     ID,
@@ -42,6 +40,7 @@ from biomass_desktop.spreadsheets.targets import (
     Target,
     meter_kind,
 )
+from biomass_desktop.spreadsheets.wide_rows import work_in
 
 # A record needs one of these.
 _MAIN_FIGURES = frozenset(
@@ -284,7 +283,7 @@ class RowParser:
             if any(name in own for name in self._own_figures):
                 values = self._filled(row, own)
                 entries.append(ParsedRow(row, self._kind.checked(values), values))
-            for of, work in self._work(figures):
+            for of, work in work_in(figures, self._fleet):
                 kind = meter_kind(of)
                 shared = {name: text for name, text in {**self._fill, **own}.items() if name in _SHARED}
                 values = {**shared, kind.UNIT: of, **work}
@@ -296,32 +295,5 @@ class RowParser:
             self._out.remark("Skipped, with no figures", row)
         return entries
 
-    def _work(self, figures: dict[Target, str]) -> Iterator[tuple[str, dict[str, str]]]:
-        """Each machine's and vehicle's figures in one row."""
-        work = {unit: {key.field: text for key, text in figures.items() if key.of == unit} for unit in self._fleet}
-        machines = [values for unit, values in work.items() if meter_kind(unit) is Hours]
-        hours, total = (figures.get(Target(name, ALL_MACHINES)) for name in ("hours", "gallons"))
-        for values in machines if hours else ():
-            if "end" not in values:
-                values.setdefault("hours", hours or "")
-        if total:
-            _share_out(total, machines)
-        yield from ((unit, values) for unit, values in work.items() if values)
-
 
 _SHARED = ("date", "landing", "note")  # by all the records of a wide row
-
-
-def _share_out(total: str, machines: list[dict[str, str]]) -> None:
-    """A total of zero is zero for each machine. Any other must be what their own columns add up to."""
-    gallons = Hours.fields()["gallons"]
-
-    def amount(text: str) -> Decimal:
-        return Decimal(str(gallons.type.read(text)))
-
-    parts = sum(amount(values.get("gallons") or values.get("filled_gallons", "0")) for values in machines)
-    if abs(amount(total) - parts) > Decimal(len(machines) + 1) / 2:  # each may be rounded to a whole gallon
-        raise gallons.error(f"the total is {amount(total):,.1f} gal, but the machines' gallons add up to {parts:,.1f}.")
-    for values in machines if not amount(total) else ():
-        if values:
-            values.setdefault("gallons", "0")

@@ -13,6 +13,7 @@ from biomass_desktop.spreadsheets.chunks import Chunk
 from biomass_desktop.spreadsheets.column_formats import ColumnFormats
 from biomass_desktop.spreadsheets.column_questions import column_questions
 from biomass_desktop.spreadsheets.data_rows import DataRows
+from biomass_desktop.spreadsheets.eligibility import has_plain_sources
 from biomass_desktop.spreadsheets.evidence import Evidence
 from biomass_desktop.spreadsheets.import_result import ImportResult
 from biomass_desktop.spreadsheets.layout import find_table
@@ -41,9 +42,8 @@ class ImportedTable:
         self._formats = ColumnFormats(columns, chunks, choices, layout, setup.definition.date_order)
         body.settle(self._between_passes)
         around = [sheet.name, *layout.title_text, *body.remarks.values()]
-        plausibility = Plausibility(
-            columns, Evidence(columns, next(self._again(), None), self._formats.styles, around), setup, choices
-        )
+        self.evidence = Evidence(columns, next(self._again(), None), self._formats.styles, around)
+        plausibility = Plausibility(columns, self.evidence, setup, choices)
         # Until it is known whether the headings name the sources, one source for all rows must not be offered.
         lacking = (
             []
@@ -72,13 +72,17 @@ class ImportedTable:
     def entries(self, create: Create) -> Iterator[list[ParsedRow]]:
         """The sound rows' records, some at a time. The other rows go to the outcome's problems."""
         body, out = self.body, self.outcome
-        names = Names(self._setup, self.choices, create)
+        names = Names(
+            self._setup,
+            self.choices,
+            create,
+            plain_sources=has_plain_sources(self.columns, self.evidence, self.choices),
+        )
         out.unknown = names.unknown
         parser = RowParser(self.columns, self._formats, body, names, self._setup, self.choices, out)
         if negative := self._formats.negative_column():
             parser.cancelled = reversed_rows(self._again, negative, self.columns.holding("ticket"))
         yield from map(parser.of, body.chunks(self._second_pass))
-        out.questions += names.questions
         out.remarks |= body.skipped
         if body.hidden:
             out.remarks[f"Imported, though hidden in the sheet ({counted(len(body.hidden), 'row')})"] = body.hidden

@@ -239,7 +239,7 @@ LOADS = {
     ),
     "unknown names as headings": (
         lines("Date,Net", "Hill", f"{D1},48000", "Dale", f"{D1},44000"),
-        {"headings": "names", "create_names": True},
+        {"headings": "names", "eligible": {"Hill": "yes", "Dale": "no"}},
         TWO,
     ),
     "unknown headings": (lines("When,Who,Received (tons)", f"{D1},Ridge,24", f"{D1},Flat,22"), {}, TWO),

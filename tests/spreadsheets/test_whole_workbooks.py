@@ -126,10 +126,11 @@ def test_a_table_with_no_rows_is_not_imported(bring):
 
 @pytest.mark.parametrize(
     ("flags", "tons"),
-    [(["--create-names"], 22.6), (["--eligible", "hill=no"], 22.6), (["--eligible", "Hill=yes"], 46.2)],
+    [(["--create-names"], 46.2), (["--eligible", "hill=no"], 22.6), (["--eligible", "Hill=yes"], 46.2)],
 )
-def test_a_new_source_is_eligible_only_if_the_user_says_so(bring, project, flags, tons):
+def test_a_new_source_is_eligible_as_the_flags_say(bring, project, flags, tons):
     table = CLEAN.replace("Ridge", "Hill")
-    assert '--eligible "Hill=yes"' in bring(table, "loads", code=1)
+    advice = bring(table.replace("Van 1", "Van 9"), "loads", code=1)
+    assert '--eligible "Hill=yes"' in advice and "--create-names" not in advice
     assert ("Not eligible: Hill" in bring(table, "loads", *flags)) == (tons < 46)
     assert float(figures(project, "BM_T_W")[0]) == tons

@@ -5,10 +5,12 @@ import gc
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from biomass_desktop.database.derived import changed_months
 from biomass_desktop.errors import Refused
 from biomass_desktop.progress import Progress, no_progress
 from biomass_desktop.project.change import Change
 from biomass_desktop.project.project import Project
+from biomass_desktop.project.signed_changes import SignedChange
 from biomass_desktop.project.spreadsheets.first_readings import FirstReadings
 from biomass_desktop.project.spreadsheets.matching import Matcher
 from biomass_desktop.project.spreadsheets.overlaps import Coverage
@@ -17,14 +19,18 @@ from biomass_desktop.project.spreadsheets.unusual import Unusual
 from biomass_desktop.project.sync import people
 from biomass_desktop.project.validation import ValidationError
 from biomass_desktop.records.base import Record
+from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.fleet import MeterEntry
 from biomass_desktop.records.parsing import name_key, parse_text, quoted
+from biomass_desktop.records.period import Period
 from biomass_desktop.records.registry import KINDS, TABLE_KINDS
 from biomass_desktop.spreadsheets.choices import Choices, Unsettled
+from biomass_desktop.spreadsheets.eligibility import eligibility_question
 from biomass_desktop.spreadsheets.import_result import ImportResult
 from biomass_desktop.spreadsheets.readers.table_file import TableFile
 from biomass_desktop.spreadsheets.sheet_kinds import Part
 from biomass_desktop.spreadsheets.table import ImportedTable
+from biomass_desktop.spreadsheets.targets import BESIDE_LOADS
 
 
 class _Undo(Exception):
@@ -68,6 +74,31 @@ def import_sheets(
     project: Project, file: TableFile, parts: Sequence[Part], *, save: bool = True, progress: Progress = no_progress
 ) -> list[ImportResult]:
     """Several sheets as one import, with an outcome for each. Nothing is saved unless all are ready."""
+    outcomes = _import(project, file, parts, progress, save=save, by_writing=save)
+    if not save and _may_alter_signed(project, parts, outcomes):
+        return _import(project, file, parts, progress, save=False, by_writing=True)
+    return outcomes
+
+
+def _may_alter_signed(project: Project, parts: Sequence[Part], outcomes: list[ImportResult]) -> bool:
+    """For a preview that wrote nothing. New loads bear on their own months, but a sample may be of any load."""
+    outcome = outcomes[0]
+    if _crosses(parts, outcome) or outcome.questions or outcome.bad_rows or not outcome.days:
+        return False
+    last = max((Period.parse(each).last for each in changed_months.signed_periods(project.db)), default="")
+    is_early = outcome.days[0][:7] <= last or outcome.new.records.keys() != {Load}
+    return bool(last and ((outcome.new.records and is_early) or (outcome.changed and parts[0].choices.apply_changes)))
+
+
+def _crosses(parts: Sequence[Part], first: ImportResult) -> bool:
+    """Rules across records, or across sheets, a preview can try only by writing and undoing."""
+    is_wide = any(each.target.of and each.target.of not in BESIDE_LOADS for each in first.columns)
+    return len(parts) > 1 or is_wide or issubclass(parts[0].kind, MeterEntry)
+
+
+def _import(
+    project: Project, file: TableFile, parts: Sequence[Part], progress: Progress, *, save: bool, by_writing: bool
+) -> list[ImportResult]:
     outcomes, tables = [], []
     for place, (kind, choices) in enumerate(parts):
         if not people.may_write(project, kind):
@@ -86,14 +117,10 @@ def import_sheets(
         outcomes.append(table.outcome)
         tables += [] if table.outcome.questions else [table]
     save = save and len(tables) == len(parts)
-    # Rules across records, or across sheets, a preview can try only by writing and undoing.
-    crosses = len(tables) > 1 or any(
-        each.columns.is_wide or issubclass(each.columns.kind, MeterEntry) for each in tables
-    )
     if tables:
         title = tables[0].title if len(parts) == 1 else parse_text(f"Import of {file.name}, {len(parts)} sheets")[:300]
         run = _Run(project, tables)
-        if save or crosses:
+        if by_writing or _crosses(parts, outcomes[0]):
             run.write(title, save)
         else:
             run.take(None)
@@ -120,6 +147,7 @@ class _Run:
     def write(self, title: str, save: bool) -> None:
         try:
             with self._project.db.transaction():
+                watch = None if save else self._project.watching_signed(self._note_signed)
                 with self._project.changing(title) as change:
                     change.name_batch(batch_name())
                     self.take(change)
@@ -128,6 +156,8 @@ class _Run:
                 for matcher, unusual in zip(self._matchers, self._unusual, strict=True):
                     matcher.count_open_ended()
                     unusual.check_meters(matcher.row_of)
+                if watch:
+                    watch()
                 if not save or not all(table.outcome.is_ready for table in self._tables):
                     raise _Undo
         except ValidationError as broken:
@@ -137,6 +167,9 @@ class _Run:
                 self._tables[place].blame(rows[place], error)
         except _Undo:
             pass
+
+    def _note_signed(self, change: SignedChange) -> None:
+        self._tables[0].outcome.signed = str(change)
 
     def take(self, change: Change | None) -> None:
         created: dict[tuple[str, str], str] = {}
@@ -157,6 +190,8 @@ class _Run:
                 if len(self._tables) > 1:
                     coverage.add(entry.record for entry in entries)
             matcher.finish()
+            unsaid = (each for each in table.outcome.unknown if each.is_new_source and not each.eligible)
+            table.outcome.questions += [eligibility_question(each.name) for each in unsaid]
             if (
                 overlap := next(filter(None, map(coverage.overlap_with, covered)), None)
             ) and not table.choices.all_sheets:
