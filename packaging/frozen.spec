@@ -5,7 +5,11 @@ from pathlib import Path
 
 from PyInstaller.utils.hooks import collect_data_files, collect_submodules, copy_metadata
 
-ROOT = Path(SPECPATH).parent
+sys.path.append(SPECPATH)
+import licences
+from libraries import without_orphans
+
+ROOT = Path(SPECPATH).resolve().parent
 ICON = str(Path(workpath).parent / "icon.ico")
 
 # Pages, menu actions and commands are imported by name, which PyInstaller cannot see.
@@ -43,8 +47,9 @@ analysis = Analysis(
     pathex=[str(ROOT)],
     hiddenimports=OURS + [module for package in BY_NAME for module in collect_submodules(package)],
     datas=[(str(ROOT / folder), f"biomass_desktop/bundled/{folder}") for folder in ("resources", "forms", "docs")]
+    + [(str(ROOT / "LICENSE"), "biomass_desktop/bundled")]
     + collect_data_files("tzdata")
-    + copy_metadata("biomass-desktop", recursive=True),  # the libraries' licences, and keyring's list of backends
+    + copy_metadata("biomass-desktop", recursive=True),  # for keyring's list of backends
     excludes=UNUSED_MODULES,
 )
 archive = PYZ(analysis.pure)
@@ -57,13 +62,14 @@ def executable(name, console):
 
 files = [entry for entry in analysis.binaries + analysis.datas if wanted(entry)]
 if sys.platform == "linux":
-    sys.path.append(SPECPATH)
-    from libraries import without_orphans
-
     files = without_orphans(files)
     windowed = []  # Linux knows no difference, so build.py makes it a link
 else:
     windowed = executable("biomass-desktop-window", console=False)
+
+sources = [Path(source) for _, source, _ in (*files, *analysis.pure, *analysis.scripts) if source]
+texts = licences.collect(sources, Path(workpath) / "licences", made_in=[Path(workpath)])
+files += [(f"biomass_desktop/bundled/resources/licences/{path.name}", str(path), "DATA") for path in texts]
 
 folder = COLLECT(windowed, executable("biomass-desktop", console=True), files, name="biomass-desktop", upx=False)
 

@@ -1,6 +1,6 @@
 """The manual, read from the pages that ship with the program."""
 
-from PySide6.QtCore import Qt, QUrl
+from PySide6.QtCore import Qt, QUrl, qVersion
 from PySide6.QtGui import QImage, QTextCursor, QTextDocument, QTextTable
 from PySide6.QtWidgets import QDialog, QTextBrowser, QWidget
 
@@ -85,5 +85,5 @@ def about(window: QWidget) -> None:
     inform(
         window,
         f"Biomass Desktop {__version__}\n\nRecords and reports for Placer County's Biomass Waste for Energy protocol."
-        " Free software under the MIT licence; it uses Qt under the LGPL.",
+        f" Free software under the MIT licence; it uses Qt {qVersion()} under the LGPL. See Help › Licences.",
     )

@@ -58,6 +58,7 @@ MENUS: dict[str, tuple[Item | None, ...]] = {
     "&Help": (
         Item("Help for this &page", "manual:open_for_page", "F1"),
         Item("&Manual", "manual:open_contents"),
+        Item("&Licences", "licences:show_licences"),
         Item("&About Biomass Desktop", "manual:about"),
     ),
 }

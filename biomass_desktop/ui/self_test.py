@@ -12,6 +12,7 @@ from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtGui import QImageReader
 from PySide6.QtPdf import QPdfDocument
 from PySide6.QtPrintSupport import QPrinter
+from reportlab.pdfbase import ttfonts
 
 import biomass_desktop
 from biomass_desktop.errors import Refused
@@ -19,7 +20,7 @@ from biomass_desktop.files import bundled
 from biomass_desktop.project.demo import make_demo
 from biomass_desktop.project.reports.summaries import summarize
 from biomass_desktop.project.spreadsheets.exporting import export
-from biomass_desktop.ui import desks, manual, menus, theme
+from biomass_desktop.ui import desks, licences, manual, menus, theme
 from biomass_desktop.ui.app import application
 from biomass_desktop.ui.opening import Welcome, show_file
 from biomass_desktop.ui.window import MainWindow
@@ -33,6 +34,7 @@ def steps(folder: Path) -> Iterator[str]:
     yield f"Modules: {_modules()}"
     _libraries()
     yield "Time zones, scale connections, keyring, pictures and printing"
+    yield f"Licences: {_licences()}"
     make_demo(file := folder / "example.biomass")
     window = show_file(Welcome(), file)
     try:
@@ -77,7 +79,14 @@ def _libraries() -> None:
     formats = {bytes(name.data()) for name in QImageReader.supportedImageFormats()}
     _require({b"jpeg", b"png", b"svg"} <= formats, "a picture format")
     _require(not theme.icon("app").pixmap(32, 32).isNull(), "the icon")
+    _require(ttfonts.uharfbuzz, "HarfBuzz")  # type: ignore[attr-defined]
     _require(QPrinter().pageLayout().isValid(), "printing")
+
+
+def _licences() -> int:
+    files = licences.licence_files()
+    _require("Qt" in files and all(path.is_file() for path in files.values()), "a licence")
+    return len(files)
 
 
 def _tables(window: MainWindow, folder: Path) -> int:
