@@ -126,8 +126,11 @@ def _date(text: str, year: str, month: int, day: int) -> dt.date:
 
 
 def parse_month(text: str) -> str:
-    """A month, as "2025-06"."""
-    match = re.fullmatch(r"(\d{4})[-/](\d{1,2})(?:[-/]0?1)?", text.strip(), re.ASCII)
+    """A month, as "2025-06": from that, 6/2025 or June 2025."""
+    tidy = text.strip().lower()
+    if year_last := re.fullmatch(r"(?:(\d{1,2})[-/]|([a-z]+)[-/., ]+)(\d{4})", tidy, re.ASCII):
+        tidy = f"{year_last[3]}-{year_last[1] or _month_number(year_last[2])}"
+    match = re.fullmatch(r"(\d{4})[-/](\d{1,2})(?:[-/]0?1)?", tidy, re.ASCII)
     if not match or not 1 <= int(match[2]) <= 12 or not FIRST_YEAR <= int(match[1]) <= LAST_YEAR:
         raise Refused(f"{quoted(text)} is not a month. Write it as year-month, such as 2025-06.")
     return f"{match[1]}-{int(match[2]):02}"

@@ -96,3 +96,11 @@ def test_any_text_is_read_or_refused(text):
 def test_hours_are_read_as_a_duration_wherever_they_are_typed(project):
     id_ = project.add(Hours, {"date": "2025-06-10", "machine": "Grinder", "hours": "5:30"})
     assert project.get(Hours, id_).record.hours == Decimal("5.5")
+
+
+def test_a_month_is_read_as_the_window_shows_it():
+    written = ("2025-07", "July 2025", "jul. 2025", "Jul-2025", "7/2025", "07-2025")
+    assert set(map(parsing.parse_month, written)) == {"2025-07"}
+    for text in ("Ju 2025", "Van 2025", "13/2025", "July 25", "July"):
+        with pytest.raises(Refused, match="is not a month"):
+            parsing.parse_month(text)
