@@ -392,3 +392,12 @@ def test_a_reading_that_repeats_last_months_estimated_trips_is_found(project, ea
     assert said == ["Van 1 on 2025-07-03, after 80 miles estimated for June 2025"] * repeats
     miles(project, 30, miles=80)
     assert "reading-repeats-trips" not in found(project, Period.parse("2025"))
+
+
+def test_a_finding_that_grew_and_was_accepted_again_keeps_the_later_reason(project):
+    ticket(project, 100, 30)
+    for day in range(10, 4, -1):
+        ticket(project, 100 + day, day)
+        with project.changing() as change:
+            findings.accept(change, [found(project)["grinding-not-logged"]], f"Up to ticket {100 + day}")
+        assert list(found(project)["grinding-not-logged"].accepted) == [f"Up to ticket {100 + day}"]

@@ -66,7 +66,12 @@ def _period_facts(project: Project, period: Period, today: dt.date) -> PeriodFac
 
 
 def _reasons(project: Project, period: Period) -> dict[str, str]:
-    accepted = (one.record for one in queries.acceptances(project.db, period))
+    """A case that has grown is accepted again as a whole, and the later reason then speaks for all its records."""
+
+    def age(one: Saved[Acceptance]) -> tuple[object, ...]:
+        return project.history(one.id)[0].header.time, len(one.record.marks)
+
+    accepted = (one.record for one in sorted(queries.acceptances(project.db, period), key=age))
     return {mark: each.reason for each in accepted for mark in each.marks.split()}
 
 
