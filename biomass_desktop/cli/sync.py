@@ -11,6 +11,7 @@ import click
 from biomass_desktop.cli import links, options
 from biomass_desktop.errors import Refused
 from biomass_desktop.project import Project
+from biomass_desktop.project.signed_changes import noticing_nets
 from biomass_desktop.project.sync import joining, own_key, people, syncing
 from biomass_desktop.records.base import ROLES
 from biomass_desktop.sync import invitations
@@ -125,7 +126,8 @@ def sync(
             click.echo(own_key.take(project))
         elif keep_key:
             own_key.dismiss(project)
-        outcomes = syncing.sync(project, place, login, thorough=audit, attachments=attachments, check=check)
+        with noticing_nets(project, lambda change: click.echo(f"Warning: {change}", err=True)):
+            outcomes = syncing.sync(project, place, login, thorough=audit, attachments=attachments, check=check)
         for one in outcomes:
             if one.check and (check or one.check.error):
                 click.echo("\n  ".join([f"{one.place.address}:", *one.check.lines()]), err=not check)

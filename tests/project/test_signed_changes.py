@@ -102,6 +102,9 @@ def test_several_changes_in_one_transaction_are_told_once_with_each_periods_net(
 
 def test_the_commands_warn_and_go_on(signed, run, tmp_path):
     (table := tmp_path / "late.csv").write_text("date,ticket,source,green_tons\n2025-06-11,7,Ridge,24\n")
+    (both := tmp_path / "both.csv").write_text(table.read_text() + "2025-07-11,8,Ridge,24\n2025-06-10,1,Ridge,20\n")
+    for flags, rows in (((), "row 2"), (("--apply-changes",), "rows 2, 4")):
+        assert f"need an amendment: {rows}." in run("import", signed.path, "loads", both, "--dry-run", *flags).output
     assert "Warning: June 2025 is signed" in run("import", signed.path, "loads", table).stderr
     assert report_status(signed, JUNE).changed
     name = run("imports", signed.path).stdout.split()[0]
@@ -123,3 +126,11 @@ def test_accepting_a_held_change_is_told_too(signed, office):  # noqa: F811
     signed.on_signed_change = None
     people.rule(signed, people.held(signed), accept=True)
     assert report_status(signed, JUNE).changed
+
+
+def test_the_sync_command_warns_when_it_moves_a_signed_net(signed, office, run):  # noqa: F811
+    clerk = office.invite("Sam", "clerk")
+    for ticket, date, warns in ((3, "2025-07-02", False), (4, "2025-06-12", True)):
+        load(clerk.project, ticket=ticket, date=date)
+        clerk.sync()
+        assert ("June 2025 is signed, and this moves its net" in run("sync", signed.path).stderr) == warns

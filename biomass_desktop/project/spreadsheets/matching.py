@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from biomass_desktop.accounting.amounts import ZERO
 from biomass_desktop.database import journal
-from biomass_desktop.database.derived import current, queries
+from biomass_desktop.database.derived import changed_months, current, queries
 from biomass_desktop.errors import Refused
 from biomass_desktop.project.change import Change
 from biomass_desktop.project.project import Project
@@ -15,6 +15,7 @@ from biomass_desktop.records.base import LIVE, MOVED, VOID, Record, Saved, Value
 from biomass_desktop.records.deliveries import Load, Sample, scale_ticket
 from biomass_desktop.records.fleet import Hours, MeterEntry, Mileage
 from biomass_desktop.records.parsing import quoted
+from biomass_desktop.records.period import Period
 from biomass_desktop.records.registry import kind_of
 from biomass_desktop.spreadsheets.duplicates import FieldDifference, content_key, differences, may_be_one, subject
 from biomass_desktop.spreadsheets.import_result import Changed, Totals
@@ -59,6 +60,8 @@ class Matcher:
         self._project, self._change, self._out, self._blame = project, change, table.outcome, table.blame
         self._reason = table.title if table.choices.apply_changes else ""
         self._start = str(project.setup.definition.start or "")
+        signed = map(Period.parse, changed_months.signed_periods(project.db))
+        self._signed_months = {month for period in signed for month in period.months}
         # Id -> its row and a hash of the row's values, in one number to save memory.
         self._seen: dict[str, int] = {}
         self._equal_rows: Counter[str] = Counter()
@@ -94,9 +97,16 @@ class Matcher:
             before = f"before the project's start, {self._start}"
             for entry in (entry for entry in new if entry.values["date"] < self._start):
                 out.doubt(f"Dated {before}", entry.row, "", f"{entry.values['date']} is {before}.")
+        for entry in new if self._signed_months else ():
+            self._note_signed(entry.row, entry.values["date"])
         if self._kind is Sample:
             self._note_early_samples(new)
         return new
+
+    def _note_signed(self, row: int, *dates: str) -> None:
+        """A preview saves nothing, so it cannot say by how much, as the save itself does."""
+        if any(date[:7] in self._signed_months for date in dates):
+            self._out.remark("Dated in a signed period, which will then need an amendment", row)
 
     def count_open_ended(self) -> None:
         """Once they are written, the entries with only an end reading are known by how much they moved the meter."""
@@ -243,6 +253,8 @@ class Matcher:
         what = f"Ticket {ticket}" if ticket else f"The {kind.TITLE} of {ours.values['date']}"
         renumbered = "" if ours.state == LIVE else " (the earlier one has been given another number)"
         self._out.change(Changed(entry.row, what, "; ".join(self._told(kind, each) for each in changes) + renumbered))
+        if self._reason:
+            self._note_signed(entry.row, ours.values["date"], entry.values["date"])
         if self._change and self._reason and ours.state == LIVE:
             self._change.correct(ours.id, {each.field: each.theirs for each in changes}, self._reason)
         elif self._change and self._reason:
