@@ -14,7 +14,7 @@ from biomass_desktop.findings.whole_period import answer_status
 from biomass_desktop.progress import Progress, no_progress
 from biomass_desktop.project import starting
 from biomass_desktop.project.backup import rotation
-from biomass_desktop.project.closing import signed_reports
+from biomass_desktop.project.closing import signed_form_a, signed_reports
 from biomass_desktop.project.closing.findings import answers
 from biomass_desktop.project.project import Project
 from biomass_desktop.project.scale_house import plant_totals
@@ -200,6 +200,9 @@ def _paperwork(project: Project) -> Iterator[Task]:
     if not setup.definition.approved:
         advice = "The air district approves it before work starts. Then enter the date."
         yield Task("Form A is not approved yet", advice, "Form A", "form-a")
+    if (form_a := signed_form_a.latest(project)) and form_a.changed:
+        advice = "The form or its sources have changed. Sign it again, so that the verifier's pack has it as it is now."
+        yield Task("Form A has changed since signed", advice, "Form A", "form-a")
     latest = next((one for one in reversed(setup.parameters) if one.f is not None), None)
     if latest and starting.has_typical_efficiency(latest):
         advice = "Ask the plant for its own net heat rate. Enter that, and its basis."

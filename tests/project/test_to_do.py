@@ -78,3 +78,13 @@ def test_loads_from_before_the_first_factors_say_what_to_correct(project):
     load(project, date="2024-11-03")
     task = to_do.tasks(project, [])[0]
     assert task.title == "The net of November 2024 cannot be worked out" and "only in January 2025" in task.advice
+
+
+def test_form_a_is_due_again_when_its_sources_change(project, ana):  # noqa: F811
+    due = "Form A has changed since signed"
+    signing.form_a(project, ana)
+    assert due not in titles(project)
+    project.correct("source:ridge", {"round_trip_miles": 95}, "New road")
+    assert due in titles(project)
+    signing.form_a(project, ana)
+    assert due not in titles(project)
