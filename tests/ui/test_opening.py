@@ -23,7 +23,7 @@ def test_a_new_project_takes_typical_values_only_when_asked_and_says_so(qtbot, o
     fill_in(dialog, title="Cedar <b>Ridge", haul_mpg="4", round_trip_miles="80", fate="Burned", grinder="lots")
     for key, refusal, answer in (
         ("start", "First day of work: this is needed", "6/1/25"),
-        ("source", "Name: this is needed", "Ridge"),
+        ("source", "Say where the biomass is from", "Ridge"),
         ("grinder", "Fuel rate: “lots”", "28"),
         ("name", "Name: this is needed", "Ana Reyes"),
     ):
@@ -85,3 +85,17 @@ def test_a_developer_starts_with_what_is_due_unless_entering_records(open_window
         (window := open_window(project)).show_page(left_on)
         window.close()
         assert open_window(project).entry.name == opens_on
+
+
+def test_a_plants_own_file_is_asked_nothing_about_carbon(qtbot, open_window, tmp_path):
+    start(None)
+    press(shown_dialog(qtbot, Welcome), "New project…")
+    dialog = shown_dialog(qtbot, NewProjectDialog)
+    fill_in(dialog, title="Lincoln plant", name="Ana Reyes", grinder="lots", file=str(tmp_path / "plant.biomass"))
+    dialog.plant_only.click()
+    assert {key for key, each in dialog.editors.items() if each.isVisible()} == {"title", "name", "developer", "file"}
+    press(dialog, "Make the project")
+    window = shown_dialog(qtbot, MainWindow)
+    setup = window.workspace.project.setup
+    assert setup.is_plant_only and not setup.parameters and not setup.machines
+    assert "Getting started" not in visible_text(window)

@@ -12,6 +12,7 @@ from biomass_desktop.project.sync import people
 from biomass_desktop.records.base import Record
 from biomass_desktop.records.definition import Definition
 from biomass_desktop.records.fleet import Machine
+from biomass_desktop.records.links import PlantFile
 from biomass_desktop.records.parameters import Parameters
 from biomass_desktop.records.setup import Setup
 from biomass_desktop.records.sources import Source
@@ -54,18 +55,23 @@ class NewProjectDialog(QDialog):
         self._typical = {**starting.typical("parameters"), **starting.typical("machines")}
         self._wants_typical = self._took_typical_efficiency = self._chose_file = False
         self.notice = Notice()
+        self._carbon_only: list[QWidget] = []
         # Made in the order in which Tab goes through them.
         about, source, plant, machines = self._about(), self._source(), self._plant(), self._machines()
         offer = label(f"Not measured yet? The grey figures are from {starting.typical_source()}.", "muted", wrap=True)
         typical = row((offer, 1), button("Use typical values", self._use_typical))
-        questions = row((column(about, (source, 1)), 1), (column(plant, machines, typical), 1))
+        (figures := QWidget()).setLayout(column(plant, machines, typical))
+        questions = row((column(about, (source, 1)), 1), (figures, 1))
+        self._carbon_only += [source, figures]
         self.editors["file"] = LineEditor()
         self.editors["file"].edited.connect(self._keep_file)
         self.editors["title"].edited.connect(self._suggest_file)
         self._suggest_file()
         make = button("Make the project", self._make, primary=True)
         place = captioned("Keep it in", self.editors["file"], button("Change…", self._choose_file))
-        buttons = row(None, button("Cancel", self.reject), make)
+        self.plant_only = FlagEditor("This file is the plant's own, and no carbon project")
+        self.plant_only.edited.connect(self._show_questions)
+        buttons = row(self.plant_only, None, button("Cancel", self.reject), make)
         self.setLayout(column((scrolled(column(questions, place, None)), 1), self.notice, buttons, margin=MARGIN))
         room = self.screen().availableSize()
         self.resize(min(1000, room.width() - 40), min(590, room.height() - 70))
@@ -86,18 +92,27 @@ class NewProjectDialog(QDialog):
         return self._ask(name, question, editor_for(kind.fields()[name], lambda: _NO_SETUP), hint)
 
     def _about(self) -> QWidget:
-        return card(
+        about = card(
             "The project",
             row(self._field(Definition, "title", "What is it called?")),
             row(
                 self._ask("name", "Your name", LineEditor(), "For tickets and the history"),
                 self._field(Definition, "developer", "Your firm or agency", "The project developer"),
             ),
+            dates := QWidget(),
+        )
+        dates.setLayout(
             row(
                 self._field(Definition, "start", "First day of work", "Past or planned"),
                 self._field(Definition, "approved", "Form A approved on", "Blank if not yet"),
-            ),
+            )
         )
+        self._carbon_only.append(dates)
+        return about
+
+    def _show_questions(self) -> None:
+        for part in self._carbon_only:
+            part.setHidden(self.plant_only.isChecked())
 
     def _source(self) -> QWidget:
         return card(
@@ -173,6 +188,11 @@ class NewProjectDialog(QDialog):
 
     def _records(self) -> Iterator[Typed]:
         typed = {key: editor.typed() for key, editor in self.editors.items()}
+        if self.plant_only.isChecked():
+            yield _checked(Definition, {name: typed[name] for name in ("title", "developer")})
+            yield PlantFile, {}
+            return
+
         about = {name: typed[name] for name in _ABOUT}
         if not (start := Definition.parse(**about).start):
             raise FieldError("start", "First day of work: this is needed. The plant's figures apply from its month.")
@@ -184,6 +204,8 @@ class NewProjectDialog(QDialog):
         yield _checked(Parameters, {**parameters, "month": f"{start:%Y-%m}", "edition": "6.3"})
 
         if typed["source"] or typed["round_trip_miles"] or typed["fate"]:
+            if not typed["source"]:
+                raise FieldError("source", "Say where the biomass is from, as its source is named on your tickets.")
             share = {fate: "100"} if (fate := _FATES[typed["fate"]]) else {}
             source = {"name": typed["source"], "round_trip_miles": typed["round_trip_miles"], **share}
             yield _checked(Source, source, name="source")
