@@ -98,17 +98,18 @@ def test_from_first_launch_to_a_signed_form_c(qtbot, user, tmp_path):
     type_into(eligibility, "The evidence is being gathered")  # eligibility is not counted
     user.presses(signs, "New…")
     identity = user.sees(NewIdentityDialog)
-    user.fills(identity, name="Ana Reyes", passphrase="five words or so", again="five words or so")
+    user.fills(identity, passphrase="five words or so", again="five words or so")
     user.presses(identity, "Make the identity")
     user.presses(signs, "Sign")
 
     form_b, form_c = (pdf.content for pdf in user.sees(PreviewDialog).pdf_view.pdfs)
-    assert user.steps == 29
+    assert user.steps == 28
     dry = 24 * 0.6 + 25 * 0.56 + 23 * 0.5
     per_ton = (1.73 + 0.005 * 21) * 0.95 + 0.00015 * 310 - 1.8 + 8700 * 0.002 * 61.9 / 1000 * 0.4
     net = dry * per_ton - 3 * 90 / 4.5 * 22.23 / 2000
     assert dict(printed_figures("c", form_c))["GHG_NET"] == f"{net:.2f}"
-    assert verify_pdf(form_c).passed and "A typical value, not measured at this plant" in pdf_text(form_b)
+    assert verify_pdf(form_c).passed
+    assert all("A typical value, not measured at this" in pdf_text(form) for form in (form_b, form_c))
 
 
 @pytest.fixture

@@ -53,7 +53,7 @@ def working(inputs: Inputs) -> Worksheet:
     _fuel(sheet, "GHG_TRANSPORT", "Transport", inputs.report.vehicles)
     net = "GHG_PILE + GHG_GRID - GHG_BOILER - GHG_CHIPPING - GHG_TRANSPORT"
     sheet.work("GHG_NET", "Net by the 2008 study's method", _CO2E, net, 1)
-    sheet.work("GHG_NET_PER_DRY_TON", "Per dry ton", "tons CO2e/BDT", "GHG_NET / BM_T_D", 3)
+    sheet.work("GHG_NET_PER_DRY_TON", "The study's net per dry ton", "tons CO2e/BDT", "GHG_NET / BM_T_D", 3)
     return sheet
 
 

@@ -38,12 +38,16 @@ def roles(db: Database, device: str) -> list[str]:
 
 def author(db: Database, device: str) -> str:
     """The name that this computer's commits bear."""
-    if name := meta.get(db, f"name.{device}") or db.value("SELECT name FROM devices WHERE id = ?", device):
+    if name := typed_author(db, device) or db.value("SELECT name FROM devices WHERE id = ?", device):
         return str(name)
     try:
         return getpass.getuser()
     except (KeyError, OSError, ImportError):
         return "Unnamed user"
+
+
+def typed_author(db: Database, device: str) -> str:
+    return str(meta.get(db, f"name.{device}") or "")
 
 
 def set_author(db: Database, device: str, name: str) -> None:

@@ -1,6 +1,6 @@
 """The factors of a period: each value that one had, and where it came from."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from decimal import Decimal
 
 from biomass_desktop.accounting.amounts import Amount, known, shown
@@ -42,7 +42,8 @@ def factor_rows(report: Report, setup: Setup) -> Iterator[Row]:
             if key not in unused or factor.overridden:
                 label = rich(factor.name) + rich(f", {factor.symbol}" if factor.symbol else "", colour=MUTED)
                 value = _number(_rounded(key, factor.value), 0 if key == "HHV" else None)
-                yield [label, value, rich(factor.unit), months_text(report, months), _source(factor)]
+                source = lines(_source(factor), *(_bases(report, months) if key == "f" else ()))
+                yield [label, value, rich(factor.unit), months_text(report, months), source]
     for unit_id in dict.fromkeys(line.unit for line in (*report.machines, *report.vehicles)):
         if (unit := setup.unit(unit_id)) and unit.fuel_lb_per_gallon is not None:
             label, value = plain(f"Fuel of {unit.name}"), _number(unit.fuel_lb_per_gallon)
@@ -118,6 +119,12 @@ def _fuel_cell(report: Report) -> Runs:
         for value, months in factors.items()
     ]
     return lines(*values) or plain("no fuel burned", colour=MUTED)
+
+
+def _bases(report: Report, months: Collection[str]) -> Iterator[Runs]:
+    """Form C travels without Form B, so it too must show that an efficiency is only a typical one."""
+    stated = dict.fromkeys(each.factors.efficiency_basis for each in report.months if each.month in months)
+    return (plain(basis) for basis in stated if basis)
 
 
 def _source(factor: Factor) -> Runs:

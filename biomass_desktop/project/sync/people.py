@@ -83,6 +83,11 @@ def name(project: Project) -> str:
     return roster.author(project.db, project.device.id)
 
 
+def typed_name(project: Project) -> str:
+    """Blank if nobody has given one here, where `name` may fall back on the computer's login."""
+    return roster.typed_author(project.db, project.device.id)
+
+
 def set_name(project: Project, text: str) -> None:
     roster.set_author(project.db, project.device.id, checked_name(text))
 

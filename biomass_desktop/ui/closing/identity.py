@@ -13,6 +13,7 @@ from biomass_desktop.files import explain, file_name, home
 from biomass_desktop.printing.signing.identity import Identity, copy_identity, create_identity, grouped, load_identity
 from biomass_desktop.progress import Progress
 from biomass_desktop.project import Project
+from biomass_desktop.project.sync import people
 from biomass_desktop.ui.preferences import prefer, preference
 from biomass_desktop.ui.tasks import on_own_connection, run_task
 from biomass_desktop.ui.widgets.editors import LineEditor
@@ -32,12 +33,13 @@ def _secret() -> LineEditor:
 
 
 class NewIdentityDialog(QDialog):
-    def __init__(self, parent: QWidget, made: Callable[[Path, str, Identity], object]) -> None:
+    def __init__(self, parent: QWidget, own_name: str, made: Callable[[Path, str, Identity], object]) -> None:
         super().__init__(parent)
         self.setWindowTitle("New signing identity")
         self.setMinimumWidth(480)
         self._made = made
         self.editors = {"name": LineEditor(), "title": LineEditor(), "passphrase": _secret(), "again": _secret()}
+        self.editors["name"].fill(own_name)
         self.editors["passphrase"].setPlaceholderText("Make it long, such as five unrelated words")
         captions = "Your name", "Your job title", "Passphrase", "The passphrase again"
         self.notice = Notice()
@@ -110,7 +112,7 @@ class SignDialog(QDialog):
         confirm = button("Sign", sign, primary=True)
         confirm.setDefault(True)
         choose = button("Choose…", self._choose)
-        new = button("New…", lambda: present(NewIdentityDialog(self, self._made)))
+        new = button("New…", lambda: present(NewIdentityDialog(self, people.typed_name(project), self._made)))
         asked: QLayout | QWidget = column(label(what, wrap=True), *map(captioned, questions, self.answers))
         if len(questions) > _MOST_QUESTIONS:
             (asked := scrolled(asked)).setFixedHeight(340)
