@@ -249,7 +249,9 @@ def reading_repeats_trips(facts: MonthFacts) -> Iterator[Case]:
                 continue
         if miles := trips(estimated):
             figure = f"{shown(miles, 0)} miles"
-            detail = f"{_label(facts, first)}, after {figure} estimated for {month_name(estimated[0].date[:7])}"
+            detail = (
+                f"{_label(facts, first)}, which may include {figure} estimated for {month_name(estimated[0].date[:7])}"
+            )
             yield Case(detail, (first.saved.id,), figure)
 
 

@@ -73,7 +73,7 @@ def test_slips_get_a_message_and_harm_nothing(at, tmp_path):
         ((*invite, "Lee", "--out", "nowhere/lee"), "nowhere"),
         (("join", "half", "sam.biomass", "--store", "store"), "not an invitation"),
         (("join", "office.biomass", "sam.biomass", "--store", "store"), "not an invitation"),
-        (("join", "sam", "sam.biomass", "--store", "elsewhere"), "is not there"),
+        (("join", "sam", "sam.biomass", "--store", "elsewhere"), "is not there. Connect its stick or network"),
         (("join", "sam", "other.biomass", "--store", "store"), "another project"),
         (("sync", "other.biomass"), "Give --store"),
         (("sync", "other.biomass", "--store", "store"), "holds another project"),

@@ -389,7 +389,7 @@ def test_a_reading_that_repeats_last_months_estimated_trips_is_found(project, ea
     assert project.report(JUNE).values["VM"] == 80
     finding = found(project, Period.parse("2025-07")).get("reading-repeats-trips")
     said = [case.detail for case in finding.cases] if finding else []
-    assert said == ["Van 1 on 2025-07-03, after 80 miles estimated for June 2025"] * repeats
+    assert said == ["Van 1 on 2025-07-03, which may include 80 miles estimated for June 2025"] * repeats
     miles(project, 30, miles=80)
     assert "reading-repeats-trips" not in found(project, Period.parse("2025"))
 

@@ -15,7 +15,7 @@ from biomass_desktop.project.sync import people, syncing
 from biomass_desktop.records.base import DEVELOPER, ROLES
 from biomass_desktop.sync import invitations
 from biomass_desktop.sync.address import FOLDER, Login, Place
-from biomass_desktop.sync.errors import NewKey
+from biomass_desktop.sync.errors import NewKey, Unplugged
 from biomass_desktop.sync.exchange import take_in
 from biomass_desktop.sync.invitations import INVITATION, KEY, RECOVERY, InvitationFile
 from biomass_desktop.sync.session import Session
@@ -107,6 +107,11 @@ def join(
         _take_acts(project, given)
         try:
             session = Session(db, project.device, syncing.connect(place, login), progress)
+        except Unplugged:
+            raise Refused(
+                f"The folder {place.address} is not there. Connect its stick or network, or choose the folder"
+                f" that “{given.title}” syncs through."
+            ) from None
         except NewKey:
             raise Refused(
                 f"The project has moved to a new key since this {given.kind} was made. Ask for another."
