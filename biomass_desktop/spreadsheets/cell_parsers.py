@@ -47,6 +47,8 @@ _WITH_TIME = re.compile(
     r"(.*\d),?[ T]+(\d{1,2}:\d\d(?::\d\d)?)(?:\.\d+)?( ?[AaPp]\.?[Mm]\.?)? ?(?:Z|UTC|[-+]\d\d:?\d\d)?"
 )
 _ELAPSED = re.compile(r"(\d{1,7}):([0-5]\d(?::[0-5]\d)?)", re.ASCII)
+_WITH_MINUTES = re.compile(r"(\d{1,3}) ?h(?:rs?|ours?)?\.? ?([0-5]?\d)(?: ?m(?:ins?|inutes)?\.?)?", re.IGNORECASE)
+_WITH_FRACTION = re.compile(r"(\d{1,3})[- ]([13])[/⁄]([24])")
 _SHARE = Number(0, 100, PERCENT)
 _ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|ERROR|FORMULA .*|##+)|Err:\d+")
 WEIGHTS = ("gross_lb", "tare_lb", "net_lb", "green_tons", "dry_tons")
@@ -62,6 +64,7 @@ class Style(NamedTuple):
     fractions: bool = False
     zero_is_blank: bool = False
     dry_basis: bool = False  # a moisture that is to be converted to the wet basis
+    has_minutes: bool = False  # hours in which 7.30 is seven and a half
     is_percent: bool = False  # a deduction that is a share of the net
     month: str = ""  # that the sheet is for, as 2025-06, for dates that leave it out
     swapped: bool = False  # a spreadsheet took the day for the month in the dates that it converted
@@ -237,11 +240,24 @@ def is_zero(cell: str) -> bool:
     return "0" in cell and not cell.strip("0., ")
 
 
+def _hours(text: str, style: Style) -> str:
+    """The other ways to write 7:30."""
+    if said := _WITH_MINUTES.fullmatch(text):
+        return f"{said[1]}:{said[2]:0>2}"
+    if (said := _WITH_FRACTION.fullmatch(text)) and said[2] < said[3]:
+        return f"{said[1]}:{60 * int(said[2]) // int(said[3])}"
+    if style.has_minutes and (said := re.fullmatch(r"(\d*)[.,](\d+)", split_unit(text)[0])):
+        if len(minutes := said[2].rstrip("0").ljust(2, "0")) > 2 or minutes > "59":
+            raise Refused(f"{quoted(text)} is not hours and minutes.")
+        return f"{said[1] or 0}:{minutes}"
+    return text
+
+
 def _figure(text: str, field: Field, style: Style) -> str:
     if text.lower() in NOTHING:
         return ""
     if not text.isdigit():
-        text = field.without_currency(text)
+        text = _hours(text, style) if field.name == "hours" else field.without_currency(text)
         if NEGATIVE.fullmatch(text) and getattr(field.type, "low", 0) >= 0:
             raise Refused(f"{quoted(text)} is negative. If it cancels another row, leave out both.")
     digits, unit = (text, "") if text.isascii() and text.isdigit() else split_unit(unicodedata.normalize("NFKC", text))

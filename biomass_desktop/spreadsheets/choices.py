@@ -11,12 +11,12 @@ from biomass_desktop.errors import Refused
 class Question(NamedTuple):
     topic: str  # the attribute of `Choices` that answers it
     text: str
-    flag: str  # how to answer it on the command line
+    flag: str  # how to answer it on the command line; empty if only a change to the table will do
     options: tuple[tuple[object, str], ...] = ()  # each answer, and its wording
     key: str = ""  # the column or field, for a topic that has an answer for each
 
     def __str__(self) -> str:
-        return f"{self.text} Answer with {self.flag}."
+        return f"{self.text} Answer with {self.flag}." if self.flag else self.text
 
 
 class Unsettled(Refused):

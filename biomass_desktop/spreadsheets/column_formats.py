@@ -117,7 +117,9 @@ class ColumnFormats:
             self.questions.append(question)
 
     def _style(self, column: MappedColumn) -> Style:
-        style = Style(column.unit, is_percent=column.is_percent_deduction, exact=self._exact)
+        style = Style(
+            column.unit, has_minutes=column.has_minutes, is_percent=column.is_percent_deduction, exact=self._exact
+        )
         if isinstance(column.field.type, Date):
             order = self._date_order(column)
             if any(in_month(date, self._month) for date in self._seen[column.place].dates):
@@ -134,6 +136,8 @@ class ColumnFormats:
         signs = self._seen[column.place].signs
         if "nothing" in signs:
             self.notes.append(f"{_at(column, *signs['nothing'])}: such cells were read as blank.")
+        if column.has_minutes:
+            self.notes.append(f"The figures of {column.name} were read as hours and minutes: 7.30 is 7.5 hours.")
         units = self._columns.holding(UNIT)
         tons = signs.get("t") or (units and self._seen[units.place].signs.get("t"))
         if tons and "tonnes" in units_of(column.field) and not column.unit_is_chosen and column.unit != "tonnes":

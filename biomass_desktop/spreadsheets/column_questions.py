@@ -13,10 +13,10 @@ from biomass_desktop.spreadsheets.headings import meaning_of, meaning_of_words, 
 from biomass_desktop.spreadsheets.inference import figures_of, holds_dates, is_amount
 from biomass_desktop.spreadsheets.mapped_column import MappedColumn, holds_question
 from biomass_desktop.spreadsheets.mapping import Columns
+from biomass_desktop.spreadsheets.other_measures import may_add_to, objection
 from biomass_desktop.spreadsheets.targets import ALL_MACHINES, IGNORE, UNIT, VOID_MARK
 
 _OWNER = re.compile(r"\b(customer|account|company|client|contractor|producer|owner|seller|shipper|from|location)\b")
-_NOT_MOISTURE = re.compile(r"\b(solids?|dry matter|dm|ash|volatiles?)\b")
 _NOTHING = {IGNORE: "Nothing to import"}
 # The fields that a column with an unknown heading is offered as, and the figures that are usual in each.
 _USUAL = {
@@ -35,6 +35,7 @@ def column_questions(columns: Columns, setup: Setup, choices: Choices) -> Iterat
     yield from _doubles(columns)
     yield from _lacking_names(columns, setup, choices)
     yield from _lacking_figures(columns, choices)
+    yield from _further_amounts(columns)
     whose = {column.target.of.partition(":")[0] for column in columns.read}
     if ALL_MACHINES in whose and Hours.UNIT not in whose:
         text = "A column is for all machines, but no column names a machine."
@@ -108,34 +109,64 @@ def _is_weighed(columns: Columns) -> bool:
     return bool(holding("net_lb") or holding("green_tons") or (holding("gross_lb") and holding("tare_lb")))
 
 
+def _has_figures(columns: Columns) -> bool:
+    if columns.kind is Load and not (columns.is_wide or columns.holding("rejected")):
+        return _is_weighed(columns)
+    own = [column for column in columns.read if column.is_figure and (columns.kind is Load or not column.target.of)]
+    return bool(own or columns.is_wide)
+
+
 def _lacking_figures(columns: Columns, choices: Choices) -> Iterator[Question]:
     fields = columns.kind.fields()
     figures = [name for name, field in fields.items() if isinstance(field.type, Number)]
-    own = [column for column in columns.read if column.is_figure and (columns.kind is Load or not column.target.of)]
-    if columns.kind is Load and not (columns.is_wide or columns.holding("rejected")):
-        lacking, what = not _is_weighed(columns), "the weight of a load"
-    else:
-        lacking, what = not (own or columns.is_wide), f"the figures of a {columns.kind.TITLE}"
-    if not figures or not lacking or choices.fill.keys() & set(figures):
+    what = "the weight of a load" if columns.kind is Load else f"the figures of a {columns.kind.TITLE}"
+    if not figures or _has_figures(columns) or choices.fill.keys() & set(figures):
         return
     half = next(
         (other for one, other in (("gross_lb", "tare_lb"), ("tare_lb", "gross_lb")) if columns.holding(one)), ""
     )
-    amounts = [column for column in _unread(columns) if is_amount(column) and not _NOT_MOISTURE.search(column.said)]
+    amounts = [column for column in _unread(columns) if is_amount(column)]
     amounts.sort(key=lambda column: column.heading.label not in choices.fill.values())  # the source's own comes first
+    objections: list[str] = []
     for column in amounts:
         middle = sorted(found := figures_of(column))[len(found) // 2]
         usual = [name for name, (low, high) in _USUAL.items() if name in fields and low <= middle <= high]
         usual = [name for name in usual if name != "moisture_pct" or columns.kind is Sample]
-        if likely := [half] * bool(half) + usual:
+        if (
+            "net_lb" in usual
+            and not (half or "net" in column.said)
+            and sum(min(figures_of(each)) > 1000 for each in amounts) > 1
+        ):
+            usual = ["gross_lb", "tare_lb", *usual]
+        offered = [half] * bool(half) + usual
+        # Figures in another unit may be of no usual size.
+        tried = offered or [name for name in _USUAL if name in fields]
+        objections += filter(None, (objection(column, name, columns.all) for name in tried))
+        if likely := [name for name in offered if objection(column, name, columns.all) is None]:
             text = f"No column is known to hold {what}. What does {column.name} hold?"
             yield holds_question(column, text, {name: fields[name].label for name in likely} | _NOTHING)
             return
+    if objections:
+        yield Question("columns", f"No column holds {what}. {objections[0]}", "")
+        return
     money = [column.name for column in _unread(columns) if re.search(r"[$€£]", "".join(column.heading.parts))]
     text = f"No column holds {what}." + (f" Money, as in {money[0]}, cannot stand in for it." if money else "")
     if dry := columns.holding("dry_tons"):
         text += f" The dry tons of {dry.name} are not enough: add a column with the green weight."
     yield Question("columns", text, f'--map "HEADING={half or next((n for n in _USUAL if n in fields), figures[0])}"')
+
+
+def _further_amounts(columns: Columns) -> Iterator[Question]:
+    # A meter's readings take in all the work.
+    for column in () if columns.holding("end") else _unread(columns):
+        read = next((each for each in columns.read if may_add_to(column, each)), None)
+        if read and any(figures_of(column)):
+            text = (
+                f"Are the figures of {column.name} already counted in {read.name}? Import adds no columns together,"
+                " so if they are not, add them to it in the sheet."
+            )
+            question = holds_question(column, text, {IGNORE: "They are counted there, or do not count"})
+            yield question._replace(flag=f"{question.flag} if they are")
 
 
 def unread_question(columns: Columns, column: MappedColumn) -> Question | None:
@@ -150,5 +181,10 @@ def unread_question(columns: Columns, column: MappedColumn) -> Question | None:
         name in ("start", "end") and "time" in column.said
     ):
         return None
+    if (cause := objection(column, name, columns.all)) is not None:
+        is_told = not cause or not _has_figures(columns)  # then the question about the lacking figures says it
+        return None if is_told else holds_question(column, f"{cause} Or is it to be left out?", _NOTHING)
+    if not _has_figures(columns) and name in ("net_lb", "green_tons") and columns.holding("gross_lb") is None:
+        return None  # it may as well be a gross or a tare, and such columns are asked about one at a time
     text = f"What does {column.name} hold? It has figures, and its heading is not one that import knows."
     return holds_question(column, text, {name: fields[name].label} | _NOTHING)

@@ -20,6 +20,7 @@ MONEY_WORDS = frozenset("usd dollars dollar cad eur price cost costs rate charge
 _IDENTIFIERS = frozenset(("no", "num", "nbr", "nr", "number", "id"))
 _PHRASES = (
     (re.compile(r"\b(bdmt|odmt)\b"), "dry tonnes"),
+    (re.compile(r"\b(od|oven dry) basis\b"), "dry basis"),
     (re.compile(r"\bgmt\b"), "green tonnes"),
     (re.compile(r"\bmetric (tons?|tonnes?|t)\b|\b(tons?|tonnes?|t) metric\b"), "tonnes"),
     (re.compile(r"\b(short|us) tons?\b"), "tons"),

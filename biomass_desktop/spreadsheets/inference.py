@@ -13,10 +13,11 @@ from biomass_desktop.spreadsheets.cell_shapes import are_shifts, basis_in, figur
 from biomass_desktop.spreadsheets.choices import Choices
 from biomass_desktop.spreadsheets.headings import EITHER_TON, MONEY_WORDS, meaning_of, stated_units, takes_money
 from biomass_desktop.spreadsheets.mapped_column import MappedColumn
+from biomass_desktop.spreadsheets.other_measures import objection
 from biomass_desktop.spreadsheets.targets import BASIS, ID, UNIT, VOID_MARK, Target, Targets
 
 _STATUS = re.compile(
-    r"(is |ticket |load |record |transaction |trans )?"
+    r"(is ?|ticket |load |record |transaction |trans )?"
     r"(void|voided|cancell?ed|deleted|status|disposition|valid|accepted|eligible|active)"
     r"( flag| code| y n| yes no| reason| date| by)?"
 )
@@ -33,6 +34,11 @@ _STARTS, _ENDS = (
     re.compile(r"\b(start\w*|begin|in|on|from)\b"),
     re.compile(r"\b(end\w*|stop\w*|finish\w*|out|off|to)\b"),
 )
+_HEAVY, _LIGHT = re.compile(r"\b(heavy|full|1st|first)\b"), re.compile(r"\b(light|2nd|second)\b")
+_EARLIER = re.compile(r"\b(start\w*|beg\w*|opening|last|prev\w*|out)\b")
+_LATER = re.compile(r"\b(end\w*|stop|finish\w*|closing|current|in)\b")
+_METER = re.compile(r"\b(odo\w*|meter|smu|hobbs|hours|hrs|mileage|miles|km|reading)\b")
+_PAN = re.compile(r"(empty )?(crucible|dish|bag|cup|jar|can|boat)(?P<weighed>( wt| weight| mass| tare| g| grams)*)")
 
 
 def figures_of(column: MappedColumn) -> list[float]:
@@ -68,10 +74,15 @@ class Inference:
         if self._kind is Load:
             self._in_and_out()
             self._beside_loads()
+            if not self._having("gross_lb", "tare_lb", "net_lb", "green_tons"):
+                self._pair({"tare_lb": _LIGHT, "gross_lb": _HEAVY}, re.compile(r"\b(weigh\w*|wt|lbs?|kg)\b|^\w+$"))
         elif self._kind is Sample:
             self._sampled()
+            self._pan()
         elif issubclass(self._kind, MeterEntry):
             self._shifts(self._kind.AMOUNT)
+            if not self._having(self._kind.AMOUNT, "start", "end"):
+                self._pair({"start": _EARLIER, "end": _LATER}, _METER)
         self._date()
         self._names()
         self._amount()
@@ -181,6 +192,32 @@ class Inference:
             if not column.chosen and not self._having("covers_from", "covers_to"):
                 self._set(column)
 
+    def _pan(self) -> None:
+        """Under another name, it is taken only if its figures are plainly weights."""
+        for column in self._unread() if self._having("wet_g") and not self._having("pan_g") else ():
+            pan, figures = _PAN.fullmatch(column.said), figures_of(column)
+            if pan and figures and (pan["weighed"] or not all(map(float.is_integer, figures))):
+                self._set(column, "pan_g", why="it has the weights of the sample's container")
+
+    def _pair(self, signs: dict[str, re.Pattern[str]], subject: re.Pattern[str]) -> None:
+        """Two weighings or two readings, the lesser first, as in "Light Weight" and "Heavy Weight"."""
+        amounts = [column for column in self._unread() if is_amount(column) and subject.search(column.said)]
+        found = [
+            [
+                column
+                for column in amounts
+                if sign.search(column.said) and objection(column, field, self.columns) is None
+            ]
+            for field, sign in signs.items()
+        ]
+        if any(len(columns) != 1 for columns in found) or found[0] == found[1]:
+            return
+        (lesser,), (greater,) = found
+        rows = [(figure_in(row[lesser.place]), figure_in(row[greater.place])) for row in self._rows]
+        if all(low <= high for low, high in rows if low and high):
+            for column, field in zip((lesser, greater), signs, strict=True):
+                self._set(column, field, why="its heading and its figures suit that")
+
     def _shifts(self, amount: str) -> None:
         starts, ends = self._having("start"), self._having("end")
         if self._kind is Hours and not (starts or ends or self._having(amount)):
@@ -244,6 +281,7 @@ class Inference:
             for column in self._unread()
             for field, sign in signs.items()
             if is_amount(column) and re.search(sign, column.said) and "/" not in column.heading.label
+            if objection(column, field, self.columns) is None
         ]
         is_wide = any(":" in column.target.of for column in self.columns)
         if len(found) == 1 and not is_wide and not _QUALIFIED.search(found[0][0].said):

@@ -15,6 +15,7 @@ from biomass_desktop.spreadsheets.escaping import from_text
 from biomass_desktop.spreadsheets.headings import UNIT_WORDS, Heading, meaning_of, words
 from biomass_desktop.spreadsheets.readers.sheet import MOST_COLUMNS, Sheet
 from biomass_desktop.spreadsheets.readers.table_file import TableFile
+from biomass_desktop.spreadsheets.split_dates import with_whole_dates
 
 _ROWS_SEARCHED = 100
 _FIGURE = re.compile(r"[-+]?[.,]?\d")  # how a number or a date starts
@@ -38,13 +39,18 @@ class Layout(NamedTuple):
     @property
     def month(self) -> str:
         """The one month that the sheet's name and its title speak of, as 2025-06; or nothing."""
-        lines = (text for text in self.title_text if not re.search(r"(?i)print|run |created|exported", text))
-        text = " ".join([self.sheet.name, *lines]).lower()
+        text = self.title_words
         said = set(re.findall(r"[a-z]{3,9}", text))
         months = {number for number, name in enumerate(MONTHS, 1) if any(map(name.startswith, said))}
         months |= set(map(int, re.findall(r"\b20\d\d-(0[1-9]|1[0-2])\b", text)))
-        years = set(re.findall(r"(?<!\d)20\d\d(?!\d)", text))
+        years = _years(text)
         return f"{years.pop()}-{months.pop():02}" if len(years) == len(months) == 1 else ""
+
+    @property
+    def title_words(self) -> str:
+        """The sheet's name and its title in lower case, without the lines that say when it was printed."""
+        lines = (text for text in self.title_text if not re.search(r"(?i)print|run |created|exported", text))
+        return " ".join([self.sheet.name, *lines]).lower()
 
     @property
     def title_text(self) -> list[str]:
@@ -81,8 +87,8 @@ def _likeliest(
         if fits(layout, kind):
             if name_key(name) in titles:
                 others = ", ".join(each for each in names if each != name)
-                note = f"Sheet {quoted(name)} was read. These sheets were not: {others}."
-                return layout._replace(sheet=layout.sheet._replace(note=note))
+                note = f"{layout.sheet.note} Sheet {quoted(name)} was read. These sheets were not: {others}."
+                return layout._replace(sheet=layout.sheet._replace(note=note.strip()))
             fitting, found = [*fitting, name], layout
     if found and len(fitting) == 1:
         return found
@@ -103,6 +109,17 @@ def fits(layout: Layout, kind: type[Record]) -> bool:
 
 
 def lay_out(sheet: Sheet, kind: type[Record]) -> Layout:
+    layout = _lay_out(sheet, kind)
+    years = _years(layout.title_words)
+    joined = with_whole_dates(sheet, layout.headings, len(layout.top), years.pop() if len(years) == 1 else "")
+    return _lay_out(joined, kind) if joined else layout
+
+
+def _years(text: str) -> set[str]:
+    return set(re.findall(r"(?<!\d)20\d\d(?!\d)", text))
+
+
+def _lay_out(sheet: Sheet, kind: type[Record]) -> Layout:
     rows = [
         [parse_text(from_text(cell)) for cell in row[:MOST_COLUMNS]]
         for row in itertools.islice(sheet.rows(), _ROWS_SEARCHED)
@@ -191,4 +208,4 @@ def fields_named(kind: type[Record], row: list[str]) -> frozenset[str]:
 
 def figures_above(layout: Layout) -> list[int]:
     """The rows above the header that look less like a title than like data."""
-    return [number for number, row in enumerate(layout.top, 1) if sum(bool(_FIGURE.match(cell)) for cell in row) > 1]
+    return [number for number, row in enumerate(layout.title, 1) if sum(bool(_FIGURE.match(cell)) for cell in row) > 1]

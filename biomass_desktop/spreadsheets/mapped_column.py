@@ -1,5 +1,6 @@
 """A column of a table, with what it is taken to hold."""
 
+import re
 from typing import NamedTuple
 
 from biomass_desktop.records.base import Field
@@ -9,6 +10,8 @@ from biomass_desktop.spreadsheets.choices import Question
 from biomass_desktop.spreadsheets.headings import Heading, units_of, words
 from biomass_desktop.spreadsheets.readers.sheet import letter
 from biomass_desktop.spreadsheets.targets import IGNORE, Target
+
+HOURS_AND_MINUTES = "h.mm"  # a unit for a column of hours in which 7.30 is seven and a half
 
 
 class MappedColumn(NamedTuple):
@@ -50,6 +53,12 @@ class MappedColumn(NamedTuple):
     @property
     def is_percent_deduction(self) -> bool:
         return self.field.name == "deduction_lb" and "pct" in self.said.split()
+
+    @property
+    def has_minutes(self) -> bool:
+        if self.unit_is_chosen or self.field.name != "hours":
+            return self.units == (HOURS_AND_MINUTES,)
+        return bool(re.search(r"\b(hh?|hrs?|hours)[.,] ?(mm|mins?|minutes)\b", self.heading.label.lower()))
 
     @property
     def unit(self) -> str:

@@ -11,7 +11,7 @@ from biomass_desktop.spreadsheets.choices import Choices
 from biomass_desktop.spreadsheets.headings import Heading, Meaning, meaning_of, stated_units, units_of
 from biomass_desktop.spreadsheets.inference import Inference
 from biomass_desktop.spreadsheets.layout import Layout, figures_above
-from biomass_desktop.spreadsheets.mapped_column import MappedColumn, unit_options
+from biomass_desktop.spreadsheets.mapped_column import HOURS_AND_MINUTES, MappedColumn, unit_options
 from biomass_desktop.spreadsheets.readers.sheet import letter
 from biomass_desktop.spreadsheets.targets import ALL_MACHINES, BESIDE_LOADS, IGNORE, UNIT, VOID_MARK, Target, Targets
 
@@ -110,7 +110,7 @@ class Columns:
         unit = next(filter(None, (name_key(self._units.get(place, "")) for place in places)), "")
         if not unit or not column.is_read:
             return column
-        if unit not in units_of(column.field):
+        if unit not in units_of(column.field) and (unit, column.field.name) != (HOURS_AND_MINUTES, "hours"):
             options = ", ".join(unit_options(column.field)) or "no unit"
             raise Refused(f"The values of {column.name} cannot be in {quoted(unit)}. Use one of: {options}.")
         return column._replace(units=(unit,), unit_is_chosen=True)

@@ -23,6 +23,7 @@ STRUCK = "struck through"
 
 # Every word that `Marks` looks for outside a status column has one of these in it.
 _STEMS = "void cancel delet reject refus dup revers test calib away not error outbound return credit back eligib"
+_STEMS += " forward fwd balance b/f c/f"
 _UNIT_STEMS = "kg kilo tonne metric km litre liter basis rec bdt dry"
 
 _VOID = r"void(?:ed)?|cancell?ed|cancel|deleted"
@@ -30,7 +31,8 @@ _REJECTED = r"reject(?:ed)?|refused|turned away"
 _DOUBTFUL = re.compile(
     rf"\b(?:{_VOID}|{_REJECTED}|duplicated?|dupe?|revers(?:al|ed)|(?:do not|don't|not to) (?:use|pay|count|bill)"
     r"|(?:entered )?in error|test (?:ticket|load|weigh\w*)|scale test|calibration|outbound"
-    r"|sent back|(?:in|not |non-?)eligible)\b"
+    r"|sent back|(?:brought|carried|balance) (?:forward|fwd)|(?:opening|previous) balance|[bc]/f"
+    r"|(?:in|not |non-?)eligible)\b"
     r"|^(?:return(?:ed)?|credit)$"
 )
 _STANDS = re.compile(
@@ -38,6 +40,7 @@ _STANDS = re.compile(
     r"|unpaid|printed|reprinted|posted|invoiced|billed|exported|weighed( out)?|delivered|received|unloaded|verified"
     r"|confirmed|processed|settled|reconciled|checked|recorded|corrected|edited|manual|pass(ed)?|tested|success\w*"
 )
+_BILLED = re.compile(r"paid|invoiced|billed")
 _UNIT = re.compile(r"(?<![\d.])(?<!\d )\b(kgs?|kilo(?:gram)?s|tonnes|metric tons|km|lit(?:re|er)s)\b")
 _UNIT_SPELLINGS = {"kgs": "kg", "kilos": "kg", "kilograms": "kg", "metric tons": "tonnes", "liters": "litres"}
 YES, NO = ("yes", "y", "true", "x", "1", "-1", "v", "✓"), ("no", "n", "false", "0")
@@ -144,7 +147,8 @@ class Marks:
                 return Mark(VOID if stamp[1] or self._kind is not Load else REJECTED, cell)
         if is_status:
             return self._status(column, cell, said)
-        if not is_remarks and column.target.field != "ticket":
+        is_test = said == "test" and self._kind is Load and not self._columns.is_name(column, cell)
+        if not (is_remarks or is_test) and column.target.field != "ticket":
             return None
         if re.fullmatch(r"\W*v\W*", bare) and said[-1] == "v":
             return self._asked("V", self._fates)
@@ -163,6 +167,9 @@ class Marks:
             said in YES and said not in "vx" and re.search("valid|accepted|eligible|active", column.said)
         ):
             return None
+        is_billing = any(_BILLED.fullmatch(each.lower()) for each in column.examples)
+        if said == "open" and (is_billing or self._columns.holding("tare_lb")):
+            return None  # it is not paid yet; one that is not weighed out has no tare, and is stopped for that
         if self._kind not in (Load, Sample, HeatingValue) and len(said) > 2 and not _DOUBTFUL.search(said):
             return None  # a machine's status is that it runs, or is down
         return self._asked(cell, (*self._fates, OUT) if said.startswith(("out", "ship")) else self._fates)

@@ -19,6 +19,7 @@ from biomass_desktop.spreadsheets.mapped_column import MappedColumn, holds_quest
 from biomass_desktop.spreadsheets.mapping import PAIRS, Columns
 from biomass_desktop.spreadsheets.targets import BASIS, ID, IGNORE, UNIT
 from biomass_desktop.spreadsheets.unit_questions import UnitQuestions
+from biomass_desktop.spreadsheets.weight_questions import EarlierLoads, WeightQuestions
 
 _DRY_TONS = re.compile(r"\b(bdts?|odt|bone dry|oven dry|dry tons|dry tonnes|dry weights?)\b")
 _MONEY = re.compile(r"\bin (us )?(dollars|usd)\b|\bfuel (costs?|expenses?|spend\w*)\b")
@@ -29,7 +30,10 @@ _MOST_IN_A_ROW |= {"green_tons": thresholds.HEAVIEST_NET_TONS, "net_lb": thresho
 
 
 class Plausibility:
-    def __init__(self, columns: Columns, evidence: Evidence, setup: Setup, choices: Choices) -> None:
+    def __init__(
+        self, columns: Columns, evidence: Evidence, setup: Setup, choices: Choices, earlier: EarlierLoads | None
+    ) -> None:
+        self._weights = WeightQuestions(columns, evidence, setup, earlier)
         self._columns, self._evidence, self._setup, self._choices = columns, evidence, setup, choices
 
     def questions(self) -> Iterator[Question]:
@@ -39,7 +43,17 @@ class Plausibility:
         if question := self._shifts():
             yield question
         units = UnitQuestions(self._columns, self._evidence)
-        checks = (units.stated_unit, self._series, units.unstated_unit, units.size, self._basis, self._other_thing)
+        checks = (
+            units.stated_unit,
+            self._series,
+            units.unstated_unit,
+            units.size,
+            units.minutes,
+            self._weights.gross_or_net,
+            self._weights.kilograms,
+            self._basis,
+            self._other_thing,
+        )
         asked_for_unit: set[tuple[str | None, str]] = set()
         for column in self._columns.read:
             if column.is_figure or column.target.field == "rejected":

@@ -25,12 +25,21 @@ from biomass_desktop.spreadsheets.reversals import reversed_rows
 from biomass_desktop.spreadsheets.row_parser import ParsedRow, RowParser
 from biomass_desktop.spreadsheets.rows_to_mend import rows_to_mend
 from biomass_desktop.spreadsheets.targets import Targets
+from biomass_desktop.spreadsheets.weight_questions import EarlierLoads
 
 _SECOND_PASS = 9  # times as long as the first
 
 
 class ImportedTable:
-    def __init__(self, file: TableFile, kind: type[Record], setup: Setup, choices: Choices, progress: Progress) -> None:
+    def __init__(
+        self,
+        file: TableFile,
+        kind: type[Record],
+        setup: Setup,
+        choices: Choices,
+        progress: Progress,
+        earlier: EarlierLoads | None = None,
+    ) -> None:
         self._setup, self.choices, self._progress = setup, choices, progress
         known = [record.name for record in setup.named.values()]
         self._layout = layout = find_table(file, kind, [kind.SHEET, kind.TABLE], choices, known)
@@ -43,7 +52,7 @@ class ImportedTable:
         body.settle(self._between_passes)
         around = [sheet.name, *layout.title_text, *body.remarks.values()]
         self.evidence = Evidence(columns, next(self._again(), None), self._formats.styles, around)
-        plausibility = Plausibility(columns, self.evidence, setup, choices)
+        plausibility = Plausibility(columns, self.evidence, setup, choices, earlier)
         # Until it is known whether the headings name the sources, one source for all rows must not be offered.
         lacking = (
             []

@@ -4,17 +4,18 @@ import re
 import statistics
 
 from biomass_desktop.records import thresholds
-from biomass_desktop.records.parsing import split_unit
+from biomass_desktop.records.parsing import quoted, split_unit
 from biomass_desktop.records.units import KM_PER_MILE
 from biomass_desktop.spreadsheets.choices import Question
 from biomass_desktop.spreadsheets.evidence import Evidence
 from biomass_desktop.spreadsheets.headings import EITHER_TON, units_of
-from biomass_desktop.spreadsheets.mapped_column import MappedColumn, holds_question, unit_question
+from biomass_desktop.spreadsheets.mapped_column import HOURS_AND_MINUTES, MappedColumn, holds_question, unit_question
 from biomass_desktop.spreadsheets.mapping import Columns
 from biomass_desktop.spreadsheets.targets import IGNORE, UNIT
 
 _METRIC = ("kg", "kgs", "kilograms", "tonnes", "km", "kilometres", "kilometers", "litres", "liters", "mj/kg")
 _SCALED = re.compile(r"\b(in thousands|in hundreds|thousands of|000s|x 1 ?000|cwt|hundredweight|cubic|imperial)\b")
+_TOO_MANY_FOR_CHANCE = 8  # decimals that are all under .60
 _TOGETHER = (("gross_lb", "tare_lb", "net_lb", "deduction_lb"), ("start", "end", "miles"), ("wet_g", "dry_g", "pan_g"))
 
 
@@ -67,6 +68,26 @@ class UnitQuestions:
                     column, f"It gives none, and {other.name} is in {other.unit}.", self._likely(column, other.unit)
                 )
         return None
+
+    def minutes(self, column: MappedColumn) -> Question | None:
+        """Tenths and quarters are the usual decimals of an hour. Minutes stay under 60, and go by fives."""
+        if column.field.name != "hours" or column.unit_is_chosen or column.has_minutes:
+            return None
+        found = (re.fullmatch(r"\d*[.,](\d*[1-9])0*", cell) for cell in self._evidence.cells[column.place])
+        cells = [(each[0], each[1].ljust(2, "0")) for each in found if each]
+        parts = [part for _, part in cells]
+        if not parts or self._columns.holding("end", column.target.of) or any(len(p) > 2 or p > "59" for p in parts):
+            return None
+        odd = [cell for cell, part in cells if part[1] != "0" and part != "25"]
+        halves = [cell for cell, part in cells if part == "30"]
+        is_regular = all(part[1] in "05" for part in parts) or len(parts) >= _TOO_MANY_FOR_CHANCE
+        if not ((odd and is_regular) or (len(halves) == len(parts) and len(set(halves)) + len(halves) > 3)):
+            return None
+        cell = (odd or halves)[0]
+        hours, part = re.split("[.,]", cell)
+        options = ((HOURS_AND_MINUTES, "Hours and minutes"), ("hours", "Decimal hours"))
+        text = f"In {column.name}, does {quoted(cell)} mean {hours or 0} h {part[:2]:0<2} min, or decimal hours?"
+        return unit_question(column, "", tuple(dict(options)))._replace(text=text, options=options)
 
     def _likely(self, column: MappedColumn, unit: str) -> tuple[str, ...]:
         return unit, next(name for name, size in units_of(column.field).items() if size == 1)

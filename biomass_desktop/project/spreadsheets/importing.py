@@ -1,6 +1,8 @@
 """Bringing a table of records into a project: all of it, or nothing."""
 
 import contextlib
+import datetime as dt
+import functools
 import gc
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -10,6 +12,7 @@ from biomass_desktop.errors import Refused
 from biomass_desktop.progress import Progress, no_progress
 from biomass_desktop.project.change import Change
 from biomass_desktop.project.project import Project
+from biomass_desktop.project.scale_house.trips import recent_loads
 from biomass_desktop.project.signed_changes import SignedChange
 from biomass_desktop.project.spreadsheets.first_readings import FirstReadings
 from biomass_desktop.project.spreadsheets.matching import Matcher
@@ -100,13 +103,14 @@ def _import(
     project: Project, file: TableFile, parts: Sequence[Part], progress: Progress, *, save: bool, by_writing: bool
 ) -> list[ImportResult]:
     outcomes, tables = [], []
+    earlier = functools.partial(recent_loads, project, day=dt.date.max)
     for place, (kind, choices) in enumerate(parts):
         if not people.may_write(project, kind):
             raise Refused(
                 f"This computer belongs to the project as a {people.role(project)}, who cannot record a {kind.TITLE}."
             )
         try:
-            table = ImportedTable(file, kind, project.setup, choices, _share(progress, place, len(parts)))
+            table = ImportedTable(file, kind, project.setup, choices, _share(progress, place, len(parts)), earlier)
         except Unsettled as unsettled:
             outcomes.append(ImportResult(questions=[unsettled.question]))
             continue

@@ -126,7 +126,8 @@ class Questions(QWidget):
 
     def _add(self, question: Question) -> tuple[QWidget, ChoiceBox]:
         picker = ChoiceBox(question.text, lambda answer: self.answered.emit(question.topic, answer, question.key))
-        text = label(question.text if question.options else f"{question.text} Choose one under Holds.", wrap=True)
+        advice = " Choose one under Holds." if question.flag and not question.options else ""
+        text = label(question.text + advice, wrap=True)
         set_tone(text, "" if question.options else "error")
         widget = QWidget()
         widget.setLayout(column(text, picker, gap=2))
