@@ -17,7 +17,7 @@ class Evidence:
         self, columns: Columns, sample: Chunk | None, styles: Mapping[int, Style], around: Iterable[str]
     ) -> None:
         """`around` is the text of the sheet's name, title, remarks and footer."""
-        self.cells = sample.columns if sample else [()] * len(columns.all)
+        self.cells: list[tuple[str, ...]] = sample.columns if sample else [()] * len(columns.all)
         for place in (place for place, style in styles.items() if style.decimal_mark == "comma"):
             self.cells[place] = tuple(map(from_decimal_comma, self.cells[place]))
         self._columns, self._styles = columns, styles
