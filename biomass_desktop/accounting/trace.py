@@ -50,6 +50,33 @@ def trace(report: Report, key: str) -> Traced:
     return _sum(quantity, report[key], "the sum of the months", months)
 
 
+def is_estimated(report: Report, key: str) -> bool:
+    """What `trace` would say of a quantity that adds up over months, without writing out its working."""
+    months = report.active_months
+    return (len(months) == 1 or report[key] != 0) and any(_is_estimated_in(month, key) for month in months)
+
+
+def _is_estimated_in(month: MonthAccount, key: str) -> bool:
+    if key not in QUANTITIES:
+        return _factor(month, key).estimated
+    if month.values[key] == 0:
+        return False
+    if equation := QUANTITIES[key].equation:
+        return any(_is_estimated_in(month, name) for name in names_in(equation))
+    if key in monthly.MACHINE_TERMS or key in monthly.VEHICLE_TERMS:
+        lines = month.machines if key in monthly.MACHINE_TERMS else month.vehicles
+        return any(_is_unit_estimated(key, line) for line in lines)
+    return any(_is_source_estimated(key, line) for line in month.sources if line.eligible)
+
+
+def _is_source_estimated(key: str, line: SourceLine) -> bool:
+    return key.endswith("_D") and bool(line.unmeasured_wet and monthly.SOURCE_TERMS[key](line))
+
+
+def _is_unit_estimated(key: str, line: UnitLine) -> bool:
+    return line.estimated_gallons != 0 if key.startswith(("GHG", "V_")) else line.estimated_haul
+
+
 def _estimate_cancels(report: Report, key: str) -> bool:
     """Estimated dry tons only weight these means, so they do not make an estimate of a value that was given."""
     if key == "HHV_BM":
@@ -127,7 +154,7 @@ def _source(month: MonthAccount, quantity: Quantity, line: SourceLine) -> Traced
     elif key == "BM_EST_D":
         working = estimate
     loads = Selection(Load, Period.month(month.month), where={"source": line.source, "rejected": ""})
-    return _term(quantity, line.name, value, working, dry and bool(line.unmeasured_wet and value), loads)
+    return _term(quantity, line.name, value, working, _is_source_estimated(key, line), loads)
 
 
 def _units(month: MonthAccount, quantity: Quantity, lines: tuple[UnitLine, ...]) -> Iterator[Traced]:
@@ -137,7 +164,7 @@ def _units(month: MonthAccount, quantity: Quantity, lines: tuple[UnitLine, ...])
         value = {**monthly.MACHINE_TERMS, **monthly.VEHICLE_TERMS}[key](line)
         kind = Hours if is_machine else Mileage
         records = Selection(kind, period, where={kind.UNIT: line.unit})
-        working, estimated = "as logged", line.estimated_gallons != 0
+        working, estimated = "as logged", _is_unit_estimated(key, line)
         if line.estimated_haul:
             records = Selection(Load, period, where={"truck": line.unit, "direction": ""})
             working = "loads × their sources' round trips"
@@ -147,6 +174,4 @@ def _units(month: MonthAccount, quantity: Quantity, lines: tuple[UnitLine, ...])
             working = f"for {shown(line.worked, 1)} {kind.AMOUNT}"
             if estimated:
                 working += f"; {shown(line.estimated_gallons, 1)} gal estimated from its rate"
-        else:
-            estimated = line.estimated_haul
         yield _term(quantity, line.name, value, working, estimated, records)

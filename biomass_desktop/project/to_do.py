@@ -8,7 +8,7 @@ from typing import NamedTuple
 from biomass_desktop.accounting.amounts import Amount, known
 from biomass_desktop.accounting.factors import factors_in
 from biomass_desktop.accounting.report import Report
-from biomass_desktop.accounting.trace import trace
+from biomass_desktop.accounting.trace import is_estimated
 from biomass_desktop.database.private import sharing
 from biomass_desktop.findings.whole_period import answer_status
 from biomass_desktop.progress import Progress, no_progress
@@ -64,7 +64,7 @@ def summary(path: Path, progress: Progress = no_progress) -> Summary:
         if project.setup.is_plant_only:
             return Summary(title, report.period, plant_totals.of_period(project, report.period).wet, None, False, found)
         return Summary(
-            title, report.period, report["BM_T_W"], report["GHG_NET"], trace(report, "GHG_NET").estimated, found
+            title, report.period, report["BM_T_W"], report["GHG_NET"], is_estimated(report, "GHG_NET"), found
         )
 
 

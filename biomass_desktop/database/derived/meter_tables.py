@@ -2,7 +2,7 @@
 
 import datetime as dt
 import functools
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 
 from biomass_desktop.accounting.amounts import ZERO
@@ -17,6 +17,10 @@ from biomass_desktop.records.later_rates import LATER_RATES, LaterRate, rate_in
 _ENTRIES: dict[str, type[MeterEntry]] = {Machine.KIND: Hours, Vehicle.KIND: Mileage}
 
 
+def entry_kind(unit: str) -> type[MeterEntry]:
+    return _ENTRIES[unit.partition(":")[0]]
+
+
 def booking_of(entry: Saved[MeterEntry]) -> Booking:
     number = entry.number
     basis, since_fill = entry.derived["basis"] or "", number("since_fill") or ZERO
@@ -25,14 +29,18 @@ def booking_of(entry: Saved[MeterEntry]) -> Booking:
 
 def entries_from(db: Database, unit: str, day: str, last_day: str = "9") -> list[Saved[MeterEntry]]:
     """A machine's or vehicle's entries, in the order in which they are booked."""
-    kind = _ENTRIES[unit.partition(":")[0]]
+    kind = entry_kind(unit)
     found = current.where(db, kind, f"state = 'live' AND {kind.UNIT} = ? AND date BETWEEN ? AND ?", unit, day, last_day)
-    return sorted(found, key=lambda one: (booking_order(one.record), sorted(one.values.items()), one.id))
+    return in_booking_order(found)
+
+
+def in_booking_order(entries: Iterable[Saved[MeterEntry]]) -> list[Saved[MeterEntry]]:
+    return sorted(entries, key=lambda one: (booking_order(one.record), sorted(one.values.items()), one.id))
 
 
 def entry_before(db: Database, unit: str, day: dt.date | str) -> Saved[MeterEntry] | None:
     """The last entry that is booked before that day."""
-    kind = _ENTRIES[unit.partition(":")[0]]
+    kind = entry_kind(unit)
     earlier = db.value(
         f"SELECT date FROM {kind.KIND} WHERE state = 'live' AND {kind.UNIT} = ? AND date < ?"
         " ORDER BY date DESC LIMIT 1",
@@ -46,7 +54,7 @@ def neighbouring_day(
     db: Database, unit: str, day: dt.date, *, having: Sequence[str], later: bool = False
 ) -> dt.date | None:
     """The nearest earlier or later day on which it has an entry with any of those fields."""
-    kind = _ENTRIES[unit.partition(":")[0]]
+    kind = entry_kind(unit)
     given = " OR ".join(f'"{name}" IS NOT NULL' for name in having)
     side, order = (">", "ASC") if later else ("<", "DESC")
     found = db.value(
@@ -60,7 +68,7 @@ def neighbouring_day(
 
 def last_worked_day(db: Database, unit: str, day: dt.date) -> dt.date | None:
     """The last day before that one with an entry of more than fuel."""
-    return neighbouring_day(db, unit, day, having=("end", _ENTRIES[unit.partition(":")[0]].AMOUNT))
+    return neighbouring_day(db, unit, day, having=("end", entry_kind(unit).AMOUNT))
 
 
 class MeterTables:
@@ -113,7 +121,7 @@ class MeterTables:
             if booking != booking_of(entry):
                 changes.append((*(plain(x) if isinstance(x, Decimal) else x for x in booking), entry.id))
         columns = ", ".join(f"{name} = ?" for name in Booking._fields)
-        db.run_many(f"UPDATE {_ENTRIES[unit.partition(':')[0]].KIND} SET {columns} WHERE id = ?", changes)
+        db.run_many(f"UPDATE {entry_kind(unit).KIND} SET {columns} WHERE id = ?", changes)
 
         stale = "FROM meter_sums WHERE month >= ? AND unit = ?"
         before = {tuple(row) for row in db.rows(f"SELECT * {stale}", first_month, unit)}

@@ -2,14 +2,14 @@
 
 import datetime as dt
 import statistics
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
+from biomass_desktop.database.derived import fleet_queries
 from biomass_desktop.project.landing import readings
 from biomass_desktop.project.landing.readings import MeterReading
 from biomass_desktop.project.project import Project
 from biomass_desktop.records.base import Saved
-from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.fleet import Hours, Machine, MeterEntry, Mileage, Unit, Vehicle
 
 ENTRY_KINDS: tuple[type[MeterEntry], ...] = (Hours, Mileage)
@@ -17,6 +17,7 @@ LAST_LANDING = "landing"  # remembered on this computer, as two crews may share 
 
 _FEW_VEHICLES = 3
 _LATELY = dt.timedelta(days=45)
+_RECENT_ENTRIES = 150
 _USES = ("grinder", "excavator", "loader")
 
 
@@ -65,43 +66,51 @@ def fleet(project: Project) -> list[tuple[type[MeterEntry], str, Unit]]:
 
 
 def sheet_for(project: Project, day: dt.date) -> DaySheet:
-    saved = [one for kind in ENTRY_KINDS for one in project.find(kind, days=(day, day)).all()]
-    if saved:
-        landing = statistics.mode(one.record.landing for one in saved)
-    else:
-        landing = project.recall(LAST_LANDING, next(iter(recent_landings(project)), ""))
-    rows = (row for kind, id_, unit in fleet(project) for row in _rows(project, kind, id_, unit, day, landing))
-    return DaySheet(day, landing, tuple(rows))
+    with project.snapshot():
+        saved = [one for kind in ENTRY_KINDS for one in project.find(kind, days=(day, day)).all()]
+        if saved:
+            landing = statistics.mode(one.record.landing for one in saved)
+        else:
+            landing = project.recall(LAST_LANDING, next(iter(recent_landings(project)), ""))
+        return DaySheet(day, landing, tuple(_rows(project, day, landing, readings.by_unit(saved))))
 
 
-def _rows(project: Project, kind: type[MeterEntry], id_: str, unit: Unit, day: dt.date, landing: str) -> Iterator[Row]:
-    blank = dict.fromkeys(kind.fields().keys() - {"date", kind.UNIT}, "")
-    opening, entries = readings.reading_before(project, id_, day), readings.entries_on(project, id_, day)
-    for one in entries:
-        texts = {name: one.values.get(name, "") for name in blank}
-        if not texts["start"] and (start := readings.with_start(one).start) is not None:
-            texts["start"] = MeterReading(start, day).text
-        if texts["landing"] == landing:
-            texts["landing"] = ""
-        yield Row(kind, id_, unit, opening, texts, one)
-    if id_ not in project.setup.void:
-        closing = readings.after_day(opening, entries)
-        last = project.find(kind, where={kind.UNIT: id_}, descending=True).first()
-        lately = last is not None and last.record.date >= day - _LATELY
-        wanted = not (entries or unit.retired) and (lately or not _one_of_many_haulers(project, id_, unit))
-        texts = {**blank, "start": closing.text if closing else ""}
-        yield Row(kind, id_, unit, closing, texts, None, wanted, last is not None)
+def _rows(project: Project, day: dt.date, landing: str, saved: Mapping[str, list[Saved[MeterEntry]]]) -> Iterator[Row]:
+    void, haulers, whole_fleet = project.setup.void, _many_haulers(project), fleet(project)
+    for kind in ENTRY_KINDS:
+        units = {id_: unit for of, id_, unit in whole_fleet if of is kind}
+        openings = readings.readings_before(project, kind, units, day)
+        last_days = fleet_queries.last_days(project.db, kind, units)
+        blank = dict.fromkeys(kind.fields().keys() - {"date", kind.UNIT}, "")
+        for id_, unit in units.items():
+            opening, entries = openings.get(id_), readings.in_meter_order(saved.get(id_, ()))
+            for one in entries:
+                yield Row(kind, id_, unit, opening, _texts(one, blank, landing), one)
+            if id_ not in void:
+                closing = readings.after_day(opening, entries)
+                lately = id_ in last_days and last_days[id_] >= day - _LATELY
+                wanted = not (entries or unit.retired) and (lately or id_ not in haulers)
+                texts = {**blank, "start": closing.text if closing else ""}
+                yield Row(kind, id_, unit, closing, texts, None, wanted, id_ in last_days)
 
 
-def _one_of_many_haulers(project: Project, id_: str, unit: Unit) -> bool:
+def _texts(one: Saved[MeterEntry], names: Iterable[str], landing: str) -> dict[str, str]:
+    texts = {name: one.values.get(name, "") for name in names}
+    if not texts["start"] and (start := readings.with_start(one).start) is not None:
+        texts["start"] = MeterReading(start, one.record.date).text
+    if texts["landing"] == landing:
+        texts["landing"] = ""
+    return texts
+
+
+def _many_haulers(project: Project) -> set[str]:
     """The scale house adds every van that delivers, and most of those are not this crew's to log."""
-    if not isinstance(unit, Vehicle) or len(project.setup.names(Vehicle.KIND)) <= _FEW_VEHICLES:
-        return False
-    if unit.use:
-        return unit.use == "chip van"
-    return project.find(Load, where={"truck": id_}).first() is not None
+    setup = project.setup
+    if len(setup.names(Vehicle.KIND)) <= _FEW_VEHICLES:
+        return set()
+    vans = {id_ for id_, one in setup.vehicles.items() if one.use == "chip van"}
+    return vans | fleet_queries.haulers(project.db, (id_ for id_, one in setup.vehicles.items() if not one.use))
 
 
 def recent_landings(project: Project) -> list[str]:
-    entries = project.find(Hours, descending=True).page(0, 150)
-    return list(dict.fromkeys(one.record.landing for one in entries if one.record.landing))
+    return fleet_queries.landings(project.db, _RECENT_ENTRIES)

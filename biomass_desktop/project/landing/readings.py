@@ -8,7 +8,14 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from biomass_desktop.accounting.amounts import ZERO, shown
-from biomass_desktop.database.derived.meter_tables import booking_of, entries_from, neighbouring_day
+from biomass_desktop.database.derived.fleet_queries import since_reading
+from biomass_desktop.database.derived.meter_tables import (
+    booking_of,
+    entries_from,
+    entry_kind,
+    in_booking_order,
+    neighbouring_day,
+)
 from biomass_desktop.errors import FieldError
 from biomass_desktop.project.project import Project
 from biomass_desktop.records.base import Saved, plain
@@ -69,17 +76,33 @@ def after_day(opening: MeterReading | None, entries: Sequence[Saved[MeterEntry]]
 
 
 def reading_before(project: Project, unit: str, day: dt.date) -> MeterReading | None:
-    reading = None
-    if last_read := neighbouring_day(project.db, unit, day, having=("start", "end")):
-        entries = entries_from(project.db, unit, str(last_read), str(day - dt.timedelta(days=1)))
+    return readings_before(project, entry_kind(unit), [unit], day).get(unit)
+
+
+def readings_before(
+    project: Project, kind: type[MeterEntry], units: Iterable[str], day: dt.date
+) -> dict[str, MeterReading | None]:
+    found: dict[str, MeterReading | None] = {}
+    for unit, entries in by_unit(since_reading(project.db, kind, units, day)).items():
         for _, of_a_day in itertools.groupby(entries, lambda one: one.record.date):
-            reading = after_day(reading, list(of_a_day))
-    return reading
+            found[unit] = after_day(found.get(unit), list(of_a_day))
+    return found
+
+
+def by_unit(entries: Iterable[Saved[MeterEntry]]) -> dict[str, list[Saved[MeterEntry]]]:
+    """Each machine's or vehicle's, in the order in which they are booked."""
+    grouped: dict[str, list[Saved[MeterEntry]]] = {}
+    for one in in_booking_order(entries):
+        grouped.setdefault(one.record.unit, []).append(one)
+    return grouped
 
 
 def entries_on(project: Project, unit: str, day: dt.date) -> list[Saved[MeterEntry]]:
-    """In the order in which the meter ran through them."""
-    entries = entries_from(project.db, unit, str(day), str(day))
+    return in_meter_order(entries_from(project.db, unit, str(day), str(day)))
+
+
+def in_meter_order(entries: Iterable[Saved[MeterEntry]]) -> list[Saved[MeterEntry]]:
+    """One unit's entries of one day, as its meter ran through them."""
     return sorted(entries, key=lambda one: (one.record.new_meter, end_of(one.record) is None, end_of(one.record) or 0))
 
 

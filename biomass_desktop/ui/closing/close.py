@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QDialog, QHeaderView, QListWidget, QWidget
 
 from biomass_desktop.accounting.quantities import QUANTITIES
 from biomass_desktop.accounting.report import Report
-from biomass_desktop.accounting.trace import trace
+from biomass_desktop.accounting.trace import is_estimated
 from biomass_desktop.findings.finding import Finding
 from biomass_desktop.printing.closing import Difference
 from biomass_desktop.project.closing import signed_reports, signing
@@ -66,7 +66,7 @@ def _cells(difference: Difference) -> list[Cell]:
 
 
 def _net(report: Report) -> Cell:
-    return figure(report["GHG_NET"], estimated=trace(report, "GHG_NET").estimated)._replace(style="")
+    return figure(report["GHG_NET"], estimated=is_estimated(report, "GHG_NET"))._replace(style="")
 
 
 class ClosePage(Page):

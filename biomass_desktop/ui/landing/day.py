@@ -44,6 +44,7 @@ class DayPage(Page):
         self.day = [self._today, *self._unsaved.days][-1]
         self._asked_for: set[str] = set()  # rows that are shown on request
         self._queried: set[tuple[str, str]] = set()
+        self._tab_order: list[QWidget] = []
         self._make_parts()
         self._scroll = scrolled(column(self.rows, self._additions, None, self.totals))
         self.setLayout(box := column(self.bar, (self._scroll, 1), self.foot))
@@ -123,8 +124,10 @@ class DayPage(Page):
         self._others.setVisible(bool(self._left_out()))
         buttons: list[QPushButton] = [self.foot.save, self.foot.undo, *self._add_buttons, self._others, self._elsewhere]
         order: list[QWidget] = [self.bar.landing, *self.rows.controls(), self.foot.reason, *buttons]
-        for first, second in itertools.pairwise(order):
-            QWidget.setTabOrder(first, second)
+        if order != self._tab_order:
+            self._tab_order = order
+            for first, second in itertools.pairwise(order):
+                QWidget.setTabOrder(first, second)
         self._show_what_is_unsaved()
 
     def _show_what_is_unsaved(self) -> None:

@@ -6,8 +6,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QMouseEvent, QShortcut
 from PySide6.QtWidgets import QPushButton, QWidget
 
-from biomass_desktop.accounting.amounts import shown
-from biomass_desktop.accounting.trace import trace
+from biomass_desktop.accounting.amounts import shown, total
+from biomass_desktop.accounting.trace import is_estimated
 from biomass_desktop.project import Project
 from biomass_desktop.project.landing.week import logged
 from biomass_desktop.records.fleet import Hours, Mileage
@@ -29,18 +29,19 @@ class DayTotals(QWidget):
         self.setLayout(row(*((tile, 1) for tile in (self.hours, self.miles, self.fuel, self.net))))
 
     def show_day(self, project: Project, day: dt.date) -> None:
-        period = Period.month(month_of(day))
-        month = logged(project, period.first_day, period.last_day)
-        own, within = month.on(day), f"in {day:%B}"
-        for tile, kind, places in ((self.hours, Hours, 1), (self.miles, Mileage, 0)):
-            tile.show_amount(own.of_kind(kind).worked, places, f"{shown(month.of_kind(kind).worked, places)} {within}")
-        estimate = "≈ " * month.gallons_estimated
-        note = f"{estimate}{shown(month.gallons, 0)} {within}" + f". {ADJUSTED}" * own.gallons_adjusted
+        report = project.report(Period.month(month_of(day)))
+        own, within = logged(project, day, day), f"in {day:%B}"
+        machines, vehicles = report.machines, [line for line in report.vehicles if not line.estimated_haul]
+        for tile, kind, lines, places in ((self.hours, Hours, machines, 1), (self.miles, Mileage, vehicles, 0)):
+            worked = total(line.worked for line in lines)
+            tile.show_amount(own.of_kind(kind).worked, places, f"{shown(worked, places)} {within}")
+        estimate = "≈ " * any(line.estimated_gallons for line in (*machines, *vehicles))
+        gallons = total(line.gallons for line in (*machines, *vehicles))
+        note = f"{estimate}{shown(gallons, 0)} {within}" + f". {ADJUSTED}" * own.gallons_adjusted
         self.fuel.show_amount(own.gallons, 0, note, own.gallons_estimated)
-        report = project.report(period)
         note = f"from {shown(report['loads'], 0)} loads {within}" if report["loads"] else f"No loads here yet {within}"
         note = "See Reports for what is missing" if report.missing else note
-        self.net.show_amount(report["GHG_NET"], 2, note, trace(report, "GHG_NET").estimated)
+        self.net.show_amount(report["GHG_NET"], 2, note, is_estimated(report, "GHG_NET"))
 
 
 class _SaveButton(QPushButton):

@@ -60,7 +60,6 @@ class RowEditor(QWidget):
         self.fields: dict[str, LineEditor | FlagEditor] = {**self.editors, "new_meter": self.new_meter}
         for name, editor in self.fields.items():
             editor.setAccessibleName(f"{shown_row.unit.name}: {caption(kind.fields()[name])}")
-            editor.fill(edits.get(name, shown_row.texts[name]))
         for name, editor in self.editors.items():
             editor.setProperty("role", "reading" if name in self.line else "")
             editor.textEdited.connect(lambda _, name=name: self._typed_in(name))
@@ -76,8 +75,18 @@ class RowEditor(QWidget):
         title.setToolTip(tooltip(shown_row.unit.name))
         line = in_columns(title, *(self.editors[name] for name in self.line), self.state, self.more_button)
         self.setLayout(column(line, self.notice, self._more, gap=4))
+        self.show_row(shown_row, edits)
+
+    def show_row(self, shown_row: Row, edits: Mapping[str, str]) -> None:
+        """Start afresh with another row of the same machine or vehicle, which is far quicker than a new editor."""
+        self.row, self._set_aside = shown_row, {}
+        for name, editor in self.fields.items():
+            editor.fill(edits.get(name, shown_row.texts[name]))
+        for action in self._for_saved:
+            action.setVisible(shown_row.saved is not None)
         self.more_button.setChecked(not edits.keys().isdisjoint(_MORE))
         self._show_more()
+        self.clear_message()
         self._work_out()
 
     def _make_more(self) -> QWidget:
@@ -92,13 +101,11 @@ class RowEditor(QWidget):
         unit = self.row.unit_id
         edit = button(f"Edit {self.row.kind.UNIT}…", lambda: self.record_wanted.emit(unit))
         grid.addWidget(edit, 1, 3)
-        actions = []
-        if self.row.saved:
-            actions = [
-                button("Second entry", lambda: self.another_wanted.emit(unit)),
-                button("History and files…", lambda: self.record_wanted.emit(self.row.key)),
-                button("Remove", self._empty),
-            ]
+        self._for_saved = actions = [
+            button("Second entry", lambda: self.another_wanted.emit(unit)),
+            button("History and files…", lambda: self.record_wanted.emit(self.row.key)),
+            button("Remove", self._empty),
+        ]
         fields = [self.editors[name] for name in self.line], [self.editors[name] for name in _MORE[1:]]
         self.controls: list[QWidget] = [*fields[0], self.more_button, *fields[1], edit, self.new_meter, *actions]
         more = QWidget()

@@ -61,6 +61,12 @@ def unsaved_days(project_id: str) -> list[dt.date]:
     return Unsaved(owner, project_id).days
 
 
+def _release_keyboard(part: QWidget) -> None:
+    """From a row that is going, or keys would land in some other row."""
+    if (focused := part.focusWidget()) and focused.hasFocus():
+        focused.clearFocus()
+
+
 class Rows(QFrame):
     edited = Signal()
     finished = Signal()  # Enter was pressed in the last row
@@ -78,24 +84,27 @@ class Rows(QFrame):
         self.setLayout(self._box)
 
     def show_rows(self, rows: Sequence[Row], edits: Edits) -> None:
-        """A row that is as it was keeps its editor, so that a change brought by sync does not disturb typing."""
-        old, at = self.editors, self._place()
-        self.editors = {}
+        """A row that is as it was is left alone, so that a change brought by sync does not disturb typing."""
+        old, keys, at = self.editors, {row.key for row in rows}, self._place()
+        at_key = at[0].row.key if at else ""
+        spare = {editor.row.unit_id: editor for key, editor in old.items() if key not in keys}
+        self.editors, renewed = {}, set()
         for row in rows:
-            same = old.get(row.key)
-            if same is None or same.row != row or same.edits() != edits.get(row.key, {}):
-                same = self._editor(row, edits)
-            self.editors[row.key] = same
-        if self._parts and list(old.values()) == list(self.editors.values()):
-            return
-        parts: list[QWidget] = []
-        for kind, editors in itertools.groupby(self.editors.values(), lambda editor: editor.row.kind):
-            parts += [headings(kind), *editors]
-        self._lay_out(parts or [label(_EMPTY, wrap=True)])
-        if at and (now := self.editors.get(at[0].row.key)) and now is not at[0]:
-            now.focus(at[1])
-            if isinstance(editor := now.fields[at[1]], QLineEdit):
-                editor.end(False)
+            editor, typed = old.get(row.key) or spare.pop(row.unit_id, None), edits.get(row.key, {})
+            if editor is None or editor.row.unit != row.unit:
+                editor = self._editor(row, edits)
+                renewed.add(row.key)
+            elif editor.row != row or editor.edits() != typed:
+                _release_keyboard(editor)
+                editor.show_row(row, typed)
+                renewed.add(row.key)
+            self.editors[row.key] = editor
+        if not self._parts or list(old.values()) != list(self.editors.values()):
+            self._lay_out()
+        if at and at_key in renewed:
+            self.editors[at_key].focus(at[1])
+            if isinstance(field := self.editors[at_key].fields[at[1]], QLineEdit):
+                field.end(False)
 
     def _editor(self, row: Row, edits: Edits) -> RowEditor:
         editor = RowEditor(row, edits.get(row.key, {}))
@@ -111,12 +120,15 @@ class Rows(QFrame):
             self.entered.emit(watched)
         return False
 
-    def _lay_out(self, parts: list[QWidget]) -> None:
+    def _lay_out(self) -> None:
+        parts: list[QWidget] = []
+        for kind, editors in itertools.groupby(self.editors.values(), lambda editor: editor.row.kind):
+            parts += [headings(kind), *editors]
+        parts = parts or [label(_EMPTY, wrap=True)]
         for part in self._parts:
             self._box.removeWidget(part)
             if part not in parts:
-                if (focused := part.focusWidget()) and focused.hasFocus():
-                    focused.clearFocus()  # or Qt would hand the keyboard to some other row
+                _release_keyboard(part)
                 part.hide()
                 part.deleteLater()
         for part in parts:

@@ -6,7 +6,7 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QDialog, QLayout, QVBoxLayout, QWidget
 
 from biomass_desktop.accounting.quantities import QUANTITIES
-from biomass_desktop.accounting.trace import trace
+from biomass_desktop.accounting.trace import is_estimated
 from biomass_desktop.progress import Progress
 from biomass_desktop.project import Project, to_do
 from biomass_desktop.project.closing.signed_reports import signings
@@ -54,7 +54,7 @@ class ToDoPage(Page):
     def refresh(self) -> None:
         report = self.project.report(self.project.span())
         for key, tile in self.tiles.items():
-            estimated = key in ("BM_T_D", "GHG_NET") and trace(report, key).estimated
+            estimated = key in ("BM_T_D", "GHG_NET") and is_estimated(report, key)
             note = report.period.name if key == "loads" else "Whole project"
             tile.show_amount(report[key], QUANTITIES[key].places, note, estimated)
             tile.setVisible(not self.project.setup.is_plant_only)

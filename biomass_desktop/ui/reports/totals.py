@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QGridLayout
 from biomass_desktop.accounting.amounts import known, shown
 from biomass_desktop.accounting.quantities import QUANTITIES
 from biomass_desktop.accounting.report import Report
-from biomass_desktop.accounting.trace import trace
+from biomass_desktop.accounting.trace import is_estimated
 from biomass_desktop.project.scale_house import plant_totals
 from biomass_desktop.records.wording import counted
 from biomass_desktop.ui.page import Page
@@ -113,7 +113,7 @@ def _notes(report: Report) -> dict[str, tuple[str, bool]]:
     ineligible = report["ineligible_loads"]
     linked = any(line.linked for month in report.months for line in month.sources)
     fuel_estimated = any(line.estimated_gallons for line in report.machines)
-    any_estimate = trace(report, "GHG_NET").estimated
+    any_estimate = is_estimated(report, "GHG_NET")
     tonnes, moisture = known(report["GHG_NET_TONNES"]), known(report["M"])
     return {
         "loads": (f"and {shown(ineligible, 0)} not eligible{' or linked' * linked}" if ineligible else "", False),
