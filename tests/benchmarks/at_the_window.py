@@ -16,6 +16,8 @@ from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow, QWidget
 SAVES = 300  # a very busy day
 _BETWEEN_SAVES_MS = 50
 
+_tickets: list[str] = []  # weighed, and not yet sampled
+
 
 def _press(text: str) -> None:
     for character in text:
@@ -66,18 +68,51 @@ def _our_window(file: str) -> Any:
     return next(each for each in QApplication.topLevelWidgets() if each.isVisible())
 
 
-def _save(window: Any, number: int) -> float:
+def _enter() -> float:
     """From Enter until the new totals have been painted."""
-    page = window.show_page("weigh")
-    before = page.form.editors["ticket"].typed()
-    _press(f"{10 + number % 20}\r{76_000 + 20 * (number % 150)}")
     _idle(_BETWEEN_SAVES_MS)
     began = time.perf_counter()
     _press("\r")
     QApplication.processEvents()
-    seconds = time.perf_counter() - began
-    assert page.form.editors["ticket"].typed() != before, page.form.notice.text()
+    return time.perf_counter() - began
+
+
+def _weigh(window: Any, number: int) -> float:
+    form = window.show_page("weigh").form
+    _tickets.append(form.editors["ticket"].typed())
+    _press(f"{10 + number % 20}\r{76_000 + 20 * (number % 150)}")
+    seconds = _enter()
+    assert form.editors["ticket"].typed() != _tickets[-1], form.notice.text()
     return seconds
+
+
+def _bench(window: Any, number: int) -> float:
+    """A meter's reading for one of the loads that were weighed, all of which start out on the bench's list."""
+    form = window.show_page("bench").form
+    _press(f"{_tickets.pop()}\r\r{38 + number % 6}")
+    seconds = _enter()
+    assert "Saved" in form.notice.text(), form.notice.text()
+    return seconds
+
+
+def _day_sheet(window: Any, number: int) -> float:
+    """Today's end readings of three machines and a truck. They are voided afterwards, to be entered again."""
+    page = window.show_page("day")
+    for editor in list(page.rows.editors.values())[:4]:
+        editor.focus("end")
+        _press(str(int(editor.editors["start"].typed()) + 5 + number % 3))
+    page.foot.take_keyboard()
+    seconds = _enter()
+    assert "Saved 4 rows" in page.foot.notice.text(), page.foot.notice.text()
+    _idle(_BETWEEN_SAVES_MS)
+    with window.workspace.changing() as change:
+        for row in page.sheet.rows:
+            if row.saved:
+                change.void(row.saved.id, "To be entered again")
+    return seconds
+
+
+_DESKS = {"weigh": _weigh, "bench": _bench, "day": _day_sheet}
 
 
 def _search(window: Any) -> float:
@@ -101,7 +136,7 @@ def _percentile(times: list[float], share: float) -> float:
 
 def _work(window: Any) -> dict[str, object]:
     _idle(1000)
-    times = [_save(window, number) for number in range(SAVES)]
+    times = [_weigh(window, number) for number in range(SAVES)]
     search = _search(window)
     window.show_page("totals")
     _idle(300)
@@ -116,7 +151,7 @@ def _work_during_sync(window: Any, last_ticket: str) -> dict[str, object]:
     _idle(1000)
     times: list[float] = []
     while not window.workspace.project.find(Load, where={"number": last_ticket}).count():
-        times.append(_save(window, len(times)))
+        times.append(_weigh(window, len(times)))
         assert len(times) < 20_000, "the sync never ended"
     return {"save": _percentile(times, 0.99), "saves": len(times)}
 
