@@ -1,8 +1,9 @@
 import json
+import zipfile
 
 import pytest
 
-from tests.projects import CASES, TABLES
+from tests.projects import CASES, TABLES, case_project
 
 
 @pytest.mark.parametrize("case", ["foresthill-2008", "mixed-quarter", "plant-quarter"])
@@ -15,6 +16,25 @@ def test_a_case_gives_every_expected_value_through_the_commands(run, tmp_path, c
 
     for period, expected in json.loads((CASES / case / "expected.json").read_text()).items():
         values = json.loads(run("report", file, "--period", period, "--json").stdout)["values"]
+        assert {key: values[key] for key in expected} == pytest.approx(expected, abs=1e-6), period
+
+
+def test_a_plants_pack_verifies_and_its_records_give_every_expected_value(run, tmp_path):
+    file, pack, again = (
+        case_project(tmp_path / "plant.biomass", "plant-quarter"),
+        tmp_path / "p.zip",
+        tmp_path / "a.biomass",
+    )
+    run("pack", file, "--period", "2025-11..2026-02", "--out", pack)
+    assert "Content: unchanged." in run("verify", pack).stdout
+    with zipfile.ZipFile(pack) as opened:
+        opened.extractall(tmp_path)
+    run("new", again, "--setup", tmp_path / "records" / "project.toml")
+    for kind in TABLES:
+        run("import", again, kind, tmp_path / "records" / f"{kind}.csv")
+
+    for period, expected in json.loads((CASES / "plant-quarter" / "expected.json").read_text()).items():
+        values = json.loads(run("report", again, "--period", period, "--json").stdout)["values"]
         assert {key: values[key] for key in expected} == pytest.approx(expected, abs=1e-6), period
 
 

@@ -93,7 +93,12 @@ def duplicate_ticket(facts: MonthFacts) -> Iterator[Case]:
                 yield Case(f"{first.wet:,.2f} tons twice on {first.date}{tickets}", (first.id, second.id))
 
 
-@rule("ticket-gap", "5.1.1", "gap(s) in the ticket numbers", "Enter the missing tickets, then void any spoiled ones.")
+@rule(
+    "ticket-gap",
+    "5.1.1",
+    "gap(s) in the ticket numbers",
+    "Weigh out any truck that is still in the yard. Enter the other missing tickets, then void any spoiled ones.",
+)
 def ticket_gap(facts: MonthFacts) -> Iterator[Case]:
     series: dict[tuple[str, str], dict[int, LoadFacts]] = defaultdict(dict)
     for load in (*facts.before.loads, *facts.after.loads, *facts.own.loads):

@@ -75,6 +75,7 @@ def doubtful_tare(facts: MonthFacts) -> Iterator[Case]:
     for trips in grouped(loads, lambda load: load.combination):
         usual = usual_tare(trips)
         left_loaded = {(load.tare_date, load.tare) for load in trips if load.left_loaded}
+        left_loaded -= {(load.tare_date, load.tare) for load in trips if load.weighed_empty}
         following = None  # the next time that it was weighed empty
         cases = []
         for load in reversed(trips):

@@ -82,7 +82,7 @@ class Load(Record):
     tare_lb: Decimal | None = entry(_WEIGHING, "Tare", "lb", names="empty,unloaded,weight out,outbound")
     net_lb: Decimal | None = entry(Number(100, 100_000_000, POUNDS, _IN_POUNDS), "Net", "lb", names="payload,weight")
     green_tons: Decimal | None = entry(TONS_OF_A_LOAD, "Green tons", "tons", names=_GREEN)
-    loads: int | None = entry(Count(1, 500), "Loads", hint="How many vans a daily total stands for", names=_LOADS)
+    loads: int | None = entry(Count(1, 500), "Loads", hint="Vans in a daily total", names=_LOADS)
     moisture_pct: Decimal | None = entry(
         Percentage(),
         "Moisture",

@@ -112,9 +112,11 @@ class MainWindow(QMainWindow):
             for entry in desk.pages:
                 tabs.addTab(QWidget(), entry.title)
             tabs.currentChanged.connect(self._arrive)
+            tabs.tabBarClicked.connect(self._focus_page, Qt.ConnectionType.QueuedConnection)
             self._tabs.append(tabs)
             stack.addWidget(tabs)
         sidebar.currentRowChanged.connect(self._arrive)
+        sidebar.itemClicked.connect(self._focus_page)
         return sidebar, stack
 
     def _restore_place(self) -> None:
@@ -194,6 +196,10 @@ class MainWindow(QMainWindow):
         if selection:
             page.show_records(selection)
         return page
+
+    def _focus_page(self) -> None:
+        """After a click. The arrow keys leave the keyboard on the tabs, so that they can go on."""
+        self._arrive().focus_first()
 
     def _arrive(self) -> Page:
         tabs, entry = self._tabs[self.sidebar.currentRow()], self.entry

@@ -75,6 +75,13 @@ def test_a_part_full_weight_that_was_used_as_a_tare(project, marked):
     assert (named(project, "doubtful-tare"), named(project, "outlying-weight")) == ([[4]], [[3]] * (not marked))
 
 
+def test_a_true_tare_is_not_blamed_for_a_part_load_mark_on_the_same_weight(project):
+    trip(project, 1, tare_lb=31400)
+    trip(project, 2, **stored(31400, 1))
+    trip(project, 3, date="2025-06-01", tare_lb=31400, partly_unloaded="yes")
+    assert named(project, "doubtful-tare") == []
+
+
 def test_rejected_outbound_and_part_loads_are_not_outliers_and_only_deliveries_are_traced(project):
     for day in range(1, 7):
         trip(project, day)

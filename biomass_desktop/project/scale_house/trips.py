@@ -51,10 +51,10 @@ def last_trip(project: Project, truck: str, day: dt.date) -> LastTrip:
         return LastTrip({}, [])
     last, trailers = loads[0], _possible_trailers(project, loads[0], day)
     fields = {"trailer": "" if trailers else last.trailer, "driver": last.driver}
-    if all(load.direction for load in loads):
-        fields.update(direction=last.direction, material=last.material, destination=last.destination)
+    if inbound := next((load for load in loads if not load.direction), None):
+        fields.update(source=project.setup.name(inbound.source), landing=inbound.landing)
     else:
-        fields.update(source=project.setup.name(last.source), landing=last.landing)
+        fields.update(direction=last.direction, material=last.material, destination=last.destination)
     return LastTrip({name: text for name, text in fields.items() if text}, trailers)
 
 

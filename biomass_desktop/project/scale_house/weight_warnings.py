@@ -47,9 +47,14 @@ def weight_warnings(project: Project, load: Load, own_id: str = "") -> Iterator[
 
 
 def _borrowed_tare(project: Project, was: Load, now: Load) -> Iterator[FieldError]:
-    """A correction of the truck or the trailer that leaves the other one's stored tare on the ticket."""
+    """A correction that leaves a stored tare on the ticket, although that is no longer what the truck left with."""
+    if was.tare_from != "stored" or was.tare_lb != now.tare_lb:
+        return
+    if now.partly_unloaded and not was.partly_unloaded:
+        cause = f"{was.tare_lb:,.0f} lb is the stored tare, so the whole load would still count. Type the weight out."
+        yield now.error("tare_lb", cause)
     field = "truck" if was.truck != now.truck else "trailer" if name_key(was.trailer) != name_key(now.trailer) else ""
-    if field and was.tare_from == "stored" and was.tare_lb == now.tare_lb:
+    if field:
         whose = _combination(project, was)
         yield now.error(field, f"the tare, {was.tare_lb:,.0f} lb, is the stored tare of {whose}. Is it still right?")
 

@@ -209,6 +209,8 @@ class KeyForm(QWidget):
             self._confirm()
         elif isinstance(pressed := self.focusWidget(), QAbstractButton):
             pressed.click()
+        elif self._asked or self._question:
+            self.attempt(self._again)  # the question stays until it is answered, or a value changes
         else:
             self.attempt(self.advance)
 

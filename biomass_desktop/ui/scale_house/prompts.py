@@ -10,7 +10,7 @@ _OF_A_FIELD = {
     "material": "Type what the truck takes away, then press Enter.",
     "destination": "Type where it goes, then press Enter.",
     "driver": "Type the driver's name, then press Enter.",
-    "trailer": "Type the trailer, then press Enter. Each trailer has its own stored tare.",
+    "trailer": "Type the trailer, then press Enter. Tab goes to the driver.",
 }
 
 

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QWidget
 from biomass_desktop.errors import Refused
 from biomass_desktop.records.base import MOVED, Record, Saved
 from biomass_desktop.records.deliveries import Load
-from biomass_desktop.records.period import Period
+from biomass_desktop.records.period import Period, month_of
 from biomass_desktop.records.selection import Selection
 from biomass_desktop.records.setup import Setup
 from biomass_desktop.ui import desks
@@ -224,6 +224,9 @@ class WeighPage(Page):
             self._issued_on, self._of_other_days = today, []
         if load and load.record.date != today == self.form.day:
             self._of_other_days.append(load_id)
+        if load and self.workspace.period.last_day < load.record.date == today:
+            # The month has turned while the window stayed open. The bench and the other lists must show this load.
+            self.workspace.set_period(Period.month(month_of(today)))
         self.tickets.clearSelection()
         self.tickets.scrollToTop()
         if station(self.project).prints_each:

@@ -2,6 +2,7 @@
 
 import contextlib
 import datetime as dt
+import re
 from collections.abc import Iterable
 
 from PySide6.QtCore import Signal
@@ -36,6 +37,11 @@ NO_TRAILER = "None"
 
 _HAULS = ("", "chip van", "other")
 _MARKS_OF = {"gross_lb": ("gross_from",), "tare_lb": ("tare_from", "tare_date")}
+
+
+def _with_commas(weight: str) -> str:
+    """Each part of a weight in whole pounds."""
+    return "+".join(f"{int(part):,}" for part in weight.split("+")) if re.fullmatch(r"\d+(\+\d+)*", weight) else weight
 
 
 class WeighFields(KeyForm):
@@ -226,6 +232,7 @@ class WeighFields(KeyForm):
         self.waiting = waiting = yard.waiting(self.project).get(truck, {})
         if waiting:
             known = {**waiting, "source": self.project.setup.name(waiting.get("source", ""))}
+            known.update({name: _with_commas(waiting[name]) for name in waiting.keys() & _MARKS_OF})
             self.trailers_pulled = []
             chosen -= {OUTBOUND, *CASES[OUTBOUND].excludes * ("direction" in waiting)}
         else:

@@ -26,8 +26,11 @@ from biomass_desktop.ui.scale_house.weigh_fields import NO_TRAILER, WeighFields
 from biomass_desktop.ui.workspace import Workspace
 
 _MARKS = {"gross_lb": "gross_from", "tare_lb": "tare_from"}
+_NEXT_IN_ROW = {"material": "destination", "deduction_lb": "deduction_reason"}
 _UNCHANGED = Decimal("0.02")  # of the weight on the way in
+_STILL_FULL = Decimal("0.75")  # of the gross, above which a weight out may be the truck's next load
 _TRY_AGAIN = "Try again, or type the weight."
+_NEXT_LOAD = "If it is back with another load, first finish this ticket with F7 or a typed tare."
 
 
 class WeighForm(WeighFields):
@@ -79,6 +82,8 @@ class WeighForm(WeighFields):
         if at == "trailer":
             self._require_trailer()
         text = self.editors[at].typed() if at in _MARKS else None
+        if text and not text.endswith("+"):
+            Load.clean({at: text})  # a slip is refused where it was made, not two fields on
         if at == self.weight_wanted and not text and not self.scale.is_set_up:
             raise Load.fields()[at].error("type the weight.")
         if (at == self.weight_wanted and not text) or (text and text.endswith("+") and self.scale.is_set_up):
@@ -97,8 +102,10 @@ class WeighForm(WeighFields):
         first, second = self.weights
         if self.trailer_is_open:
             return "trailer"
+        if at not in blank and _NEXT_IN_ROW.get(at) in blank:
+            return _NEXT_IN_ROW[at]
         if at in ("truck", "trailer") or self.weight_wanted in blank:
-            return "destination" if at == "material" and "destination" in blank else self.weight_wanted
+            return self.weight_wanted
         if second in blank and REJECTED not in self.cases:
             if self.tare_dropped and second == "tare_lb":
                 self.tare_dropped = False
@@ -108,8 +115,6 @@ class WeighForm(WeighFields):
                 return second
         needed = [*["source"] * (OUTBOUND not in self.cases), *self._needed_by_cases()]
         following = next((name for name in needed if name in blank), "")
-        if not following and at == "material" and "destination" in blank:
-            return "destination"
         return "" if following == at else following
 
     def _needed_by_cases(self) -> dict[str, str]:
@@ -160,7 +165,7 @@ class WeighForm(WeighFields):
             return
         load, shows = Load.read(self.waiting), f"The scale shows {shown(pounds, 0)} lb"
         if load.gross_lb and pounds > load.gross_lb * (1 - _UNCHANGED):
-            raise FieldError(name, f"{shows}: the truck is still loaded. If the load is rejected, press Alt+R.")
+            raise FieldError(name, f"{shows}: the truck is still loaded. To reject it, press Alt+R. {_NEXT_LOAD}")
         if load.tare_lb and pounds < load.tare_lb * (1 + _UNCHANGED):
             raise FieldError(name, f"{shows}: the truck is still empty.")
 
@@ -210,6 +215,7 @@ class WeighForm(WeighFields):
     def _warnings(self, load: Load) -> Iterator[FieldError]:
         of_the_scale = list(self.readings.warnings(self.truck.name, weighing_out=bool(self.waiting)))
         yield from of_the_scale
+        yield from self._redated(load)
         before = set(map(str, warnings_for(self.project, Load.read(self.waiting)))) if self.waiting else set()
         gross_is_settled = of_the_scale or self.readings.vouch_for_gross or self.waiting.get("gross_lb")
         for each in warnings_for(self.project, load):
@@ -217,9 +223,21 @@ class WeighForm(WeighFields):
                 continue
             if isinstance(each, OddTare):
                 partly = " If part of the load is still on, press Alt+L." * load.is_delivery
-                yield FieldError(each.field, f"{each}{partly} For another trailer, press Alt+T.")
+                is_full = "gross_lb" in self.waiting and (load.tare_lb or 0) > (load.gross_lb or 0) * _STILL_FULL
+                other = _NEXT_LOAD if is_full else "For another trailer, press Alt+T."
+                yield FieldError(each.field, f"{each}{partly} {other}")
             else:
                 yield each
+
+    def _redated(self, load: Load) -> Iterator[FieldError]:
+        """The date that was kept for a pile of paper tickets must not pass to a truck that is here now."""
+        if not self.editors["date"].typed():
+            return
+        advice = f"but the ticket is dated {self.day}. Clear the date if that is wrong."
+        if self.waiting and self.waiting["date"] != str(self.day) and self.day != dt.date.today():
+            yield load.error("date", f"{self.truck.name} weighed in on {self.waiting['date']}, {advice}")
+        elif not self.waiting and self.readings.on_form and self.day < dt.date.today():
+            yield load.error("date", f"the scale was read just now, {advice}")
 
     def _eligibility(self, load: Load) -> tuple[bool, bool | None]:
         """Whether the source is settled, and the clerk's answer if it is a new one."""

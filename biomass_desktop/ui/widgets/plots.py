@@ -20,7 +20,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         self.setMouseEnabled(False, False)
         self.setAntialiasing(True)
         self.hideButtons()
-        self.setMinimumHeight(140)
+        self.setMinimumHeight(120)
 
     def start(self, x_label: str = "", y_label: str = "") -> None:
         self.clear()

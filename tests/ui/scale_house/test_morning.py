@@ -98,7 +98,7 @@ def at_the_scale(morning, qtbot):
     truck(78700, "12\n<F4>")
     truck(78680, "12\n\n", asks="still loaded")
     keys("<Alt+R>Painted wood\n")
-    truck(79100, "1<Alt+D>1200\n\n\n", asks="Deducted for")
+    truck(79100, "1<Alt+D>1200\n\n\n\n", asks="Deducted for")
     keys("Rock\n")
     pounds += 0, 0, 79100 - 30000 - 1200
 
@@ -107,8 +107,7 @@ def at_the_scale(morning, qtbot):
     truck(52000, "9\n\n")
     truck(51000, "9\n\n")
     truck(60000, "1<Alt+O>Ash\n\n\n")
-    truck(78300, "1\n\n", asks="Type the source")
-    keys("ri\n")
+    truck(78300, "1\n\n")
     pounds += 0, 0, 0, 78300 - 30000
 
     # A truck is longer than the scale: read in two parts, typed in two, and first read as if it were whole.

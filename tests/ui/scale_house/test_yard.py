@@ -18,7 +18,9 @@ def test_trucks_wait_in_the_yard_through_a_restart(clerk, sit_down):
     assert (waiting(after), after.weighed) == ([("Van 12", "78,240"), ("Kenworth 7", "79,000")], [])
     after.keys("7\n\n")
     assert after.weighed == []
-    after.keys("33100\n<F6>\n<F7>\n")
+    after.keys("33100\n")
+    after.settle()
+    after.keys("<F6>\n<F7>\n")
     assert sorted((one.ticket[-1], one.gross_lb, one.tare_lb, one.tare_from) for one in after.weighed) == [
         ("1", 78240, 31400, "stored"),
         ("2", 79000, 33100, "typed"),
@@ -38,7 +40,7 @@ def test_a_refused_weigh_out_leaves_the_truck_in_the_yard(clerk):
     assert ("not more than the tare" in clerk.message, clerk.form.focused()) == (True, "tare_lb")
     clerk.keys("31400")
     fill_in(clerk.form, ticket="901", date=str(clerk.project.find(Load).first().record.date))
-    clerk.keys("\n")
+    clerk.keys("\n<Ctrl+Return>")
     assert "already recorded" in clerk.message
     assert waiting(clerk) == [("Van 12", "78,240")]
 
