@@ -33,7 +33,7 @@ def collect(sources: Iterable[Path], folder: Path, *, made_in: Iterable[Path] = 
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir(parents=True)
     for name, files in found:
-        if files[0].parent != KEPT:
+        if files[0].parent != KEPT and not name.startswith("biomass-desktop "):  # Help has those already
             texts = dict.fromkeys(path.read_text("utf-8", "replace").strip() for path in files)
             (folder / f"{name}.txt").write_text(f"\n\n{'=' * 78}\n\n".join(texts) + "\n", "utf-8")
     return sorted(folder.iterdir())
