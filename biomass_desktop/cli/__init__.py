@@ -100,7 +100,7 @@ def program() -> None:
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            # A Windows console's code page lacks some of the signs that we print.
-            stream.reconfigure(errors="replace")
+            # Windows would write to a file or a pipe in a code page that lacks our minus sign, and many names.
+            stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="backslashreplace")
     # On Windows, click would otherwise take a * or % in a reason or a file's name for a pattern.
     program(prog_name="biomass-desktop", windows_expand_args=False)

@@ -30,10 +30,14 @@ def ask_passphrase(prompt: str, *, confirm: bool = False) -> str:
             prompt, default="", show_default=False, hide_input=True, confirmation_prompt=confirm, err=True
         )
         return str(typed)
-    line: str = sys.stdin.readline() if sys.stdin else ""
+    line: bytes = sys.stdin.buffer.readline() if sys.stdin else b""
     if not line:
         raise Refused(f"A passphrase is needed. Run this at a terminal, or set {PASSPHRASE_VARIABLE}.")
-    return line.rstrip("\r\n")
+    try:
+        text = line.decode("utf-8-sig")  # read in Windows' code page, it would differ from the same words typed
+    except UnicodeDecodeError:
+        text = line.decode(sys.stdin.encoding, "replace")
+    return text.rstrip("\r\n")
 
 
 def unlock(key: Path) -> Identity:
