@@ -91,10 +91,11 @@ def install(app: QApplication) -> None:
         QFontDatabase.addApplicationFont(str(bundled("resources", "fonts", f"SourceSans3-{weight}.ttf")))
     font = QFont("Source Sans 3")
     font.setPointSizeF(max(11.0, app.font().pointSizeF()))
-    app.setFont(font)
     app.setWindowIcon(icon("app"))
     app.styleHints().colorSchemeChanged.connect(lambda: apply())
     apply()
+    # Last, because the first style sheet brings back the system's own fonts for menus, lists, tips and messages.
+    app.setFont(font)
 
 
 def choose(appearance: str) -> None:
