@@ -12,6 +12,7 @@ import shutil
 import sys
 import tempfile
 import time
+import traceback
 from collections import Counter
 from collections.abc import Callable
 from multiprocessing.connection import Connection
@@ -21,8 +22,8 @@ from typing import Any
 from tests.crash import kill_jobs
 from tests.crash.kill_jobs import JOBS
 
-# Everything runs in children, so that a fork inherits loaded libraries but no thread or open file.
-_CHILDREN: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+_FORKS = sys.platform == "linux"
+_CHILDREN: Any = multiprocessing.get_context("fork" if _FORKS else "spawn")
 _COLUMNS = ("Kills", "Inside a write", "Steps acknowledged", "Failures")
 
 
@@ -34,11 +35,18 @@ def preload() -> None:
             importlib.import_module(module.name)
 
 
-def in_child(work: Callable[..., object], *arguments: object) -> bool:
-    child = _CHILDREN.Process(target=work, args=arguments)
-    child.start()
-    child.join()
-    return bool(child.exitcode == 0)
+def succeeds(work: Callable[..., object], *arguments: object) -> bool:
+    if _FORKS:  # In a child, so that later forks inherit loaded libraries but no thread or open file.
+        child = _CHILDREN.Process(target=work, args=arguments)
+        child.start()
+        child.join()
+        return bool(child.exitcode == 0)
+    try:  # Here, because a child would take seconds to load every library again.
+        work(*arguments)
+    except Exception:
+        traceback.print_exc()
+        return False
+    return True
 
 
 def before(name: str) -> None:
@@ -91,7 +99,7 @@ def start_from(template: Path) -> None:
 
 def kill_job(name: str, count: int, seed: int, base: Path) -> Counter[str]:
     start_from(base)
-    if not in_child(before, name):
+    if not succeeds(before, name):
         sys.exit(f"The job {name} could not be prepared.")
     template = Path(shutil.copytree(".", base.with_name(name)))
     _, span = work_until_killed(name, None)
@@ -100,7 +108,7 @@ def kill_job(name: str, count: int, seed: int, base: Path) -> Counter[str]:
         start_from(template)
         done, _ = work_until_killed(name, chance.uniform(0, span))
         unfinished = any(path.name.endswith(("-journal", "part")) for path in Path().rglob("*"))
-        if not (passed := in_child(check, name, done)):
+        if not (passed := succeeds(check, name, done)):
             kept = shutil.copytree(".", tempfile.mkdtemp(prefix="failed-kill-"), dirs_exist_ok=True)
             print(f"{name}, kill {number}, after {done} steps: FAILED. Its files are in {kept}", file=sys.stderr)
         tally.update(dict(zip(_COLUMNS, (1, unfinished, done, not passed), strict=True)))
@@ -121,7 +129,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         (folder := Path(scratch) / "work").mkdir()
         with contextlib.chdir(folder):
-            if not in_child(kill_jobs.prepare):
+            if not succeeds(kill_jobs.prepare):
                 sys.exit("The projects could not be prepared.")
             base = Path(shutil.copytree(folder, folder.with_name("base")))
             for place, name in enumerate(names):
