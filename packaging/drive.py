@@ -12,6 +12,7 @@ import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 
+import windows_desktop
 from run import ROOT
 
 _EXE = ".exe" if sys.platform == "win32" else ""
@@ -37,6 +38,13 @@ def install_deb(folder: Path) -> tuple[Path, Path]:
     return folder / "usr/bin/biomass-desktop", folder / entry.partition("Exec=/")[2].split()[0]
 
 
+def install_setup(folder: Path) -> tuple[Path, Path]:
+    setups = list(ROOT.glob("dist/*-setup.exe"))
+    require(setups and sys.platform == "win32", "This needs Windows, and the installer that `build` makes there.")
+    windows_desktop.install(max(setups, key=lambda path: path.stat().st_mtime), folder)
+    return folder / "biomass-desktop.exe", folder / "biomass-desktop-window.exe"
+
+
 def install_wheel(folder: Path) -> tuple[Path, Path]:
     subprocess.run([sys.executable, "-m", "build", "-q", "--wheel", "--no-isolation", "-o", folder, ROOT], check=True)
     return _pip_install(folder, str(next(folder.glob("*.whl"))))
@@ -54,7 +62,13 @@ def _pip_install(folder: Path, what: str) -> tuple[Path, Path]:
     return tools / f"biomass-desktop{_EXE}", tools / f"biomass-desktop-window{_EXE}"
 
 
-INSTALLS = {"frozen": install_frozen, "deb": install_deb, "wheel": install_wheel, "git": install_git}
+INSTALLS = {
+    "frozen": install_frozen,
+    "deb": install_deb,
+    "installer": install_setup,
+    "wheel": install_wheel,
+    "git": install_git,
+}
 
 
 class Computer:
@@ -78,8 +92,7 @@ class Computer:
             env=self.environment,
             stdin=subprocess.DEVNULL,
             capture_output=True,
-            text=True,
-            errors="replace",
+            encoding="utf-8",
             timeout=_PATIENCE_S,
         )
         passed = result.returncode == code and "Traceback" not in result.stderr
@@ -119,6 +132,17 @@ def main_job(office: Computer, clerk: Computer) -> None:
     office.run("import office.biomass loads book.xlsx --dry-run --sheet Loads")
     office.run("report office.biomass --period 2008 --view air")
     office.run("progress office.biomass --period 2008 --out progress.pdf")
+
+    by_source = json.loads(office.run("summary office.biomass --period 2008 --by source --json"))
+    require(round(sum(row["green_tons"] for row in by_source["rows"]) - after["BM_T_W"], 6) == 0, "The summary is off.")
+    prices = "payee,item,from,per,price,source\nNguyễn,Chips,2008-01-01,green ton,10,SSO\n"
+    (folder / "prices.csv").write_text(prices, encoding="utf-8")
+    office.run("import office.biomass prices prices.csv")
+    owed = json.loads(office.run("statement office.biomass --payee Nguyễn --through 2008-12-31 --json"))
+    require([line["amount"] for line in owed["lines"] if line["ticket"] == "0071"] == [250], "The load is not paid.")
+    issued = office.run("statement office.biomass --payee Nguyễn --through 2008-12-31 --issue --out statement.pdf")
+    require("Nguyễn" in issued, "A name was garbled on its way through a pipe.")
+    require((folder / "statement.pdf").read_bytes().startswith(b"%PDF"), "The statement is not a PDF.")
 
     office.run("signer new --name Developer --out signer.p12")
     office.run("forms office.biomass --period 2008-06 --out forms --sign signer.p12 --accept Trial")
@@ -175,10 +199,36 @@ def window(user: Computer, windowed: Path) -> None:
             program.kill()
 
 
+def upgrade_and_uninstall(user: Computer) -> None:
+    """Neither may touch the user's work, even a project that was saved among the program's own files."""
+    installed, before = user.program.parent, user.values("office.biomass")
+    kept = Path(shutil.copy(user.folder / "office.biomass", installed))
+    (outdated := installed / "_internal" / "outdated.dll").touch()
+    install_setup(installed)
+    require(not outdated.exists(), "A library of the earlier installation is still there.")
+    require(user.values("office.biomass") == before, "The project changed when the program was installed again.")
+    user.run("sync office.biomass")  # which takes this computer's key
+
+    print("A double click on office.biomass", flush=True)
+    program = windows_desktop.double_click(user.folder / "office.biomass", user.environment)
+    shown = windows_desktop.wait_for("the window", lambda: windows_desktop.window_named("office.biomass"))
+    try:
+        user.run("restore backup.biomass office.biomass", code=1)  # since the window has it open
+    finally:
+        windows_desktop.close(shown)
+    require(not program.wait(60), "The window did not close well.")
+
+    windows_desktop.uninstall(installed)
+    require(list(installed.iterdir()) == [kept], f"Uninstalling left {list(installed.iterdir())}.")
+    require(not windows_desktop.knows_our_files(), "Uninstalling left the file type.")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("install", choices=INSTALLS, nargs="+", help="`git` installs the last commit")
     for name in parser.parse_args().install:
+        if name == "installer" and sys.platform == "win32" and windows_desktop.knows_our_files():
+            sys.exit("Biomass Desktop is installed for this user, and the trial would replace it. Uninstall it first.")
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch, display() as screen:
             program, windowed = INSTALLS[name](Path(scratch) / "installed")
             (folder := Path(scratch) / "Año de trabajo").mkdir()
@@ -186,6 +236,8 @@ def main() -> None:
             main_job(office, clerk)
             office.environment.update(screen)  # the commands have had none
             window(office, windowed)
+            if name == "installer":
+                upgrade_and_uninstall(office)
             logs = [log.read_text("utf-8") for log in folder.glob("*/logs/*.log")]
             require(not any(logs), "\n".join(["Errors were logged:", *logs]))
         print(f"The {name} install does the main job.\n", flush=True)

@@ -5,7 +5,7 @@ python packaging/run.py test [ARGS]   pytest, on every core
 python packaging/run.py lint          ruff, mypy and import-linter
 python packaging/run.py build         packaging/build.py
 python packaging/run.py benchmark     measure the speeds in docs/performance.md
-python packaging/run.py drive WHAT    work the `frozen`, `deb`, `wheel` or `git` install through the main job
+python packaging/run.py drive WHAT    take `frozen`, `deb`, `installer`, `wheel` or `git` through the main job
 python packaging/run.py kills         kill the program at random moments, and check that nothing is lost
 python packaging/run.py pictures      the manual's pictures, into docs/images
 python packaging/run.py pin-format    the files of a new format, into tests/formats

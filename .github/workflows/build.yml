@@ -44,14 +44,8 @@ jobs:
         run: python packaging/run.py test
       - if: runner.os != 'Linux' && !cancelled()
         run: python packaging/run.py build && python packaging/run.py drive frozen wheel
-
-      - name: Run the installer, then what it installed
-        if: runner.os == 'Windows'
-        shell: pwsh
-        run: |
-          $setup = (Get-Item dist\*-setup.exe).FullName
-          Start-Process $setup -Wait -ArgumentList "/VERYSILENT", "/CURRENTUSER", "/DIR=$env:RUNNER_TEMP\installed"
-          & "$env:RUNNER_TEMP\installed\biomass-desktop.exe" self-test
+      - if: runner.os == 'Windows'
+        run: python packaging/run.py drive installer
 
       - uses: actions/upload-artifact@v4
         with:
