@@ -9,7 +9,7 @@ from decimal import Decimal
 from biomass_desktop.accounting.amounts import ZERO, shown
 from biomass_desktop.accounting.lines import MeterLine
 from biomass_desktop.accounting.meters import FILL, FROM_RATE, MEASURED, booking_order
-from biomass_desktop.findings.facts import LoadFacts, MonthFacts
+from biomass_desktop.findings.facts import MonthFacts
 from biomass_desktop.findings.finding import Case, rule
 from biomass_desktop.findings.loads import grouped
 from biomass_desktop.records.period import month_name
@@ -220,39 +220,6 @@ def haul_logged_and_estimated(facts: MonthFacts) -> Iterator[Case]:
         names = ", ".join(line.name if line.unit else line.name.lower() for line in estimated.values())
         detail = f"in {month_name(facts.month)}, logged for {', '.join(logged)} and estimated for {names}"
         yield Case(detail, tuple(load.id for load in facts.loads if load.truck in estimated))
-
-
-@rule(
-    "reading-repeats-trips",
-    "5.1.4",
-    "mileage line(s) that may count last month's estimated trips again",
-    "Last month's trips were estimated, as the truck had no entry in it. Start this line from the reading at the end"
-    " of that month.",
-)
-def reading_repeats_trips(facts: MonthFacts) -> Iterator[Case]:
-    def trips(loads: Iterable[LoadFacts]) -> Decimal:
-        return sum(((facts.setup.rate_in(load.source, load.date[:7]) or ZERO) * load.vans for load in loads), ZERO)
-
-    logged_before = {line.saved.record.unit for line in facts.before.mileage}
-    driven = (line for line in facts.own.mileage if line.booking.worked and line.saved.record.unit not in logged_before)
-    for lines in grouped(driven, lambda line: line.saved.record.unit):
-        first = min(lines, key=lambda line: booking_order(line.saved.record))
-        entry, before = first.saved.record, first.booking.previous_end
-        estimated = [load for load in facts.counted(facts.before) if load.truck == entry.unit]
-        counts_from = before if entry.start is None and entry.amount is None else entry.start
-        if before is None or counts_from != before:
-            # The meter does not show how far back the line goes, so it is taken to be a week at most.
-            estimated = [load for load in estimated if _day(_date(first)) - _day(load.date) < _WEEK]
-            own = (load for load in facts.own.loads if load.live and load.truck == entry.unit)
-            spare = (first.booking.worked or ZERO) - trips(load for load in own if load.date <= _date(first))
-            if spare < trips(estimated[-1:]) * _WELL_BELOW:
-                continue
-        if miles := trips(estimated):
-            figure = f"{shown(miles, 0)} miles"
-            detail = (
-                f"{_label(facts, first)}, which may include {figure} estimated for {month_name(estimated[0].date[:7])}"
-            )
-            yield Case(detail, (first.saved.id,), figure)
 
 
 @rule(

@@ -3,14 +3,14 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from biomass_desktop.findings import dates, links, loads, meters, usual_work, weighings, whole_period
+from biomass_desktop.findings import dates, links, loads, meters, month_end_trips, usual_work, weighings, whole_period
 from biomass_desktop.findings.facts import MonthFacts, PeriodFacts
 from biomass_desktop.findings.finding import Case, Finding, Rule
 
 # In the order in which they stand in their modules.
 _MONTHLY = [
     each
-    for module in (loads, weighings, meters, usual_work, dates)
+    for module in (loads, weighings, meters, month_end_trips, usual_work, dates)
     for each in vars(module).values()
     if isinstance(each, Rule)
 ]

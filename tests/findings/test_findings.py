@@ -401,3 +401,16 @@ def test_a_finding_that_grew_and_was_accepted_again_keeps_the_later_reason(proje
         with project.changing() as change:
             findings.accept(change, [found(project)["grinding-not-logged"]], f"Up to ticket {100 + day}")
         assert list(found(project)["grinding-not-logged"].accepted) == [f"Up to ticket {100 + day}"]
+
+
+def test_a_trip_that_no_reading_counts_is_found_once_a_reading_is_overdue(project):
+    project.correct("source:ridge", {"round_trip_miles": 80}, "Measured")
+    for number, day in enumerate((23, 24, 25, 26, 30)):
+        ticket(project, number + 1, day)
+    miles(project, 26, start=1000, end=1320)
+    code = "trips-after-last-reading"
+    assert project.report(JUNE).values["VM"] == 320
+    assert code not in found(project, today=dt.date(2025, 7, 3))
+    assert "Van 1, 80 miles of round trips after 2025-06-26" in found(project, today=dt.date(2025, 7, 9))[code].line
+    project.add(Mileage, {"date": "2025-07-03", "vehicle": "Van 1", "end": 1400})
+    assert code not in found(project)
