@@ -1,14 +1,11 @@
 """Deciding how each column is written, from all of its values, and asking where they leave a doubt."""
 
-import contextlib
-import datetime as dt
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from biomass_desktop.errors import Refused
 from biomass_desktop.records.deliveries import HeatingValue, Load
-from biomass_desktop.records.parsing import date_parts, parse_text, quoted
+from biomass_desktop.records.parsing import parse_text
 from biomass_desktop.records.types import Date
 from biomass_desktop.spreadsheets.cell_parsers import (
     EITHER_WAY,
@@ -17,15 +14,14 @@ from biomass_desktop.spreadsheets.cell_parsers import (
     Style,
     cleaner,
     in_month,
-    is_converted_date,
     is_zero,
-    read_date,
     split_date,
 )
 from biomass_desktop.spreadsheets.cell_shapes import DRY
 from biomass_desktop.spreadsheets.choices import Choices, Question
 from biomass_desktop.spreadsheets.chunks import Chunk
 from biomass_desktop.spreadsheets.column_questions import unread_question
+from biomass_desktop.spreadsheets.date_format import DateFormat
 from biomass_desktop.spreadsheets.headings import units_of
 from biomass_desktop.spreadsheets.layout import Layout
 from biomass_desktop.spreadsheets.mapped_column import MappedColumn, unit_question
@@ -49,7 +45,6 @@ _SIGNS = {
         "any": r".+",
     }.items()
 }
-_ORDERS = {"mdy": "month/day/year", "dmy": "day/month/year", "ymd": "year/month/day"}
 
 
 @dataclass
@@ -121,13 +116,14 @@ class ColumnFormats:
             column.unit, has_minutes=column.has_minutes, is_percent=column.is_percent_deduction, exact=self._exact
         )
         if isinstance(column.field.type, Date):
-            order = self._date_order(column)
+            dates = DateFormat(column, self._seen[column.place].dates, self._choices, self._ask)
+            order = dates.order(self._order)
             if any(in_month(date, self._month) for date in self._seen[column.place].dates):
                 self.notes.append(
                     f"The days of {column.name} were read as days of {self._month}, which the sheet names."
                 )
                 style = style._replace(month=self._month)
-            return style._replace(date_order=order, swapped=self._swapped(column, order))
+            return style._replace(date_order=order, swapped=dates.is_swapped(order))
         if self._seen[column.place].zeros > 1 and not self._exact:
             self.notes.append(f"Each 0 in {column.name} was read as no ticket number.")
             return style._replace(zero_is_blank=True)
@@ -135,7 +131,7 @@ class ColumnFormats:
             return style
         signs = self._seen[column.place].signs
         if "nothing" in signs:
-            self.notes.append(f"{_at(column, *signs['nothing'])}: such cells were read as blank.")
+            self.notes.append(f"{column.quote(*signs['nothing'])}: such cells were read as blank.")
         if column.has_minutes:
             self.notes.append(f"The figures of {column.name} were read as hours and minutes: 7.30 is 7.5 hours.")
         units = self._columns.holding(UNIT)
@@ -170,11 +166,13 @@ class ColumnFormats:
             return "point"
         if len(possible) == 1 and not marks and self._separator == ";":
             self.notes.append(
-                f"{_at(column, row, cell)} is only possible with a decimal {possible[0]}, so it was read that way."
+                f"{column.quote(row, cell)} is only possible with a decimal {possible[0]}, so it was read that way."
             )
             return possible[0]
         options = (("point", "A decimal point: 1,234.5"), ("comma", "A decimal comma: 1.234,5"))
-        text = f"{_at(column, row, cell)} could have three decimals, or be in thousands. Which mark does the table use?"
+        text = (
+            f"{column.quote(row, cell)} could have three decimals, or be in thousands. Which mark does the table use?"
+        )
         self._ask(Question("decimal_mark", text, "--decimal point or --decimal comma", options))
         return "point"
 
@@ -183,7 +181,7 @@ class ColumnFormats:
         if "fraction" not in signs or "percent" in signs:
             return False
         if not self._choices.fractions:
-            text = f"{_at(column, *signs['fraction'])} looks like a fraction, as do the others. Does 0.41 mean 41%?"
+            text = f"{column.quote(*signs['fraction'])} looks like a fraction, as do the others. Does 0.41 mean 41%?"
             self._ask(Question("fractions", text, "--fractions", ((True, "Yes: 0.41 means 41%"),)))
         return self._choices.fractions
 
@@ -194,62 +192,9 @@ class ColumnFormats:
             return False
         if not self._choices.zero_moisture:
             options = (("blank", "It was not measured"), ("measured", "The load was bone dry"))
-            text = f"{_at(column, *zero)}: what does a moisture of zero mean?"
+            text = f"{column.quote(*zero)}: what does a moisture of zero mean?"
             self._ask(Question("zero_moisture", text, "--zero-moisture blank or --zero-moisture measured", options))
         return self._choices.zero_moisture == "blank"
-
-    def _date_order(self, column: MappedColumn) -> str:
-        dates = self._seen[column.place].dates
-        parts = {date: found for date in dates if (found := date_parts(date))}
-        if self._choices.date_order or not parts:
-            return self._choices.date_order
-        orders = {"dmy" if a > 12 else "mdy" for a, b, _ in parts.values() if min(a, b) <= 12 < max(a, b)}
-        doubtful = [date for date, (a, b, _) in parts.items() if a != b and max(a, b) <= 12]
-        said = re.search(r"\b(?:(m)m?\W?dd?|(d)d?\W?mm?|(y)y\W?mm)\W?(?:y+|dd)\b", column.heading.label.lower())
-        stated = {"m": "mdy", "d": "dmy", "y": "ymd"}[said[said.lastindex or 0]] if said else ""
-        if stated == "ymd":
-            return stated
-        if orders == {"dmy"} and stated != "dmy" and _span(parts, "ymd") < _span(parts, "dmy") - 365:
-            options, doubtful = ["dmy", "ymd"], list(parts)
-        elif len(orders) == 1:
-            return orders.pop()
-        elif not doubtful or (not orders and (stated or self._order)):
-            return "" if orders else stated or self._order
-        else:
-            options = ["mdy", "dmy"]
-        date = min(doubtful, key=dates.__getitem__)
-        readings = [
-            (order, f"{_ORDERS[order]}: {read_date(date, order):%d %B %Y}") for order in options if _fits(date, order)
-        ]
-        if len(readings) > 1:
-            text = f"{_at(column, dates[date], date)} can be read in two ways. In which order are the dates written?"
-            flag = " or ".join(f"--date-order {order} ({wording})" for order, wording in readings)
-            self._ask(Question("date_order", text, flag, tuple(readings)))
-        return ""
-
-    def _swapped(self, column: MappedColumn, order: str) -> bool:
-        """A spreadsheet that expects the other order converts 03/11/25 to the wrong date, and leaves 13/11/25 text."""
-        dates = self._seen[column.place].dates
-        texts = {date: parts for date in dates if (parts := date_parts(date)) and _fits(date, order)}
-        if not texts or any(max(parts[:2]) <= 12 for parts in texts.values()):
-            return False
-        real = {read_date(date, ""): row for date, row in dates.items() if is_converted_date(date) and _fits(date, "")}
-        if all(day.day == day.month for day in real) or any(day.day > 12 for day in real):
-            return False
-        others = [read_date(date, order) for date in texts]
-        swapped = {day: dt.date(day.year, day.day, day.month) for day in real}
-        if not self._choices.swapped_dates and _days([*swapped.values(), *others]) <= _days([*real, *others]):
-            day = min((day for day in real if day.day != day.month), key=real.__getitem__)
-            text = (
-                f"Row {real[day]}, {column.name} is the date {day:%d %B %Y}, while others are text such as"
-                f" {quoted(next(iter(texts)))}. Did the spreadsheet swap the day and the month?"
-            )
-            options = (("yes", f"Yes: it is {swapped[day]:%d %B %Y}"), ("no", f"No: it is {day:%d %B %Y}"))
-            flag = " or ".join(
-                f"--swapped-dates {answer} ({wording.partition(': ')[2]})" for answer, wording in options
-            )
-            self._ask(Question("swapped_dates", text, flag, options))
-        return self._choices.swapped_dates == "yes"
 
     def _report_unread(self) -> None:
         unread = []
@@ -264,22 +209,3 @@ class ColumnFormats:
                 self.notes.append(f"Not imported, though it has figures: {column.name}.")
         if unread:
             self.notes.append(f"Not imported: {', '.join(unread)}.")
-
-
-def _at(column: MappedColumn, row: int, cell: str) -> str:
-    return f"Row {row}, {column.name}: {quoted(cell)}"
-
-
-def _fits(date: str, order: str) -> bool:
-    return _span([date], order) == 0
-
-
-def _span(dates: Iterable[str], order: str) -> float:
-    """The days from the first to the last, which is endless if one cannot be read in that order."""
-    with contextlib.suppress(Refused):
-        return _days([read_date(date, order) for date in dates])
-    return float("inf")
-
-
-def _days(days: list[dt.date]) -> int:
-    return (max(days) - min(days)).days

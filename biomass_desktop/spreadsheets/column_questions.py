@@ -13,10 +13,12 @@ from biomass_desktop.spreadsheets.headings import meaning_of, meaning_of_words, 
 from biomass_desktop.spreadsheets.inference import figures_of, holds_dates, is_amount
 from biomass_desktop.spreadsheets.mapped_column import MappedColumn, holds_question
 from biomass_desktop.spreadsheets.mapping import Columns
-from biomass_desktop.spreadsheets.other_measures import may_add_to, objection
+from biomass_desktop.spreadsheets.neighbours import neighbour_questions
+from biomass_desktop.spreadsheets.other_measures import objection
 from biomass_desktop.spreadsheets.targets import ALL_MACHINES, IGNORE, UNIT, VOID_MARK
 
 _OWNER = re.compile(r"\b(customer|account|company|client|contractor|producer|owner|seller|shipper|from|location)\b")
+_MOST_NET_TONS = 32
 _NOTHING = {IGNORE: "Nothing to import"}
 # The fields that a column with an unknown heading is offered as, and the figures that are usual in each.
 _USUAL = {
@@ -35,7 +37,7 @@ def column_questions(columns: Columns, setup: Setup, choices: Choices) -> Iterat
     yield from _doubles(columns)
     yield from _lacking_names(columns, setup, choices)
     yield from _lacking_figures(columns, choices)
-    yield from _further_amounts(columns)
+    yield from neighbour_questions(columns)
     whose = {column.target.of.partition(":")[0] for column in columns.read}
     if ALL_MACHINES in whose and Hours.UNIT not in whose:
         text = "A column is for all machines, but no column names a machine."
@@ -146,6 +148,11 @@ def _lacking_figures(columns: Columns, choices: Choices) -> Iterator[Question]:
             text = f"No column is known to hold {what}. What does {column.name} hold?"
             yield holds_question(column, text, {name: fields[name].label for name in likely} | _NOTHING)
             return
+    if (gross := columns.holding("gross_lb")) and half and _may_be_net(gross):
+        text = f"No column holds the tare. Is {gross.name} the weight of the load alone, without the truck?"
+        question = holds_question(gross, text, {"net_lb": "Yes: it is the net"})
+        yield question._replace(flag=f'{question.flag} if it is, or else --map "HEADING=tare_lb"')
+        return
     if objections:
         yield Question("columns", f"No column holds {what}. {objections[0]}", "")
         return
@@ -156,17 +163,9 @@ def _lacking_figures(columns: Columns, choices: Choices) -> Iterator[Question]:
     yield Question("columns", text, f'--map "HEADING={half or next((n for n in _USUAL if n in fields), figures[0])}"')
 
 
-def _further_amounts(columns: Columns) -> Iterator[Question]:
-    # A meter's readings take in all the work.
-    for column in () if columns.holding("end") else _unread(columns):
-        read = next((each for each in columns.read if may_add_to(column, each)), None)
-        if read and any(figures_of(column)):
-            text = (
-                f"Are the figures of {column.name} already counted in {read.name}? Import adds no columns together,"
-                " so if they are not, add them to it in the sheet."
-            )
-            question = holds_question(column, text, {IGNORE: "They are counted there, or do not count"})
-            yield question._replace(flag=f"{question.flag} if they are")
+def _may_be_net(gross: MappedColumn) -> bool:
+    """Foresters say gross tons for green tons."""
+    return gross.unit in ("tons", "tonnes") and 0 < max(figures_of(gross), default=0) < _MOST_NET_TONS
 
 
 def unread_question(columns: Columns, column: MappedColumn) -> Question | None:

@@ -37,6 +37,9 @@ class MappedColumn(NamedTuple):
             return "the heading above it"
         return f"column {letter(self.place)}" + (f" ({quoted(self.heading.label)})" if self.heading.parts else "")
 
+    def quote(self, row: int, cell: str) -> str:
+        return f"Row {row}, {self.name}: {quoted(cell)}"
+
     @property
     def said(self) -> str:
         """Its heading, in plain lower-case words."""

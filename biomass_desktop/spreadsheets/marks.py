@@ -23,7 +23,7 @@ STRUCK = "struck through"
 
 # Every word that `Marks` looks for outside a status column has one of these in it.
 _STEMS = "void cancel delet reject refus dup revers test calib away not error outbound return credit back eligib"
-_STEMS += " forward fwd balance b/f c/f"
+_STEMS += " forward fwd balance b/f c/f divert twice ignor exampl exclud"
 _UNIT_STEMS = "kg kilo tonne metric km litre liter basis rec bdt dry"
 
 _VOID = r"void(?:ed)?|cancell?ed|cancel|deleted"
@@ -33,13 +33,16 @@ _DOUBTFUL = re.compile(
     r"|(?:entered )?in error|test (?:ticket|load|weigh\w*)|scale test|calibration|outbound"
     r"|sent back|(?:brought|carried|balance) (?:forward|fwd)|(?:opening|previous) balance|[bc]/f"
     r"|(?:in|not |non-?)eligible)\b"
-    r"|^(?:return(?:ed)?|credit)$"
+    r"|\b(?:not delivered|not unloaded|diverted to|(?:entered|keyed|weighed|recorded) twice|ignore this)\b"
+    r"|^(?:return(?:ed)?|credit|ignore|excluded?|diverted|example(?: row| only)?)$"
 )
 _STANDS = re.compile(
     r"o\.?k\.?|okay|good|normal|complete[d]?|closed|done|final\w*|finished|accepted|approved|active|valid|live|paid"
     r"|unpaid|printed|reprinted|posted|invoiced|billed|exported|weighed( out)?|delivered|received|unloaded|verified"
     r"|confirmed|processed|settled|reconciled|checked|recorded|corrected|edited|manual|pass(ed)?|tested|success\w*"
 )
+_INWARD = frozenset(("purchase", "buy", "receive", "received", "receiving", "receipt", "delivery"))
+_OUTWARD = frozenset(("sale", "sell", "ship", "shipped", "shipping", "shipment", "dispatch"))
 _BILLED = re.compile(r"paid|invoiced|billed")
 _UNIT = re.compile(r"(?<![\d.])(?<!\d )\b(kgs?|kilo(?:gram)?s|tonnes|metric tons|km|lit(?:re|er)s)\b")
 _UNIT_SPELLINGS = {"kgs": "kg", "kilos": "kg", "kilograms": "kg", "metric tons": "tonnes", "liters": "litres"}
@@ -65,6 +68,11 @@ def mark_key(text: str) -> str:
     return " ".join(re.findall(r"\w+", text.lower()))[:80].strip() or text.strip()
 
 
+def _has_both_ways(column: MappedColumn) -> bool:
+    said = {cell.lower() for cell in column.examples}
+    return not column.is_read and bool(said & _INWARD and said & _OUTWARD)
+
+
 class Marks:
     def __init__(self, columns: Columns, choices: Choices) -> None:
         self._columns, self._kind = columns, columns.kind
@@ -84,6 +92,10 @@ class Marks:
         self._statuses = [column for column in self._watched if column.target.field == VOID_MARK]
         has_remarks = any(self._is_remarks(column) for column in self._watched)
         self.stems = () if exact else [*(_STEMS + f" {_UNIT_STEMS}" * has_remarks).split(), "v\t"]
+        # Under a heading such as Type, "Sale" beside "Purchase" may be a load that went out.
+        self._two_way = {column.place for column in self._watched if self._kind is Load and _has_both_ways(column)}
+        if self._two_way and self.stems:
+            self.stems = [*self.stems, *_OUTWARD]
         self._fates = (VOID, COUNT, REJECTED) if self._kind is Load else (VOID, COUNT)
         self._of_cell = functools.lru_cache(maxsize=20_000)(self._read)
         self._open: dict[str, tuple[str, Mark, list[int]]] = {}
@@ -147,6 +159,8 @@ class Marks:
                 return Mark(VOID if stamp[1] or self._kind is not Load else REJECTED, cell)
         if is_status:
             return self._status(column, cell, said)
+        if place in self._two_way and said in _OUTWARD and not self._columns.holding("direction"):
+            return self._asked(cell, (OUT, COUNT))
         is_test = said == "test" and self._kind is Load and not self._columns.is_name(column, cell)
         if not (is_remarks or is_test) and column.target.field != "ticket":
             return None

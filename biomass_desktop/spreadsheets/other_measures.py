@@ -22,21 +22,16 @@ _OTHERS = (
     (_WORK, r"trips|loads|down|downtime|idle|standby|repairs?", ""),
     (_FUEL, r"imp|imperial|uk", _CONVERT),
     (_FUEL, r"def|adblue|(?<!fuel )oil|hydraulic|coolant|grease|water|level|pct", ""),
-    ((*_MOISTURE, "dry_g"), r"solids?|dry matter|dm", "is the dry share. Add a column of moisture, 100 less that"),
+    (
+        (*_MOISTURE, "dry_g"),
+        r"solids?|dry matter|dm|^pct dry$|^dry pct$|dryness",
+        "is the dry share. Add a column of moisture, 100 less that",
+    ),
     (_MOISTURE, r"residual|inherent|air dried", "is only part of the moisture. Use the laboratory's total moisture"),
     (_MOISTURE, r"ash|volatiles?", ""),
     (_HEAT, r"maf|daf|ash free|air dr(y|ied)|adb?", "is on another basis. Use the laboratory's dry result"),
     (_HEAT, r"k?cal|mmbtu|gj|kwh", _CONVERT),
 )
-
-_MORE_WEIGHT = r"(?=.*\b(pup|trailer|trlr|second|2nd|rear)\b).*\b(net|gross|tons|payload)\b.*"
-_MORE = {
-    "gross_lb": _MORE_WEIGHT,
-    "net_lb": _MORE_WEIGHT,
-    "green_tons": _MORE_WEIGHT,
-    "hours": r"(ot|overtime|extra|additional|night)( shift)?( hours| hrs)?|mins?|minutes",
-    "miles": r"(deadhead|empty|unloaded|return|backhaul|extra|off road) (miles|mi|km|mileage)|deadhead",
-}
 
 
 def objection(column: MappedColumn, field: str, columns: Iterable[MappedColumn]) -> str | None:
@@ -45,13 +40,5 @@ def objection(column: MappedColumn, field: str, columns: Iterable[MappedColumn])
         if field in fields and re.search(rf"\b({signs})\b", column.said):
             return cause and f"C{column.name[1:]} {cause}."
     counts = (each.field.name == "loads" or re.search(r"\b(trips|loads)\b", each.said) for each in columns)
-    is_part = field in (*_LOAD, *_WORK) and re.search(r"\bper (?!day)", column.said) and any(counts)
+    is_part = field in (*_LOAD, *_WORK) and re.search(r"\bper (?!day)|\b(round trip|rt)\b", column.said) and any(counts)
     return f"C{column.name[1:]} {_PART}." if is_part else None
-
-
-def may_add_to(column: MappedColumn, read: MappedColumn) -> bool:
-    """Whether a column's figures may be more of those that are read, as a pup trailer's net or overtime is."""
-    if re.search(r"\b(total|combined|all)\b", read.said) or read.target.of:
-        return False
-    is_idling = re.search(r"\b(working|productive)\b", read.said) and re.search(r"\bidl(e|ing)\b", column.said)
-    return bool(is_idling or re.fullmatch(_MORE.get(read.field.name, "(?!)"), column.said))

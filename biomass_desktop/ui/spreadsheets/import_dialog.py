@@ -261,6 +261,8 @@ def _verdict(sheets: Sheets) -> tuple[str, str]:
             return f"{where}Problems in {counted(len(bad), 'row')}. Fix the table, or leave out the rows.", "error"
         unusual = counted(len(waiting.outcome.unusual_rows), "row")
         return f"{where}Unusual figures in {unusual}. Tick the box if they are right, or leave them out.", "warning"
+    if any(each.outcome.signed for each in sheets.imported):
+        return "Ready to import, but it changes a signed period, which will then need an amendment.", "warning"
     if any(each.has_work for each in sheets.imported):
         return "Ready to import. It can be withdrawn later.", "good"
     has_rows = any(each.outcome.has_rows for each in sheets.imported)
