@@ -1,9 +1,11 @@
 """A grid of records that reads only the rows in view."""
 
 import dataclasses
+import functools
+import sys
 from collections.abc import Sequence
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QResizeEvent
 
 from biomass_desktop.project import Project
@@ -47,7 +49,12 @@ class RecordModel(CellModel):
         if number not in self._pages:
             if len(self._pages) >= _PAGES_KEPT:
                 del self._pages[next(iter(self._pages))]
-            self._pages[number] = self._read(number)
+            try:
+                self._pages[number] = self._read(number)
+            except Exception as error:
+                # Raised while Qt is painting, it would end the program. It is reported afterwards, and once.
+                self._pages[number] = []
+                QTimer.singleShot(0, functools.partial(sys.excepthook, type(error), error, error.__traceback__))
         page = self._pages[number]
         return page[place] if place < len(page) else None  # sync may have just taken rows away
 

@@ -11,6 +11,7 @@ from biomass_desktop.project.scale_house import weighing, yard
 from biomass_desktop.project.warnings import warnings_for
 from biomass_desktop.records.deliveries import Load, Sample
 from biomass_desktop.records.period import Period
+from biomass_desktop.ui.records import grid
 from tests.projects import load
 from tests.ui.driving import fill_in, table_text
 
@@ -162,3 +163,14 @@ def test_a_click_on_the_bench_finds_the_new_months_load_and_puts_the_keyboard_in
     qtbot.waitUntil(lambda: clerk.window.focusWidget().accessibleName() == "Ticket")
     bench = clerk.window.show_page("bench")
     assert table_text(bench.unsampled)[0]["Ticket"] == clerk.weighed[0].ticket
+
+
+def test_a_list_that_cannot_be_read_is_reported_and_the_desk_goes_on(clerk, qtbot, monkeypatch):
+    with qtbot.captureExceptions() as reported, monkeypatch.context() as patch:
+        patch.setattr(grid, "rows_of", lambda *_: 1 / 0)
+        clerk.keys("12\n78240\n")
+        clerk.settle()
+        clerk.window.repaint()
+        qtbot.waitUntil(lambda: bool(reported))
+    clerk.keys("1\n77000\n")
+    assert ({kind for kind, *_ in reported}, len(clerk.listed())) == ({ZeroDivisionError}, 2)
