@@ -25,7 +25,7 @@ class _Reader(QTextBrowser):
     def loadResource(self, kind: int, name: QUrl | str) -> object:
         if kind != QTextDocument.ResourceType.ImageResource.value:
             return super().loadResource(kind, name)
-        picture = QImage(self.source().resolved(QUrl(name)).toLocalFile())
+        picture = QImage(bundled("docs", "images", QUrl(name).fileName()))
         sharpness = self.devicePixelRatioF()
         width = min(picture.width(), _PICTURE_WIDTH)
         picture = picture.scaledToWidth(int(width * sharpness), Qt.TransformationMode.SmoothTransformation)

@@ -20,12 +20,13 @@ from biomass_desktop.cli import program
 from biomass_desktop.database.project_file import current_format
 from biomass_desktop.printing.signing.identity import create_identity
 from biomass_desktop.project import Project, attachments
+from biomass_desktop.project.closing import signing
 from biomass_desktop.project.payments.books import Books, changing
 from biomass_desktop.project.payments.statements import Statements, issue
 from biomass_desktop.project.sync import joining, people
 from biomass_desktop.records import assumptions
 from biomass_desktop.records.closing import Eligibility, Verification
-from biomass_desktop.records.deliveries import Load
+from biomass_desktop.records.deliveries import Load, Sample
 from biomass_desktop.records.fuel_origin import FuelOriginSettings
 from biomass_desktop.records.later_rates import LATER_RATES
 from biomass_desktop.records.links import Clearance, Link, PlantFile
@@ -34,10 +35,12 @@ from biomass_desktop.records.reconciliation import Reconciliation
 from biomass_desktop.records.registry import KINDS
 from biomass_desktop.records.sources import Shares
 from biomass_desktop.records.ticket_settings import TicketSettings
+from biomass_desktop.sync.parts import LARGEST_WHOLE
 from tests.projects import case_project
 from tests.sync.computers import Computer, exchange
 
 MONTHS = ("2025-11", "2025-12", "2026-01", "2026-02")
+LARGE_FILE = b"x" * (LARGEST_WHOLE + 1)  # a store holds it in parts
 
 
 def run(*words):
@@ -65,6 +68,18 @@ def add_one_of_each(project):
         for kind in assumptions.SAVED:
             change.add(kind, {})
         load = change.add(Load, {"date": "2025-12-05", "ticket": "A-1", "source": "Cedar Ridge", "net_lb": "21000 kg"})
+        weighed = {"date": "2026-02-09", "source": "Cedar Ridge", "gross_lb": 76_000, "tare_lb": 31_000}
+        change.add(
+            Load,
+            weighed
+            | {"ticket": "B-1", "trailer": "T4", "driver": "Lu", "deduction_lb": 900}
+            | {"deduction_reason": "Dirt"},
+        )
+        change.add(Load, weighed | {"ticket": "B-2", "rejected": "Metal", "partly_unloaded": "yes"})
+        change.add(Load, weighed | {"ticket": "B-3", "source": "", "direction": "out", "material": "Ash"})
+        days = {"covers_from": "2026-02-09", "covers_to": "2026-02-13"}
+        change.add(Sample, {"date": "2026-02-13", "source": "Cedar Ridge", "moisture_pct": 41} | days)
+    attachments.attach(project, "load:2026:b-1", attachments.prepare_content("scan.txt", LARGE_FILE))
     attachments.attach(project, load, attachments.prepare_content("ticket.txt", b"A paper ticket"))
     with changing(project) as books:
         books.add(Price, {"party": "Grinding", "item": "Chips", "price": 20, "per": "green ton", "start": "2025-11-01"})
@@ -95,13 +110,16 @@ def write(into, scratch):
         people.set_name(project, "Dana")
         add_one_of_each(project)
         run("forms", file, "--period", "2025-12", "--out", scratch / "forms", "--sign", key, "--accept", "Pinned")
+        signing.form_a(project, identity)
         share(office := Computer(project, scratch))
         joining.invite(project, "Pat", "clerk", into / "invitation.biomass-invitation")
+        joining.save_recovery(project, into / "recovery.biomass-invitation")
         office.sync()
         counts = {name: project.find(kind, with_void=True).count() for name, kind in KINDS.items()}
     run("pack", file, "--period", "2025-12", "--out", into / "pack.zip", "--sign", key)
     reports = {month: json.loads(run("report", file, "--period", month, "--json"))["values"] for month in MONTHS}
     expected = {"fingerprint": identity.signer.fingerprint, "records": counts, "reports": reports}
+    expected["statement"] = json.loads(run("statement", file, "--payee", "Grinding", "--number", 1, "--json"))
     (into / "expected.json").write_text(json.dumps(expected, indent=1) + "\n", "utf-8")
     shutil.copy(file, into)
     shutil.copy(next(scratch.glob("forms/form-c*.pdf")), into / "form-c.pdf")

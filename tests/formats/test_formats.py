@@ -10,7 +10,7 @@ import pytest
 
 from biomass_desktop.database.project_file import current_format
 from biomass_desktop.project import Project, attachments
-from biomass_desktop.project.closing import signed_reports
+from biomass_desktop.project.closing import signed_form_a, signed_reports
 from biomass_desktop.project.spreadsheets.importing import import_file
 from biomass_desktop.records.period import Period
 from biomass_desktop.records.registry import KINDS
@@ -71,6 +71,19 @@ def test_its_tables_imported_again_add_nothing(stored):
 def test_an_invitation_and_a_stores_packs_bring_the_whole_project(run, stored, expected):
     run("join", stored / "invitation.biomass-invitation", stored / "joined.biomass", "--store", stored / "store")
     assert_whole(run, stored / "joined.biomass", expected)
+
+
+def test_a_recovery_file_brings_back_what_format_2_added(run, stored, expected):
+    if "statement" not in expected:
+        pytest.skip("format 1 has no payments, attachments in parts or signed Form A")
+    run("join", stored / "recovery.biomass-invitation", file := stored / "new.biomass", "--store", stored / "store")
+    assert_whole(run, file, expected)
+    now = json.loads(run("statement", file, "--payee", "Grinding", "--number", 1, "--json").stdout)
+    assert {key: now[key] for key in expected["statement"]} == expected["statement"]
+    with Project.open(file) as project:
+        (scan,) = attachments.attachments_of(project, "load:2026:b-1")
+        assert attachments.content_of(project, scan.record) == b"x" * 1_000_001
+        assert not signed_form_a.latest(project).changed
 
 
 @pytest.mark.parametrize("name", ["form-c.pdf", "pack.zip"])
