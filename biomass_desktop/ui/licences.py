@@ -24,11 +24,12 @@ class LicencesDialog(QDialog):
         self.names, self.text = QListWidget(), QPlainTextEdit(readOnly=True)
         self.names.setAccessibleName("Parts of the program")
         self.text.setAccessibleName("Licence")
-        self.names.addItems(list(files))
         self.names.currentTextChanged.connect(lambda name: self.text.setPlainText(files[name].read_text("utf-8")))
-        self.names.setCurrentRow(0)
         body = row((self.names, 1), (self.text, 3))
         self.setLayout(column((body, 1), row(None, button("Close", self.close)), margin=MARGIN))
+        self.ensurePolished()  # or the rows are laid out without the style's padding
+        self.names.addItems(list(files))
+        self.names.setCurrentRow(0)
         room = self.screen().availableSize()
         self.resize(min(880, room.width() - 40), min(600, room.height() - 70))
 
