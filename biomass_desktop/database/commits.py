@@ -51,6 +51,17 @@ class Header(NamedTuple):
 _header_fields = operator.itemgetter(*Header._fields)
 
 
+def parsed(body: bytes) -> tuple[Header, tuple[Revision, ...]]:
+    """A commit of a newer format has its header read, and no revisions."""
+    try:
+        content = json.loads(body.decode())
+        header = Header._make(_header_fields(content))
+        rows = content["revisions"] if header.format <= FORMAT else ()
+        return header, tuple([Revision(id_, values, tuple(replaces), *rest) for id_, values, replaces, *rest in rows])
+    except (KeyError, TypeError, RecursionError) as error:
+        raise ValueError("not a commit") from error
+
+
 @dataclass(frozen=True)
 class Commit:
     hash: str
@@ -68,15 +79,7 @@ class Commit:
 
     @classmethod
     def read(cls, body: bytes, signature: bytes) -> Self:
-        """A commit of a newer format has its header read, and no revisions."""
-        try:
-            content = json.loads(body.decode())
-            header = Header._make(_header_fields(content))
-            rows = content["revisions"] if header.format <= FORMAT else ()
-            revisions = tuple(Revision(id_, values, tuple(replaces), *rest) for id_, values, replaces, *rest in rows)
-        except (KeyError, TypeError, RecursionError) as error:
-            raise ValueError("not a commit") from error
-        return cls(name_of(body), header, revisions, body, signature)
+        return cls(name_of(body), *parsed(body), body, signature)
 
     @property
     def time(self) -> dt.datetime:

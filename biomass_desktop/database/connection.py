@@ -1,6 +1,7 @@
 """A connection to a project file, which turns SQLite's errors into messages for the user."""
 
 import contextlib
+import itertools
 import json
 import sqlite3
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -12,6 +13,9 @@ from biomass_desktop.errors import Refused
 
 # A list of any length as one parameter: `WHERE id IN {EACH}` with `each(ids)`.
 EACH = "(SELECT value FROM json_each(?))"
+
+# Few sizes, as each is a statement to compile. The largest keeps a row of 65 columns within SQLite's parameters.
+_ROWS_A_STATEMENT = (500, 100, 20, 1)
 
 
 def address(path: PurePath, options: str) -> str:
@@ -33,6 +37,7 @@ class Database:
         self.path = self.file = path  # they differ where a copy is read in place of the user's file
         self.read_only = read_only
         self.background = False  # a sync's connection, whose transactions give way to all others
+        self.is_new = False  # the file has yet to get its name, so nobody waits for it
         self.before_commit: Callable[[], None] | None = None  # for the open transaction; it may raise to undo it
         self._depth = 0
         self._trouble: Refused | None = None
@@ -58,6 +63,12 @@ class Database:
         self.run("PRAGMA synchronous = OFF")
         self.run("PRAGMA cache_spill = ON")
         self.background = True
+
+    def use_as_new(self) -> None:
+        """For a file that is written to disk in one go once it is filled, and is thrown away after a crash."""
+        for pragma in ("synchronous = OFF", "cache_size = -100000", "cache_spill = ON"):
+            self.run(f"PRAGMA {pragma}")
+        self.is_new = True
 
     def close(self) -> None:
         self.connection.close()
@@ -85,6 +96,16 @@ class Database:
     def run_many(self, sql: str, rows: Iterable[Sequence[object]]) -> None:
         with self.explaining():
             self.connection.executemany(sql, rows)
+
+    def insert(self, into: str, rows: Sequence[Sequence[object]], on_conflict: str = "") -> None:
+        """`into` is the statement up to VALUES. Many rows to a statement are much quicker than `run_many`."""
+        done = 0
+        for size in _ROWS_A_STATEMENT:
+            while len(rows) - done >= size:
+                marks = ",".join([f"({','.join('?' * len(rows[0]))})"] * size)
+                cells = itertools.chain.from_iterable(rows[done : done + size])
+                self.run(f"{into} VALUES {marks} {on_conflict}", *cells)
+                done += size
 
     def rows(self, sql: str, *parameters: object) -> list[sqlite3.Row]:
         with self.explaining():

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from biomass_desktop.database import write_priority
 from biomass_desktop.database.authorization.required_roles import MEMBERSHIP
-from biomass_desktop.database.commits import Commit, Header, Revision, Signed, name_of
+from biomass_desktop.database.commits import Commit, Header, Revision, Signed, name_of, parsed
 from biomass_desktop.database.connection import EACH, Database, each
 from biomass_desktop.errors import Refused
 
@@ -23,7 +23,9 @@ WAITING = "waiting"  # just arrived, or the rest of its batch has not
 COUNTED = (ACCEPTED, PROVISIONAL)
 
 UNDECIDED = f"standing != '{ACCEPTED}' AND standing != '{REJECTED}'"
-APPEND = f"INSERT OR IGNORE INTO commits VALUES (NULL{', ?' * 13})"
+INSERT = """INSERT OR IGNORE INTO commits
+    (hash, project, device, previous, batch, part, more, time, records, needs, standing, signature, body)"""
+APPEND = f"{INSERT} VALUES (?{', ?' * 12})"
 
 _PAGE = 2000
 _NAMED = f"batch BETWEEN ?1 AND ?1 || '~' AND standing IN {COUNTED}"
@@ -78,11 +80,17 @@ class Entry(NamedTuple):
 
 
 def row(commit: Commit, needs: str, standing: str) -> tuple[object, ...]:
-    """The parameters of `APPEND`."""
+    """A row for `INSERT` or `APPEND`."""
     header = commit.header
-    place = header.project, header.device, header.previous, header.batch, header.part, header.more
+    place = header.project, header.device, header.previous, header.batch, header.part, int(header.more)
     facts = int(commit.time.timestamp()), len(commit.revisions), needs, standing
-    return commit.hash, *place, *facts, commit.signature, zlib.compress(commit.body, 1)
+    return commit.hash, *place, *facts, commit.signature, _compressed(commit.body)
+
+
+def _compressed(body: bytes) -> bytes:
+    """Clearing zlib's usual tables takes longer than packing a commit of one record."""
+    packer = zlib.compressobj(1, wbits=11, memLevel=4) if len(body) < 1500 else zlib.compressobj(1)
+    return packer.compress(body) + packer.flush()
 
 
 def entries(db: Database, condition: str = "TRUE") -> Iterator[Entry]:
@@ -156,6 +164,18 @@ def commit_at(db: Database, seq: int) -> Commit:
     body, signature = db.rows("SELECT body, signature FROM commits WHERE seq = ?", seq)[0]
     try:
         return _read(body, signature)
+    except (zlib.error, ValueError) as error:
+        raise _damaged(db) from error
+
+
+def packed(db: Database, seqs: Iterable[int]) -> dict[int, bytes]:
+    """The bodies of several commits, for `revisions_in`."""
+    return dict(map(tuple, db.rows(f"SELECT seq, body FROM commits WHERE seq IN {EACH}", each(seqs))))
+
+
+def revisions_in(db: Database, packed: bytes) -> tuple[Revision, ...]:
+    try:
+        return parsed(zlib.decompress(packed))[1]
     except (zlib.error, ValueError) as error:
         raise _damaged(db) from error
 

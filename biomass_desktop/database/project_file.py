@@ -46,6 +46,7 @@ def creating(path: Path, project_id: str) -> Iterator[Database]:
     refuse_taken(path)
     with copies.part_for(path) as part:
         with filling(part, project_id) as db:
+            db.use_as_new()
             yield db
         refuse_taken(path)
         copies.put_in_place(part, path)

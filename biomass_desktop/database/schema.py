@@ -44,6 +44,9 @@ _DERIVED = {
         measured_wet TEXT NOT NULL, measured_dry TEXT NOT NULL, PRIMARY KEY (month, source)) STRICT, WITHOUT ROWID""",
     "trip_sums": """(month TEXT, truck TEXT, source TEXT, loads INTEGER NOT NULL,
         PRIMARY KEY (month, truck, source)) STRICT, WITHOUT ROWID""",
+    # The live rows of `load`, so that a search need not count them. A blank source or truck is "".
+    "load_counts": """(source TEXT, truck TEXT, records INTEGER NOT NULL,
+        PRIMARY KEY (source, truck)) STRICT, WITHOUT ROWID""",
     "meter_sums": """(month TEXT, unit TEXT, worked TEXT NOT NULL, burned TEXT NOT NULL,
         estimated_gallons TEXT NOT NULL, without_start INTEGER NOT NULL, without_rate INTEGER NOT NULL,
         PRIMARY KEY (month, unit)) STRICT, WITHOUT ROWID""",

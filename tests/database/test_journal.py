@@ -1,6 +1,7 @@
 """The journal is the truth, and the derived tables always agree with it."""
 
 import contextlib
+import itertools
 import shutil
 import sqlite3
 
@@ -107,9 +108,12 @@ def test_tables_kept_step_by_step_equal_tables_made_from_final_records(project, 
                     project.correct(live[pick % len(live)].id, typed, "Changed")
                 else:
                     project.void(live[pick % len(live)].id, "Voided")
+        for search, with_void in itertools.product(("", "Ridge", "Van 1", "Flat Van", "a", "2025-06"), (False, True)):
+            found = project.find(Load, search=search, with_void=with_void)
+            assert found.count() == len(found.all())
         kept, values = derived(project), project.report("2025..2026").values
         with derive.deriving(project.db) as derivation:
-            for table in (*KINDS, "source_sums", "trip_sums", "meter_sums"):
+            for table in (*KINDS, "source_sums", "trip_sums", "load_counts", "meter_sums"):
                 project.db.run(f'DELETE FROM "{table}"')
             derivation.refresh(project.db.column("SELECT DISTINCT record FROM revisions"))
         assert (derived(project), project.report("2025..2026").values) == (kept, values)

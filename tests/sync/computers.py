@@ -120,7 +120,7 @@ class Computer:
     def picture(self):
         """All that must be alike on two computers that hold the same commits."""
         db = self.project.db
-        tables = [*KINDS, "source_sums", "trip_sums", "meter_sums", "devices", "named_blobs"]
+        tables = [*KINDS, "source_sums", "trip_sums", "load_counts", "meter_sums", "devices", "named_blobs"]
         rows = {table: sorted(map(tuple, db.rows(f'SELECT * FROM "{table}"')), key=repr) for table in tables}
         standings = dict(map(tuple, db.rows("SELECT hash, standing FROM commits")))
         return rows, standings, self.project.report("2025").values

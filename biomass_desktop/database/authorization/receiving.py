@@ -8,20 +8,22 @@ from biomass_desktop.database.commits import Commit, Signed, name_of
 from biomass_desktop.database.connection import EACH, Database, each
 
 _GROUP_COMMITS, _GROUP_BYTES = 200, 200_000
+_WORTH_A_THREAD = 20  # commits
 
 
 def receive(db: Database, signed: Iterable[Signed]) -> list[int | None]:
     """Each commit's number in this file; None for one that is forged or altered, which is not kept."""
-    return [seq for group in _groups(signed) for seq in _receive(db, group)]
+    return [seq for group in _groups(signed, 10 if db.is_new else 1) for seq in _receive(db, group)]
 
 
-def _groups(signed: Iterable[Signed]) -> Iterator[list[Signed]]:
+def _groups(signed: Iterable[Signed], times: int) -> Iterator[list[Signed]]:
+    """Small enough that a save can wait for one, or so many `times` that."""
     group: list[Signed] = []
     size = 0
     for one in signed:
         group.append(one)
         size += len(one[0])
-        if len(group) >= _GROUP_COMMITS or size >= _GROUP_BYTES:
+        if len(group) >= times * _GROUP_COMMITS or size >= times * _GROUP_BYTES:
             yield group
             group, size = [], 0
     if group:
@@ -34,17 +36,34 @@ def _receive(db: Database, group: Sequence[Signed]) -> list[int | None]:
 
     names = [name_of(body) for body, _ in group]
     known = numbers()
-    new = (_authentic(*one) for name, one in zip(names, group, strict=True) if name not in known)
-    if rows := [journal.row(commit, required_roles(commit), journal.WAITING) for commit in new if commit]:
+    new = (_sound(*one) for name, one in zip(names, group, strict=True) if name not in known)
+    authentic = _authentic([commit for commit in new if commit])
+    if rows := [journal.row(commit, required_roles(commit), journal.WAITING) for commit in authentic]:
         with db.transaction():
-            db.run_many(journal.APPEND, rows)
+            db.insert(journal.INSERT, rows)
         known = numbers()
     return [known.get(name) for name in names]
 
 
-def _authentic(body: bytes, signature: bytes) -> Commit | None:
+def _sound(body: bytes, signature: bytes) -> Commit | None:
     try:
         commit = Commit.read(body, signature)
     except ValueError:
         return None
-    return commit if commit.is_sound and commit.is_authentic else None
+    return commit if commit.is_sound else None
+
+
+def _authentic(commits: list[Commit]) -> list[Commit]:
+    """Checking a signature lets other threads run, so a second core can take half of them."""
+
+    def among(some: list[Commit]) -> list[Commit]:
+        return [commit for commit in some if commit.is_authentic]
+
+    if len(commits) < _WORTH_A_THREAD:
+        return among(commits)
+    from concurrent.futures import ThreadPoolExecutor
+
+    half = len(commits) // 2
+    with ThreadPoolExecutor(1) as pool:
+        later = pool.submit(among, commits[half:])
+        return among(commits[:half]) + later.result()

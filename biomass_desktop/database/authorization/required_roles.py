@@ -32,13 +32,18 @@ def _with_developer(roles: tuple[str, ...]) -> frozenset[str]:
 
 def roles_if_sound(commit: Commit) -> str:
     """The roles that may make a commit whose values are known to be sound, or MEMBERSHIP."""
-    if any(issubclass(kind_of(revision.record), MembershipChange) for revision in commit.revisions[:1]):
+    if commit.revisions and issubclass(kind_of(commit.revisions[0].record), MembershipChange):
         return MEMBERSHIP
     return roles_in_all(set(map(writers, commit.revisions)))
 
 
 def roles_in_all(allowed: Collection[frozenset[str]]) -> str:
-    return " ".join(role for role in ROLES if all(role in roles for roles in allowed))
+    return _listed(frozenset(ROLES).intersection(*allowed))
+
+
+@functools.cache
+def _listed(roles: frozenset[str]) -> str:
+    return " ".join(role for role in ROLES if role in roles)
 
 
 def required_roles(commit: Commit) -> str:

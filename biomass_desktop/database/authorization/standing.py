@@ -92,15 +92,16 @@ def _follow(db: Database, changes: Mapping[Entry, str], last_membership_change: 
                 return False
             until = time.monotonic() + _LONGEST_TRANSACTION * (1 if db.background else 20)
             while parts:
-                db.run_many(
-                    "UPDATE commits SET standing = ?1 WHERE seq = ?2 AND standing != ?1",
-                    [(part.standing, part.seq) for part in parts],
-                )
+                for standing in {part.standing for part in parts}:
+                    seqs = each(part.seq for part in parts if part.standing == standing)
+                    db.run(f"UPDATE commits SET standing = ?1 WHERE standing != ?1 AND seq IN {EACH}", standing, seqs)
                 derivation.follow(parts)
                 db.run(f"DELETE FROM behind WHERE seq IN {EACH}", each(part.seq for part in parts))
                 done += sum(len(part.revisions) for part in parts)
                 parts = next(coming, None)
-                if write_priority.is_wanted() or time.monotonic() > until:
+                if db.is_new:
+                    progress(done, total)
+                elif write_priority.is_wanted() or time.monotonic() > until:
                     break
             if parts:
                 db.run("INSERT OR IGNORE INTO behind VALUES (?)", parts[0].seq)

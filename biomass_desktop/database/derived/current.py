@@ -1,7 +1,8 @@
 """The current tables: one for each kind, with a row for each record as it now stands."""
 
+import functools
 import sqlite3
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from biomass_desktop.database.connection import EACH, Database, each
 from biomass_desktop.database.derived.merge import Merged
@@ -53,33 +54,31 @@ def put(
     derived: Mapping[str, tuple[str | None, ...]] | None = None,
 ) -> None:
     """Write each record's row with its derived columns, or take the row away if the record is None."""
-    # Binding a None is slow, so the fields that none of the records has are not bound at all.
-    names = sorted(kind.fields().keys() & set().union(*(now.values for now in records.values() if now)))
-    blank = (None,) * len(kind.DERIVED)
-    derived = derived or {}
-    rows = [
-        (
-            id_,
-            now.state,
-            int(bool(now.disputed)),
-            int(now.provisional),
-            *map(now.values.get, names),
-            *derived.get(id_, blank),
-        )
-        for id_, now in records.items()
-        if now
-    ]
-    db.run_many(_upsert(kind, names), rows)
+    there = {id_: now for id_, now in records.items() if now}
+    values = [now.values for now in there.values()]
+    # Binding a None is slow, so the columns that none of the records has are not bound at all.
+    columns: dict[str, Sequence[object]] = {
+        "id": list(there),
+        "state": [now.state for now in there.values()],
+        "conflict": [1 if now.disputed else 0 for now in there.values()],
+        "provisional": [1 if now.provisional else 0 for now in there.values()],
+    }
+    for name in sorted(kind.fields().keys() & set().union(*values)):
+        columns[name] = [one.get(name) for one in values]
+    if derived:
+        worked_out = zip(kind.DERIVED, zip(*map(derived.__getitem__, there), strict=True), strict=True)
+        columns.update((name, cells) for name, cells in worked_out if any(cells))
+    listed = ", ".join(f'"{name}"' for name in columns)
+    db.insert(f'INSERT INTO "{kind.KIND}" ({listed})', list(zip(*columns.values(), strict=True)), _replacing(kind))
     if gone := [id_ for id_, now in records.items() if now is None]:
         db.run(f'DELETE FROM "{kind.KIND}" WHERE id IN {EACH}', each(gone))
 
 
-def _upsert(kind: type[Record], given: list[str]) -> str:
+@functools.cache
+def _replacing(kind: type[Record]) -> str:
+    """Unlike REPLACE, it keeps a row's place in the table."""
     columns = ("state", "conflict", "provisional", *kind.fields(), *kind.DERIVED)
-    changes = ", ".join(f'"{name}" = excluded."{name}"' for name in columns)
-    bound = ("id", *columns[:3], *given, *kind.DERIVED)
-    listed, marks = ", ".join(f'"{name}"' for name in bound), ", ".join("?" * len(bound))
-    return f'INSERT INTO "{kind.KIND}" ({listed}) VALUES ({marks}) ON CONFLICT (id) DO UPDATE SET {changes}'
+    return "ON CONFLICT (id) DO UPDATE SET " + ", ".join(f'"{name}" = excluded."{name}"' for name in columns)
 
 
 def conflicted(db: Database, kinds: Iterable[type[Record]]) -> list[Saved[Record]]:

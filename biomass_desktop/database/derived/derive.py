@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import itertools
 import os
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -18,17 +19,18 @@ from biomass_desktop.database.derived.load_tables import LoadTables
 from biomass_desktop.database.derived.merge import Merged, merge
 from biomass_desktop.database.derived.meter_tables import MeterTables
 from biomass_desktop.progress import Progress, no_progress
-from biomass_desktop.records.base import Record
 from biomass_desktop.records.deliveries import HeatingValue, Load, Sample
 from biomass_desktop.records.fleet import MeterEntry, Unit
 from biomass_desktop.records.later_rates import FuelEconomy, FuelRate
-from biomass_desktop.records.registry import kind_of
+from biomass_desktop.records.registry import KINDS, kind_of
 from biomass_desktop.records.setup import SETUP_KINDS
 from biomass_desktop.records.types import Blob
 
 EVERY_MONTH = "*"  # the stamp of whatever bears on all months: the setup and the heating values
 
-_SLICE = 100  # revisions
+_SLICE = 100  # revisions; few enough that a save can wait for them
+_LARGE_SLICE = 1000
+_PAGE = 50  # commits that are fetched together
 
 
 class Part(NamedTuple):
@@ -48,21 +50,23 @@ class Derivation:
 
     def follow(self, parts: Sequence[Part]) -> None:
         """Take in revisions that are new, or whose standing has changed. Doing so twice does no harm."""
-        places, alone, blobs = [], {}, []
+        places: list[tuple[str, int, int]] = []
+        alone: dict[str, Merged | None] = {}
+        blobs, blob_fields = [], _blob_fields()
         for seq, standing, start, revisions in parts:
             counts, provisional = standing in journal.COUNTED, standing == journal.PROVISIONAL
-            for position, each in enumerate(revisions, start):
-                places.append((each.record, seq, position))
-                is_there = counts and not each.replaces
-                alone[each.record] = Merged(each.values, each.state, provisional=provisional) if is_there else None
-                for name in _blob_fields(each.record.partition(":")[0]):
-                    blobs += [(each.values[name],)] if each.values.get(name) else []
-        self._db.run_many("INSERT OR IGNORE INTO revisions VALUES (?, ?, ?)", places)
-        if blobs:
-            self._db.run_many("INSERT OR IGNORE INTO named_blobs VALUES (?)", blobs)
+            for position, (id_, values, replaces, state, _, _) in enumerate(revisions, start):
+                places.append((id_, seq, position))
+                alone[id_] = Merged(values, state, (), (), (), provisional) if counts and not replaces else None
+                for name in blob_fields[id_.partition(":")[0]]:
+                    blobs += [(values[name],)] if values.get(name) else []
+        self._db.insert("INSERT OR IGNORE INTO revisions", places)
+        self._db.insert("INSERT OR IGNORE INTO named_blobs", blobs)
         # Most revisions are the only one of their record, and need no look at history.
         old = journal.revised_twice(self._db, alone)
-        self.put({id_: now for id_, now in alone.items() if id_ not in old})
+        for id_ in old:
+            del alone[id_]
+        self.put(alone)
         self.refresh(old)
 
     def refresh(self, records: Iterable[str]) -> None:
@@ -72,10 +76,11 @@ class Derivation:
             self.put({id_: merge(kind_of(id_), histories.get(id_, [])) for id_ in records})
 
     def put(self, records: Mapping[str, Merged | None]) -> None:
-        by_kind: dict[type[Record], dict[str, Merged | None]] = defaultdict(dict)
+        by_kind: dict[str, dict[str, Merged | None]] = defaultdict(dict)
         for id_, now in records.items():
-            by_kind[kind_of(id_)][id_] = now
-        for kind, changed in by_kind.items():
+            by_kind[id_.partition(":")[0]][id_] = now
+        for name, changed in by_kind.items():
+            kind = KINDS[name]
             if kind is Load:
                 self._loads.put_loads(changed)
             elif kind is Sample:
@@ -99,25 +104,38 @@ class Derivation:
 
 
 @functools.cache
-def _blob_fields(kind: str) -> tuple[str, ...]:
-    return tuple(name for name, field in kind_of(kind).fields().items() if isinstance(field.type, Blob))
+def _blob_fields() -> dict[str, list[str]]:
+    return {
+        kind.KIND: [name for name, field in kind.fields().items() if isinstance(field.type, Blob)]
+        for kind in KINDS.values()
+    }
 
 
-def slices(db: Database, standings: Iterable[tuple[journal.Entry, str]]) -> Iterator[list[Part]]:
+def slices(db: Database, standings: Iterable[tuple[journal.Entry, str]], size: int = 0) -> Iterator[list[Part]]:
     """These commits' revisions in even portions: small commits are put together, and large ones cut."""
-    parts, room = [], _SLICE
-    for entry, standing in standings:
-        unread = entry.needs == UNREADABLE or standing == journal.WAITING
-        revisions = () if unread else journal.commit_at(db, entry.seq).revisions
-        for start in range(0, len(revisions) or 1, _SLICE):
-            parts.append(Part(entry.seq, standing, start, revisions[start : start + _SLICE]))
+    size = size or (_LARGE_SLICE if db.is_new else _SLICE)
+    parts, room = [], size
+    for entry, standing, revisions in _opened(db, standings):
+        for start in range(0, len(revisions) or 1, size):
+            parts.append(Part(entry.seq, standing, start, revisions[start : start + size]))
             # A correction means reading the commit that it corrects, which may be a large one.
-            room -= sum(10 if each.replaces else 1 for each in parts[-1].revisions) or 1
+            room -= sum([10 if each.replaces else 1 for each in parts[-1].revisions]) or 1
             if room <= 0:
                 yield parts
-                parts, room = [], _SLICE
+                parts, room = [], size
     if parts:
         yield parts
+
+
+def _opened(
+    db: Database, standings: Iterable[tuple[journal.Entry, str]]
+) -> Iterator[tuple[journal.Entry, str, Sequence[Revision]]]:
+    coming = iter(standings)
+    while page := list(itertools.islice(coming, _PAGE)):
+        readable = [entry.seq for entry, standing in page if entry.needs != UNREADABLE and standing != journal.WAITING]
+        packed = journal.packed(db, readable)
+        for entry, standing in page:
+            yield entry, standing, journal.revisions_in(db, packed[entry.seq]) if entry.seq in packed else ()
 
 
 @contextlib.contextmanager
@@ -137,7 +155,7 @@ def rebuild(db: Database, progress: Progress = no_progress) -> None:
         last = journal.last(db)
         _read_again(db, lambda done, total, _="": progress(done, 3 * total))
         roster.write(db, Authority(db))
-        for parts in slices(db, ((entry, entry.standing) for entry in journal.entries(db))):
+        for parts in slices(db, ((entry, entry.standing) for entry in journal.entries(db)), _LARGE_SLICE):
             progress(last + 2 * parts[0].seq, 3 * last)
             derivation.follow(parts)
 

@@ -24,6 +24,7 @@ class LoadTables:
         # Changes to the sums: loads, wet tons, and the wet and dry tons of measured loads.
         self._sources: dict[tuple[str, str], list[Decimal]] = defaultdict(lambda: [ZERO] * 4)
         self._trips: dict[tuple[str, str, str], int] = defaultdict(int)
+        self._records: dict[tuple[str, str], int] = defaultdict(int)
 
     def put_loads(self, records: Mapping[str, Merged | None]) -> None:
         numbers = self._take_out(records)
@@ -39,26 +40,30 @@ class LoadTables:
                     unmeasured.add(id_)
                 if number:
                     numbers.add(number)
+                if now.state == LIVE:
+                    self._records[load.source, load.truck] += 1
                 if now.state == LIVE and not load.direction:
-                    self._count_trips(now.values["date"], load.source, load.truck, load.vans)
-                    self._count(now.values["date"], load.source, 0 if load.rejected else load.vans, wet, dry, 1)
+                    date, vans = now.values["date"], load.vans
+                    self._count_trips(date, load.source, load.truck, vans)
+                    self._count(date, load.source, 0 if load.rejected else vans, wet, dry, 1)
         current.put(self._db, Load, records, derived)
-        samples = f"(number IN {EACH} OR (load IS NOT NULL AND load IN {EACH}))"
-        sampled = self._link(samples, each(numbers), each(records))
+        sampled = self._link_again(numbers, records)
         self._weigh_again(sampled | unmeasured if self._has_composites() else sampled)
 
     def put_samples(self, records: Mapping[str, Merged | None]) -> None:
         before = self._db.column(f"SELECT of_load FROM sample WHERE id IN {EACH}", each(records))
         before += self._covered_by(records)
-        derived = {}
+        figures, subjects = {}, {}
         for id_, now in records.items():
             if now:
                 sample = Sample.read(now.values)
-                moisture = None if (pct := sample.moisture) is None else plain(pct)
-                derived[id_] = scale_ticket(sample.scale, sample.ticket) or None, moisture, None
-        current.put(self._db, Sample, records, derived)
-        now_sampled = *self._link(f"id IN {EACH}", each(records)), *self._covered_by(records)
-        self._weigh_again({*filter(None, before), *now_sampled})
+                number = scale_ticket(sample.scale, sample.ticket) or None
+                figures[id_] = number, None if (pct := sample.moisture) is None else plain(pct)
+                if now.state == LIVE:
+                    subjects[id_] = sample.date, number, sample.load
+        loads = self._loads_of(subjects)
+        current.put(self._db, Sample, records, {id_: (*own, loads.get(id_)) for id_, own in figures.items()})
+        self._weigh_again(set(filter(None, [*before, *loads.values(), *self._covered_by(records)])))
 
     def _has_composites(self) -> bool:
         return bool(self._db.value("SELECT 1 FROM sample WHERE covers_to IS NOT NULL LIMIT 1"))
@@ -87,6 +92,7 @@ class LoadTables:
             each(ids),
         )
         for date, source, truck, vans, wet, dry, rejected, direction, _ in rows:
+            self._records[source or "", truck or ""] -= 1
             if not direction:
                 self._count_trips(date, source, truck or "", -int(vans or 1))
                 self._count(date, source, 0 if rejected else int(vans or 1), Decimal(wet), dry and Decimal(dry), -1)
@@ -107,44 +113,46 @@ class LoadTables:
         """A rejected load's trip counts too, as the fuel was burned."""
         self._trips[date[:7], truck, source] += change
 
-    def _link(self, condition: str, *parameters: str) -> set[str]:
-        """Find the load of each of these samples. Returns every load that they had or now have."""
+    def _link_again(self, numbers: Collection[str], loads: Collection[str]) -> set[str]:
+        """For the samples that name these numbers or loads. Returns every load that they had or now have."""
         samples = self._db.rows(
-            f"SELECT id, date, number, load, of_load FROM sample WHERE state = 'live' AND {condition}", *parameters
+            "SELECT id, date, number, load, of_load FROM sample"
+            f" WHERE state = 'live' AND (number IN {EACH} OR (load IS NOT NULL AND load IN {EACH}))",
+            each(numbers),
+            each(loads),
         )
+        links = self._loads_of({id_: (dt.date.fromisoformat(date), *named) for id_, date, *named, _ in samples})
+        self._db.run_many("UPDATE sample SET of_load = ?2 WHERE id = ?1", links.items())
+        return set(filter(None, [*links.values(), *(sample["of_load"] for sample in samples)]))
+
+    def _loads_of(self, samples: Mapping[str, tuple[dt.date, str | None, str | None]]) -> dict[str, str | None]:
+        """The load of each sample, given its date, its ticket's number and the load that it names."""
         if not samples:
-            return set()
-        loads = self._db.rows(
-            f"SELECT id, date, number FROM load WHERE state = 'live' AND (number IN {EACH} OR id IN {EACH})",
-            each({sample["number"] for sample in samples}),
-            each({sample["load"] for sample in samples}),
-        )
-        live = {load["id"] for load in loads}
+            return {}
+        _, numbers, named = zip(*samples.values(), strict=True)
+        live = "FROM load WHERE state = 'live' AND"
+        ids = set(self._db.column(f"SELECT id {live} id IN {EACH}", each(set(named))))
         by_number = defaultdict(list)
-        for id_, date, number in loads:
+        for id_, date, number in self._db.rows(f"SELECT id, date, number {live} number IN {EACH}", each(numbers)):
             by_number[number].append((dt.date.fromisoformat(date), id_))
-        links = []
-        for id_, date, number, named, _ in samples:
-            load = named if named in live else None
-            if number and not load:
-                load = weights.load_sampled(dt.date.fromisoformat(date), by_number[number])
-            links.append((load, id_))
-        self._db.run_many("UPDATE sample SET of_load = ? WHERE id = ?", links)
-        return set(filter(None, [*(load for load, _ in links), *(sample["of_load"] for sample in samples)]))
+        return {
+            id_: load if load in ids else weights.load_sampled(date, by_number.get(number, ()))
+            for id_, (date, number, load) in samples.items()
+        }
 
     def _weigh_again(self, ids: set[str]) -> None:
         if not ids:
             return
-        sampled = defaultdict(list)
+        sampled, listed = defaultdict(list), each(ids)
         for load_id, moisture in self._db.rows(
-            f"SELECT of_load, moisture FROM sample WHERE of_load IN {EACH} AND moisture IS NOT NULL", each(ids)
+            f"SELECT of_load, moisture FROM sample WHERE of_load IN {EACH} AND moisture IS NOT NULL", listed
         ):
             sampled[load_id].append(Decimal(moisture))
         changes, composites = [], self._composites_of(ids)
-        for id_, date, source, wet_text, dry_text, own_pct, given, was_composite in self._db.rows(
-            "SELECT id, date, source, wet, dry, moisture_pct, dry_tons, composite FROM load"
+        for rowid, id_, date, source, wet_text, dry_text, own_pct, given, was_composite in self._db.rows(
+            "SELECT rowid, id, date, source, wet, dry, moisture_pct, dry_tons, composite FROM load"
             f" WHERE state = 'live' AND {DELIVERED} AND id IN {EACH}",
-            each(ids),
+            listed,
         ):
             wet, before = Decimal(wet_text), dry_text and Decimal(dry_text)
             samples = sampled[id_] + ([Decimal(own_pct)] if own_pct else [])
@@ -153,13 +161,21 @@ class LoadTables:
             if dry is None and id_ in composites:
                 dry, composite = weights.dry_tons(wet, composites[id_], None), plain(weights.mean(composites[id_]))
             if (dry, composite) != (before, was_composite):
-                self._count(date, source, 0, wet, before, -1)
-                self._count(date, source, 0, wet, dry, 1)
-                changes.append((None if dry is None else plain(dry), composite, id_))
-        self._db.run_many("UPDATE load SET dry = ?, composite = ? WHERE id = ?", changes)
+                sums = self._sources[date[:7], source]
+                sums[2] += wet * ((dry is not None) - (before is not None))
+                sums[3] += (dry or ZERO) - (before or ZERO)
+                changes.append(("" if dry is None else plain(dry), composite or "", rowid))
+        # Binding a None is slow.
+        self._db.run_many("UPDATE load SET dry = nullif(?, ''), composite = nullif(?, '') WHERE rowid = ?", changes)
 
     def finish(self) -> set[str]:
         db = self._db
+        if counts := [(*key, change) for key, change in self._records.items() if change]:
+            db.insert(
+                "INSERT INTO load_counts", counts, "ON CONFLICT DO UPDATE SET records = records + excluded.records"
+            )
+            emptied = [(source, truck) for source, truck, change in counts if change < 0]
+            db.run_many("DELETE FROM load_counts WHERE source = ? AND truck = ? AND records = 0", emptied)
         db.run_many(
             "INSERT INTO trip_sums VALUES (?, ?, ?, ?) ON CONFLICT DO UPDATE SET loads = loads + excluded.loads",
             [(*key, change) for key, change in self._trips.items() if change],

@@ -8,6 +8,7 @@ from biomass_desktop.database.connection import EACH, Database, each
 from biomass_desktop.database.derived import current
 from biomass_desktop.errors import Refused
 from biomass_desktop.records.base import NAMED_KINDS, R, Saved
+from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.parsing import name_key, parse_date, parse_month, ticket_key
 from biomass_desktop.records.period import Period
 from biomass_desktop.records.selection import Selection
@@ -28,6 +29,7 @@ class Found(Generic[R]):
         self._columns = {"id", "state", *kind.fields(), *kind.DERIVED}
         self._conditions = ["TRUE"]
         self._parameters: list[object] = []
+        self._by_name = 0  # how many of the conditions ask only for a source or a truck
         self._narrow(selection)
         self._matching = " AND ".join(self._conditions)
         self._with_void = selection.with_void
@@ -41,8 +43,11 @@ class Found(Generic[R]):
 
         # Counting all and then the few that are void lets an index answer, without reading the rows.
         gone = f'{self._table} INDEXED BY "{self._kind.KIND}_gone"'
-        void = 0 if self._with_void else matching(gone, f"state != 'live' AND {self._matching}")
-        return matching(self._table, self._matching) - void
+        void = matching(gone, f"state != 'live' AND {self._matching}")
+        if self._kind is Load and len(self._conditions) == 1 + self._by_name:
+            live = self._db.value(f"SELECT sum(records) FROM load_counts WHERE {self._matching}", *self._parameters)
+            return int(live or 0) + (void if self._with_void else 0)
+        return matching(self._table, self._matching) - (0 if self._with_void else void)
 
     def all(self) -> list[Saved[R]]:
         return current.where(self._db, self._kind, f"{self._where} ORDER BY {self._order}", *self._parameters)
@@ -112,6 +117,7 @@ class Found(Generic[R]):
         if named:
             ways = (f'"{name}" IN ({", ".join("?" * len(ids))})' for name, ids in named.items())
             self._require(" OR ".join(ways), *(id_ for ids in named.values() for id_ in ids))
+            self._by_name += named.keys() <= {"source", "truck"}
         return bool(named)
 
     def _named(self, kind: str, text: str) -> list[str]:
