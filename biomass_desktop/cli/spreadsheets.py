@@ -83,6 +83,7 @@ def import_table(
     from biomass_desktop.cli.import_run import ImportRun
 
     with Project.open(file) as project, progress_bar() as progress:
+        project.limit_memory()
         run = ImportRun(project, table, TABLE_KINDS.get(kind), skip_sheet, chosen)
         run.run(dry_run, set_aside, progress)
     run.report()

@@ -39,6 +39,7 @@ class Database:
         self.background = False  # a sync's connection, whose transactions give way to all others
         self.is_new = False  # the file has yet to get its name, so nobody waits for it
         self.before_commit: Callable[[], None] | None = None  # for the open transaction; it may raise to undo it
+        self._is_limited = False
         self._depth = 0
         self._trouble: Refused | None = None
         with self.explaining():
@@ -69,6 +70,17 @@ class Database:
         for pragma in ("synchronous = OFF", "cache_size = -100000", "cache_spill = ON"):
             self.run(f"PRAGMA {pragma}")
         self.is_new = True
+
+    def limit_memory(self, kilobytes: int = 80_000) -> None:
+        """Lets a transaction that outgrows this write ahead into the file, which locks readers out until it ends."""
+        self.run(f"PRAGMA cache_spill = {1000 * kilobytes // self.value('PRAGMA page_size')}")
+        self.run("PRAGMA cache_spill = ON")
+        self._is_limited = True
+
+    def keep_readable(self) -> None:
+        """Takes back `limit_memory`. Within a transaction SQLite lets the limit be raised, but not turned off."""
+        if self._is_limited:
+            self.run(f"PRAGMA cache_spill = {2**31 - 1}")
 
     def close(self) -> None:
         self.connection.close()

@@ -12,6 +12,7 @@ from biomass_desktop.database import errors, meta, schema
 from biomass_desktop.database.backup import copies
 from biomass_desktop.database.connection import Database, address
 from biomass_desktop.database.derived import derive
+from biomass_desktop.database.garbage import seldom_collecting
 from biomass_desktop.errors import Refused
 from biomass_desktop.files import BACKUP_SUFFIX, free_name, home
 from biomass_desktop.progress import Progress, no_progress
@@ -45,7 +46,7 @@ def creating(path: Path, project_id: str) -> Iterator[Database]:
     """An empty project to fill. It appears at `path` only once the block has ended well."""
     refuse_taken(path)
     with copies.part_for(path) as part:
-        with filling(part, project_id) as db:
+        with filling(part, project_id) as db, seldom_collecting():
             db.use_as_new()
             yield db
         refuse_taken(path)

@@ -75,8 +75,15 @@ class Change:
         return id_
 
     def put_new(self, record_id: str, values: Values) -> None:
-        """Like `put`, for an import that has looked up many ids at once and found this one unused."""
-        self._write(Revision(record_id, values))
+        """Like `put`, for an import that has looked up many ids at once and found this one unused.
+
+        Loads and samples come by the million, so `touched` lists them only if a signed period is being watched.
+        """
+        if (kind := kind_of(record_id)) in (Load, Sample) and not self._db.before_commit:
+            self._writer.write(Revision(record_id, values))
+            self.touched.setdefault(kind, [])
+        else:
+            self._write(Revision(record_id, values))
 
     def withdraw_untouched(self, record_id: str, commit: str, reason: str) -> None:
         """Like `void`, for an import's record whose one revision is known to be in that commit."""

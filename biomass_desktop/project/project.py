@@ -79,6 +79,10 @@ class Project:
     def read_only(self) -> bool:
         return self.db.read_only
 
+    def limit_memory(self) -> None:
+        """For a program that has no other connection to the file, which a huge change would then lock out."""
+        self.db.limit_memory()
+
     def stop_writing(self) -> None:
         """Refuse every change from now on. Any thread may call it."""
         self.db.read_only = True

@@ -75,6 +75,7 @@ class Watch:
             return db.before_commit
         if not listener or not (signed := changed_months.signed_periods(db)):
             return None
+        db.keep_readable()  # a second connection will read the figures as they were
         db.before_commit = watch = cls(db, accounts, listener, list(map(_period, signed)))
         return watch
 

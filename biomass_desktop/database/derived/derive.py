@@ -18,6 +18,7 @@ from biomass_desktop.database.derived import current
 from biomass_desktop.database.derived.load_tables import LoadTables
 from biomass_desktop.database.derived.merge import Merged, merge
 from biomass_desktop.database.derived.meter_tables import MeterTables
+from biomass_desktop.database.garbage import seldom_collecting
 from biomass_desktop.progress import Progress, no_progress
 from biomass_desktop.records.deliveries import HeatingValue, Load, Sample
 from biomass_desktop.records.fleet import MeterEntry, Unit
@@ -149,7 +150,7 @@ def deriving(db: Database) -> Iterator[Derivation]:
 
 def rebuild(db: Database, progress: Progress = no_progress) -> None:
     """Make every derived table again from the journal."""
-    with deriving(db) as derivation:
+    with seldom_collecting(), deriving(db) as derivation:
         schema.reset_derived(db)
         # The second reading takes about twice as long as the first.
         last = journal.last(db)

@@ -1,13 +1,12 @@
 """Bringing a table of records into a project: all of it, or nothing."""
 
-import contextlib
 import datetime as dt
 import functools
-import gc
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from biomass_desktop.database.derived import changed_months
+from biomass_desktop.database.garbage import seldom_collecting
 from biomass_desktop.errors import Refused
 from biomass_desktop.progress import Progress, no_progress
 from biomass_desktop.project.change import Change
@@ -48,17 +47,6 @@ def import_file(project: Project, kind: str, path: Path) -> ImportResult:
     return outcome
 
 
-@contextlib.contextmanager
-def _seldom_collecting() -> Iterator[None]:
-    """Rows make hardly any cycles, and looking for some after every few rows takes a tenth of the time."""
-    usual = gc.get_threshold()
-    gc.set_threshold(200_000)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*usual)
-
-
 def import_table(
     project: Project,
     kind: type[Record],
@@ -72,7 +60,7 @@ def import_table(
     return import_sheets(project, file, [Part(kind, choices)], save=save, progress=progress)[0]
 
 
-@_seldom_collecting()
+@seldom_collecting()
 def import_sheets(
     project: Project, file: TableFile, parts: Sequence[Part], *, save: bool = True, progress: Progress = no_progress
 ) -> list[ImportResult]:

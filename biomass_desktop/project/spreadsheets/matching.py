@@ -1,12 +1,12 @@
 """Setting a table's records against the project's: which are new, which are known, and which have changed."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from biomass_desktop.accounting.amounts import ZERO
 from biomass_desktop.database import journal
 from biomass_desktop.database.derived import changed_months, current, queries
+from biomass_desktop.database.large_dict import LargeDict
 from biomass_desktop.errors import Refused
 from biomass_desktop.project.change import Change
 from biomass_desktop.project.project import Project
@@ -63,13 +63,13 @@ class Matcher:
         signed = map(Period.parse, changed_months.signed_periods(project.db))
         self._signed_months = {month for period in signed for month in period.months}
         # Id -> its row and a hash of the row's values, in one number to save memory.
-        self._seen: dict[str, int] = {}
-        self._equal_rows: Counter[str] = Counter()
+        self._seen = LargeDict()
+        self._equal_rows = LargeDict()
         self._days: dict[tuple[type[Record], str], _Day] = {}
         self._maybe_edited: list[tuple[int, list[str]]] = []
 
     def row_of(self, record_id: str) -> int:
-        return self._seen.get(record_id, 0) % _ROWS
+        return self._seen[record_id] % _ROWS
 
     def take(self, entries: list[ParsedRow]) -> list[ParsedRow]:
         """Returns the new ones."""
@@ -158,13 +158,13 @@ class Matcher:
             return entry.id
         content = f"{record.KIND}:{content_key(record)}"
         while True:
-            self._equal_rows[content] += 1
-            if (id_ := f"{content}-{self._equal_rows[content]}") not in self._seen:
+            self._equal_rows[content] = place = self._equal_rows[content] + 1
+            if (id_ := f"{content}-{place}") not in self._seen:
                 return id_
 
     def _is_first(self, entry: ParsedRow, id_: str) -> bool:
         spelling = hash((*entry.values, *entry.values.values()))
-        if (before := self._seen.get(id_)) is None:
+        if not (before := self._seen[id_]):
             self._seen[id_] = spelling * _ROWS + entry.row
             return True
         if before // _ROWS == spelling:

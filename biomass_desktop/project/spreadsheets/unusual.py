@@ -61,7 +61,7 @@ class Unusual:
     def _samples(self, samples: list[tuple[int, Sample]]) -> None:
         ids = {
             row: one.load or f"{Load.KIND}:{one.date.year}:{scale_ticket(one.scale, one.ticket)}"
-            for row, one in samples
+            for row, one in (samples if self._usual_moisture else ())
             if self._usual_moisture.get(month_of(one.date))
         }
         loads = {one.id: one.record for one in current.get_many(self._project.db, Load, ids.values())} if ids else {}
@@ -98,4 +98,5 @@ def _usual_moisture(project: Project) -> dict[str, dict[str, Decimal]]:
         for line, key in itertools.product(month.sources, (month.month, add_months(month.month, 1))):
             wet, dry = sums[key].get(line.source, (ZERO, ZERO))
             sums[key][line.source] = wet + line.wet - line.unmeasured_wet, dry + line.measured_dry
-    return {key: {id_: 100 * (1 - dry / wet) for id_, (wet, dry) in own.items() if wet} for key, own in sums.items()}
+    usual = {key: {id_: 100 * (1 - dry / wet) for id_, (wet, dry) in own.items() if wet} for key, own in sums.items()}
+    return {key: own for key, own in usual.items() if own}

@@ -149,6 +149,10 @@ class UnusualLoads:
         if is_full:
             recent.append(load)
 
+    def _truck(self, load: Load) -> str:
+        """Each look at the setup is a query, so this is only for a row that is doubted."""
+        return self._project.setup.name(load.truck)
+
     def _odd_weight(self, load: Load, tare: Decimal, recent: deque[Load]) -> tuple[str, str] | None:
         """The field and the cause. A load like its truck's last one needs no median."""
         if not recent and tare > thresholds.HEAVIEST_TARE_LB:
@@ -157,11 +161,11 @@ class UnusualLoads:
             return "tare_lb", f"{shown(tare, 0)} lb is light for this load. Was all of the truck on the scale?"
         if len(recent) < _FEWEST_TARES:
             return None
-        last, name = recent[-1], self._project.setup.name
+        last = recent[-1]
         if abs(tare - (last.tare_lb or tare)) > thresholds.TARE_OFF_LB:
             usual = statistics.median_low(one.tare_lb or tare for one in recent)
             if abs(tare - usual) > thresholds.TARE_OFF_LB:
-                return "tare_lb", f"{name(load.truck)} usually weighs {shown(usual, 0)} lb empty."
+                return "tare_lb", f"{self._truck(load)} usually weighs {shown(usual, 0)} lb empty."
         gross = load.gross_lb or tare
         if abs(gross - (last.gross_lb or gross)) > _LIKE_THE_LAST_LB:
             nets = [one.net_tons * LB_PER_TON for one in recent if one.direction == load.direction]
@@ -171,6 +175,6 @@ class UnusualLoads:
             ):
                 return (
                     "gross_lb",
-                    f"{name(load.truck)} usually carries {shown(usual, 0)} lb, not {shown(gross - tare, 0)}.",
+                    f"{self._truck(load)} usually carries {shown(usual, 0)} lb, not {shown(gross - tare, 0)}.",
                 )
         return None
