@@ -1,16 +1,21 @@
-"""What the program is measured against: LibreOffice Calc on the same loads, and one SQLite commit."""
+"""What the program is measured against: LibreOffice Calc on the same loads, a SQLite commit, and signatures."""
 
 import contextlib
 import csv
+import itertools
 import sqlite3
 import statistics
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import xlsxwriter
 
+from biomass_desktop.database import journal
+from biomass_desktop.database.commits import Commit
+from biomass_desktop.project import Project
 from tests.benchmarks import plant
-from tests.benchmarks.timing import best_of, run
+from tests.benchmarks.timing import best_of, run, timed
 
 
 def calc(folder: Path, count: int) -> tuple[float, float]:
@@ -43,3 +48,20 @@ def sqlite_commit(folder: Path) -> float:
             db.execute("INSERT INTO one VALUES (?)", (number,))
             times.append(time.perf_counter() - began)
     return statistics.median(times)
+
+
+def signature_checks(file: Path) -> tuple[float, float]:
+    """Seconds to check the signature of every commit and do nothing else, on one core and on two.
+
+    Every check is of a hash, and so takes as long as any other. The first 20,000 stand for all.
+    """
+
+    def check(some: list[Commit]) -> None:
+        assert all(commit.is_authentic for commit in some)
+
+    with Project.open(file, read_only=True) as project:
+        commits = [commit for _, commit, _ in itertools.islice(journal.commits(project.db), 20_000)]
+        times = journal.last(project.db) / len(commits)
+    with ThreadPoolExecutor(2) as pool:
+        on_two = timed(lambda: list(pool.map(check, (commits[::2], commits[1::2]))))
+    return times * timed(lambda: check(commits)), times * on_two

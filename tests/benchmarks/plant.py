@@ -2,11 +2,17 @@
 
 import csv
 import datetime as dt
+import os
 import random
 from collections.abc import Iterator
 from pathlib import Path
 
+from biomass_desktop.database import journal, writing
+from biomass_desktop.database.authorization import roster, standing
+from biomass_desktop.database.authorization.required_roles import roles_if_sound
+from biomass_desktop.database.commits import Commit, Header, Revision
 from biomass_desktop.project import Project
+from biomass_desktop.project.change import resolve
 from biomass_desktop.records.period import Period, add_months, month_of
 from biomass_desktop.records.registry import TABLE_KINDS
 
@@ -96,8 +102,21 @@ def write_table(path: Path, rows: Iterator[Row]) -> None:
 
 
 def save_singly(project: Project, count: int) -> None:
-    """The same records, each in a commit of its own, as ten years of typing would leave them."""
-    project.db.run("PRAGMA synchronous = OFF")  # building the project is not what is being timed
-    for kind, rows in _tables(count):
-        for row in rows:
-            project.add(TABLE_KINDS[kind], row)
+    """The same records, each in a commit of its own, as ten years of typing would leave them.
+
+    The commits are made here and then taken in together, which is several times as quick as saving them.
+    """
+    db, device, setup = project.db, project.device, project.setup
+    db.use_as_new()  # building the project is not what is being timed
+    header = Header(project.id, device.id, roster.author(db, device.id), writing.now().isoformat("T", "seconds"), None)
+    previous = journal.last_by(db, device.id)
+    with db.transaction():
+        for table, rows in _tables(count):
+            kind = TABLE_KINDS[table]
+            for row in rows:
+                values = resolve(kind, kind.clean(row), setup)
+                id_ = f"{kind.KIND}:{kind.checked(values).identity() or os.urandom(12).hex()}"
+                commit = Commit.seal(header._replace(previous=previous), (Revision(id_, values),), device)
+                db.run(journal.APPEND, *journal.row(commit, roles_if_sound(commit), journal.WAITING))
+                previous = commit.hash
+    standing.settle(db, device.id)
