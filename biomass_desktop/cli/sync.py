@@ -11,8 +11,8 @@ import click
 from biomass_desktop.cli import links, options
 from biomass_desktop.errors import Refused
 from biomass_desktop.project import Project
-from biomass_desktop.project.signed_changes import noticing_nets
 from biomass_desktop.project.sync import joining, own_key, people, syncing
+from biomass_desktop.project.sync.signed_nets import noticing_nets
 from biomass_desktop.records.base import ROLES
 from biomass_desktop.sync import invitations
 from biomass_desktop.sync.address import Login, login_in, parse_place

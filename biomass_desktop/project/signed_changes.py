@@ -9,7 +9,7 @@ import functools
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextvars import ContextVar
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from biomass_desktop.accounting.amounts import Amount, known, shown
 from biomass_desktop.accounting.report import Report
@@ -23,9 +23,6 @@ from biomass_desktop.records.deliveries import HeatingValue, Load, Sample
 from biomass_desktop.records.fleet import Hours, Mileage
 from biomass_desktop.records.period import Period
 from biomass_desktop.records.setup import SETUP_KINDS
-
-if TYPE_CHECKING:
-    from biomass_desktop.project.project import Project
 
 _ON_FORM_B = (Load, Sample, HeatingValue, Hours, Mileage)
 _MOST_NAMED = 4
@@ -64,7 +61,7 @@ class Watch:
 
     def __init__(self, db: Database, accounts: Accounts, listener: Listener, signed: Sequence[Period]) -> None:
         self._db, self._accounts, self._listener = db, accounts, listener
-        self._signed = sorted(signed, key=_months_first)
+        self._signed = sorted(signed, key=months_first)
         self._stamps = changed_months.stamps(db)
         self._touched: dict[type[Record], list[str]] = defaultdict(list)
 
@@ -119,22 +116,11 @@ class Watch:
                     yield period, "this changes a record that its Form B lists, though no total"
 
 
-@contextlib.contextmanager
-def noticing_nets(project: "Project", listener: Listener) -> Iterator[None]:
-    """For changes that were made elsewhere and cannot be refused. The listener hears of them after the block."""
-    signed = sorted(map(_period, changed_months.signed_periods(project.db)), key=_months_first)
-    before = {period: project.report(period)["GHG_NET"] for period in signed}
-    yield
-    effects = {period: _on_net(net, project.report(period)["GHG_NET"]) for period, net in before.items()}
-    if moved := {period: effect for period, effect in effects.items() if effect}:
-        listener(SignedChange(moved))
-
-
-def _months_first(period: Period) -> tuple[str, bool]:
+def months_first(period: Period) -> tuple[str, bool]:
     return period.last, period.first != period.last
 
 
-def _on_net(before: Amount | None, after: Amount | None) -> str:
+def effect_on_net(before: Amount | None, after: Amount | None) -> str:
     old, new = known(before), known(after)
     if new is None and old is not None:
         return f"this leaves its net of {shown(old)} tons CO2e incomplete"
@@ -144,7 +130,7 @@ def _on_net(before: Amount | None, after: Amount | None) -> str:
 def _on_figures(before: Report, after: Report) -> str:
     from biomass_desktop.project.closing.statement import factors_of, same
 
-    if effect := _on_net(before["GHG_NET"], after["GHG_NET"]):
+    if effect := effect_on_net(before["GHG_NET"], after["GHG_NET"]):
         return effect
     now = after.values
     if not all(same(value, now.get(key)) for key, value in before.values.items()):
