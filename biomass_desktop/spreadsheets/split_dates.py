@@ -15,7 +15,7 @@ def with_whole_dates(sheet: Sheet, headings: Sequence[Heading], top: int, title_
 
     `top` is how many rows the title and the header take.
     """
-    said = [" ".join(words(heading.label)) for heading in headings]
+    said = [" ".join(words("".join(heading.parts[-1:]))) for heading in headings]
     year, month, day = (next((said.index(name) for name in names if name in said), None) for names in _PARTS)
     if month is None or day is None or (year is None and not title_year):
         return None

@@ -170,13 +170,14 @@ def test_a_doubtful_load_is_pointed_out_at_the_row_to_leave_out(project, row, fl
     [
         "Year,Month,Day,Source,Net\n2025,6,2,Ridge,48000\n2025,7,13,Flat,44000\nTotal,,,,92000",
         "Deliveries 2025\nDay,Mo,Source,Net\n2,June,Ridge,48000\n13,Jul,Flat,44000",
+        "Delivered,,,Load,\nYear,Month,Day,Source,Net\n2025,6,2,Ridge,48000\n2025,7,13,Flat,44000",
         "June 2025\nMonth,Date,Source,Net\n6,2,Ridge,48000\n7,13,Flat,44000",
         "Date,Yr,Month,Day,Source,Net\n2025-06-02,25,5,9,Ridge,48000\n2025-07-13,25,5,9,Flat,44000",
         xlsx(
             {"Log": [["Yr", "Month", "Day", "Source", "Net"], [25, 6, 2, "Ridge", 48000], [25, 7, 13, "Flat", 44000]]}
         ),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_a_date_in_several_columns(project, table):
     assert sorted(str(each.date) for each in taken(project, table)) == ["2025-06-02", "2025-07-13"]
