@@ -10,9 +10,8 @@ import click
 from biomass_desktop.cli import options
 from biomass_desktop.errors import FieldError, Refused
 from biomass_desktop.project import Project
-from biomass_desktop.project.links import copies, making, notes, passing
+from biomass_desktop.project.links import copies, making, notes, passing, syncing
 from biomass_desktop.project.links.notes import Outcome
-from biomass_desktop.project.links.syncing import How, pass_and_sync
 from biomass_desktop.records.base import Saved
 from biomass_desktop.records.links import Link
 
@@ -119,20 +118,20 @@ def _give_up(plant: Project, chosen: list[Saved[Link]], until: str, reason: str 
 
 
 def _lines(plant: Project, outcome: Outcome, most: int | None) -> Iterator[str]:
-    for project, standing in outcome.projects.items():
-        yield f"{standing.title}: {outcome.summary(project)}"
+    for project, status in outcome.projects.items():
+        yield f"{status.title}: {outcome.summary(project)}"
         for one in making.links(plant, project):
             conflict = _IN_CONFLICT * making.is_in_conflict(plant, one)
             yield f"  Link: {plant.setup.name(one.record.source)}, {one.record.months}{conflict}"
         own = [note for note in outcome.notes if note.project == project]
         for note in own[:most]:
-            yield f"  {note.state}. {notes.label(plant, note)}. {note.why.removesuffix(standing.trouble)}".rstrip()
+            yield f"  {note.state}. {notes.label(plant, note)}. {note.why.removesuffix(status.trouble)}".rstrip()
         if most and len(own) > most:
             yield f"  And {len(own) - most:,} more, which `link --list` shows."
 
 
 def _as_json(plant: Project, outcome: Outcome) -> dict[str, object]:
-    titles, files = {id_: standing.title for id_, standing in outcome.projects.items()}, copies.known(plant)
+    titles, files = {id_: status.title for id_, status in outcome.projects.items()}, copies.known(plant)
     links = (one.record for one in making.links(plant))
     return {
         "finished": outcome.is_finished,
@@ -167,10 +166,10 @@ def pass_after_sync(plant: Project) -> bool:
     if not passing.has_links(plant):
         return False
     before = plant.last_commit()
-    outcome, troubles = pass_and_sync(plant, How())
-    for project, standing in outcome.projects.items():
-        if standing.is_joined or outcome.left(project):
-            click.echo(f"Link to {standing.title}: {outcome.summary(project)}")
+    outcome, troubles = syncing.pass_and_sync(plant, syncing.Options())
+    for project, status in outcome.projects.items():
+        if status.is_joined or outcome.left(project):
+            click.echo(f"Link to {status.title}: {outcome.summary(project)}")
         if trouble := troubles.get(project):
-            click.echo(f"{standing.title} is not synced. {trouble}", err=True)
+            click.echo(f"{status.title} is not synced. {trouble}", err=True)
     return plant.last_commit() != before

@@ -3,7 +3,8 @@
 import datetime as dt
 import functools
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import NamedTuple
 
 from biomass_desktop.accounting.lines import MeterLine
@@ -82,6 +83,7 @@ class MonthRecords:
     hours: Sequence[MeterLine] = ()
     mileage: Sequence[MeterLine] = ()
     passed: Collection[str] = ()  # the loads that a plant's link brought
+    plant_tons: Mapping[str, Decimal] = field(default_factory=dict)  # of those that have another weight there
 
 
 @dataclass(frozen=True)
@@ -136,3 +138,4 @@ class PeriodFacts:
     wrong_clocks: Sequence[WrongClock] = ()
     signed_months: Collection[str] = ()  # those that have a report of their own
     unpassed: Sequence[Unpassed] = ()
+    in_linked_projects: Mapping[str, str] = field(default_factory=dict)  # loads that count here too, each described

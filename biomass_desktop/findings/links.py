@@ -45,4 +45,16 @@ def link_waiting(facts: PeriodFacts) -> Iterator[Case]:
     return (Case(each.detail, (each.record,)) for each in facts.unpassed if not each.counts_twice)
 
 
-RULES = (credited_elsewhere, link_conflict, link_waiting)
+@rule(
+    "also-in-project",
+    "2.2",
+    "load(s) that a linked project counts too",
+    "No link covers these, so both would credit them. Link their month, or have that project void them.",
+    page="links",
+)
+def also_in_project(facts: PeriodFacts) -> Iterator[Case]:
+    waiting = {each.record for each in facts.unpassed}
+    return (Case(detail, (id_,)) for id_, detail in facts.in_linked_projects.items() if id_ not in waiting)
+
+
+RULES = (credited_elsewhere, link_conflict, link_waiting, also_in_project)

@@ -96,3 +96,16 @@ def doubtful_tare(facts: MonthFacts) -> Iterator[Case]:
 
 def _is_believable(tare: float, usual: float | None) -> bool:
     return abs(tare - usual) <= thresholds.TARE_OFF_LB if usual else tare <= thresholds.HEAVIEST_TARE_LB
+
+
+@rule(
+    "plant-weight",
+    "5.1.1",
+    "load(s) with another weight at the plant",
+    "This project's weight counts. Check the paper ticket, and correct whichever is wrong.",
+)
+def plant_weight(facts: MonthFacts) -> Iterator[Case]:
+    for load in facts.loads:
+        if (tons := facts.own.plant_tons.get(load.id)) is not None:
+            detail = f"{load.label}, {load.wet:,.2f} tons here and {tons:,.2f} at the plant"
+            yield Case(detail, (load.id,), f"{load.wet:.2f} {tons}")

@@ -74,7 +74,7 @@ def test_a_project_whose_file_is_gone_is_told_of_until_it_is_found(run, files, t
     with Project.open(plant) as project:
         load(project, ticket="4")
     told = run("link", plant, code=1).stdout
-    assert "1 still to be passed. Its file," in told
+    assert "1 still to be passed. The project's file," in told
     assert "To be passed. Load: 4, Ridge, 2025-06-10." in told
     run("link", plant, moved)
     assert tickets_in(moved) == ["1", "2", "4"]

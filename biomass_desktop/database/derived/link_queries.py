@@ -101,3 +101,12 @@ def loads_in_batches(db: Database, prefix: str, month: str) -> set[str]:
     query = f"""SELECT id FROM load CROSS JOIN revisions ON record = id CROSS JOIN commits USING (seq)
         WHERE date BETWEEN ?2 AND ?2 || '-31' AND +{named}"""
     return set(db.column(query, prefix, month))
+
+
+def loads_in_and_out_of_batches(db: Database, prefix: str, month: str) -> list[str]:
+    """The month's loads that such a batch has revised, and some other commit too."""
+    if not (ids := loads_in_batches(db, prefix, month)):
+        return []
+    query = f"""SELECT DISTINCT record FROM revisions CROSS JOIN commits USING (seq)
+        WHERE record IN {EACH} AND (batch IS NULL OR NOT +batch BETWEEN ?2 AND ?2 || '~')"""
+    return db.column(query, each(ids), prefix)

@@ -17,7 +17,7 @@ from biomass_desktop.progress import Progress, no_progress
 from biomass_desktop.project.change import Change
 from biomass_desktop.project.closing.signed_reports import bears_on_forms, latest_signings
 from biomass_desktop.project.lines import meter_lines
-from biomass_desktop.project.links import stamps, unpassed
+from biomass_desktop.project.links import stamps, unpassed, weights
 from biomass_desktop.project.project import Project
 from biomass_desktop.project.sync import people
 from biomass_desktop.records.attachments import Attachment
@@ -62,6 +62,7 @@ def _period_facts(project: Project, period: Period, today: dt.date) -> PeriodFac
         people.wrong_clocks(project),
         {part.first for part in latest_signings(project, period) if part.first == part.last},
         list(unpassed.loads_in(project, period)),
+        unpassed.also_in_projects(project, period),
     )
 
 
@@ -114,6 +115,7 @@ def _entries(project: Project, month: str) -> MonthRecords:
             meter_lines(project, Hours, period),
             meter_lines(project, Mileage, period),
             link_queries.loads_in_batches(project.db, stamps.PREFIX, month),
+            weights.at_the_plant(project, month),
         )
 
 

@@ -11,7 +11,7 @@ from biomass_desktop.records.parsing import name_key, ticket_key
 
 IsPassed = Callable[[Version], object]
 
-_ROUNDING_TONS = 0.05  # as between a load's own weights
+ROUNDING_TONS = 0.05  # as between a load's own weights
 
 
 class Counterpart(NamedTuple):
@@ -123,4 +123,4 @@ def meaning(kind: type[Record], name: str, text: str) -> object:
 
 def weighs_the_same(load: Values, other: Values) -> bool:
     one, two = (Load.read({name: text for name, text in values.items() if text}) for values in (load, other))
-    return abs(one.net_tons - two.net_tons) <= _ROUNDING_TONS
+    return abs(one.net_tons - two.net_tons) <= ROUNDING_TONS

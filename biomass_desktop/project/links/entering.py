@@ -10,14 +10,14 @@ from biomass_desktop.database.derived import current, link_queries
 from biomass_desktop.database.journal import Version
 from biomass_desktop.errors import Refused
 from biomass_desktop.project.change import LONGEST_REASON
-from biomass_desktop.project.links import counterparts, stamps, trucks, withdrawing
+from biomass_desktop.project.links import counterparts, stamps, trucks, weights, withdrawing
 from biomass_desktop.project.links.counterparts import Corrections, Counterpart, meaning
 from biomass_desktop.project.links.histories import History
 from biomass_desktop.project.links.steps import Step
 from biomass_desktop.project.links.target import LeftOut, Target, Waits
 from biomass_desktop.records.attachments import Attachment
 from biomass_desktop.records.base import LIVE, MOVED, VOID, Values
-from biomass_desktop.records.deliveries import NET_FIELDS, HeatingValue, Load, Sample, scale_ticket
+from biomass_desktop.records.deliveries import HeatingValue, Load, Sample, scale_ticket
 from biomass_desktop.records.fleet import Vehicle
 from biomass_desktop.records.links import Link
 from biomass_desktop.records.parsing import name_key, quoted
@@ -26,7 +26,6 @@ from biomass_desktop.records.wording import value_text
 from biomass_desktop.spreadsheets.duplicates import content_key
 
 _NOTHING = Corrections({}, None, frozenset())
-_OF_THE_TONS = (*NET_FIELDS, "deduction_lb", "rejected", "loads")
 _OF_THE_ID = ("ticket", "scale", "date")
 
 
@@ -50,8 +49,8 @@ def plan(target: Target, original: History, planned: Mapping[str, Step], counted
         raise Waits(held)
     if is_there and not target.is_plants(original, found):
         raise Waits(
-            "That project has another ticket with this number. Correct one of the two numbers, or give the link's"
-            " scale a name."
+            "That project has another ticket with this number. Correct one of the two numbers. If the two are from"
+            " different scales, correct the Scale of this ticket to a name that the project does not have."
         )
     if counted_elsewhere and there.state != LIVE and original.state == LIVE:
         raise Waits(counted_elsewhere)
@@ -96,10 +95,15 @@ def _update(target: Target, original: History, found: Counterpart) -> tuple[Step
         values["name"] = there.values["name"]
     difference = _difference(target, original, plants, values, state, own)
     changes = _changes(there, values, state)
-    if found.passed and not changes and there.now and there.now.state == state and not there.now.disputed:
+    is_live_load = original.kind is Load and state == original.state == LIVE
+    told = weights.last_notice(found.passed)
+    must_tell = is_live_load and (told or weights.is_news(found, plants, values))
+    notice = weights.notice(plants, values) if must_tell else ""
+    is_same = not changes and there.now and there.now.state == state and not there.now.disputed
+    if found.passed and is_same and (notice == told or not is_live_load):
         return None, difference
     target.require_up_to_date(original, found)
-    revision = Revision(there.id, changes, there.heads, state, _reason(target, original, found))
+    revision = Revision(there.id, changes, there.heads, state, _reason(target, original, found, notice))
     file = original.values["content"] if original.kind is Attachment else ""
     carried = _NOTHING if found.life else _carried(target, original)
     if carried.values or carried.state:
@@ -108,6 +112,9 @@ def _update(target: Target, original: History, found: Counterpart) -> tuple[Step
         reason = "Corrected in this project under the ticket's earlier number"
         difference = _difference(target, original, plants, kept, carried.state or state, carried)
         then = Revision(there.id, changes, (), carried.state or state, reason) if difference else None
+        olds = (target.counterpart(old) for old, _ in target.plant.earlier(original))
+        if is_live_load and any(weights.last_notice(old.passed) for old in olds):
+            revision = revision._replace(reason=_reason(target, original, found, weights.notice(plants, kept)))
         return Step(revision, original.id, then), difference
     return Step(revision, original.id, file=file), difference
 
@@ -156,7 +163,7 @@ def _carried(target: Target, original: History) -> Corrections:
     return _NOTHING
 
 
-def _reason(target: Target, original: History, found: Counterpart) -> str:
+def _reason(target: Target, original: History, found: Counterpart, notice: str) -> str:
     """The plant's reasons since it was last passed. None from before it had this source, which may name another."""
     known, reasons = target.known(original, found.passed), list[str]()
     for version in _told(target, original):
@@ -164,9 +171,9 @@ def _reason(target: Target, original: History, found: Counterpart) -> str:
         if version.commit not in known and reason and reason not in reasons and not _names_another(target, reason):
             reasons.append(reason)
     if reasons:
-        return f"At the plant: {'; '.join(reasons)}"[:LONGEST_REASON]
-    if not found.history.versions:
-        return ""
+        return f"{notice} At the plant: {'; '.join(reasons)}".lstrip()[:LONGEST_REASON]
+    if notice or not found.history.versions:
+        return notice
     return "Passed on by the plant" if not found.passed else "Brought into line with the plant's records"
 
 
@@ -203,7 +210,7 @@ def _difference(target: Target, original: History, plants: Values, values: Value
     for name, field in kind.fields().items():
         theirs, ours = values.get(name, ""), plants.get(name, "")
         # An import may say more than the plant does without contradicting it.
-        is_addition = name in own.entered and not ours and name not in _OF_THE_TONS
+        is_addition = name in own.entered and not ours and name not in weights.FIELDS
         if not field.internal and not is_addition and meaning(kind, name, theirs) != meaning(kind, name, ours):
             there, here = (value_text(field, text, setup) if text else "blank" for text in (theirs, ours))
             parts.append(f"{field.label} is {there} in the project and {here} at the plant.")

@@ -18,7 +18,7 @@ class Note(NamedTuple):
     why: str
 
 
-class Standing(NamedTuple):
+class ProjectStatus(NamedTuple):
     """One linked project after a pass."""
 
     title: str
@@ -29,7 +29,7 @@ class Standing(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    projects: Mapping[str, Standing]
+    projects: Mapping[str, ProjectStatus]
     notes: list[Note]
 
     @property
@@ -52,11 +52,11 @@ class Outcome(NamedTuple):
         return ", ".join(parts + [counted(states.count(DIFFERS), "difference")] * (DIFFERS in states))
 
     def summary(self, project: str) -> str:
-        standing = self.projects[project]
-        done = {"passed": standing.passed, "withdrew": standing.withdrawn}
+        status = self.projects[project]
+        done = {"passed": status.passed, "withdrew": status.withdrawn}
         parts = [f"{verb} {counted(count, 'record')}" for verb, count in done.items() if count]
-        text = ", ".join(filter(None, [*parts, self.left(project)])) or "up to date" * (not standing.trouble)
-        return f"{text.capitalize()}. {standing.trouble}".strip() if text else standing.trouble
+        text = ", ".join(filter(None, [*parts, self.left(project)])) or "up to date" * (not status.trouble)
+        return f"{text.capitalize()}. {status.trouble}".strip() if text else status.trouble
 
 
 def in_order(notes: Iterable[Note]) -> list[Note]:

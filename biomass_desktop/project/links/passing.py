@@ -13,7 +13,7 @@ from biomass_desktop.files import explain
 from biomass_desktop.progress import Progress, no_progress
 from biomass_desktop.project.links import copies
 from biomass_desktop.project.links.batch import Batch, Destinations
-from biomass_desktop.project.links.notes import DIFFERS, TO_WITHDRAW, Note, Outcome, Standing, in_order
+from biomass_desktop.project.links.notes import DIFFERS, TO_WITHDRAW, Note, Outcome, ProjectStatus, in_order
 from biomass_desktop.project.links.routes import Plant
 from biomass_desktop.project.links.target import Target
 from biomass_desktop.project.project import Project
@@ -75,13 +75,13 @@ def _run(project: Project, progress: Progress, *, writes: bool, unasked: bool, e
                     memory.marks["projects"][id_] = [mark, _past_own(target, before, batch.commits[id_])]
             memory.marks["plant"] = mark
             memory.keep()
-    standings = {
-        id_: Standing(
+    statuses = {
+        id_: ProjectStatus(
             title, to.troubles.get(id_, ""), id_ not in to.not_joined, batch.passed[id_], batch.withdrawn[id_]
         )
         for id_, title in plant.titles.items()
     }
-    return Outcome(standings, in_order(memory.notes.values()))
+    return Outcome(statuses, in_order(memory.notes.values()))
 
 
 class _Memory:
@@ -112,7 +112,7 @@ def _open(plant: Plant, stack: contextlib.ExitStack, *, writes: bool, elsewhere:
             continue
         try:
             if not path.is_file():
-                raise Refused(f"Its file, {path}, is not there.")
+                raise Refused(f"The project's file, {path}, is not there.")
             project = stack.enter_context(copies.open_copy(plant.project, path, read_only=not writes))
             if project.id != id_:
                 raise Refused(f"{path} is now another project's file.")

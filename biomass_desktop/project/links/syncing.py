@@ -14,7 +14,7 @@ from biomass_desktop.project.sync import syncing
 from biomass_desktop.sync.errors import Offline, SyncError
 
 
-class How(NamedTuple):
+class Options(NamedTuple):
     fetches: bool = True  # if not, only a project that the pass has changed is synced
     unasked: bool = False
     unreachable: Collection[str] = ()  # projects that are not to be synced
@@ -22,15 +22,15 @@ class How(NamedTuple):
 
 
 def pass_and_sync(
-    plant: Project, how: How, progress: Progress = no_progress
+    plant: Project, options: Options, progress: Progress = no_progress
 ) -> tuple[Outcome, dict[str, SyncError | None]]:
     """Also returns, for each project that was synced, what went wrong if anything did."""
     troubles: dict[str, SyncError | None] = {}
-    if how.fetches:
+    if options.fetches:
         # What the projects' developers have corrected comes first, so that passing makes no conflict with it.
-        troubles.update(_sync(plant, copies.known(plant).keys() - set(how.unreachable), progress))
-    outcome = passing.bring_up_to_date(plant, progress, unasked=how.unasked, elsewhere=how.elsewhere)
-    changed = (id_ for id_ in outcome.changed if id_ not in how.unreachable and not troubles.get(id_))
+        troubles.update(_sync(plant, copies.known(plant).keys() - set(options.unreachable), progress))
+    outcome = passing.bring_up_to_date(plant, progress, unasked=options.unasked, elsewhere=options.elsewhere)
+    changed = (id_ for id_ in outcome.changed if id_ not in options.unreachable and not troubles.get(id_))
     troubles.update(_sync(plant, list(changed), progress))
     return outcome, troubles
 

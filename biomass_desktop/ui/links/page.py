@@ -1,6 +1,6 @@
 """The Links page: which sources are passed on to other projects, what still waits, and what differs."""
 
-from PySide6.QtWidgets import QCheckBox
+from PySide6.QtWidgets import QCheckBox, QSizePolicy
 
 from biomass_desktop.project.links import making, notes
 from biomass_desktop.project.links.notes import DIFFERS, Note
@@ -37,6 +37,7 @@ class LinksPage(Page):
         self.notice, self.detail = Notice(), label(role="muted", wrap=True)
         for table in (self.links, self.notes):
             table.setMinimumHeight(90)
+            table.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)  # the cards share the height
             table.selectionModel().selectionChanged.connect(self._show_chosen)
         self.notes.activated.connect(self._show_record)
         self._new = button("New link…", self._make, primary=True)
@@ -45,12 +46,13 @@ class LinksPage(Page):
         self._show = button("Show the record", self._show_record)
         self.plant_only = QCheckBox("This file is the plant's own, and no carbon project: show no forms and no CO₂e")
         self.plant_only.clicked.connect(self._set_plant_only)
-        actions = row(self._new, self._end, self._remove, None, self._find, self._pass)
+        self._why_not = label("Only this file's developer can change links.", "muted")
+        actions = row(self._new, self._end, self._remove, self._why_not, None, self._find, self._pass)
         links = card("Sources that are passed on", (self.links, 1), self.notice, actions, self.plant_only)
         self._waiting = card(
             "Still to be passed or withdrawn, and differences", (self.notes, 1), row((self.detail, 1), self._show)
         )
-        self.setLayout(column((links, 4), (self._waiting, 5), margin=MARGIN))
+        self.setLayout(column((links, 3), (self._waiting, 2), margin=MARGIN))
         if self._service:
             self._service.moved.connect(self.invalidate)
             if not self._service.outcome and not self._service.is_running:
@@ -94,10 +96,10 @@ class LinksPage(Page):
     def _link_row(self, saved: Saved[Link]) -> list[Cell | str]:
         link, outcome = saved.record, self._service.outcome if self._service else None
         state = Cell("Passing…" if self._service and self._service.is_running else "", style="muted")
-        if outcome and (standing := outcome.projects.get(link.project)):
+        if outcome and (status := outcome.projects.get(link.project)):
             left = outcome.left(link.project)
-            if standing.trouble:
-                state = Cell(left or "Not passed by this computer", style="warning" if standing.is_joined else "muted")
+            if status.trouble:
+                state = Cell(left or "Not passed by this computer", style="warning" if status.is_joined else "muted")
             else:
                 state = Cell(left, style="warning") if left else Cell("Up to date", style="good")
         if making.is_in_conflict(self.project, saved):
@@ -119,6 +121,7 @@ class LinksPage(Page):
 
     def _show_chosen(self) -> None:
         may_change, note = bool(self._service) and making.is_developer(self.project), self._chosen_note()
+        self._why_not.setVisible(bool(self._service) and not may_change)
         for each in (self._new, self.plant_only):
             each.setEnabled(may_change)
         for each in (self._end, self._remove):
@@ -157,8 +160,9 @@ class LinksPage(Page):
 
         with explaining(self):
             question = (
-                f"Remove this link only if it was a mistake. Every ticket that it passed is withdrawn from"
-                f" {link.record.title}. {making.signed_there(self.project, link.record)}"
+                f"Remove the link of {self.project.setup.name(link.record.source)} only if it was a mistake. Every"
+                f" ticket that it passed is withdrawn from {link.record.title}."
+                f" {making.signed_there(self.project, link.record)}"
             )
             present(ReasonDialog(self, "Remove the link", question.strip(), remove))
 

@@ -73,8 +73,8 @@ class LinkService(QObject):
             from biomass_desktop.project.links import syncing
 
             with self._project.again() as own:
-                how = syncing.How(fetches=fetches, unasked=not asked, unreachable=locked, elsewhere=recent)
-                outcome, troubles = syncing.pass_and_sync(own, how, progress)
+                options = syncing.Options(fetches=fetches, unasked=not asked, unreachable=locked, elsewhere=recent)
+                outcome, troubles = syncing.pass_and_sync(own, options, progress)
             self.unsynced = {project: each for project, each in (unsynced | troubles).items() if each}
             return outcome
 

@@ -133,3 +133,67 @@ def test_other_suppliers_tickets_are_no_gap_in_the_project(plant, cedar):
     for number in ("C1", "C3"):
         load(cedar, ticket=number)
     assert len(codes(cedar)["ticket-gap"].cases) == 1
+
+
+def test_a_project_is_asked_about_a_weight_of_the_plants_that_it_never_had(plant, unlinked):
+    def asked():
+        bring_up_to_date(plant)
+        before = unlinked.last_commit()
+        bring_up_to_date(plant)
+        assert unlinked.last_commit() == before
+        return [case.detail for case in getattr(codes(unlinked).get("plant-weight"), "open", ())]
+
+    imported, corrected = load(plant, ticket="1"), load(plant, ticket="2")
+    load(unlinked, ticket="1", green_tons=23)
+    link(plant, unlinked, "Ridge")
+    unlinked.correct(corrected, {"gross_lb": 78000}, "The paper says so")
+    assert asked() == ["ticket 1 on 2025-06-10, 23.00 tons here and 25.00 at the plant"]
+
+    unlinked.correct(imported, {"green_tons": 25}, "Mistyped")
+    assert "plant-weight" not in codes(unlinked)
+    plant.correct(corrected, {"tare_lb": 32000}, "Misread")
+    assert (asked(), tickets(unlinked)) == ([], {"1": 25, "2": 23})
+
+    plant.correct(corrected, {"gross_lb": 62000}, "Another truck's weight")
+    assert asked() == ["ticket 2 on 2025-06-10, 23.00 tons here and 15.00 at the plant"]
+    corrected = plant.correct(corrected, {"ticket": "3"}, "Wrong number")
+    assert asked() == ["ticket 3 on 2025-06-10, 23.00 tons here and 15.00 at the plant"]
+    plant.correct(corrected, {"gross_lb": 78000}, "The paper says so")
+    assert (asked(), tickets(unlinked)) == ([], {"1": 25, "3": 23})
+
+
+def test_word_of_the_plants_weight_leaves_a_signed_month_as_it_is(plant, cedar, tmp_path, run):
+    ticket = load(plant, ticket="1")
+    bring_up_to_date(plant)
+    cedar.correct(ticket, {"gross_lb": 78000}, "The paper says so")
+    sign(cedar, JUNE, tmp_path)
+    plant.correct(ticket, {"gross_lb": 60000}, "Misread")
+    bring_up_to_date(plant)
+    said = run("check", cedar.path, "--period", "2025-06").output
+    assert "24.00 tons here and 15.00 at the plant" in said
+    assert "Changed since signed" not in said
+
+
+def test_the_plant_is_asked_about_loads_that_a_project_has_outside_its_link(plant, unlinked):
+    for project in (plant, unlinked):
+        load(project, ticket="1")
+        load(project, ticket="2", date="2025-07-02")
+    load(plant, ticket="3")
+    link(plant, unlinked, "Ridge", month="2025-07")
+    assert codes(plant)["also-in-project"].line.endswith(": ticket 1 on 2025-06-10, in Cedar.")
+    assert "also-in-project" not in codes(plant, JULY)
+
+    making.remove(plant, making.links(plant)[0], "A mistake")
+    bring_up_to_date(plant)
+    assert codes(plant, JULY)["also-in-project"].line.endswith(": ticket 2 on 2025-07-02, in Cedar.")
+    unlinked.void("load:2025:2", "It is the plant's")
+    assert "also-in-project" not in codes(plant, JULY)
+
+
+def test_a_ticket_whose_scale_has_a_name_in_use_is_passed_once_that_is_corrected(plant, cedar):
+    load(cedar, ticket="1", scale="Main", date="2025-03-03", gross_lb=60000)
+    ticket = load(plant, ticket="1", scale="Main")
+    assert "correct the Scale of this ticket" in bring_up_to_date(plant).notes[0].why
+    plant.correct(ticket, {"scale": "Valley main"}, "Another plant has that name")
+    assert bring_up_to_date(plant).notes == []
+    assert cedar.report("2025")["BM_T_W"] == 40
