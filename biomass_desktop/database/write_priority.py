@@ -35,14 +35,19 @@ def _among(own: list[int], wait_for: list[int], longest: float | None) -> Iterat
 
 
 @contextlib.contextmanager
-def ahead() -> Iterator[None]:
+def ahead(longest_wait: float = 1) -> Iterator[None]:
     """Around a transaction that a person waits for."""
     global _last_save
     try:
-        with _among(_saving, _syncing, 1), _among(_writing, [], 0):
+        with _among(_saving, _syncing, longest_wait), _among(_writing, [], 0):
             yield
     finally:
         _last_save = threading.get_ident(), time.monotonic()
+
+
+def hurrying() -> contextlib.AbstractContextManager[None]:
+    """Around all that a key sets off, so that other threads also give way to a save's checks and its totals."""
+    return ahead(_QUIET)
 
 
 @contextlib.contextmanager

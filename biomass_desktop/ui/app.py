@@ -1,5 +1,6 @@
 """Starting the window."""
 
+import sys
 from pathlib import Path
 
 from PySide6.QtCore import QEvent
@@ -24,6 +25,8 @@ class _Application(QApplication):
 def application() -> QApplication:
     app = QApplication.instance() or _Application(["biomass-desktop"])
     assert isinstance(app, QApplication)
+    # A save lets go of Python's lock at each query. Beside a busy thread, it would wait 5 ms to get it back.
+    sys.setswitchinterval(0.0005)
     app.setApplicationName("Biomass Desktop")
     app.setDesktopFileName("biomass-desktop")
     theme.install(app)

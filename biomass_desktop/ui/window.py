@@ -146,13 +146,14 @@ class MainWindow(QMainWindow):
 
         with contextlib.suppress(Refused):
             is_developer = people.role(self.workspace.project) == DEVELOPER
-            if is_developer != bool(preference(f"{self._place}/developer")):
+            if is_developer != self._is_developer:
                 prefer(f"{self._place}/developer", "yes" * is_developer)
-            self._show_developers_desks(is_developer)
+                self._show_developers_desks(is_developer)
             if self.desk.for_developers and not is_developer:
                 self.show_page("totals")
 
     def _show_developers_desks(self, shown: bool) -> None:
+        self._is_developer = shown
         for number, desk in enumerate(desks.DESKS):
             if desk.for_developers:
                 self.sidebar.setRowHidden(number, not shown)

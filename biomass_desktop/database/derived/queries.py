@@ -28,11 +28,23 @@ def in_the_oven(db: Database, most: int) -> list[Saved[Sample]]:
     return current.where(db, Sample, "moisture IS NULL AND +state = 'live' ORDER BY +date, +number LIMIT ?", most)
 
 
+def count_in_the_oven(db: Database) -> int:
+    return int(db.value("SELECT count(*) FROM sample WHERE moisture IS NULL AND +state = 'live'"))
+
+
+_UNSAMPLED = f"""date BETWEEN ? AND ? AND +state = 'live' AND dry IS NULL AND {DELIVERED}
+    AND NOT EXISTS (SELECT 1 FROM sample WHERE of_load = load.id AND +sample.state = 'live')"""
+
+
 def unsampled(db: Database, first: dt.date, last: dt.date, most: int) -> list[Saved[Load]]:
-    condition = f"""date BETWEEN ? AND ? AND +state = 'live' AND dry IS NULL AND {DELIVERED}
-        AND NOT EXISTS (SELECT 1 FROM sample WHERE of_load = load.id AND +sample.state = 'live')
-        ORDER BY date DESC, time DESC, rowid DESC LIMIT ?"""
+    condition = f"{_UNSAMPLED} ORDER BY date DESC, time DESC, rowid DESC LIMIT ?"
     return current.where(db, Load, condition, str(first), str(last), most)
+
+
+def count_unsampled(db: Database, first: dt.date, last: dt.date, most: int) -> int:
+    return int(
+        db.value(f"SELECT count(*) FROM (SELECT 1 FROM load WHERE {_UNSAMPLED} LIMIT ?)", str(first), str(last), most)
+    )
 
 
 def recorded_numbers(db: Database, numbers: Iterable[str], *, with_void: bool = False) -> set[str]:

@@ -161,7 +161,8 @@ def save(project: Project, made: Plan, reason: str = "") -> None:
                     change.void(saved.id, reason)
             for key, id_, changes in made.later_starts:
                 keys[change.correct(id_, changes, f"Its start follows the entry of {made.sheet.day}")] = key
-            if not any(row.saved for row in made.sheet.rows) or made.landing != made.sheet.landing:
+            is_chosen = not any(row.saved for row in made.sheet.rows) or made.landing != made.sheet.landing
+            if is_chosen and made.landing != project.recall(LAST_LANDING):
                 project.remember(LAST_LANDING, made.landing)
     except validation.ValidationError as broken:
         raise SheetRefused([(keys.get(id_, ""), error) for id_, error in broken.problems]) from broken

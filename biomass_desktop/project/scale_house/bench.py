@@ -69,9 +69,17 @@ def in_the_oven(project: Project) -> list[Saved[Sample]]:
     return queries.in_the_oven(project.db, MOST_LISTED)
 
 
+def count_in_the_oven(project: Project) -> int:
+    return min(queries.count_in_the_oven(project.db), MOST_LISTED)
+
+
 def unsampled(project: Project, first: dt.date, last: dt.date) -> list[Saved[Load]]:
     """Loads with no moisture of their own and no sample, not even in the oven. The latest first."""
     return queries.unsampled(project.db, first, last, MOST_LISTED)
+
+
+def count_unsampled(project: Project, first: dt.date, last: dt.date) -> int:
+    return queries.count_unsampled(project.db, first, last, MOST_LISTED)
 
 
 def loads_numbered(project: Project, ticket: str, scale: str = "") -> list[Saved[Load]]:

@@ -8,6 +8,7 @@ from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from biomass_desktop.errors import FieldError, Refused
+from biomass_desktop.project import hurrying
 from biomass_desktop.project.landing import day_plan
 from biomass_desktop.project.landing.day_plan import Plan
 from biomass_desktop.project.landing.day_sheet import recent_landings, sheet_for
@@ -113,15 +114,17 @@ class DayPage(Page):
             self.turn_to(day_to_show(self.project, self.workspace.period, self._today))
 
     def refresh(self) -> None:
-        self.sheet, typing = sheet_for(self.project, self.day), self._unsaved.of(self.day)
+        with self.project.snapshot():
+            self.sheet, landings = sheet_for(self.project, self.day), recent_landings(self.project)
+            self.totals.show_day(self.project, self.sheet)
+        typing = self._unsaved.of(self.day)
         asked_for = {*self._asked_for, *typing.rows}
         self.rows.show_rows([one for one in self.sheet.rows if one.wanted or one.key in asked_for], typing.rows)
         self.bar.show_day(self.day)
         self.bar.show_landing(self.sheet.landing if typing.landing is None else typing.landing)
-        self.bar.landing.offer(recent_landings(self.project))
-        self.totals.show_day(self.project, self.day)
-        self._others.setText(f"Show {len(self._left_out())} more")
-        self._others.setVisible(bool(self._left_out()))
+        self.bar.landing.offer(landings)
+        self._others.setText(f"Show {len(left_out := self._left_out())} more")
+        self._others.setVisible(bool(left_out))
         buttons: list[QPushButton] = [self.foot.save, self.foot.undo, *self._add_buttons, self._others, self._elsewhere]
         order: list[QWidget] = [self.bar.landing, *self.rows.controls(), self.foot.reason, *buttons]
         if order != self._tab_order:
@@ -154,14 +157,8 @@ class DayPage(Page):
 
     def save(self) -> None:
         try:
-            self.bar.check_date()
-            plan = day_plan.plan(self.project, self.sheet, self.bar.landing.typed(), self.rows.edits())
-            if self._confirmed(plan):
-                with self.workspace.saving() as project:
-                    day_plan.save(project, plan, self.foot.reason.typed())
-                    self._unsaved.forget(self.day)
-                    self._start_afresh()
-                self._saved(plan)
+            with hurrying():
+                self._save()
         except AltersSigned as refusal:
             ask_to_change(self, refusal, self.save)
         except SheetRefused as refusal:
@@ -171,6 +168,17 @@ class DayPage(Page):
             if isinstance(refusal, FieldError) and refusal.field == "reason":
                 self.foot.ask_why(True)
                 self.foot.reason.setFocus()
+
+    def _save(self) -> None:
+        self.bar.check_date()
+        with self.project.snapshot():
+            plan = day_plan.plan(self.project, self.sheet, self.bar.landing.typed(), self.rows.edits())
+        if self._confirmed(plan):
+            with self.workspace.saving() as project:
+                day_plan.save(project, plan, self.foot.reason.typed())
+                self._unsaved.forget(self.day)
+                self._start_afresh()
+            self._saved(plan)
 
     def _confirmed(self, plan: Plan) -> bool:
         if plan.problems:

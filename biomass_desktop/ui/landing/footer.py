@@ -1,7 +1,5 @@
 """The foot of the day sheet: the totals, what happened, the reason for a correction, and Save."""
 
-import datetime as dt
-
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QMouseEvent, QShortcut
 from PySide6.QtWidgets import QPushButton, QWidget
@@ -9,7 +7,8 @@ from PySide6.QtWidgets import QPushButton, QWidget
 from biomass_desktop.accounting.amounts import shown, total
 from biomass_desktop.accounting.trace import is_estimated
 from biomass_desktop.project import Project
-from biomass_desktop.project.landing.week import logged
+from biomass_desktop.project.landing.day_sheet import DaySheet
+from biomass_desktop.project.landing.week import work_on
 from biomass_desktop.records.fleet import Hours, Mileage
 from biomass_desktop.records.period import Period, month_of
 from biomass_desktop.ui.widgets.editors import ChoiceEditor
@@ -28,9 +27,10 @@ class DayTotals(QWidget):
         self.net = Tile("Month's net, tons CO₂e")
         self.setLayout(row(*((tile, 1) for tile in (self.hours, self.miles, self.fuel, self.net))))
 
-    def show_day(self, project: Project, day: dt.date) -> None:
+    def show_day(self, project: Project, sheet: DaySheet) -> None:
+        day = sheet.day
         report = project.report(Period.month(month_of(day)))
-        own, within = logged(project, day, day), f"in {day:%B}"
+        own, within = work_on(sheet), f"in {day:%B}"
         machines, vehicles = report.machines, [line for line in report.vehicles if not line.estimated_haul]
         for tile, kind, lines, places in ((self.hours, Hours, machines, 1), (self.miles, Mileage, vehicles, 0)):
             worked = total(line.worked for line in lines)

@@ -81,7 +81,8 @@ class RowEditor(QWidget):
         """Start afresh with another row of the same machine or vehicle, which is far quicker than a new editor."""
         self.row, self._set_aside = shown_row, {}
         for name, editor in self.fields.items():
-            editor.fill(edits.get(name, shown_row.texts[name]))
+            if (text := edits.get(name, shown_row.texts[name])) or editor.typed():
+                editor.fill(text)
         for action in self._for_saved:
             action.setVisible(shown_row.saved is not None)
         self.more_button.setChecked(not edits.keys().isdisjoint(_MORE))
@@ -234,6 +235,7 @@ class RowEditor(QWidget):
         self.notice.say("\n".join(map(str, remarks)), tone)
 
     def clear_message(self) -> None:
-        self.notice.say("")
-        for editor in self.editors.values():
-            set_tone(editor, "")
+        if self.notice.text():  # no field is marked without one
+            self.notice.say("")
+            for editor in self.editors.values():
+                set_tone(editor, "")

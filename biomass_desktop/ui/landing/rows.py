@@ -49,7 +49,10 @@ class Unsaved:
 
     def forget(self, day: dt.date) -> None:
         self.keep(day, Typing({}))
-        self.flush()
+        if self._days:
+            self.flush()
+        else:
+            self._draft.discard()
 
     def flush(self) -> None:
         self._draft.flush()

@@ -12,9 +12,9 @@ from biomass_desktop.records.period import Period, month_name
 from biomass_desktop.records.setup import Setup
 from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.records.dialogs import NewRecordDialog, void_or_restore
-from biomass_desktop.ui.scale_house.key_form import key_in, link_lists
+from biomass_desktop.ui.scale_house.key_form import NEXT_FRAME_MS, key_in, link_lists
 from biomass_desktop.ui.scale_house.sample_form import SampleForm
-from biomass_desktop.ui.widgets.layout import MARGIN, button, card, column, label, row, set_tone
+from biomass_desktop.ui.widgets.layout import MARGIN, button, card, column, label, row, set_tone, timer
 from biomass_desktop.ui.widgets.messages import present
 from biomass_desktop.ui.widgets.table import Cell, Heading, Table, figure
 from biomass_desktop.ui.workspace import Workspace
@@ -33,6 +33,7 @@ class BenchPage(Page):
         self.form = SampleForm(workspace)
         self.oven = Table("Samples in the oven", _OVEN, "The oven is empty. Save a wet weight to add a sample.")
         self.unsampled = Table("Loads with no sample", _LOADS, "No load is waiting for a sample.")
+        self._soon = timer(self, NEXT_FRAME_MS, self._show_lists, once=True)
         self.oven.activated.connect(self._take_sample)
         self.unsampled.activated.connect(self._take_load)
         link_lists(self, (self.oven, self.unsampled))
@@ -51,10 +52,28 @@ class BenchPage(Page):
         self.setLayout(box := row((column(entry, heating, None), 4), (lists, 7), gap=12))
         box.setContentsMargins(MARGIN, 8, MARGIN, 8)
 
+    @property
+    def _days(self) -> tuple[dt.date, dt.date]:
+        return self.workspace.period.first_day - _LOOK_BACK, self.workspace.period.last_day
+
     def refresh(self) -> None:
-        project, period, setup = self.project, self.workspace.period, self.project.setup
-        self._samples = bench.in_the_oven(project)
-        self._loads = bench.unsampled(project, first := period.first_day - _LOOK_BACK, period.last_day)
+        with self.project.snapshot():
+            drying, waiting = bench.count_in_the_oven(self.project), bench.count_unsampled(self.project, *self._days)
+            self._show_heating_value(self.workspace.period)
+        self._oven_heading.setText(f"In the oven: {_count(drying)}")
+        self._loads_heading.setText(f"Loads with no sample since {self._days[0]}: {_count(waiting)}")
+        if self.form.is_saving:
+            self._soon.start()
+        else:
+            self._show_lists()
+
+    @property
+    def is_up_to_date(self) -> bool:
+        return not self._soon.isActive()
+
+    def _show_lists(self) -> None:
+        setup = self.project.setup
+        self._samples, self._loads = bench.in_the_oven(self.project), bench.unsampled(self.project, *self._days)
         samples, loads = (one.record for one in self._samples), (one.record for one in self._loads)
         self.oven.show_rows(
             [
@@ -74,14 +93,17 @@ class BenchPage(Page):
                 for one in loads
             ]
         )
-        self._oven_heading.setText(f"In the oven: {_count(len(self._samples))}")
-        self._loads_heading.setText(f"Loads with no sample since {first}: {_count(len(self._loads))}")
-        account = project.report(Period.month(period.last)).months[0]
+
+    def _show_heating_value(self, period: Period) -> None:
+        account = self.project.report(Period.month(period.last)).months[0]
         own = account.hhv_month == period.last
         lead = "" if own else f"{month_name(period.last)} has no lab result of its own. "
         self.heating_value.setText(f"{lead}In use: {shown(account.hhv.value, 0)} Btu/dry lb. {account.hhv.source}.")
         set_tone(self.heating_value, "" if own else "warning")
-        self.heating_value.setVisible(not project.setup.is_plant_only)
+        self.heating_value.setVisible(not self.project.setup.is_plant_only)
+
+    def shut(self) -> None:
+        self._soon.stop()
 
     def focus_first(self) -> None:
         self.form.focus(self.form.first_field)

@@ -1,13 +1,16 @@
 """A form that is worked from the keyboard: Enter goes on to what is needed next, and saves when nothing is."""
 
+import contextlib
 import functools
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent, QKeyEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import QAbstractButton, QLabel, QScrollArea, QSizePolicy, QTableView, QVBoxLayout, QWidget
 
 from biomass_desktop.errors import FieldError, Refused
+from biomass_desktop.project import hurrying
+from biomass_desktop.project.change import Change
 from biomass_desktop.records.base import Record
 from biomass_desktop.ui.drafts import Draft
 from biomass_desktop.ui.page import Page
@@ -15,6 +18,8 @@ from biomass_desktop.ui.signed_changes import AltersSigned, ask_to_change
 from biomass_desktop.ui.widgets.editors import LineEditor, caption
 from biomass_desktop.ui.widgets.layout import Notice, button, column, label, row, set_tone, timer
 from biomass_desktop.ui.workspace import Workspace
+
+NEXT_FRAME_MS = 33  # a page's lists are drawn this long after a save, so that its totals come first
 
 
 def key_in(view: QTableView, key: QKeySequence.StandardKey, action: Callable[[], object]) -> None:
@@ -45,6 +50,7 @@ class KeyForm(QWidget):
         super().__init__()
         self.workspace, self.project = workspace, workspace.project
         self.kind, self.editors = kind, editors
+        self.is_saving = False
         self.notice = Notice()
         self.notice.setMinimumHeight(self.fontMetrics().lineSpacing() * 2 + 18)  # so that the form keeps still
         self.confirm_button = button("It is right (Ctrl+Enter)", self._confirm, primary=True)
@@ -125,11 +131,22 @@ class KeyForm(QWidget):
         """Run an action that may be refused, or may ask and be run again."""
         self._running = action
         try:
-            action()
+            with hurrying():
+                action()
         except AltersSigned as refusal:
             ask_to_change(self, refusal, lambda: self.attempt(action))
         except Refused as refusal:
             self.say(str(refusal), "error", refusal.field if isinstance(refusal, FieldError) else "")
+
+    @contextlib.contextmanager
+    def changing(self) -> Iterator[Change]:
+        """As `Workspace.changing`, but the page can tell that this form's save is why it is refreshed."""
+        self.is_saving = True
+        try:
+            with self.workspace.changing() as change:
+                yield change
+        finally:
+            self.is_saving = False
 
     def passes(self, warnings: Iterable[FieldError]) -> bool:
         """Whether each of these has been confirmed. If not, it is asked now."""

@@ -233,7 +233,7 @@ class SampleForm(KeyForm):
         samples = [self.project.parse(Sample, values) for values in entries]
         if not self.passes(self._warnings(samples)):
             return
-        with self.workspace.changing() as change:
+        with self.changing() as change:
             for one, changes in finished:
                 change.correct(one.id, changes, "Weighed dry")
             for values in () if drying else entries:

@@ -17,7 +17,7 @@ from biomass_desktop.records.setup import Setup
 from biomass_desktop.ui import desks
 from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.records.grid import RecordGrid
-from biomass_desktop.ui.scale_house.key_form import key_in, link_lists
+from biomass_desktop.ui.scale_house.key_form import NEXT_FRAME_MS, key_in, link_lists
 from biomass_desktop.ui.scale_house.live_scale import LiveScale
 from biomass_desktop.ui.scale_house.station import print_ticket, station
 from biomass_desktop.ui.scale_house.totals import RunningTotals
@@ -28,7 +28,6 @@ from biomass_desktop.ui.widgets.messages import explaining
 from biomass_desktop.ui.workspace import Workspace
 
 _CLOCK_MS = 10_000
-_NEXT_FRAME_MS = 33
 _MONTHS_AT_ONCE = 12
 _COLUMNS = "ticket time truck net gross_lb tare_lb source status"
 
@@ -50,10 +49,10 @@ class WeighPage(Page):
         self._heading.setMinimumWidth(1)  # on a small screen, the buttons matter more
         self._lay_out()
 
-        self._soon = timer(self, _NEXT_FRAME_MS, self._catch_up, once=True)
+        self._soon = timer(self, NEXT_FRAME_MS, self._catch_up, once=True)
         self._months_left: list[str] = []
         self._more_months = timer(self, 1, lambda: self._total_up(self._months_left), once=True)
-        self._print_soon = timer(self, _NEXT_FRAME_MS, self._print_issued, once=True)
+        self._print_soon = timer(self, NEXT_FRAME_MS, self._print_issued, once=True)
         self._clock = timer(self, _CLOCK_MS, form.look_at_day, once=True)
         self._clock.setSingleShot(False)
         self._clock.start()

@@ -40,7 +40,6 @@ class WeighForm(WeighFields):
 
     def __init__(self, workspace: Workspace, scale: LiveScale) -> None:
         super().__init__(workspace, scale)
-        self.is_saving = False
         self.save_button.clicked.connect(lambda: self.attempt(self.save))
         self.weigh_in_button.clicked.connect(lambda: self.attempt(self.weigh_in))
         self.case_menu.wanted.connect(lambda name: self.attempt(lambda: self.toggle(name)))
@@ -254,15 +253,11 @@ class WeighForm(WeighFields):
 
     @contextlib.contextmanager
     def _saving(self, values: dict[str, str], day: dt.date) -> Iterator[Change]:
-        self.is_saving = True
-        try:
-            with self.workspace.changing() as change:
-                if not self.ticket_is_typed:
-                    # Numbered under the write lock, in case another window has just taken the number on show.
-                    values["ticket"] = ticket_numbers.next_ticket(self.project, day, own=self.own_number_wanted)
-                yield change
-        finally:
-            self.is_saving = False
+        with self.changing() as change:
+            if not self.ticket_is_typed:
+                # Numbered under the write lock, in case another window has just taken the number on show.
+                values["ticket"] = ticket_numbers.next_ticket(self.project, day, own=self.own_number_wanted)
+            yield change
         ticket_numbers.mark_issued(self.project, values["ticket"])
         self.readings.note_saved(values["truck"])
 

@@ -169,13 +169,15 @@ class _Rows(CellModel):
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         def key(place: int) -> tuple[Decimal, str]:
-            cell = self.rows[place][column] if 0 <= column < len(self.rows[place]) else Cell("")
+            cell = self.rows[place][column] if column < len(self.rows[place]) else Cell("")
             return cell.number or Decimal(0), cell.text.casefold()
 
         self.beginResetModel()
         self.sorting, self.size = (column, order), len(self.rows)
-        backwards = column >= 0 and order == Qt.SortOrder.DescendingOrder
-        self.places = [*range(self.pinned), *sorted(range(self.pinned, self.size), key=key, reverse=backwards)]
+        backwards = order == Qt.SortOrder.DescendingOrder
+        self.places = range(self.size)
+        if column >= 0:
+            self.places = [*range(self.pinned), *sorted(range(self.pinned, self.size), key=key, reverse=backwards)]
         self.endResetModel()
 
 

@@ -1,7 +1,9 @@
 import datetime as dt
+import re
 from decimal import Decimal
 
 import pytest
+from PySide6.QtTest import QTest
 
 from biomass_desktop.records.deliveries import HeatingValue, Load, Sample
 from biomass_desktop.records.selection import Selection
@@ -15,8 +17,14 @@ def bench(sit_down):
     return sit_down("bench")
 
 
+def rows(table):
+    while not table.parentWidget().is_up_to_date:
+        QTest.qWait(5)
+    return table_text(table)
+
+
 def tickets(table):
-    return [row["Ticket"] for row in table_text(table)]
+    return [row["Ticket"] for row in rows(table)]
 
 
 def dry_tons(project, ticket):
@@ -27,6 +35,8 @@ def test_wet_weight_today_and_dry_weight_tomorrow(bench, sit_down):
     assert tickets(bench.page.unsampled) == ["904", "903", "902", "901"]
     bench.keys("901\n600\n100\n")
     assert "in the oven" in bench.message
+    assert "In the oven: 1" in visible_text(bench.page)  # at once, though the lists follow a frame later
+    assert re.search(r"no sample since \S+: 3", visible_text(bench.page))
     assert (tickets(bench.page.oven), tickets(bench.page.unsampled)) == (["901"], ["904", "903", "902"])
     assert dry_tons(bench.project, "901") is None
 
@@ -101,7 +111,7 @@ def test_a_half_typed_sample_survives_a_crash(bench, sit_down, qtbot):
     qtbot.waitUntil(lambda: "612.5" in str(bench.form.draft.kept()))
     after = sit_down("bench")
     after.keys("\n\n\n")
-    assert [(row["Ticket"], row["Wet (g)"]) for row in table_text(after.page.oven)] == [("901", "612.5")]
+    assert [(row["Ticket"], row["Wet (g)"]) for row in rows(after.page.oven)] == [("901", "612.5")]
 
 
 def test_a_lab_result_goes_in_here_too(bench, qtbot):
