@@ -1,5 +1,6 @@
 """The commands that make and open a project. Qt is loaded only once one of them needs the window."""
 
+import gc
 import os
 import sys
 from pathlib import Path
@@ -28,6 +29,7 @@ def _show(file: Path | None) -> None:
     if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
         # Qt would abort, and blame a missing library.
         raise Refused("There is no display to open the window on. The other commands need none: see --help.")
+    gc.disable()  # until the first window is made: a start leaves no garbage to look for
     from biomass_desktop.ui.app import run
 
     run(file)

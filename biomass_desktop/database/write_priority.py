@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator
 
 _QUIET = 0.03  # seconds after a save in which the window redraws undisturbed
-_SHARE = 0.008
+_LOOK, _LONGEST_PAUSE, _SHARE = 0.005, 0.05, 0.012  # giving way: how often it looks, how long, and its turn after
 _GAP = 0.02  # between two transactions of a sync: long enough for another program's retry to land in
 
 _changed = threading.Condition()
@@ -14,7 +14,7 @@ _saving: list[int] = []  # the threads that save or wait to
 _writing: list[int] = []  # those of them whose turn has come
 _syncing: list[int] = []
 _last_save = 0, 0.0  # its thread, and when it ended
-_gave_way = 0.0
+_share_ends = 0.0
 
 
 def _others(threads: list[int]) -> bool:
@@ -64,14 +64,20 @@ def is_wanted() -> bool:
 
 
 def give_way() -> None:
-    """A busy thread slows every query of the others, so a sync calls this between its steps."""
-    global _gave_way
-    now, (thread, ended) = time.monotonic(), _last_save
-    is_busy = (_saving and is_wanted()) or (now < ended + _QUIET and thread != threading.get_ident())
-    # It still gets a share of the time, or a long import would stop it altogether.
-    if is_busy and now > _gave_way + _SHARE:
-        time.sleep(_QUIET)
-        _gave_way = time.monotonic()
+    """A busy thread slows every query of the others, so work in the background calls this between its steps."""
+    global _share_ends
+    if not _is_busy() or (began := time.monotonic()) < _share_ends:
+        return
+    while _is_busy():
+        time.sleep(_LOOK)
+        if (now := time.monotonic()) > began + _LONGEST_PAUSE:
+            _share_ends = now + _SHARE  # or a long import would stop it altogether
+            return
+
+
+def _is_busy() -> bool:
+    thread, ended = _last_save
+    return bool(_saving and is_wanted()) or (time.monotonic() < ended + _QUIET and thread != threading.get_ident())
 
 
 def leave_gap() -> None:

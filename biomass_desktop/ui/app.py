@@ -1,5 +1,6 @@
 """Starting the window."""
 
+import gc
 import sys
 from pathlib import Path
 
@@ -42,6 +43,7 @@ def start(file: Path | None) -> None:
     try:
         opened = bool(chosen and try_file(welcome, chosen, asked_for=bool(file)))
     finally:
+        gc.enable()
         if not opened:
             welcome.show()
 

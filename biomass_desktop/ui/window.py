@@ -207,7 +207,8 @@ class MainWindow(QMainWindow):
         self._desks.setCurrentWidget(tabs)
         if entry.name not in self._pages:
             self._pages[entry.name] = entry.make(self.workspace)
-            tabs.currentWidget().setLayout(column(area := scrolled(self._pages[entry.name])))
+            tab = tabs.currentWidget()
+            tab.setLayout(column(area := scrolled(self._pages[entry.name], tab)))
             area.show()
         if entry.name != self._arrived_at:
             self._arrived_at = entry.name

@@ -3,11 +3,15 @@
 at_the_window.py JOB STARTED [FILE [LOADS]], where STARTED is the clock time at which the process was launched.
 """
 
+import gc
 import json
 import sys
 import time
 from pathlib import Path
 from typing import Any
+
+if sys.argv[1:2] != ["empty"]:
+    import biomass_desktop.cli.projects  # noqa: F401  A real start comes through the command line, before Qt.
 
 from PySide6.QtCore import QEvent, QEventLoop, Qt, QTimer
 from PySide6.QtGui import QKeyEvent
@@ -60,7 +64,7 @@ def _empty_window() -> QWidget:
 
 
 def _our_window(file: str) -> Any:
-    import biomass_desktop.cli.projects  # noqa: F401  A real start comes through the command line.
+    gc.disable()  # as the command does
     from biomass_desktop.ui import app
 
     app.application()
@@ -112,7 +116,7 @@ def _day_sheet(window: Any, number: int) -> float:
     return seconds
 
 
-_DESKS = {"weigh": _weigh, "bench": _bench, "day": _day_sheet}
+_SAVES = {"save": _weigh, "bench": _bench, "day": _day_sheet}  # by the key of its figure
 
 
 def _search(window: Any) -> float:
@@ -136,12 +140,15 @@ def _percentile(times: list[float], share: float) -> float:
 
 def _work(window: Any) -> dict[str, object]:
     _idle(1000)
-    times = [_weigh(window, number) for number in range(SAVES)]
-    search = _search(window)
+    figures: dict[str, object] = {}
+    for key, save in _SAVES.items():
+        times = [save(window, number) for number in range(SAVES)]
+        figures.update({f"{key}_median": _percentile(times, 0.5), key: _percentile(times, 0.99)})
+    figures["search"] = _search(window)
     window.show_page("totals")
     _idle(300)
     window.show_page("weigh")  # where the next start opens
-    return {"save_median": _percentile(times, 0.5), "save": _percentile(times, 0.99), "search": search}
+    return figures
 
 
 def _work_during_sync(window: Any, last_ticket: str) -> dict[str, object]:

@@ -42,9 +42,8 @@ def unsampled(db: Database, first: dt.date, last: dt.date, most: int) -> list[Sa
 
 
 def count_unsampled(db: Database, first: dt.date, last: dt.date, most: int) -> int:
-    return int(
-        db.value(f"SELECT count(*) FROM (SELECT 1 FROM load WHERE {_UNSAMPLED} LIMIT ?)", str(first), str(last), most)
-    )
+    query = f"SELECT count(*) FROM (SELECT 1 FROM load WHERE {_UNSAMPLED} LIMIT ?)"
+    return int(db.value(query, str(first), str(last), most))
 
 
 def recorded_numbers(db: Database, numbers: Iterable[str], *, with_void: bool = False) -> set[str]:

@@ -23,6 +23,7 @@ _NOTHING = "nothing else"
 _ALL, _ELIGIBLE = "All loads", "Eligible loads"
 # More loads than this take long enough to sum that the window would seem to hang.
 _MOST_LOADS_AT_ONCE = 20_000
+_MOST_LOADS_AT_FIRST = 500  # the first summary must also load pandas
 
 
 class SummariesPage(Page):
@@ -72,7 +73,8 @@ class SummariesPage(Page):
             if reading == self._reading:
                 self._show(summary)
 
-        if self.project.find(Load, period).count() > _MOST_LOADS_AT_ONCE:
+        loads = self.project.find(Load, period).count()
+        if loads > _MOST_LOADS_AT_ONCE or (loads > _MOST_LOADS_AT_FIRST and not self.summary):
             self._enable(False)  # what is shown is another summary, and stays so if this is cancelled
             run_task(self, f"Summing the loads of {period.name}", on_own_connection(self.project, work), arrived)
         else:

@@ -36,7 +36,7 @@ class BenchPage(Page):
         self._soon = timer(self, NEXT_FRAME_MS, self._show_lists, once=True)
         self.oven.activated.connect(self._take_sample)
         self.unsampled.activated.connect(self._take_load)
-        link_lists(self, (self.oven, self.unsampled))
+        link_lists(self, (self.oven, self.unsampled), self._catch_up)
         key_in(self.oven, QKeySequence.StandardKey.Delete, self._void_sample)
         self._oven_heading, self._loads_heading = label(role="heading"), label(role="heading", wrap=True)
         self.heating_value = label(wrap=True)
@@ -71,7 +71,12 @@ class BenchPage(Page):
     def is_up_to_date(self) -> bool:
         return not self._soon.isActive()
 
+    def _catch_up(self) -> None:
+        if not self.is_up_to_date:
+            self._show_lists()
+
     def _show_lists(self) -> None:
+        self._soon.stop()
         setup = self.project.setup
         self._samples, self._loads = bench.in_the_oven(self.project), bench.unsampled(self.project, *self._days)
         samples, loads = (one.record for one in self._samples), (one.record for one in self._loads)

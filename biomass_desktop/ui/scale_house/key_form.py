@@ -26,10 +26,11 @@ def key_in(view: QTableView, key: QKeySequence.StandardKey, action: Callable[[],
     QShortcut(key, view, action).setContext(Qt.ShortcutContext.WidgetShortcut)
 
 
-def link_lists(page: Page, views: Sequence[QTableView]) -> None:
+def link_lists(page: Page, views: Sequence[QTableView], catch_up: Callable[[], None] = lambda: None) -> None:
     """F6 goes to the next list that has rows, and Esc back to the form."""
 
     def to_next() -> None:
+        catch_up()  # the key may have been typed ahead of a save
         filled = [view for view in views if view.model().rowCount()]
         at = next((place for place, view in enumerate(filled, 1) if view.hasFocus()), 0)
         if at < len(filled):
@@ -196,10 +197,8 @@ class KeyForm(QWidget):
         self._scroll_soon.start()
 
     def _scroll(self) -> None:
-        around = self.parentWidget()
-        while around and not isinstance(around, QScrollArea):
-            around = around.parentWidget()
-        if isinstance(around, QScrollArea):
+        areas = self.window().findChildren(QScrollArea)
+        if around := next((area for area in areas if area.isAncestorOf(self)), None):
             around.verticalScrollBar().setValue(0)
             around.ensureWidgetVisible(self._to_show, 0, 8)
             around.ensureWidgetVisible(self.focusWidget() or self._to_show, 0, 24)

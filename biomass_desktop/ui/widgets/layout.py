@@ -54,12 +54,13 @@ def card(title: str, *items: Item) -> QFrame:
     return frame
 
 
-def scrolled(content: QWidget | QLayout) -> QScrollArea:
+def scrolled(content: QWidget | QLayout, parent: QWidget | None = None) -> QScrollArea:
+    """Giving the parent here spares Qt from styling all the content a second time."""
     if isinstance(content, QLayout):
         layout, content = content, QWidget()
         content.setLayout(layout)
     content.setObjectName("scrolled")
-    area = QScrollArea(widgetResizable=True)
+    area = QScrollArea(parent, widgetResizable=True)
     area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     area.setWidget(content)
     return area
