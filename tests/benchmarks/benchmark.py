@@ -17,6 +17,7 @@ from pathlib import Path
 import biomass_desktop
 from biomass_desktop.project import Project
 from biomass_desktop.records.registry import TABLE_KINDS
+from biomass_desktop.ui.preferences import prefer
 from tests.benchmarks import baselines, payments, plant, sync_cost, targets
 from tests.benchmarks.timing import best_of, peak_megabytes, program, run, timed
 
@@ -29,9 +30,13 @@ PARTS = ("calc", "reports", "pack", "payments", "window", "join", "syncing", "sy
 # Each row's key, its title, and how its figure is written.
 ROWS = (
     ("start", "Start to a window ready for typing", "{:.2f} s"),
-    ("save_median_ms", "Enter to a durable save and new totals, median", "{:.1f} ms"),
+    ("save_median_ms", "Weigh: Enter to a durable save and new totals, median", "{:.1f} ms"),
     ("save_ms", "The same, 99th percentile", "{:.1f} ms"),
     ("save_syncing_ms", "The same during a sync, 99th percentile", "{:.0f} ms"),
+    ("bench_median_ms", "A save at the moisture bench, median", "{:.1f} ms"),
+    ("bench_ms", "The same, 99th percentile", "{:.1f} ms"),
+    ("day_median_ms", "A save of the day sheet, median", "{:.1f} ms"),
+    ("day_ms", "The same, 99th percentile", "{:.1f} ms"),
     ("search_ms", "Slowest search of the loads", "{:.0f} ms"),
     ("report", "Ten-year `report`", "{:.2f} s"),
     ("summary", "A year's `summary`, by day and truck", "{:.2f} s"),
@@ -72,10 +77,18 @@ def starts(file: Path) -> Figures:
     return {"start": ours, "empty": empty, "empty_memory": pairs[0][1]["memory"]}
 
 
+def set_up_scale_house(file: Path) -> None:
+    """The window opens at Weigh, and passes one source's tickets on to another project from this month on."""
+    with Project.open(file) as project:
+        prefer(f"place-{project.id}/page", "weigh")
+    program("new", linked := file.with_stem("linked"), "--setup", file.with_name("project.toml"))
+    program("link", file, linked, "--source", plant.SOURCES[0], "--from", plant.YEARS.last)
+
+
 def window(file: Path) -> Figures:
     figures = {"commit_ms": 1000 * baselines.sqlite_commit(file.parent)}
     work = at_the_window("work", file)
-    figures.update({f"{key}_ms": 1000 * work[key] for key in ("save", "save_median", "search")}, memory=work["memory"])
+    figures.update({f"{key}_ms": 1000 * work[key] for key in work.keys() - {"start", "memory"}}, memory=work["memory"])
     return figures | starts(file)
 
 
@@ -162,6 +175,8 @@ def measure(folder: Path, count: int, singly: bool, parts: Collection[str]) -> F
         figures.update(pack(file))
     if "payments" in parts and is_ordinary and not singly:
         figures.update(payments.measure(file))
+    if "window" in parts or "syncing" in parts:
+        set_up_scale_house(file)
     if "window" in parts:
         figures.update(window(file))
     if "join" in parts or "syncing" in parts:

@@ -21,7 +21,9 @@ class Target(NamedTuple):
 
 
 TARGETS = (
-    Target("A save, at the 99th percentile", 16, "ms", USUAL, "save_ms"),
+    Target("A save of the day sheet, at the 99th percentile", 16, "ms", USUAL, "day_ms"),
+    Target("The same at the moisture bench", 16, "ms", USUAL, "bench_ms"),
+    Target("The same on the Weigh page", 16, "ms", USUAL, "save_ms"),
     Target("The same during a sync", 50, "ms", USUAL, "save_syncing_ms"),
     Target("The same in the project that was saved singly", 50, "ms", SINGLY, "save_syncing_ms"),
     Target("Start, beside an empty window", 2, "×", USUAL, "start", (USUAL, "empty")),
