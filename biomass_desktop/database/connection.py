@@ -137,7 +137,8 @@ class Database:
         if self.read_only:
             raise Refused(f"{self.path.name} is open for reading only.")
         turn = write_priority.behind if self.background else write_priority.ahead
-        with contextlib.nullcontext() if self.connection.in_transaction else turn(), self._within("BEGIN IMMEDIATE"):
+        needs_turn = not self.connection.in_transaction and not self.is_new
+        with turn() if needs_turn else contextlib.nullcontext(), self._within("BEGIN IMMEDIATE"):
             yield
 
     def snapshot(self) -> contextlib.AbstractContextManager[None]:

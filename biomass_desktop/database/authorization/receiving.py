@@ -8,7 +8,7 @@ from biomass_desktop.database.commits import Commit, Signed, name_of
 from biomass_desktop.database.connection import EACH, Database, each
 
 _GROUP_COMMITS, _GROUP_BYTES = 200, 200_000
-_WORTH_A_THREAD = 20  # commits
+_WORTH_A_THREAD = 100  # commits
 
 
 def receive(db: Database, signed: Iterable[Signed]) -> list[int | None]:
@@ -36,34 +36,32 @@ def _receive(db: Database, group: Sequence[Signed]) -> list[int | None]:
 
     names = [name_of(body) for body, _ in group]
     known = numbers()
-    new = (_sound(*one) for name, one in zip(names, group, strict=True) if name not in known)
-    authentic = _authentic([commit for commit in new if commit])
-    if rows := [journal.row(commit, required_roles(commit), journal.WAITING) for commit in authentic]:
+    new = [one for name, one in zip(names, group, strict=True) if name not in known]
+    if rows := _rows_on_two_cores(new) if db.is_new and len(new) >= _WORTH_A_THREAD else _rows(new):
         with db.transaction():
             db.insert(journal.INSERT, rows)
         known = numbers()
     return [known.get(name) for name in names]
 
 
-def _sound(body: bytes, signature: bytes) -> Commit | None:
+def _rows(signed: Sequence[Signed]) -> list[tuple[object, ...]]:
+    commits = filter(None, (_authentic(*one) for one in signed))
+    return [journal.row(commit, required_roles(commit), journal.WAITING) for commit in commits]
+
+
+def _rows_on_two_cores(signed: Sequence[Signed]) -> list[tuple[object, ...]]:
+    """Most of the work is checking signatures, which lets other threads run."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    half = len(signed) // 2
+    with ThreadPoolExecutor(1) as pool:
+        later = pool.submit(_rows, signed[half:])
+        return _rows(signed[:half]) + later.result()
+
+
+def _authentic(body: bytes, signature: bytes) -> Commit | None:
     try:
         commit = Commit.read(body, signature)
     except ValueError:
         return None
-    return commit if commit.is_sound else None
-
-
-def _authentic(commits: list[Commit]) -> list[Commit]:
-    """Checking a signature lets other threads run, so a second core can take half of them."""
-
-    def among(some: list[Commit]) -> list[Commit]:
-        return [commit for commit in some if commit.is_authentic]
-
-    if len(commits) < _WORTH_A_THREAD:
-        return among(commits)
-    from concurrent.futures import ThreadPoolExecutor
-
-    half = len(commits) // 2
-    with ThreadPoolExecutor(1) as pool:
-        later = pool.submit(among, commits[half:])
-        return among(commits[:half]) + later.result()
+    return commit if commit.is_sound and commit.is_authentic else None

@@ -33,18 +33,20 @@ def settle(db: Database, me: str | None, progress: Progress = no_progress) -> in
 
 
 def _changes(db: Database, me: str | None) -> dict[Entry, str]:
-    entries = list(journal.entries(db, f"{_UNACCEPTED} AND standing = '{WAITING}'"))
+    waiting = f"{_UNACCEPTED} AND standing = '{WAITING}'"
     unfinished = set(db.column("SELECT seq FROM behind"))
     # A file that came from another computer has that one's work as provisional, and may have ours as held.
     strayed = f"standing = '{PROVISIONAL}' AND device IS NOT ?1 OR standing = '{HELD}' AND device IS ?1"
     unfinished.update(
         db.column(f"SELECT seq FROM commits WHERE {_UNACCEPTED} AND needs != '{MEMBERSHIP}' AND ({strayed})", me)
     )
-    if not entries and not unfinished:
+    # In a first sync all are waiting, and are better not read twice.
+    is_all = unfinished or db.value(f"SELECT 1 FROM commits WHERE needs = '{MEMBERSHIP}' AND +standing = '{WAITING}'")
+    if not (entries := list(journal.entries(db, "TRUE" if is_all else waiting))):
         return {}
     authority = Authority(db)
     roster.write(db, authority)
-    if unfinished or any(entry.needs == MEMBERSHIP or authority.may_fill_gap(entry) for entry in entries):
+    if not is_all and any(entry.needs == MEMBERSHIP or authority.may_fill_gap(entry) for entry in entries):
         entries = list(journal.entries(db))
     standings = _standings(authority, {entry.hash: entry for entry in entries})
     changes = {}

@@ -448,3 +448,17 @@ def test_a_role_is_not_matched_by_part_of_another_roles_name(office, clerk):
     authority = Authority(clerk.project.db)
     assert authority.standing(entry) == "accepted"
     assert authority.standing(entry._replace(needs="developer head-clerk")) == "held"
+
+
+@pytest.mark.parametrize("forged", [10, -10])
+def test_every_signature_is_checked_when_two_threads_share_them(office, tmp_path, forged):
+    with office.project.db.transaction():
+        for ticket in range(1, 101):
+            load(office.project, ticket=ticket)
+    signed = office.signed()
+    recomputing.build_replica(path := tmp_path / "replica", office.project.id, signed)
+    with Project.open(path) as copy:
+        assert [journal.signed_at(copy.db, entry.seq) for entry in journal.entries(copy.db)] == signed
+    signed[forged] = signed[forged][0], signed[forged - 1][1]
+    with pytest.raises(Refused, match=f"Commit {forged % len(signed) + 1} of the journal was altered"):
+        recomputing.build_replica(tmp_path / "forged", office.project.id, signed)
