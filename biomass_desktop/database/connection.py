@@ -4,6 +4,7 @@ import contextlib
 import itertools
 import json
 import sqlite3
+import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path, PurePath
 from typing import Any
@@ -40,6 +41,7 @@ class Database:
         self.is_new = False  # the file has yet to get its name, so nobody waits for it
         self.before_commit: Callable[[], None] | None = None  # for the open transaction; it may raise to undo it
         self._is_limited = False
+        self._gives_way = threading.current_thread() is not threading.main_thread()
         self._depth = 0
         self._trouble: Refused | None = None
         with self.explaining():
@@ -91,6 +93,8 @@ class Database:
         # and went on would then save the rest alone, so the whole transaction stays refused.
         if self._trouble:
             raise self._trouble
+        if self._gives_way and not self._depth:  # within a transaction, a pause would keep the save waiting
+            write_priority.give_way()
         try:
             yield
         except (sqlite3.Error, UnicodeDecodeError) as error:

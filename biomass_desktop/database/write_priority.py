@@ -68,6 +68,8 @@ def give_way() -> None:
     global _share_ends
     if not _is_busy() or (began := time.monotonic()) < _share_ends:
         return
+    if threading.get_ident() in _syncing:  # the save is waiting for this very transaction
+        return
     while _is_busy():
         time.sleep(_LOOK)
         if (now := time.monotonic()) > began + _LONGEST_PAUSE:
