@@ -19,6 +19,8 @@ linux_only = pytest.mark.skipif(sys.platform != "linux", reason="system packages
 @pytest.fixture
 def run(tmp_path, monkeypatch):
     """The launcher of a scratch checkout. `steps` holds what it ran, and `pip` stands for pip."""
+    if sys.platform == "win32" and not any(Path(venv.__file__).parent.glob("scripts/nt/*.exe")):
+        pytest.skip("this Python cannot make a venv: it lacks the launchers that python.org's installer brings")
     checkout = tmp_path / "a checkout"
     (checkout / "packaging").mkdir(parents=True)
     for name in ("pyproject.toml", "packaging/run.py", "packaging/constraints.txt"):
