@@ -1,4 +1,6 @@
+import ctypes
 import os
+import sys
 
 import pytest
 from click.testing import CliRunner
@@ -61,6 +63,11 @@ def qapp():
 
     from biomass_desktop.ui.app import application
 
+    if sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version"):
+        from PySide6.QtNetwork import QNetworkInformation
+
+        # Under Wine 8, loading Qt's plug-in for the state of the network never returns.
+        QNetworkInformation.loadDefaultBackend = lambda: False
     QLocale.setDefault(QLocale("en_US"))
     return application()
 
