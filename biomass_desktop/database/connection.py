@@ -15,6 +15,8 @@ from biomass_desktop.errors import Refused
 # A list of any length as one parameter: `WHERE id IN {EACH}` with `each(ids)`.
 EACH = "(SELECT value FROM json_each(?))"
 
+_LARGE_CACHE_KB = 80_000
+
 # Few sizes, as each is a statement to compile. The largest keeps a row of 65 columns within SQLite's parameters.
 _ROWS_A_STATEMENT = (500, 100, 20, 1)
 
@@ -69,11 +71,21 @@ class Database:
 
     def use_as_new(self) -> None:
         """For a file that is written to disk in one go once it is filled, and is thrown away after a crash."""
-        for pragma in ("synchronous = OFF", "cache_size = -100000", "cache_spill = ON"):
+        for pragma in ("synchronous = OFF", "cache_size = -250000", "cache_spill = ON"):
             self.run(f"PRAGMA {pragma}")
         self.is_new = True
 
-    def limit_memory(self, kilobytes: int = 80_000) -> None:
+    @contextlib.contextmanager
+    def large_cache(self) -> Iterator[None]:
+        """For a long transaction. Once its changed pages fill the cache, every other page is read anew at each use."""
+        usual = self.value("PRAGMA cache_size")
+        self.run(f"PRAGMA cache_size = -{_LARGE_CACHE_KB}")
+        try:
+            yield
+        finally:
+            self.connection.execute(f"PRAGMA cache_size = {usual}")
+
+    def limit_memory(self, kilobytes: int = _LARGE_CACHE_KB) -> None:
         """Lets a transaction that outgrows this write ahead into the file, which locks readers out until it ends."""
         self.run(f"PRAGMA cache_spill = {1000 * kilobytes // self.value('PRAGMA page_size')}")
         self.run("PRAGMA cache_spill = ON")

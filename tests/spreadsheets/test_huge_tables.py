@@ -2,7 +2,7 @@
 
 import pytest
 
-from biomass_desktop.database import large_dict
+from biomass_desktop.database import connection, large_dict
 from biomass_desktop.project.closing import signing
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.period import Period
@@ -16,7 +16,7 @@ TICKETS = "date,ticket,source,net\n" + "".join(f"2025-06-20,{number},Ridge,48000
 @pytest.fixture(autouse=True)
 def little_memory(project, monkeypatch):
     monkeypatch.setattr(large_dict, "_MOST_IN_MEMORY", 3)
-    project.db.run("PRAGMA cache_size = 5")
+    monkeypatch.setattr(connection, "_LARGE_CACHE_KB", 20)
     project.db.limit_memory(20)
 
 

@@ -13,6 +13,7 @@ from biomass_desktop.database.journal import ACCEPTED, HELD, NEWER, PROVISIONAL,
 from biomass_desktop.progress import Progress, no_progress
 
 _LONGEST_TRANSACTION = 0.015  # seconds
+_LONGEST_IN_NEW_FILE = 10  # nobody waits for it, but its changed pages must not fill the cache
 _UNACCEPTED = f"standing != '{ACCEPTED}'"  # lets a query use the index of the few that are not
 _BEST_FIRST = (ACCEPTED, HELD, NEWER, REJECTED, WAITING)
 
@@ -86,13 +87,14 @@ def _batch(last: Entry, entries: Mapping[str, Entry]) -> list[Entry]:
 
 def _follow(db: Database, changes: Mapping[Entry, str], last_membership_change: int, progress: Progress) -> bool:
     done, total = 0, sum(entry.records for entry in changes)
+    longest = _LONGEST_IN_NEW_FILE if db.is_new else _LONGEST_TRANSACTION * (1 if db.background else 20)
     coming = slices(db, changes.items())
     parts = next(coming, None)
     while parts:
         with deriving(db) as derivation:
             if journal.last_membership_change(db) != last_membership_change:
                 return False
-            until = time.monotonic() + _LONGEST_TRANSACTION * (1 if db.background else 20)
+            until = time.monotonic() + longest
             while parts:
                 for standing in {part.standing for part in parts}:
                     seqs = each(part.seq for part in parts if part.standing == standing)
@@ -103,7 +105,7 @@ def _follow(db: Database, changes: Mapping[Entry, str], last_membership_change: 
                 parts = next(coming, None)
                 if db.is_new:
                     progress(done, total)
-                elif write_priority.is_wanted() or time.monotonic() > until:
+                if (write_priority.is_wanted() and not db.is_new) or time.monotonic() > until:
                     break
             if parts:
                 db.run("INSERT OR IGNORE INTO behind VALUES (?)", parts[0].seq)

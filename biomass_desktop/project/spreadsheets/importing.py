@@ -138,7 +138,7 @@ class _Run:
 
     def write(self, title: str, save: bool) -> None:
         try:
-            with self._project.db.transaction():
+            with self._project.db.large_cache(), self._project.db.transaction():
                 watch = None if save else self._project.watching_signed(self._note_signed)
                 with self._project.changing(title) as change:
                     change.name_batch(batch_name())
