@@ -69,15 +69,16 @@ def put(
         worked_out = zip(kind.DERIVED, zip(*map(derived.__getitem__, there), strict=True), strict=True)
         columns.update((name, cells) for name, cells in worked_out if any(cells))
     listed = ", ".join(f'"{name}"' for name in columns)
-    db.insert(f'INSERT INTO "{kind.KIND}" ({listed})', list(zip(*columns.values(), strict=True)), _replacing(kind))
+    rows = list(zip(*columns.values(), strict=True))
+    db.insert(f'INSERT INTO "{kind.KIND}" ({listed})', rows, _replacing(*kind.fields(), *kind.DERIVED))
     if gone := [id_ for id_, now in records.items() if now is None]:
         db.run(f'DELETE FROM "{kind.KIND}" WHERE id IN {EACH}', each(gone))
 
 
 @functools.cache
-def _replacing(kind: type[Record]) -> str:
+def _replacing(*own_columns: str) -> str:
     """Unlike REPLACE, it keeps a row's place in the table."""
-    columns = ("state", "conflict", "provisional", *kind.fields(), *kind.DERIVED)
+    columns = ("state", "conflict", "provisional", *own_columns)
     return "ON CONFLICT (id) DO UPDATE SET " + ", ".join(f'"{name}" = excluded."{name}"' for name in columns)
 
 

@@ -121,7 +121,8 @@ class LoadTables:
             each(numbers),
             each(loads),
         )
-        links = self._loads_of({id_: (dt.date.fromisoformat(date), *named) for id_, date, *named, _ in samples})
+        subjects = {id_: (dt.date.fromisoformat(date), number, load) for id_, date, number, load, _ in samples}
+        links = self._loads_of(subjects)
         self._db.run_many("UPDATE sample SET of_load = ?2 WHERE id = ?1", links.items())
         return set(filter(None, [*links.values(), *(sample["of_load"] for sample in samples)]))
 
