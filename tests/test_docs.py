@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from biomass_desktop import api
+from biomass_desktop.accounting.quantities import QUANTITIES
 from biomass_desktop.cli import COMMANDS, program
 from biomass_desktop.records.links import Link, PlantFile
 from biomass_desktop.records.setup import SETUP_KINDS
@@ -25,11 +26,18 @@ def example(name, language):
 
 @pytest.mark.parametrize("name", COMMANDS)
 def test_every_command_and_option_is_in_the_manual(name):
-    assert f"`{name}" in page("commands.md")
+    rows = "".join(re.findall(rf"^\| `{name}[ `].*", page("commands.md"), re.MULTILINE))
+    assert rows
+    if "reading options" in rows:
+        rows += re.search("The reading options answer.*?\n\n", page("commands.md"), re.DOTALL)[0]
     command = program.get_command(None, name)
     for each in (command, *getattr(command, "commands", {}).values()):
-        for option in (word for parameter in each.params for word in parameter.opts if word.startswith("--")):
-            assert any(option in text for text in PAGES.values()), option
+        words = {word for parameter in each.params for word in (*parameter.opts, *parameter.secondary_opts)}
+        assert {word for word in words if word.startswith("--")} <= set(re.findall(r"--[\w-]+", rows))
+
+
+def test_every_figure_of_the_report_is_in_the_manual():
+    assert [key for key in QUANTITIES if f"`{key}`" not in page("commands.md")] == []
 
 
 def test_every_setup_key_and_public_name_is_in_the_manual():

@@ -1,4 +1,4 @@
-"""Rules about the period or the project as a whole. The three that block signing are here."""
+"""Rules about the period or the project as a whole. All that block signing are here, but for one in links.py."""
 
 import datetime as dt
 from collections.abc import Iterator

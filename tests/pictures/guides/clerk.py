@@ -107,7 +107,7 @@ def pictures(studio: Studio) -> None:
         dialog.port.fill("COM3")  # in place of a port number that differs on every run
         for editor in dialog.serial.values():
             editor.setEnabled(True)
-        dialog.display.fill("78060 lb")
+        dialog.display.fill("79020 lb")
         studio.shoot("clerk-scale", dialog)
         dialog.reject()
         _ticket(studio, project)
