@@ -46,8 +46,8 @@ class LinksPage(Page):
         self._show = button("Show the record", self._show_record)
         self.plant_only = QCheckBox("This file is the plant's own, and no carbon project: show no forms and no CO₂e")
         self.plant_only.clicked.connect(self._set_plant_only)
-        self._why_not = label("Only this file's developer can change links.", "muted")
-        actions = row(self._new, self._end, self._remove, self._why_not, None, self._find, self._pass)
+        self._why_not = label("Only this file's developer can change links.", "muted", wrap=True)
+        actions = row(self._new, self._end, self._remove, (self._why_not, 1), None, self._find, self._pass)
         links = card("Sources that are passed on", (self.links, 1), self.notice, actions, self.plant_only)
         self._waiting = card(
             "Still to be passed or withdrawn, and differences", (self.notes, 1), row((self.detail, 1), self._show)
