@@ -5,7 +5,7 @@
 AppId={{6B0F3C52-8E0B-4B5D-9A57-2D1C7E41B9A3}
 AppName=Biomass Desktop
 AppVersion={#Version}
-DefaultDirName={autopf}\Biomass Desktop
+DefaultDirName={code:ProgramsFolder}\Biomass Desktop
 DisableProgramGroupPage=yes
 ; A clerk is seldom an administrator. One who is may install for everyone.
 PrivilegesRequired=lowest
@@ -46,3 +46,13 @@ Root: HKA; Subkey: "Software\Classes\BiomassDesktop.Project\shell\open\command";
 
 [Run]
 Filename: "{app}\{#Window}"; Description: "{cm:LaunchProgram,Biomass Desktop}"; Flags: nowait postinstall skipifsilent
+
+[Code]
+// The same folder as Inno Setup's own "autopf", which Wine 8 cannot find for a single user.
+function ProgramsFolder(Unused: String): String;
+begin
+  if IsAdminInstallMode then
+    Result := ExpandConstant('{commonpf}')
+  else
+    Result := ExpandConstant('{localappdata}\Programs');
+end;
