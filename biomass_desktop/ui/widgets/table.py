@@ -187,6 +187,7 @@ class Table(CellView):
     def __init__(self, name: str, headings: Sequence[Heading] = (), empty: str = "") -> None:
         self._rows = _Rows(headings)
         super().__init__(self._rows, name, empty)
+        self.fit_columns()  # the headings show before the first rows come
 
     def show_rows(
         self, rows: Sequence[Sequence[Cell | str]], headings: Sequence[Heading] | None = None, *, pinned: int = 0
