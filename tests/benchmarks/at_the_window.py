@@ -81,10 +81,11 @@ def _enter() -> float:
     return time.perf_counter() - began
 
 
-def _weigh(window: Any, number: int) -> float:
+def _weigh(window: Any, _number: int) -> float:
     form = window.show_page("weigh").form
     _tickets.append(form.editors["ticket"].typed())
-    _press(f"{10 + number % 20}\r{76_000 + 20 * (number % 150)}")
+    count = int(_tickets[-1].partition("-")[2])
+    _press(f"{10 + count % 20}\r{75_000 + count % 4999}")  # the same weight twice would be asked about
     seconds = _enter()
     assert form.editors["ticket"].typed() != _tickets[-1], form.notice.text()
     return seconds
@@ -155,7 +156,7 @@ def _work_during_sync(window: Any, last_ticket: str) -> dict[str, object]:
     """Saves one load after another until the window's own sync has brought that ticket."""
     from biomass_desktop.records.deliveries import Load
 
-    _idle(1000)
+    _idle(500)  # the sync starts meanwhile
     times: list[float] = []
     while not window.workspace.project.find(Load, where={"number": last_ticket}).count():
         times.append(_weigh(window, len(times)))
