@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import io
 import json
 import os
 import shutil
@@ -223,23 +224,33 @@ def upgrade_and_uninstall(user: Computer) -> None:
     require(not windows_desktop.knows_our_files(), "Uninstalling left the file type.")
 
 
+def trial(name: str, scratch: Path, screen: dict[str, str]) -> None:
+    program, windowed = INSTALLS[name](scratch / "installed")
+    (folder := scratch / "Año de trabajo").mkdir()
+    office, clerk = Computer(program, folder, "office"), Computer(program, folder, "clerk")
+    main_job(office, clerk)
+    office.environment.update(screen)  # the commands have had none
+    window(office, windowed)
+    if name == "installer":
+        upgrade_and_uninstall(office)
+    logs = [log.read_text("utf-8") for log in folder.glob("*/logs/*.log")]
+    require(not any(logs), "\n".join(["Errors were logged:", *logs]))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("install", choices=INSTALLS, nargs="+", help="`git` installs the last commit")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # Windows' code page lacks letters that the commands have
     for name in parser.parse_args().install:
         if name == "installer" and sys.platform == "win32" and windows_desktop.knows_our_files():
-            sys.exit("Biomass Desktop is installed for this user, and the trial would replace it. Uninstall it first.")
+            sys.exit("Biomass Desktop is installed here, and the trial would replace it. Uninstall it first.")
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch, display() as screen:
-            program, windowed = INSTALLS[name](Path(scratch) / "installed")
-            (folder := Path(scratch) / "Año de trabajo").mkdir()
-            office, clerk = Computer(program, folder, "office"), Computer(program, folder, "clerk")
-            main_job(office, clerk)
-            office.environment.update(screen)  # the commands have had none
-            window(office, windowed)
-            if name == "installer":
-                upgrade_and_uninstall(office)
-            logs = [log.read_text("utf-8") for log in folder.glob("*/logs/*.log")]
-            require(not any(logs), "\n".join(["Errors were logged:", *logs]))
+            try:
+                trial(name, Path(scratch), screen)
+            finally:
+                if name == "installer" and any(Path(scratch).glob("installed/unins*.exe")):
+                    windows_desktop.uninstall(Path(scratch) / "installed")  # after a trial that failed
         print(f"The {name} install does the main job.\n", flush=True)
 
 

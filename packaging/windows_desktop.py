@@ -24,7 +24,11 @@ def wait_for(what: str, look: Callable[[], _Found]) -> _Found:
 
 def install(setup: Path, folder: Path) -> None:
     print(setup.name, flush=True)
-    subprocess.run([setup, *_QUIETLY, "/CURRENTUSER", f"/DIR={folder}", "/TASKS="], check=True)
+    # Wine 8 opens files only by the types that are registered for all users.
+    is_wine = sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version")
+    subprocess.run(
+        [setup, *_QUIETLY, "/ALLUSERS" if is_wine else "/CURRENTUSER", f"/DIR={folder}", "/TASKS="], check=True
+    )
 
 
 def uninstall(folder: Path) -> None:
@@ -35,8 +39,8 @@ def uninstall(folder: Path) -> None:
 
 def knows_our_files() -> bool:
     """Whether a double click on a project would start an installed program."""
-    query = ["reg", "query", r"HKCU\Software\Classes\BiomassDesktop.Project"]
-    return not subprocess.run(query, capture_output=True).returncode
+    keys = (rf"{root}\Software\Classes\BiomassDesktop.Project" for root in ("HKCU", "HKLM"))
+    return any(not subprocess.run(["reg", "query", key], capture_output=True).returncode for key in keys)
 
 
 def double_click(file: Path, environment: dict[str, str]) -> "subprocess.Popen[bytes]":
