@@ -236,7 +236,7 @@ def test_damage_met_while_the_window_is_built_leaves_no_half_window(qtbot, file,
     first.show_page("loads")
     first.close()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
-    spoil_table(file, "load")
+    spoil_table(file, "load_gone")  # an index that the page counts with
     app.start(file)
     dialog = shown_dialog(qtbot, RescueDialog)
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
@@ -246,3 +246,14 @@ def test_damage_met_while_the_window_is_built_leaves_no_half_window(qtbot, file,
     message(qtbot, "was made again")
     assert tickets(file) == [1, 2]
     assert not (home / "logs" / "errors.log").exists()
+
+
+@pytest.mark.qt_no_exception_capture
+def test_damage_met_while_a_list_is_painted_is_shown_with_its_repair(qtbot, file, reporter):
+    first = started(qtbot, file)
+    first.show_page("loads")
+    first.close()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    spoil_table(file, "load")
+    app.start(file)
+    assert "Repair…" in [each.text() for each in message(qtbot, "is damaged").buttons()]
