@@ -56,7 +56,7 @@ def window_named(words: str) -> int:
         while handle := user32.FindWindowExW(None, handle, None, None):
             if user32.IsWindowVisible(handle) and user32.GetWindowTextW(handle, title, 500) and words in title.value:
                 break
-    return handle
+    return int(handle)
 
 
 def close(window: int) -> None:
