@@ -57,6 +57,8 @@ class Matcher:
         """`before` are those of the import's earlier sheets."""
         self._firsts, self._before, self._kind = firsts, before, table.columns.kind
         self._open_ended: list[str] = []
+        self._starts = starts if (starts := table.columns.holding("start")) and starts.examples else None
+        self._accepts_unusual = table.choices.accept_unusual
         self._project, self._change, self._out, self._blame = project, change, table.outcome, table.blame
         self._reason = table.title if table.choices.apply_changes else ""
         self._start = str(project.setup.definition.start or "")
@@ -199,8 +201,12 @@ class Matcher:
         return True
 
     def _write_reading(self, entry: ParsedRow, id_: str, values: Values) -> None:
-        if "start" in values:
-            self._out.remark("The first reading of its meter, taken as the starting point", entry.row)
+        note = "The first reading of its meter, taken as the starting point"
+        if "start" in values and self._starts:
+            cause = "it is blank, though other rows have a start. Without one, this row counts as no work."
+            self._out.doubt(note, entry.row, self._starts.name, cause, stops=not self._accepts_unusual)
+        elif "start" in values:
+            self._out.remark(note, entry.row)
         if self._change:
             self._change.put(entry.record, values, key=id_.partition(":")[2])
 
