@@ -87,7 +87,9 @@ def corrections(counterpart: Counterpart, pasts: Callable[[], Sequence[Values]])
         elif revision.state == WITHDRAWN:  # with the import that brought it
             values, entered, state = {}, set(), None
         elif revision.state == VOID:
-            state = VOID
+            # Settling a conflict in favour of the plant's void does not make it the project's own.
+            voids = {each.commit for each in counterpart.passed if each.revision.state == VOID}
+            state = VOID if len(revision.replaces) < 2 or voids.isdisjoint(revision.replaces) else state
         elif revision.state == LIVE and not revision.values:
             state = LIVE if link_state == VOID else None
         else:

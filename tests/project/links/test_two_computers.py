@@ -69,6 +69,22 @@ def test_a_correction_that_crosses_the_developers_leaves_no_conflict(sites):
     assert (tickets(dev["cedar"]), dev["cedar"].conflicts()) == ({"1": 20}, [])
 
 
+def test_a_void_that_the_developer_kept_in_a_conflict_is_still_the_plants_to_undo(sites):
+    ana, _, dev = sites.all
+    ticket = load(ana["plant"], ticket="1")
+    sites.settle()
+    dev["cedar"].correct(ticket, {"ticket": "P1"}, "Our own number")
+    ana["plant"].void(ticket, "Entered twice")
+    ana.passes()
+    sites.sync("cedar")
+    with dev["cedar"].changing() as change:
+        change.settle(ticket, next(side for side in dev["cedar"].merged(ticket).sides if side.state == "void"))
+    sites.sync("cedar")
+    ana["plant"].restore(ticket, "It was another load")
+    assert remarks(sites.settle()[0]) == []
+    assert tickets(dev["cedar"]) == {"1": 25}
+
+
 @pytest.mark.parametrize("sites", [["cedar"]], indirect=True)
 @pytest.mark.parametrize("change", ["source", "link"])
 def test_a_computer_that_has_not_joined_the_first_project_waits_for_word(sites, change):
