@@ -28,7 +28,7 @@ from contextlib import closing
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-EXTRAS = {"test": {"dev"}, "lint": {"dev"}, "build": {"build"}, "drive": {"build"}}
+EXTRAS = {"test": {"dev"}, "lint": {"dev", "lint"}, "build": {"build"}, "drive": {"build"}}
 SCRIPTS = {
     "build": "packaging/build.py",
     "drive": "packaging/drive.py",
