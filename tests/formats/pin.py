@@ -23,7 +23,7 @@ from biomass_desktop.project import Project, attachments
 from biomass_desktop.project.closing import signing
 from biomass_desktop.project.payments.books import Books, changing
 from biomass_desktop.project.payments.statements import Statements, issue
-from biomass_desktop.project.sync import joining, people
+from biomass_desktop.project.sync import joining, people, syncing
 from biomass_desktop.records import assumptions
 from biomass_desktop.records.closing import Eligibility, Verification
 from biomass_desktop.records.deliveries import Load, Sample
@@ -112,9 +112,13 @@ def write(into, scratch):
         run("forms", file, "--period", "2025-12", "--out", scratch / "forms", "--sign", key, "--accept", "Pinned")
         signing.form_a(project, identity)
         share(office := Computer(project, scratch))
+        syncing.drop_store(project, office.store)  # the pinned files are to name no folder of this computer
         joining.invite(project, "Pat", "clerk", into / "invitation.biomass-invitation")
         joining.save_recovery(project, into / "recovery.biomass-invitation")
         office.sync()
+        syncing.drop_store(project, office.store)
+        project.db.run("DELETE FROM meta WHERE key = ?", f"store.{office.store.address}")
+        project.db.run("VACUUM")
         counts = {name: project.find(kind, with_void=True).count() for name, kind in KINDS.items()}
     run("pack", file, "--period", "2025-12", "--out", into / "pack.zip", "--sign", key)
     reports = {month: json.loads(run("report", file, "--period", month, "--json"))["values"] for month in MONTHS}
