@@ -5,7 +5,6 @@ stand in the open transaction, and through a second connection, which still sees
 """
 
 import contextlib
-import functools
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextvars import ContextVar
@@ -26,8 +25,6 @@ from biomass_desktop.records.setup import SETUP_KINDS
 
 _ON_FORM_B = (Load, Sample, HeatingValue, Hours, Mileage)
 _MOST_NAMED = 4
-
-_period = functools.cache(Period.parse)
 
 
 class SignedChange(NamedTuple):
@@ -73,7 +70,7 @@ class Watch:
         if not listener or not (signed := changed_months.signed_periods(db)):
             return None
         db.keep_readable()  # a second connection will read the figures as they were
-        db.before_commit = watch = cls(db, accounts, listener, list(map(_period, signed)))
+        db.before_commit = watch = cls(db, accounts, listener, signed)
         return watch
 
     def note(self, touched: Mapping[type[Record], Sequence[str]]) -> None:

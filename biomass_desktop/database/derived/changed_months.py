@@ -1,15 +1,19 @@
 """Which months a transaction has reached, asked cheaply enough to ask at every save."""
 
+import functools
 from collections import defaultdict
 from collections.abc import Collection
 
 from biomass_desktop.database.connection import EACH, Database, each
 from biomass_desktop.records.base import Record
 from biomass_desktop.records.deliveries import Sample
+from biomass_desktop.records.period import Period
+
+_period = functools.cache(Period.parse)
 
 
-def signed_periods(db: Database) -> list[str]:
-    return db.column("SELECT DISTINCT period FROM signing WHERE state = 'live'")
+def signed_periods(db: Database) -> list[Period]:
+    return list(map(_period, db.column("SELECT DISTINCT period FROM signing WHERE state = 'live'")))
 
 
 def stamps(db: Database) -> set[tuple[str, bytes]]:

@@ -24,7 +24,6 @@ from biomass_desktop.records.base import Record
 from biomass_desktop.records.deliveries import Load
 from biomass_desktop.records.fleet import MeterEntry
 from biomass_desktop.records.parsing import name_key, parse_text, quoted
-from biomass_desktop.records.period import Period
 from biomass_desktop.records.registry import KINDS, TABLE_KINDS
 from biomass_desktop.spreadsheets.choices import Choices, Unsettled
 from biomass_desktop.spreadsheets.eligibility import eligibility_question
@@ -76,7 +75,7 @@ def _may_alter_signed(project: Project, parts: Sequence[Part], outcomes: list[Im
     outcome = outcomes[0]
     if _crosses(parts, outcome) or outcome.questions or outcome.bad_rows or not outcome.days:
         return False
-    last = max((Period.parse(each).last for each in changed_months.signed_periods(project.db)), default="")
+    last = max((each.last for each in changed_months.signed_periods(project.db)), default="")
     is_early = outcome.days[0][:7] <= last or outcome.new.records.keys() != {Load}
     return bool(last and ((outcome.new.records and is_early) or (outcome.changed and parts[0].choices.apply_changes)))
 

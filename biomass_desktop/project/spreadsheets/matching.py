@@ -15,7 +15,6 @@ from biomass_desktop.records.base import LIVE, MOVED, VOID, Record, Saved, Value
 from biomass_desktop.records.deliveries import Load, Sample, scale_ticket
 from biomass_desktop.records.fleet import Hours, MeterEntry, Mileage
 from biomass_desktop.records.parsing import quoted
-from biomass_desktop.records.period import Period
 from biomass_desktop.records.registry import kind_of
 from biomass_desktop.spreadsheets.duplicates import FieldDifference, content_key, differences, may_be_one, subject
 from biomass_desktop.spreadsheets.import_result import Changed, Totals
@@ -62,7 +61,7 @@ class Matcher:
         self._project, self._change, self._out, self._blame = project, change, table.outcome, table.blame
         self._reason = table.title if table.choices.apply_changes else ""
         self._start = str(project.setup.definition.start or "")
-        signed = map(Period.parse, changed_months.signed_periods(project.db))
+        signed = changed_months.signed_periods(project.db)
         self._signed_months = {month for period in signed for month in period.months}
         # Id -> its row and a hash of the row's values, in one number to save memory.
         self._seen = LargeDict()

@@ -6,13 +6,12 @@ from collections.abc import Iterator
 from biomass_desktop.database.derived import changed_months
 from biomass_desktop.project.project import Project
 from biomass_desktop.project.signed_changes import Listener, SignedChange, effect_on_net, months_first
-from biomass_desktop.records.period import Period
 
 
 @contextlib.contextmanager
 def noticing_nets(project: Project, listener: Listener) -> Iterator[None]:
     """The listener hears after the block."""
-    signed = sorted(map(Period.parse, changed_months.signed_periods(project.db)), key=months_first)
+    signed = sorted(changed_months.signed_periods(project.db), key=months_first)
     before = {period: project.report(period)["GHG_NET"] for period in signed}
     yield
     effects = {period: effect_on_net(net, project.report(period)["GHG_NET"]) for period, net in before.items()}
