@@ -31,7 +31,7 @@ def dry_tons(wet: Decimal, samples_pct: Sequence[Decimal], given: Decimal | None
 
 def own_dry_tons(load: Load, wet: Decimal) -> Decimal | None:
     """From what is written on the load itself, before any sample."""
-    if not load.is_delivery:
+    if (load.moisture_pct is None and load.dry_tons is None) or not load.is_delivery:
         return None
     return dry_tons(wet, () if load.moisture_pct is None else (load.moisture_pct,), load.dry_tons)
 

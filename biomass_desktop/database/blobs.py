@@ -50,4 +50,4 @@ def title(db: Database, name: str) -> str:
 
 
 def sizes(db: Database) -> dict[str, int]:
-    return dict(map(tuple, db.rows("SELECT hash, length(content) FROM named_blobs JOIN blobs USING (hash)")))
+    return dict(db.rows("SELECT hash, length(content) FROM named_blobs JOIN blobs USING (hash)"))

@@ -6,7 +6,9 @@ import json
 import operator
 import re
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
+
+import orjson
 
 from biomass_desktop.database.device import Device, is_signed_by
 from biomass_desktop.records.base import LIVE, Values
@@ -54,12 +56,20 @@ _header_fields = operator.itemgetter(*Header._fields)
 def parsed(body: bytes) -> tuple[Header, tuple[Revision, ...]]:
     """A commit of a newer format has its header read, and no revisions."""
     try:
-        content = json.loads(body.decode())
+        content = _decoded(body)
         header = Header._make(_header_fields(content))
         rows = content["revisions"] if header.format <= FORMAT else ()
         return header, tuple([Revision(id_, values, tuple(replaces), *rest) for id_, values, replaces, *rest in rows])
     except (KeyError, TypeError, RecursionError) as error:
         raise ValueError("not a commit") from error
+
+
+def _decoded(body: bytes) -> Any:
+    try:
+        return orjson.loads(body)
+    except orjson.JSONDecodeError:
+        # The first release used Python's laxer reader, and whatever it kept must stay readable.
+        return json.loads(body.decode())
 
 
 @dataclass(frozen=True)
@@ -73,7 +83,7 @@ class Commit:
     @classmethod
     def seal(cls, header: Header, revisions: tuple[Revision, ...], device: Device) -> Self:
         content = {**header._asdict(), "revisions": revisions}
-        body = json.dumps(content, separators=(",", ":"), ensure_ascii=False, check_circular=False).encode()
+        body = orjson.dumps(content, default=tuple)
         name = name_of(body)
         return cls(name, header, revisions, body, device.sign(_SIGNED_AS + name.encode()))
 

@@ -2,12 +2,13 @@
 
 import contextlib
 import itertools
-import json
 import sqlite3
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path, PurePath
-from typing import Any
+from typing import Any, NoReturn
+
+import orjson
 
 from biomass_desktop.database import errors, write_priority
 from biomass_desktop.errors import Refused
@@ -15,7 +16,10 @@ from biomass_desktop.errors import Refused
 # A list of any length as one parameter: `WHERE id IN {EACH}` with `each(ids)`.
 EACH = "(SELECT value FROM json_each(?))"
 
+Row = tuple[Any, ...]
+
 _LARGE_CACHE_KB = 80_000
+_ERRORS = sqlite3.Error, UnicodeDecodeError
 
 # Few sizes, as each is a statement to compile. The largest keeps a row of 65 columns within SQLite's parameters.
 _ROWS_A_STATEMENT = (500, 100, 20, 1)
@@ -28,7 +32,7 @@ def address(path: PurePath, options: str) -> str:
 
 
 def each(items: Iterable[object]) -> str:
-    return json.dumps(list(items), check_circular=False)
+    return orjson.dumps(list(items)).decode()
 
 
 class Database:
@@ -46,11 +50,12 @@ class Database:
         self._gives_way = threading.current_thread() is not threading.main_thread()
         self._depth = 0
         self._trouble: Refused | None = None
-        with self.explaining():
+        try:
             self.connection = sqlite3.connect(
                 address(path.absolute(), "mode=rw"), uri=True, isolation_level=None, timeout=15
             )
-        self.connection.row_factory = sqlite3.Row
+        except _ERRORS as error:
+            self._explain(error)
         try:
             # A rollback journal, never WAL: an idle file is whole, so a plain copy of it is a backup.
             for pragma in ("foreign_keys = ON", "synchronous = EXTRA", "fullfsync = ON", "trusted_schema = OFF"):
@@ -99,34 +104,41 @@ class Database:
     def close(self) -> None:
         self.connection.close()
 
-    @contextlib.contextmanager
-    def explaining(self) -> Iterator[None]:
+    def _cursor(self) -> sqlite3.Cursor:
         # A full disk can end a transaction behind our back. A caller that took the refusal for one row's
         # and went on would then save the rest alone, so the whole transaction stays refused.
         if self._trouble:
             raise self._trouble
         if self._gives_way and not self._depth:  # within a transaction, a pause would keep the save waiting
             write_priority.give_way()
-        try:
-            yield
-        except (sqlite3.Error, UnicodeDecodeError) as error:
-            if not (trouble := errors.explained(error, self.path)):
-                raise
-            if self._depth:
-                self._trouble = trouble
-            raise trouble from error
+        return self.connection.cursor()
+
+    def _explain(self, error: sqlite3.Error | UnicodeDecodeError) -> NoReturn:
+        if not (trouble := errors.explained(error, self.path)):
+            raise error
+        if self._depth:
+            self._trouble = trouble
+        raise trouble from error
 
     def run(self, sql: str, *parameters: object) -> int:
         """Returns the id of the row inserted, if there is one."""
-        with self.explaining():
-            return self.connection.execute(sql, parameters).lastrowid or 0
+        try:
+            return self._cursor().execute(sql, parameters).lastrowid or 0
+        except _ERRORS as error:
+            self._explain(error)
 
     def run_many(self, sql: str, rows: Iterable[Sequence[object]]) -> None:
-        with self.explaining():
-            self.connection.executemany(sql, rows)
+        try:
+            self._cursor().executemany(sql, rows)
+        except _ERRORS as error:
+            self._explain(error)
 
     def insert(self, into: str, rows: Sequence[Sequence[object]], on_conflict: str = "") -> None:
-        """`into` is the statement up to VALUES. Many rows to a statement are much quicker than `run_many`."""
+        """`into` is the statement up to VALUES. Many rows to a statement are much quicker than `run_many`.
+
+        Unless it says OR FAIL or OR IGNORE, and meets no foreign key, SQLite copies each page that it changes to a
+        temporary file, in order to undo that one statement. We undo the whole transaction anyway.
+        """
         done = 0
         for size in _ROWS_A_STATEMENT:
             while len(rows) - done >= size:
@@ -135,17 +147,19 @@ class Database:
                 self.run(f"{into} VALUES {marks} {on_conflict}", *cells)
                 done += size
 
-    def rows(self, sql: str, *parameters: object) -> list[sqlite3.Row]:
-        with self.explaining():
-            return self.connection.execute(sql, parameters).fetchall()
+    def rows(self, sql: str, *parameters: object) -> list[Row]:
+        try:
+            return self._cursor().execute(sql, parameters).fetchall()
+        except _ERRORS as error:
+            self._explain(error)
 
     def column(self, sql: str, *parameters: object) -> list[Any]:
-        with self.explaining():
-            return [row[0] for row in self.connection.execute(sql, parameters)]
+        return [row[0] for row in self.rows(sql, *parameters)]
 
     def value(self, sql: str, *parameters: object) -> Any:
         """The first column of the first row, or None."""
-        return next(iter(self.column(sql, *parameters)), None)
+        rows = self.rows(sql, *parameters)
+        return rows[0][0] if rows else None
 
     @contextlib.contextmanager
     def transaction(self) -> Iterator[None]:

@@ -170,7 +170,7 @@ def commit_at(db: Database, seq: int) -> Commit:
 
 def packed(db: Database, seqs: Iterable[int]) -> dict[int, bytes]:
     """The bodies of several commits, for `revisions_in`."""
-    return dict(map(tuple, db.rows(f"SELECT seq, body FROM commits WHERE seq IN {EACH}", each(seqs))))
+    return dict(db.rows(f"SELECT seq, body FROM commits WHERE seq IN {EACH}", each(seqs)))
 
 
 def revisions_in(db: Database, packed: bytes) -> tuple[Revision, ...]:
@@ -225,6 +225,12 @@ def histories(db: Database, records: Iterable[str]) -> dict[str, list[Version]]:
 
 def history(db: Database, record: str) -> list[Version]:
     return histories(db, [record]).get(record, [])
+
+
+def revised(db: Database, records: Iterable[str]) -> set[str]:
+    """Those of the records that have a revision."""
+    query = "SELECT value FROM json_each(?) WHERE EXISTS (SELECT 1 FROM revisions WHERE record = value)"
+    return set(db.column(query, each(records)))
 
 
 def revised_twice(db: Database, records: Iterable[str]) -> set[str]:

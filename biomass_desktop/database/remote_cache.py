@@ -92,7 +92,7 @@ class RemoteCache:
         query = f"""SELECT seq, records * (needs != '{MEMBERSHIP}') FROM commits
             WHERE seq > ? AND seq <= ? AND NOT {_IN_PACK.format(" AND store = ?")}"""
         for after in range(self.state.sent, last, _PAGE):
-            yield from map(tuple, self._db.rows(query, after, min(after + _PAGE, last), self._store))
+            yield from self._db.rows(query, after, min(after + _PAGE, last), self._store)
 
     def files(self) -> set[str]:
         return set(self._db.column("SELECT hash FROM carried_files WHERE store = ?", self._store))

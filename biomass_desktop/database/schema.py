@@ -35,8 +35,8 @@ _KEPT = (
 )
 
 _DERIVED = {
-    "revisions": """(record TEXT, seq INTEGER REFERENCES commits, position INTEGER NOT NULL,
-        PRIMARY KEY (record, seq)) STRICT, WITHOUT ROWID""",
+    "revisions": """(record TEXT, seq INTEGER REFERENCES commits DEFERRABLE INITIALLY DEFERRED,
+        position INTEGER NOT NULL, PRIMARY KEY (record, seq)) STRICT, WITHOUT ROWID""",
     "named_blobs": "(hash TEXT PRIMARY KEY) STRICT, WITHOUT ROWID",
     "devices": """(id TEXT PRIMARY KEY, name TEXT NOT NULL, roles TEXT NOT NULL,
         state TEXT NOT NULL) STRICT, WITHOUT ROWID""",

@@ -139,12 +139,13 @@ class Record:
 
     @classmethod
     @functools.cache
-    def _readers(cls) -> Mapping[str, Callable[[str], object]]:
-        """Dates and weights recur, so the latest ones are kept."""
-        return {
-            name: str if type(field.type).read is Type.read else functools.lru_cache(1024)(field.type.read)
+    def _reading(cls) -> tuple[Mapping[str, Callable[[str], object] | None], tuple[str, ...]]:
+        """How each field that is not text is read, and the required ones. Dates and weights recur, and are kept."""
+        readers = {
+            name: None if type(field.type).read is Type.read else functools.lru_cache(1024)(field.type.read)
             for name, field in cls.fields().items()
         }
+        return readers, tuple(cls._required())
 
     @classmethod
     @functools.cache
@@ -173,20 +174,23 @@ class Record:
     @classmethod
     def read(cls, values: Values) -> Self:
         """The record that stored values stand for."""
-        readers, record = cls._readers(), object.__new__(cls)
+        (readers, required), record = cls._reading(), object.__new__(cls)
         own = record.__dict__  # filled directly, as an import does this twice for every row
+        own.update(values)
         for name, text in values.items():
-            own[name] = readers[name](text)
-        if not own.keys() >= cls._required().keys():
-            raise TypeError(f"A {cls.TITLE} needs: {', '.join(cls._required())}")
+            if reader := readers[name]:
+                own[name] = reader(text)
+        for name in required:
+            if name not in own:
+                raise TypeError(f"A {cls.TITLE} needs: {', '.join(required)}")
         return record
 
     @classmethod
     def complete(cls, values: Values) -> Self:
         """Like `read`, but refuses values that lack a required field."""
-        for field in cls._required().values():
-            if field.name not in values:
-                raise field.error("this is needed.")
+        for name in cls._reading()[1]:
+            if name not in values:
+                raise cls.fields()[name].error("this is needed.")
         return cls.read(values)
 
     @classmethod

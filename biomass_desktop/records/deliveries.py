@@ -207,6 +207,10 @@ class Load(Record):
         if not self.direction and not self.source:
             raise self.error("source", "this is needed.")
         self._check_weighings()
+        if self.deduction_lb or self.net_lb or self.green_tons or self.dry_tons:
+            self._check_other_weights()
+
+    def _check_other_weights(self) -> None:
         net, deducted = self.net_tons, (self.deduction_lb or 0) / LB_PER_TON
         if deducted and self.is_delivery and net - deducted < TONS_OF_A_LOAD.low:
             cause = f"{self.deduction_lb:,.0f} lb leaves nothing of the net. If nothing was kept, reject the load."
@@ -232,7 +236,7 @@ class Load(Record):
         elif self.net_lb is None and self.green_tons is None and (gross is None or not self.rejected):
             needs = "a rejected load needs its gross" if self.rejected else "a load needs its gross and tare"
             raise self.error("gross_lb" if gross is None else "tare_lb", f"{needs}, or its net weight.")
-        if (net := self.net_tons) * LB_PER_TON > heaviest:
+        if (gross is None or tare is None) and (net := self.net_tons) * LB_PER_TON > heaviest:
             cause = f"{net / self.vans:,.1f} tons is too much for 1 van. For a daily total, give its loads."
             raise self.error("green_tons" if self.net_lb is None else "net_lb", cause)
 

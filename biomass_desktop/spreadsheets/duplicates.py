@@ -1,5 +1,6 @@
 """When a row is a record that the project has already, however the two are spelled."""
 
+import functools
 import hashlib
 from decimal import Decimal
 from typing import NamedTuple
@@ -8,6 +9,7 @@ from biomass_desktop.records.base import Record, Values, plain
 from biomass_desktop.records.deliveries import NET_FIELDS, Load, Sample
 from biomass_desktop.records.fleet import MeterEntry
 from biomass_desktop.records.parsing import name_key, ticket_key
+from biomass_desktop.records.registry import KINDS
 
 
 class FieldDifference(NamedTuple):
@@ -29,11 +31,7 @@ def _meant(record: Record, name: str) -> str:
 
 def content_key(record: Record) -> str:
     """Names a record that has no ticket by what it says. Ids in every project rest on it: never change it."""
-    given = vars(record)
-    fields = (
-        name for name, field in record.fields().items() if not field.minor and (name in given or field.type.blank)
-    )
-    meant = {name: _meant(record, name) for name in fields}
+    meant = {name: _meant(record, name) for name in _telling_fields(record.KIND, *vars(record))}
     if isinstance(record, Load):
         meant |= {**dict.fromkeys(NET_FIELDS, ""), "wet": plain(round(record.net_tons, 6))}
         meant |= {"loads": str(record.vans), "time": record.time[:5]}
@@ -41,8 +39,14 @@ def content_key(record: Record) -> str:
         meant["source"] = ""  # the first release did not read it
     elif isinstance(record, MeterEntry) and record.start is not None and record.end is not None:
         meant[record.AMOUNT] = ""
-    text = "\n".join(f"{name}={value}" for name, value in sorted(meant.items()) if value)
+    text = "\n".join([f"{name}={value}" for name, value in sorted(meant.items()) if value])
     return hashlib.sha256(text.encode()).hexdigest()[:20]
+
+
+@functools.lru_cache(maxsize=256)
+def _telling_fields(kind: str, *given: str) -> list[str]:
+    fields = KINDS[kind].fields()
+    return [name for name, field in fields.items() if not field.minor and (name in given or field.type.blank)]
 
 
 def subject(record: Record) -> tuple[str, ...]:

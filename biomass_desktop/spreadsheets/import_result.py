@@ -56,9 +56,10 @@ class Totals:
         for record in records:
             self.records[type(record)] += 1
             if isinstance(record, Load) and record.is_delivery:
+                wet = record.wet_tons
                 self.loads += record.vans
-                self.green_tons += record.wet_tons
-                if (dry := own_dry_tons(record, record.wet_tons)) is not None:
+                self.green_tons += wet
+                if (dry := own_dry_tons(record, wet)) is not None:
                     self.dry_tons += dry
                     self.loads_with_dry += record.vans
             elif isinstance(record, Load) and record.rejected:

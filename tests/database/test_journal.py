@@ -22,7 +22,7 @@ from tests.projects import load
 
 def derived(project):
     tables = set(schema.derived_tables()) - {"stamps"}
-    return {table: sorted(map(repr, map(tuple, project.db.rows(f'SELECT * FROM "{table}"')))) for table in tables}
+    return {table: sorted(map(repr, project.db.rows(f'SELECT * FROM "{table}"'))) for table in tables}
 
 
 def test_commits_are_signed_and_an_altered_one_is_not_authentic(project):

@@ -121,8 +121,8 @@ class Computer:
         """All that must be alike on two computers that hold the same commits."""
         db = self.project.db
         tables = [*KINDS, "source_sums", "trip_sums", "load_counts", "meter_sums", "devices", "named_blobs"]
-        rows = {table: sorted(map(tuple, db.rows(f'SELECT * FROM "{table}"')), key=repr) for table in tables}
-        standings = dict(map(tuple, db.rows("SELECT hash, standing FROM commits")))
+        rows = {table: sorted(db.rows(f'SELECT * FROM "{table}"'), key=repr) for table in tables}
+        standings = dict(db.rows("SELECT hash, standing FROM commits"))
         return rows, standings, self.project.report("2025").values
 
     def craft(self, *revisions, signer=None, **header):

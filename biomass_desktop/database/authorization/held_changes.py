@@ -27,7 +27,7 @@ _CLOCKS_LOOK_BACK = 3000  # commits: about a month of a busy scale house
 def counts(db: Database) -> Counter[str]:
     """How many changes have each standing."""
     query = f"SELECT standing, count(*) FROM commits WHERE {journal.UNDECIDED} AND part = 0 GROUP BY standing"
-    return Counter(dict(map(tuple, db.rows(query))))
+    return Counter(dict(db.rows(query)))
 
 
 def held(db: Database, me: str, period: Period | None = None, *, rejected: bool = False) -> list[Held]:
@@ -135,7 +135,7 @@ def wrong_clocks(db: Database, now: dt.datetime) -> list[WrongClock]:
         for seq, _, previous, time in rows:
             if time > latest:
                 wrong.append((seq, "which is in the future"))
-            elif time < times.get(previous, time) - _DAY:
+            elif previous in times and time < times[previous] - _DAY:
                 wrong.append((seq, "before a change that it made earlier"))
             elif time < founded - _DAY:
                 wrong.append((seq, "before the project was made"))

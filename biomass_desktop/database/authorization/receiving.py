@@ -32,7 +32,7 @@ def _groups(signed: Iterable[Signed], times: int) -> Iterator[list[Signed]]:
 
 def _receive(db: Database, group: Sequence[Signed]) -> list[int | None]:
     def numbers() -> dict[str, int]:
-        return dict(map(tuple, db.rows(f"SELECT hash, seq FROM commits WHERE hash IN {EACH}", each(names))))
+        return dict(db.rows(f"SELECT hash, seq FROM commits WHERE hash IN {EACH}", each(names)))
 
     names = [name_of(body) for body, _ in group]
     known = numbers()

@@ -24,7 +24,7 @@ def write(db: Database, authority: Authority) -> None:
         live = [grant for grant in grants if not authority.cuts(grant, authority.removals)]
         name = next((grant.name for grant in (*live, *grants) if grant.name), "")
         rows.add((device, name, " ".join(grant.role for grant in live or grants), ACTIVE if live else REMOVED))
-    if rows != set(map(tuple, db.rows("SELECT * FROM devices"))):
+    if rows != set(db.rows("SELECT * FROM devices")):
         with db.transaction():
             db.run("DELETE FROM devices")
             db.run_many("INSERT INTO devices VALUES (?, ?, ?, ?)", rows)
@@ -73,7 +73,7 @@ def note_contacts(db: Database, heard: Mapping[str, int], now: int) -> None:
 
 
 def members(db: Database, me: str) -> list[Member]:
-    rows = {row[0]: tuple(row)[1:] for row in db.rows("SELECT * FROM devices")}
+    rows = {row[0]: row[1:] for row in db.rows("SELECT * FROM devices")}
     unknown = db.column(
         f"SELECT DISTINCT device FROM commits INDEXED BY commits_unaccepted WHERE {journal.UNDECIDED} AND project = ?",
         meta.get(db, "project"),

@@ -39,18 +39,17 @@ def damage(db: Database, progress: Progress = no_progress, *, signatures: bool =
 
 def _commits(db: Database, progress: Progress, signatures: bool) -> Iterator[bool]:
     last, after = journal.last(db), 0
-    while rows := db.rows(f"SELECT * FROM commits WHERE seq > ? ORDER BY seq LIMIT {_PAGE}", after):
+    query = f"SELECT seq, hash, device, signature, body FROM commits WHERE seq > ? ORDER BY seq LIMIT {_PAGE}"
+    while rows := db.rows(query, after):
         write_priority.give_way()
         progress(after, last)
-        for row in rows:
+        for _, name, device, signature, packed in rows:
             try:
-                body = zlib.decompress(row["body"])
-                yield name_of(body) == row["hash"] and (
-                    not signatures or _is_signed(body, row["signature"], row["device"])
-                )
+                body = zlib.decompress(packed)
+                yield name_of(body) == name and (not signatures or _is_signed(body, signature, device))
             except (zlib.error, ValueError):
                 yield False
-        after = rows[-1]["seq"]
+        after = rows[-1][0]
 
 
 def _is_signed(body: bytes, signature: bytes, device: str) -> bool:

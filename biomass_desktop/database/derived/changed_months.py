@@ -18,7 +18,7 @@ def signed_periods(db: Database) -> list[Period]:
 
 def stamps(db: Database) -> set[tuple[str, bytes]]:
     """A month's stamp changes whenever its sums are worked out again."""
-    return set(map(tuple, db.rows("SELECT month, stamp FROM stamps")))
+    return set(db.rows("SELECT month, stamp FROM stamps"))
 
 
 def by_month(db: Database, kind: type[Record], ids: Collection[str], last: str) -> dict[str, list[str]]:

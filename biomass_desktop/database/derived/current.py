@@ -1,10 +1,9 @@
 """The current tables: one for each kind, with a row for each record as it now stands."""
 
 import functools
-import sqlite3
 from collections.abc import Iterable, Mapping, Sequence
 
-from biomass_desktop.database.connection import EACH, Database, each
+from biomass_desktop.database.connection import EACH, Database, Row, each
 from biomass_desktop.database.derived.merge import Merged
 from biomass_desktop.records.base import LIVE, R, Record, Saved
 from biomass_desktop.records.definition import Definition
@@ -21,7 +20,7 @@ def where(db: Database, kind: type[R], condition: str, *parameters: object) -> l
     return [saved(kind, row) for row in db.rows(f'SELECT * FROM "{kind.KIND}" WHERE {condition}', *parameters)]
 
 
-def saved(kind: type[R], row: sqlite3.Row) -> Saved[R]:
+def saved(kind: type[R], row: Row) -> Saved[R]:
     id_, state, conflict, provisional, *cells = row
     fields = kind.fields()
     values = {name: text for name, text in zip(fields, cells, strict=False) if text is not None}
@@ -52,6 +51,8 @@ def put(
     kind: type[Record],
     records: Mapping[str, Merged | None],
     derived: Mapping[str, tuple[str | None, ...]] | None = None,
+    *,
+    are_new: bool = False,
 ) -> None:
     """Write each record's row with its derived columns, or take the row away if the record is None."""
     there = {id_: now for id_, now in records.items() if now}
@@ -70,6 +71,9 @@ def put(
         columns.update((name, cells) for name, cells in worked_out if any(cells))
     listed = ", ".join(f'"{name}"' for name in columns)
     rows = list(zip(*columns.values(), strict=True))
+    if are_new:
+        db.insert(f'INSERT OR FAIL INTO "{kind.KIND}" ({listed})', rows)
+        return
     db.insert(f'INSERT INTO "{kind.KIND}" ({listed})', rows, _replacing(*kind.fields(), *kind.DERIVED))
     if gone := [id_ for id_, now in records.items() if now is None]:
         db.run(f'DELETE FROM "{kind.KIND}" WHERE id IN {EACH}', each(gone))

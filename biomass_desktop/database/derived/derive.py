@@ -52,22 +52,22 @@ class Derivation:
     def follow(self, parts: Sequence[Part]) -> None:
         """Take in revisions that are new, or whose standing has changed. Doing so twice does no harm."""
         places: list[tuple[str, int, int]] = []
-        alone: dict[str, Merged | None] = {}
-        blobs, blob_fields = [], _blob_fields()
+        new: dict[str, Merged | None] = {}
+        twice = set()
         for seq, standing, start, revisions in parts:
             counts, provisional = standing in journal.COUNTED, standing == journal.PROVISIONAL
             for position, (id_, values, replaces, state, _, _) in enumerate(revisions, start):
                 places.append((id_, seq, position))
-                alone[id_] = Merged(values, state, (), (), (), provisional) if counts and not replaces else None
-                for name in blob_fields[id_.partition(":")[0]]:
-                    blobs += [(values[name],)] if values.get(name) else []
-        self._db.insert("INSERT OR IGNORE INTO revisions", places)
-        self._db.insert("INSERT OR IGNORE INTO named_blobs", blobs)
+                if id_ in new:
+                    twice.add(id_)
+                new[id_] = Merged(values, state, (), (), (), provisional) if counts and not replaces else None
         # Most revisions are the only one of their record, and need no look at history.
-        old = journal.revised_twice(self._db, alone)
+        old = twice | journal.revised(self._db, new)
         for id_ in old:
-            del alone[id_]
-        self.put(alone)
+            del new[id_]
+        self._db.insert("INSERT OR IGNORE INTO revisions", places)
+        self._db.insert("INSERT OR IGNORE INTO named_blobs", list(_blobs_named(parts)))
+        self.put(new, are_new=True)
         self.refresh(old)
 
     def refresh(self, records: Iterable[str]) -> None:
@@ -76,16 +76,17 @@ class Derivation:
             histories = journal.histories(self._db, records)
             self.put({id_: merge(kind_of(id_), histories.get(id_, [])) for id_ in records})
 
-    def put(self, records: Mapping[str, Merged | None]) -> None:
+    def put(self, records: Mapping[str, Merged | None], *, are_new: bool = False) -> None:
+        """`are_new` promises that none of them has a row yet."""
         by_kind: dict[str, dict[str, Merged | None]] = defaultdict(dict)
         for id_, now in records.items():
             by_kind[id_.partition(":")[0]][id_] = now
         for name, changed in by_kind.items():
             kind = KINDS[name]
             if kind is Load:
-                self._loads.put_loads(changed)
+                self._loads.put_loads(changed, are_new)
             elif kind is Sample:
-                self._loads.put_samples(changed)
+                self._loads.put_samples(changed, are_new)
             elif issubclass(kind, MeterEntry):
                 self._meters.put_entries(kind, changed)
             elif issubclass(kind, Unit):
@@ -104,12 +105,18 @@ class Derivation:
         self._db.run_many("REPLACE INTO stamps VALUES (?, ?)", [(month, os.urandom(8)) for month in months])
 
 
+def _blobs_named(parts: Sequence[Part]) -> Iterator[tuple[str]]:
+    starts = _kinds_with_blobs()
+    for revision in [each for part in parts for each in part.revisions if each.record.startswith(starts)]:
+        fields = kind_of(revision.record).fields()
+        yield from ((text,) for name, text in revision.values.items() if text and isinstance(fields[name].type, Blob))
+
+
 @functools.cache
-def _blob_fields() -> dict[str, list[str]]:
-    return {
-        kind.KIND: [name for name, field in kind.fields().items() if isinstance(field.type, Blob)]
-        for kind in KINDS.values()
-    }
+def _kinds_with_blobs() -> tuple[str, ...]:
+    """How their ids start."""
+    having = (kind for kind in KINDS.values() if any(isinstance(each.type, Blob) for each in kind.fields().values()))
+    return tuple(f"{kind.KIND}:" for kind in having)
 
 
 def slices(db: Database, standings: Iterable[tuple[journal.Entry, str]], size: int = 0) -> Iterator[list[Part]]:

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from decimal import Decimal
 
 from biomass_desktop.accounting import weights
@@ -26,8 +26,8 @@ class LoadTables:
         self._trips: dict[tuple[str, str, str], int] = defaultdict(int)
         self._records: dict[tuple[str, str], int] = defaultdict(int)
 
-    def put_loads(self, records: Mapping[str, Merged | None]) -> None:
-        numbers = self._take_out(records)
+    def put_loads(self, records: Mapping[str, Merged | None], are_new: bool) -> None:
+        numbers = set() if are_new else self._take_out(records)
         derived, unmeasured = {}, set()
         for id_, now in records.items():
             if now:
@@ -43,15 +43,13 @@ class LoadTables:
                 if now.state == LIVE:
                     self._records[load.source, load.truck] += 1
                 if now.state == LIVE and not load.direction:
-                    date, vans = now.values["date"], load.vans
-                    self._count_trips(date, load.source, load.truck, vans)
-                    self._count(date, load.source, 0 if load.rejected else vans, wet, dry, 1)
-        current.put(self._db, Load, records, derived)
+                    self._count(now.values["date"], load.source, load.truck, load.vans, load.rejected, wet, dry)
+        current.put(self._db, Load, records, derived, are_new=are_new)
         sampled = self._link_again(numbers, records)
         self._weigh_again(sampled | unmeasured if self._has_composites() else sampled)
 
-    def put_samples(self, records: Mapping[str, Merged | None]) -> None:
-        before = self._db.column(f"SELECT of_load FROM sample WHERE id IN {EACH}", each(records))
+    def put_samples(self, records: Mapping[str, Merged | None], are_new: bool) -> None:
+        before = [] if are_new else self._db.column(f"SELECT of_load FROM sample WHERE id IN {EACH}", each(records))
         before += self._covered_by(records)
         figures, subjects = {}, {}
         for id_, now in records.items():
@@ -60,9 +58,10 @@ class LoadTables:
                 number = scale_ticket(sample.scale, sample.ticket) or None
                 figures[id_] = number, None if (pct := sample.moisture) is None else plain(pct)
                 if now.state == LIVE:
-                    subjects[id_] = sample.date, number, sample.load
+                    subjects[id_] = now.values["date"], number, sample.load
         loads = self._loads_of(subjects)
-        current.put(self._db, Sample, records, {id_: (*own, loads.get(id_)) for id_, own in figures.items()})
+        derived = {id_: (*own, loads.get(id_)) for id_, own in figures.items()}
+        current.put(self._db, Sample, records, derived, are_new=are_new)
         self._weigh_again(set(filter(None, [*before, *loads.values(), *self._covered_by(records)])))
 
     def _has_composites(self) -> bool:
@@ -94,24 +93,21 @@ class LoadTables:
         for date, source, truck, vans, wet, dry, rejected, direction, _ in rows:
             self._records[source or "", truck or ""] -= 1
             if not direction:
-                self._count_trips(date, source, truck or "", -int(vans or 1))
-                self._count(date, source, 0 if rejected else int(vans or 1), Decimal(wet), dry and Decimal(dry), -1)
-        return {row["number"] for row in rows if row["number"]}
+                self._count(date, source, truck or "", -int(vans or 1), rejected, -Decimal(wet), dry and -Decimal(dry))
+        return {number for *_, number in rows if number}
 
-    def _count(self, date: str, source: str, vans: int, wet: Decimal, dry: Decimal | None, sign: int) -> None:
+    def _count(
+        self, date: str, source: str, truck: str, vans: int, rejected: str | None, wet: Decimal, dry: Decimal | None
+    ) -> None:
+        """A rejected load's trip counts too, as the fuel was burned."""
         month = date[:7]
-        if sign < 0:
-            wet, dry = -wet, dry and -dry
+        self._trips[month, truck, source] += vans
         sums = self._sources[month, source]
-        sums[0] += sign * vans
+        sums[0] += 0 if rejected else vans
         sums[1] += wet
         if dry is not None:
             sums[2] += wet
             sums[3] += dry
-
-    def _count_trips(self, date: str, source: str, truck: str, change: int) -> None:
-        """A rejected load's trip counts too, as the fuel was burned."""
-        self._trips[date[:7], truck, source] += change
 
     def _link_again(self, numbers: Collection[str], loads: Collection[str]) -> set[str]:
         """For the samples that name these numbers or loads. Returns every load that they had or now have."""
@@ -121,12 +117,11 @@ class LoadTables:
             each(numbers),
             each(loads),
         )
-        subjects = {id_: (dt.date.fromisoformat(date), number, load) for id_, date, number, load, _ in samples}
-        links = self._loads_of(subjects)
+        links = self._loads_of({id_: (date, number, load) for id_, date, number, load, _ in samples})
         self._db.run_many("UPDATE sample SET of_load = ?2 WHERE id = ?1", links.items())
-        return set(filter(None, [*links.values(), *(sample["of_load"] for sample in samples)]))
+        return set(filter(None, [*links.values(), *(of_load for *_, of_load in samples)]))
 
-    def _loads_of(self, samples: Mapping[str, tuple[dt.date, str | None, str | None]]) -> dict[str, str | None]:
+    def _loads_of(self, samples: Mapping[str, tuple[str, str | None, str | None]]) -> dict[str, str | None]:
         """The load of each sample, given its date, its ticket's number and the load that it names."""
         if not samples:
             return {}
@@ -134,37 +129,39 @@ class LoadTables:
         live = "FROM load WHERE state = 'live' AND"
         ids = set(self._db.column(f"SELECT id {live} id IN {EACH}", each(set(named))))
         by_number = defaultdict(list)
-        for id_, date, number in self._db.rows(f"SELECT id, date, number {live} number IN {EACH}", each(numbers)):
-            by_number[number].append((dt.date.fromisoformat(date), id_))
+        for number, date, id_ in self._db.rows(f"SELECT number, date, id {live} number IN {EACH}", each(numbers)):
+            by_number[number].append((date, id_))
         return {
-            id_: load if load in ids else weights.load_sampled(date, by_number.get(number, ()))
+            id_: load if load in ids else _load_sampled(date, by_number.get(number, ()))
             for id_, (date, number, load) in samples.items()
         }
 
     def _weigh_again(self, ids: set[str]) -> None:
         if not ids:
             return
-        sampled, listed = defaultdict(list), each(ids)
-        for load_id, moisture in self._db.rows(
-            f"SELECT of_load, moisture FROM sample WHERE of_load IN {EACH} AND moisture IS NOT NULL", listed
-        ):
-            sampled[load_id].append(Decimal(moisture))
         changes, composites = [], self._composites_of(ids)
-        for rowid, id_, date, source, wet_text, dry_text, own_pct, given, was_composite in self._db.rows(
-            "SELECT rowid, id, date, source, wet, dry, moisture_pct, dry_tons, composite FROM load"
-            f" WHERE state = 'live' AND {DELIVERED} AND id IN {EACH}",
-            listed,
+        for rowid, id_, month, source, wet_text, dry_text, own_pct, given, was_composite, sampled in self._db.rows(
+            "SELECT rowid, id, substr(date, 1, 7), source, wet, dry, moisture_pct, dry_tons, composite,"
+            " (SELECT group_concat(moisture) FROM sample WHERE of_load = load.id)"
+            f" FROM load WHERE state = 'live' AND {DELIVERED} AND id IN {EACH}",
+            each(ids),
         ):
             wet, before = Decimal(wet_text), dry_text and Decimal(dry_text)
-            samples = sampled[id_] + ([Decimal(own_pct)] if own_pct else [])
+            samples = [*map(Decimal, sampled.split(","))] if sampled else []
+            if own_pct:
+                samples.append(Decimal(own_pct))
             dry = weights.dry_tons(wet, samples, given and TONS_OF_A_LOAD.read(given))
             composite = None
             if dry is None and id_ in composites:
                 dry, composite = weights.dry_tons(wet, composites[id_], None), plain(weights.mean(composites[id_]))
             if (dry, composite) != (before, was_composite):
-                sums = self._sources[date[:7], source]
-                sums[2] += wet * ((dry is not None) - (before is not None))
-                sums[3] += (dry or ZERO) - (before or ZERO)
+                sums = self._sources[month, source]
+                if before is not None:
+                    sums[2] -= wet
+                    sums[3] -= before
+                if dry is not None:
+                    sums[2] += wet
+                    sums[3] += dry
                 changes.append(("" if dry is None else plain(dry), composite or "", rowid))
         # Binding a None is slow.
         self._db.run_many("UPDATE load SET dry = nullif(?, ''), composite = nullif(?, '') WHERE rowid = ?", changes)
@@ -195,3 +192,9 @@ class LoadTables:
             else:
                 db.run(f"DELETE {row}", *key)
         return {month for month, _ in self._sources}
+
+
+def _load_sampled(day: str, loads: Sequence[tuple[str, str]]) -> str | None:
+    if len(loads) == 1 and loads[0][0] == day:  # as for most samples
+        return loads[0][1]
+    return weights.load_sampled(dt.date.fromisoformat(day), [(dt.date.fromisoformat(on), id_) for on, id_ in loads])

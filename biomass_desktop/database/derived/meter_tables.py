@@ -124,7 +124,7 @@ class MeterTables:
         db.run_many(f"UPDATE {entry_kind(unit).KIND} SET {columns} WHERE id = ?", changes)
 
         stale = "FROM meter_sums WHERE month >= ? AND unit = ?"
-        before = {tuple(row) for row in db.rows(f"SELECT * {stale}", first_month, unit)}
+        before = set(db.rows(f"SELECT * {stale}", first_month, unit))
         after = {(month, unit, *_sums(bookings)) for month, bookings in by_month.items()}
         db.run(f"DELETE {stale}", first_month, unit)
         db.run_many("INSERT INTO meter_sums VALUES (?, ?, ?, ?, ?, ?, ?)", after)

@@ -46,9 +46,10 @@ def count_unsampled(db: Database, first: dt.date, last: dt.date, most: int) -> i
     return int(db.value(query, str(first), str(last), most))
 
 
-def recorded_numbers(db: Database, numbers: Iterable[str], *, with_void: bool = False) -> set[str]:
-    """Those of the ticket numbers that a load of any year has."""
-    query = f"SELECT number FROM load WHERE number IN {EACH} AND (? OR state = 'live')"
+def unused_numbers(db: Database, numbers: Iterable[str], *, with_void: bool = False) -> set[str]:
+    """Those of the ticket numbers that no load of any year has."""
+    having = "SELECT 1 FROM load WHERE number = value AND (?2 OR +state = 'live')"
+    query = f"SELECT value FROM json_each(?1) WHERE NOT EXISTS ({having})"
     return set(db.column(query, each(numbers), with_void))
 
 
@@ -94,7 +95,7 @@ def acceptances(db: Database, period: Period) -> list[Saved[Acceptance]]:
 
 def load_sources(db: Database, period: Period) -> dict[str, str]:
     query = f"SELECT id, source FROM load WHERE {DELIVERED} AND +state = 'live' AND date BETWEEN ? AND ?"
-    return dict(map(tuple, db.rows(query, str(period.first_day), str(period.last_day))))
+    return dict(db.rows(query, str(period.first_day), str(period.last_day)))
 
 
 def load_facts(db: Database, month: str) -> list[Any]:

@@ -1,14 +1,13 @@
 """Each month's account, read from the monthly sums and kept until its stamp changes."""
 
 import datetime as dt
-import sqlite3
 from collections.abc import Iterator
 from decimal import Decimal
 
 from biomass_desktop.accounting.amounts import ZERO
 from biomass_desktop.accounting.month import MeterSum, MonthAccount, MonthSums, SourceSum, account
 from biomass_desktop.accounting.report import Report
-from biomass_desktop.database.connection import Database
+from biomass_desktop.database.connection import Database, Row
 from biomass_desktop.database.derived import current
 from biomass_desktop.database.derived.derive import EVERY_MONTH
 from biomass_desktop.database.derived.load_tables import DELIVERED
@@ -36,7 +35,7 @@ class Accounts:
             rows = self._db.rows(
                 "SELECT month, stamp FROM stamps WHERE month BETWEEN ? AND ?", period.first, period.last
             )
-            stamps: dict[str, bytes] = dict(map(tuple, rows))
+            stamps: dict[str, bytes] = dict(rows)
             return Report(period, [self._month(month, stamps.get(month), setup) for month in period.months])
 
     def _month(self, month: str, stamp: bytes | None, setup: Setup) -> MonthAccount:
@@ -51,7 +50,7 @@ class Accounts:
         return Period(min(months), max(months)) if months else None
 
     def _sums(self, month: str) -> MonthSums:
-        def rows(table: str, order: str) -> list[sqlite3.Row]:
+        def rows(table: str, order: str) -> list[Row]:
             return self._db.rows(f"SELECT * FROM {table} WHERE month = ? ORDER BY {order}", month)
 
         meters = [

@@ -52,7 +52,7 @@ def next_ticket(project: Project, day: dt.date, *, own: bool = False) -> str:
 
 def is_recorded(project: Project, ticket: str) -> bool:
     """Whether a load of any year has this number, even a void one."""
-    return bool(queries.recorded_numbers(project.db, [ticket_key(ticket)], with_void=True))
+    return not queries.unused_numbers(project.db, [ticket_key(ticket)], with_void=True)
 
 
 def is_known(project: Project, ticket: str) -> bool:

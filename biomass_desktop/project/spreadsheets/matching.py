@@ -124,18 +124,19 @@ class Matcher:
                 )
 
     def _held(self, ids: list[str]) -> dict[str, Saved[Record]]:
-        kinds = {kind_of(prefix) for prefix in {id_.partition(":")[0] for id_ in ids}}
-        return {one.id: one for kind in kinds for one in current.get_many(self._project.db, kind, ids)}
+        known = journal.revised(self._project.db, ids)
+        kinds = set(map(kind_of, known))
+        return {one.id: one for kind in kinds for one in current.get_many(self._project.db, kind, known)}
 
-    def _linked(self, entries: list[ParsedRow]) -> Iterator[ParsedRow]:
+    def _linked(self, entries: list[ParsedRow]) -> list[ParsedRow]:
         """A sample may come before a ticket, but not before a load that it names by id."""
-        loads = self._held([id_ for entry in entries if (id_ := entry.values.get("load", "")).startswith("load:")])
-        for entry in entries:
-            if (load := entry.values.get("load")) and load not in loads and "ticket" not in entry.values:
-                cause = f"the project has no load {quoted(load)}. Import the loads first."
-                self._blame(entry.row, Sample.fields()["load"].error(cause))
-            else:
-                yield entry
+        naming = [(row, values["load"]) for row, _, values, _ in entries if "load" in values and "ticket" not in values]
+        loads = self._held([load for _, load in naming if load.startswith("load:")])
+        lacking = {row: load for row, load in naming if load not in loads}
+        for row, load in lacking.items():
+            cause = f"the project has no load {quoted(load)}. Import the loads first."
+            self._blame(row, Sample.fields()["load"].error(cause))
+        return [entry for entry in entries if entry.row not in lacking] if lacking else entries
 
     def _has_sound_id(self, entry: ParsedRow) -> bool:
         kind, _, key = entry.id.partition(":")
@@ -279,8 +280,11 @@ class Matcher:
         return f"{kind.fields()[change.field].label.lower()} is {ours} in the project and {theirs} in the table"
 
     def _note_early_samples(self, new: list[ParsedRow]) -> None:
-        samples = [(entry.row, entry.record) for entry in new if isinstance(entry.record, Sample)]
-        if numbers := {row: scale_ticket(one.scale, one.ticket) for row, one in samples if one.ticket and not one.load}:
-            arrived = queries.recorded_numbers(self._project.db, numbers.values())
-            for row in (row for row, number in numbers.items() if number not in arrived):
+        numbers = {
+            row: scale_ticket(one.scale, one.ticket)
+            for row, one, _, _ in new
+            if isinstance(one, Sample) and one.ticket and not one.load
+        }
+        if early := queries.unused_numbers(self._project.db, numbers.values()):
+            for row in (row for row, number in numbers.items() if number in early):
                 self._out.remark("Samples that will count once their ticket is recorded", row)
