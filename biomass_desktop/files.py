@@ -27,7 +27,8 @@ def home() -> Path:
 
         chosen = platformdirs.user_data_dir("biomass-desktop", appauthor=False)
     folder = Path(chosen)
-    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    if not folder.is_dir():
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     return folder
 
 

@@ -35,10 +35,7 @@ def needed(value: Decimal | None, cause: str) -> Amount:
 
 
 def total(amounts: Iterable[Amount]) -> Amount:
-    result: Amount = ZERO
-    for amount in amounts:
-        result = result + amount
-    return result
+    return sum(amounts, ZERO)
 
 
 def known(amount: Amount | None) -> Decimal | None:

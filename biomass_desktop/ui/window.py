@@ -83,8 +83,9 @@ class MainWindow(QMainWindow):
         workspace.changed.connect(self._project_changed)
         workspace.page_wanted.connect(self.show_page)
         workspace.told.connect(self._tell)
+        self.setWindowTitle(f"{project.path.name.replace('[*]', '[*][*]')} – Biomass Desktop")
         self._project_changed()
-        timer(self, _OUTSIDE_CHANGE_MS, self._look_for_outside_change).start()
+        timer(self, _OUTSIDE_CHANGE_MS, workspace.look_for_change).start()
         self._restore_place()
         # As it was last time, until the role is looked up, which a clerk need not wait for.
         self._show_developers_desks(bool(preference(f"{self._place}/developer")))
@@ -216,13 +217,10 @@ class MainWindow(QMainWindow):
         return self._pages[entry.name]
 
     def _project_changed(self) -> None:
-        project = self.workspace.project
-        self._seen = project.last_commit()
-        self._title.setText((setup := project.setup).definition.title)
+        self._title.setText((setup := self.workspace.project.setup).definition.title)
         if self._shown_for != (now := (setup.is_plant_only, bool(setup.links))):
             self._shown_for = now
             self._show_pages_of(setup)
-        self.setWindowTitle(f"{project.path.name.replace('[*]', '[*][*]')} – Biomass Desktop")
 
     def _show_pages_of(self, setup: Setup) -> None:
         for desk, tabs in zip(desks.DESKS, self._tabs, strict=True):
@@ -232,10 +230,6 @@ class MainWindow(QMainWindow):
             tabs.blockSignals(False)
         if self._arrived_at:
             self._arrive()
-
-    def _look_for_outside_change(self) -> None:
-        """A command run beside the window may have imported or synced."""
-        self.workspace.announce_since(self._seen)
 
     def _tell(self, message: str) -> None:
         self.message.setText(message)

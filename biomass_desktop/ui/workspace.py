@@ -26,6 +26,7 @@ class Workspace(QObject):
         self.project, self.closed = project, False
         project.on_signed_change = Gate()
         self.period = Period.month(self._working_month())
+        self._announced = self.version()
 
     def _working_month(self) -> str:
         """This month, unless the project's records ended long ago."""
@@ -67,10 +68,16 @@ class Workspace(QObject):
         return None
 
     def announce_since(self, version: int | None, *, saved: bool = False) -> None:
-        if self.version() not in (version, None):
+        """The pages do not hear again of what was saved in the window meanwhile."""
+        if (now := self.version()) not in (version, None) and (saved or now != self._announced):
             self.announce(saved=saved)
 
+    def look_for_change(self) -> None:
+        """A command run beside the window may have imported or synced."""
+        self.announce_since(self._announced)
+
     def announce(self, *, saved: bool = True) -> None:
+        self._announced = self.version()
         self.changed.emit()
         if saved:
             self.saved.emit()

@@ -106,15 +106,27 @@ class MeterTables:
         return functools.partial(rate_in, found.record if found else None, [one.record for one in later])
 
     def finish(self) -> set[str]:
-        return {month for unit, date in self._changed_from.items() for month in self._book(unit, date[:7])}
+        return {month for unit, date in self._changed_from.items() for month in self._book(unit, date)}
 
-    def _book(self, unit: str, first_month: str) -> set[str]:
-        db, rate_of = self._db, functools.cache(self._rates(unit))
-        earlier = entry_before(db, unit, first_month)
+    def _booked_before(self, unit: str, day: str) -> list[Booking] | None:
+        """The figures of that month's earlier days. None if a day has two entries, as SQL cannot order those."""
+        kind = entry_kind(unit)
+        query = f"""SELECT date, worked, burned, basis FROM {kind.KIND}
+            WHERE state = 'live' AND {kind.UNIT} = ? AND date >= ? AND date < ? ORDER BY date"""
+        rows = self._db.rows(query, unit, day[:7], day)
+        if len({date for date, *_ in rows}) < len(rows):
+            return None
+        return [Booking(worked and Decimal(worked), burned and Decimal(burned), by) for _, worked, burned, by in rows]
+
+    def _book(self, unit: str, first_day: str) -> set[str]:
+        db, rate_of, first_month = self._db, functools.cache(self._rates(unit)), first_day[:7]
+        if (kept := self._booked_before(unit, first_day)) is None:
+            first_day = first_month
+        earlier = entry_before(db, unit, first_day)
         booking = booking_of(earlier) if earlier else Booking()
-        by_month: dict[str, list[Booking]] = {}
+        by_month = {first_month: kept} if kept else {}
         changes = []
-        for entry in entries_from(db, unit, first_month):
+        for entry in entries_from(db, unit, first_day):
             month = entry.values["date"][:7]
             booking = book(entry.record, rate_of(month), booking)
             by_month.setdefault(month, []).append(booking)

@@ -37,7 +37,7 @@ class PlantTotals(NamedTuple):
 
 def of_period(project: Project, period: Period) -> PlantTotals:
     lines = [line for month in project.report(period).months for line in month.sources]
-    return _totals(project, lines, period.first_day, period.last_day)
+    return of_lines(project, lines, period.first_day, period.last_day)
 
 
 class SourceTotals(NamedTuple):
@@ -61,18 +61,18 @@ def by_source(project: Project, period: Period) -> list[SourceTotals]:
     return sorted(found, key=lambda one: one.name.casefold())
 
 
-def of_day(project: Project, day: dt.date) -> PlantTotals:
+def lines_of_day(project: Project, day: dt.date) -> list[SourceLine]:
+    """Of every source, eligible or not."""
     month = {line.source: line for line in project.report(Period.month(month_of(day))).months[0].sources}
-    lines = [
+    return [
         month[sums.source]._replace(
             loads=sums.loads, wet=sums.wet, measured_dry=sums.measured_dry, unmeasured_wet=sums.wet - sums.measured_wet
         )
         for _, sums in daily_sums(project.db, day, day)
     ]
-    return _totals(project, lines, day, day)
 
 
-def _totals(project: Project, lines: Sequence[SourceLine], first: dt.date, last: dt.date) -> PlantTotals:
+def of_lines(project: Project, lines: Sequence[SourceLine], first: dt.date, last: dt.date) -> PlantTotals:
     others = [one.record for one in queries.not_delivered(project.db, first, last)]
     return PlantTotals(
         loads=sum(line.loads for line in lines),

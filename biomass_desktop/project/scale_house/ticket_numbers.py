@@ -6,6 +6,7 @@ typed from a book of paper tickets is counted on from, for as long as nobody els
 
 import contextlib
 import datetime as dt
+import functools
 import hashlib
 import re
 from pathlib import Path
@@ -25,6 +26,7 @@ _OF_A_COMPUTER = re.compile(rf"[{_LETTERS}]{{{_SHORT},{_LONG}}}-\d{{4,}}", re.AS
 _LAST_DIGITS = re.compile(r"(.*?)(\d+)(\D*)", re.ASCII)
 
 
+@functools.cache
 def _letters(device_id: str) -> str:
     return "".join(_LETTERS[byte % len(_LETTERS)] for byte in hashlib.sha256(device_id.encode()).digest()[:_LONG])
 

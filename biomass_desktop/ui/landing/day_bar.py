@@ -57,7 +57,7 @@ class DayBar(QWidget):
 
     def show_day(self, day: dt.date) -> None:
         if day != self._day or not self.date.hasFocus():
-            self.date.setText(str(day))
+            self.date.fill(str(day))
             set_tone(self.date, "")
         self._day = day
         ahead = (day - dt.date.today()).days
@@ -79,9 +79,12 @@ class DayBar(QWidget):
 
     def check_date(self) -> None:
         """Refuses while the field shows anything but the day of the sheet."""
-        set_tone(self.date, "error")
-        if self._typed_day() != self._day:
-            raise FieldError("date", "Date: press Enter in the date box to open that day first.")
+        try:
+            if self._typed_day() != self._day:
+                raise FieldError("date", "Date: press Enter in the date box to open that day first.")
+        except FieldError:
+            set_tone(self.date, "error")
+            raise
         set_tone(self.date, "")
 
     def _date_typed(self) -> None:

@@ -63,8 +63,11 @@ class RowEditor(QWidget):
         for name, editor in self.editors.items():
             editor.setProperty("role", "reading" if name in self.line else "")
             editor.textEdited.connect(lambda _, name=name: self._typed_in(name))
+            editor.textChanged.connect(self._forget_edits)
+        self.new_meter.toggled.connect(self._forget_edits)
         self.new_meter.clicked.connect(self._meter_replaced)
         self._set_aside: dict[str, str] = {}
+        self._edits: dict[str, str] | None = None
 
         self.state, self.notice = label(wrap=True), Notice()
         self.more_button = button("More", self._show_more)
@@ -79,10 +82,9 @@ class RowEditor(QWidget):
 
     def show_row(self, shown_row: Row, edits: Mapping[str, str]) -> None:
         """Start afresh with another row of the same machine or vehicle, which is far quicker than a new editor."""
-        self.row, self._set_aside = shown_row, {}
+        self.row, self._set_aside, self._edits = shown_row, {}, None
         for name, editor in self.fields.items():
-            if (text := edits.get(name, shown_row.texts[name])) or editor.typed():
-                editor.fill(text)
+            editor.fill(edits.get(name, shown_row.texts[name]))
         for action in self._for_saved:
             action.setVisible(shown_row.saved is not None)
         self.more_button.setChecked(not edits.keys().isdisjoint(_MORE))
@@ -119,13 +121,19 @@ class RowEditor(QWidget):
 
     def edits(self) -> dict[str, str]:
         """The fields that differ from what the row began with."""
-        typed = {name: editor.typed() for name, editor in self.fields.items()}
-        if self.row.texts["new_meter"] == "no":
-            typed["new_meter"] = typed["new_meter"] or "no"
-        return {name: text for name, text in typed.items() if text != self.row.texts[name]}
+        if self._edits is None:
+            typed = {name: editor.typed() for name, editor in self.fields.items()}
+            if self.row.texts["new_meter"] == "no":
+                typed["new_meter"] = typed["new_meter"] or "no"
+            self._edits = {name: text for name, text in typed.items() if text != self.row.texts[name]}
+        return self._edits
+
+    def _forget_edits(self) -> None:
+        self._edits = None
 
     def _typed_in(self, name: str) -> None:
         """A new end reading replaces the saved hours, and new hours the saved end, for as long as it is there."""
+        self._forget_edits()  # Qt tells of an edit before it tells of the change
         amount = self.row.kind.AMOUNT
         if other := {"end": amount, amount: "end"}.get(name):
             editor, saved, typed = self.editors[other], self.row.texts[other], name in self.edits()

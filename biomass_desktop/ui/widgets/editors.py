@@ -32,7 +32,9 @@ class LineEditor(QLineEdit):
         return self.text().strip()
 
     def fill(self, text: str) -> None:
-        self.setText(text)
+        # `setText` would have even the same text painted again. It also ends what Ctrl+Z could bring back.
+        if text != self.text() or self.isUndoAvailable() or self.isRedoAvailable():
+            self.setText(text)
         self.setCursorPosition(0)
 
 

@@ -94,8 +94,7 @@ def set_tone(widget: QWidget, tone: str) -> None:
     """Tones: good, warning, error, or none."""
     if (widget.property("tone") or "") != tone:
         widget.setProperty("tone", tone)
-        widget.style().unpolish(widget)
-        widget.style().polish(widget)
+        widget.style().polish(widget)  # a style sheet needs no `unpolish` first
 
 
 def tooltip(text: str) -> str:
