@@ -51,8 +51,9 @@ class Database:
         self._depth = 0
         self._trouble: Refused | None = None
         try:
+            # A save and what follows it use more statements than the 128 that Python would keep compiled.
             self.connection = sqlite3.connect(
-                address(path.absolute(), "mode=rw"), uri=True, isolation_level=None, timeout=15
+                address(path.absolute(), "mode=rw"), uri=True, isolation_level=None, timeout=15, cached_statements=256
             )
         except _ERRORS as error:
             self._explain(error)

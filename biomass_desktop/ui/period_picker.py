@@ -34,7 +34,7 @@ class PeriodPicker(QWidget):
         later.setAccessibleName("Next period")
         self.setLayout(row(earlier, self.box, later, gap=4))
         workspace.period_changed.connect(self._show)
-        workspace.changed.connect(self._list)
+        workspace.changed_lately.connect(self._list)
         self._list()
         self._show()
 

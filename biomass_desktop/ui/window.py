@@ -89,7 +89,7 @@ class MainWindow(QMainWindow):
         self._restore_place()
         # As it was last time, until the role is looked up, which a clerk need not wait for.
         self._show_developers_desks(bool(preference(f"{self._place}/developer")))
-        workspace.changed.connect(self._follow_role)
+        workspace.changed_lately.connect(self._follow_role)
         timer(self, 0 if self.desk.title in _OFFICE_DESKS else _SERVICES_MS, self._follow_role, once=True).start()
         if services and not workspace.read_only:
             timer(self, _SERVICES_MS, self._start_services, once=True).start()

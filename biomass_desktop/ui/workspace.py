@@ -12,10 +12,12 @@ from biomass_desktop.project.change import Change
 from biomass_desktop.records.period import Period, month_of
 from biomass_desktop.records.selection import Selection
 from biomass_desktop.ui.signed_changes import Gate
+from biomass_desktop.ui.widgets.layout import NEXT_FRAME_MS, timer
 
 
 class Workspace(QObject):
     changed = Signal()  # the records changed, here or by sync
+    changed_lately = Signal()  # a frame later, for what is around the page and must not keep a save waiting
     saved = Signal()  # this computer changed them
     period_changed = Signal()
     page_wanted = Signal(str, object)  # a page's name, and a Selection for it to show or None
@@ -27,6 +29,12 @@ class Workspace(QObject):
         project.on_signed_change = Gate()
         self.period = Period.month(self._working_month())
         self._announced = self.version()
+        self._soon = timer(self, NEXT_FRAME_MS, self._announce_late, once=True)
+        self.changed.connect(self._soon.start)
+
+    def _announce_late(self) -> None:
+        if not self.closed:
+            self.changed_lately.emit()
 
     def _working_month(self) -> str:
         """This month, unless the project's records ended long ago."""

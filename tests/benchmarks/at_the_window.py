@@ -107,6 +107,7 @@ def _day_sheet(window: Any, number: int) -> float:
         editor.focus("end")
         _press(str(int(editor.editors["start"].typed()) + 5 + number % 3))
     page.foot.take_keyboard()
+    page.scroll_area.ensureWidgetVisible(page.totals)
     seconds = _enter()
     assert "Saved 4 rows" in page.foot.notice.text(), page.foot.notice.text()
     _idle(_BETWEEN_SAVES_MS)

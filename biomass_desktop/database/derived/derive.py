@@ -88,7 +88,7 @@ class Derivation:
             elif kind is Sample:
                 self._loads.put_samples(changed, are_new)
             elif issubclass(kind, MeterEntry):
-                self._meters.put_entries(kind, changed)
+                self._meters.put_entries(kind, changed, are_new)
             elif issubclass(kind, Unit):
                 self._meters.put_units(kind, changed)
             elif issubclass(kind, FuelRate | FuelEconomy):

@@ -78,12 +78,13 @@ class MeterTables:
         self._db = db
         self._changed_from: dict[str, str] = {}
 
-    def put_entries(self, kind: type[MeterEntry], records: Mapping[str, Merged | None]) -> None:
-        before = self._db.rows(f"SELECT {kind.UNIT}, date FROM {kind.KIND} WHERE id IN {EACH}", each(records))
+    def put_entries(self, kind: type[MeterEntry], records: Mapping[str, Merged | None], are_new: bool) -> None:
+        query = f"SELECT {kind.UNIT}, date FROM {kind.KIND} WHERE id IN {EACH}"
+        before = [] if are_new else self._db.rows(query, each(records))
         after = [(now.values[kind.UNIT], now.values["date"]) for now in records.values() if now]
         for unit, date in (*before, *after):
             self._changed_from[unit] = min(date, self._changed_from.get(unit, date))
-        current.put(self._db, kind, records)
+        current.put(self._db, kind, records, are_new=are_new)
 
     def put_units(self, kind: type[Unit], records: Mapping[str, Merged | None]) -> None:
         for id_, now in records.items():

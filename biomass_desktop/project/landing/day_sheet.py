@@ -49,7 +49,6 @@ class DaySheet:
     day: dt.date
     landing: str
     rows: tuple[Row, ...]
-    saved: tuple[Saved[MeterEntry], ...]  # also those of a machine whose own record has not arrived yet
 
 
 def fleet(project: Project) -> list[tuple[type[MeterEntry], str, Unit]]:
@@ -73,7 +72,7 @@ def sheet_for(project: Project, day: dt.date) -> DaySheet:
             landing = statistics.mode(one.record.landing for one in saved)
         else:
             landing = project.recall(LAST_LANDING, next(iter(recent_landings(project)), ""))
-        return DaySheet(day, landing, tuple(_rows(project, day, landing, readings.by_unit(saved))), tuple(saved))
+        return DaySheet(day, landing, tuple(_rows(project, day, landing, readings.by_unit(saved))))
 
 
 def _rows(project: Project, day: dt.date, landing: str, saved: Mapping[str, list[Saved[MeterEntry]]]) -> Iterator[Row]:

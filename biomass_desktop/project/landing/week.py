@@ -10,7 +10,7 @@ from biomass_desktop.accounting.lines import DayLine, MeterLine, day_line
 from biomass_desktop.accounting.meters import FILL, FROM_RATE
 from biomass_desktop.accounting.month import SourceLine, SourceSum
 from biomass_desktop.database.derived.meter_tables import booking_of
-from biomass_desktop.project.landing.day_sheet import ENTRY_KINDS, LAST_LANDING, DaySheet
+from biomass_desktop.project.landing.day_sheet import ENTRY_KINDS, LAST_LANDING
 from biomass_desktop.project.lines import day_lines
 from biomass_desktop.project.project import Project
 from biomass_desktop.records.base import Saved
@@ -121,10 +121,6 @@ class Week:
 def logged(project: Project, first: dt.date, last: dt.date) -> Work:
     entries = (one for kind in ENTRY_KINDS for one in project.find(kind, days=(first, last)).all())
     return Work([MeterLine(one, booking_of(one)) for one in entries])
-
-
-def work_on(sheet: DaySheet) -> Work:
-    return Work([MeterLine(one, booking_of(one)) for one in sheet.saved])
 
 
 def landing_key(name: str) -> str:

@@ -46,7 +46,7 @@ def next_ticket(project: Project, day: dt.date, *, own: bool = False) -> str:
         if not project.get(Load, f"load:{day.year}:{ticket_key(following)}") and not yard.numbered(project, following):
             return following
     code = series(project)
-    count = (_marked(project) or queries.highest_in_series(project.db, ticket_key(code))) + 1
+    count = (_marked(_mark(project)) or queries.highest_in_series(project.db, ticket_key(code))) + 1
     while is_known(project, f"{code}-{count:04}"):
         count += 1
     return f"{code}-{count:04}"
@@ -100,9 +100,10 @@ def count_on_from(project: Project, ticket: str) -> None:
 def mark_issued(project: Project, ticket: str) -> None:
     """Call once the ticket is saved. The mark is outside the project, so a restored backup reuses no number."""
     code, _, count = ticket.upper().partition("-")
-    if is_of_a_computer(ticket) and _letters(project.device.id).startswith(code) and int(count) > _marked(project):
+    if not (is_of_a_computer(ticket) and _letters(project.device.id).startswith(code)):
+        return
+    if int(count) > _marked(path := _mark(project)):
         with contextlib.suppress(OSError):  # without it, the project's own tickets give the count
-            path = _mark(project)
             path.parent.mkdir(exist_ok=True)
             with path.open("r+b" if path.exists() else "wb") as file:
                 file.write(f"{int(count):012}".encode())
@@ -117,8 +118,8 @@ def _mark(project: Project) -> Path:
     return home() / "tickets" / hashlib.sha256(f"{project.id} {project.device.id}".encode()).hexdigest()[:32]
 
 
-def _marked(project: Project) -> int:
+def _marked(path: Path) -> int:
     try:
-        return int(_mark(project).read_bytes())
+        return int(path.read_bytes())
     except (OSError, ValueError):
         return 0

@@ -25,7 +25,7 @@ from biomass_desktop.ui.landing.rows import Rows, Typing, Unsaved
 from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.records.dialogs import NewRecordDialog, RecordDialog
 from biomass_desktop.ui.signed_changes import AltersSigned, ask_to_change
-from biomass_desktop.ui.widgets.layout import MARGIN, button, column, row, scrolled, set_tone, timer
+from biomass_desktop.ui.widgets.layout import MARGIN, NEXT_FRAME_MS, button, column, row, scrolled, set_tone, timer
 from biomass_desktop.ui.widgets.messages import ask, present
 from biomass_desktop.ui.workspace import Workspace
 
@@ -46,9 +46,11 @@ class DayPage(Page):
         self._asked_for: set[str] = set()  # rows that are shown on request
         self._queried: set[tuple[str, str]] = set()
         self._tab_order: list[QWidget] = []
+        self._is_saving = False
+        self._soon = timer(self, NEXT_FRAME_MS, self._show_sheet, once=True)
         self._make_parts()
-        self._scroll = scrolled(column(self.rows, self._additions, None, self.totals))
-        self.setLayout(box := column(self.bar, (self._scroll, 1), self.foot))
+        self.scroll_area = scrolled(column(self.rows, self._additions, None, self.totals))
+        self.setLayout(box := column(self.bar, (self.scroll_area, 1), self.foot))
         box.setContentsMargins(MARGIN, 10, MARGIN, 10)
         for each in (self.rows, self.foot, self.bar.landing, *self._add_buttons):
             each.setEnabled(not workspace.read_only)
@@ -68,6 +70,7 @@ class DayPage(Page):
         self.rows.another_wanted.connect(self._add_row)
         self.rows.record_wanted.connect(self._open_record)
         self.foot.save_wanted.connect(self.save)
+        self.foot.save.left.connect(self._catch_up)
         self.foot.undo_wanted.connect(self._ask_to_undo)
         self._add_buttons = [
             button("New &machine…", lambda: self._new(Machine)),
@@ -77,7 +80,7 @@ class DayPage(Page):
         self._others = button("", self._show_others)
         self._elsewhere = button("", lambda: self.turn_to(self._other_days()[-1]))
         self._additions = row(*self._add_buttons, self._others, None, self._elsewhere)
-        self.rows.entered.connect(lambda field: self._scroll.ensureWidgetVisible(field, 0, 60))
+        self.rows.entered.connect(lambda field: self.scroll_area.ensureWidgetVisible(field, 0, 60))
 
     def turn_to(self, day: dt.date) -> None:
         self.day = day
@@ -93,7 +96,8 @@ class DayPage(Page):
     def _start_afresh(self) -> None:
         self._asked_for.clear()
         self._queried.clear()
-        self.foot.reason.fill("")
+        if self.foot.reason.typed():
+            self.foot.reason.fill("")
         self.rows.point_at([], "")
 
     def show_records(self, selection: Selection) -> None:
@@ -114,9 +118,25 @@ class DayPage(Page):
             self.turn_to(day_to_show(self.project, self.workspace.period, self._today))
 
     def refresh(self) -> None:
+        self.totals.show_day(self.project, self.day)
+        if self._is_saving:
+            self._soon.start()
+        else:
+            self._show_sheet()
+
+    @property
+    def is_up_to_date(self) -> bool:
+        return not self._soon.isActive()
+
+    def _catch_up(self) -> None:
+        """For keys that were typed ahead. The rows still hold what was just saved, which must not be saved again."""
+        if not self.is_up_to_date:
+            self._show_sheet()
+
+    def _show_sheet(self) -> None:
+        self._soon.stop()
         with self.project.snapshot():
             self.sheet, landings = sheet_for(self.project, self.day), recent_landings(self.project)
-            self.totals.show_day(self.project, self.sheet)
         typing = self._unsaved.of(self.day)
         asked_for = {*self._asked_for, *typing.rows}
         self.rows.show_rows([one for one in self.sheet.rows if one.wanted or one.key in asked_for], typing.rows)
@@ -170,14 +190,12 @@ class DayPage(Page):
                 self.foot.reason.setFocus()
 
     def _save(self) -> None:
+        self._catch_up()
         self.bar.check_date()
         with self.project.snapshot():
             plan = day_plan.plan(self.project, self.sheet, self.bar.landing.typed(), self.rows.edits())
         if self._confirmed(plan):
-            with self.workspace.saving() as project:
-                day_plan.save(project, plan, self.foot.reason.typed())
-                self._unsaved.forget(self.day)
-                self._start_afresh()
+            day_plan.save(self.project, plan, self.foot.reason.typed())
             self._saved(plan)
 
     def _confirmed(self, plan: Plan) -> bool:
@@ -199,12 +217,19 @@ class DayPage(Page):
         general = [str(remark) for key, remark in remarks if key not in self.rows.editors]
         self.foot.notice.say(" ".join([*general, summary] if marked or tone == "warning" else general), tone)
         if marked:
-            QTimer.singleShot(0, marked[0], lambda: self._scroll.ensureWidgetVisible(marked[0].notice, 0, 20))
+            QTimer.singleShot(0, marked[0], lambda: self.scroll_area.ensureWidgetVisible(marked[0].notice, 0, 20))
         else:
             self.rows.focus_first()
 
     def _saved(self, plan: Plan) -> None:
         self.foot.save.setFocus()  # a stray key must not land in a row that was just saved
+        self._unsaved.forget(self.day)
+        self._start_afresh()
+        self._is_saving = True
+        try:
+            self.workspace.announce()
+        finally:
+            self._is_saving = False
         count = len(plan.steps)
         said = f"Saved {counted(count, 'row')} for {day_name(self.day)}."
         others = [f"{day_name(day)} is still not saved." for day in self._other_days()[-1:]]
@@ -247,4 +272,5 @@ class DayPage(Page):
 
     def shut(self) -> None:
         self._midnight.stop()
+        self._soon.stop()
         self._unsaved.flush()

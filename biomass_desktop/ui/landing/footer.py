@@ -1,14 +1,15 @@
 """The foot of the day sheet: the totals, what happened, the reason for a correction, and Save."""
 
+import datetime as dt
+
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QKeyEvent, QKeySequence, QMouseEvent, QShortcut
+from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QMouseEvent, QShortcut
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from biomass_desktop.accounting.amounts import shown, total
 from biomass_desktop.accounting.trace import is_estimated
 from biomass_desktop.project import Project
-from biomass_desktop.project.landing.day_sheet import DaySheet
-from biomass_desktop.project.landing.week import work_on
+from biomass_desktop.project.landing.week import logged
 from biomass_desktop.records.fleet import Hours, Mileage
 from biomass_desktop.records.period import Period, month_of
 from biomass_desktop.ui.widgets.editors import ChoiceEditor
@@ -27,10 +28,10 @@ class DayTotals(QWidget):
         self.net = Tile("Month's net, tons CO₂e")
         self.setLayout(row(*((tile, 1) for tile in (self.hours, self.miles, self.fuel, self.net))))
 
-    def show_day(self, project: Project, sheet: DaySheet) -> None:
-        day = sheet.day
-        report = project.report(Period.month(month_of(day)))
-        own, within = work_on(sheet), f"in {day:%B}"
+    def show_day(self, project: Project, day: dt.date) -> None:
+        with project.snapshot():
+            report, own = project.report(Period.month(month_of(day))), logged(project, day, day)
+        within = f"in {day:%B}"
         machines, vehicles = report.machines, [line for line in report.vehicles if not line.estimated_haul]
         for tile, kind, lines, places in ((self.hours, Hours, machines, 1), (self.miles, Mileage, vehicles, 0)):
             worked = total(line.worked for line in lines)
@@ -45,9 +46,14 @@ class DayTotals(QWidget):
 
 
 class _SaveButton(QPushButton):
-    """A bounce of the finger must not answer a question that the first press has only just asked."""
+    left = Signal()  # by the keyboard
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        super().focusOutEvent(event)
+        self.left.emit()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        """A bounce of the finger must not answer a question that the first press has only just asked."""
         event.accept()
 
 

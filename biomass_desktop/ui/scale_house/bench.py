@@ -12,9 +12,9 @@ from biomass_desktop.records.period import Period, month_name
 from biomass_desktop.records.setup import Setup
 from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.records.dialogs import NewRecordDialog, void_or_restore
-from biomass_desktop.ui.scale_house.key_form import NEXT_FRAME_MS, key_in, link_lists
+from biomass_desktop.ui.scale_house.key_form import key_in, link_lists
 from biomass_desktop.ui.scale_house.sample_form import SampleForm
-from biomass_desktop.ui.widgets.layout import MARGIN, button, card, column, label, row, set_tone, timer
+from biomass_desktop.ui.widgets.layout import MARGIN, NEXT_FRAME_MS, button, card, column, label, row, set_tone, timer
 from biomass_desktop.ui.widgets.messages import present
 from biomass_desktop.ui.widgets.table import Cell, Heading, Table, figure
 from biomass_desktop.ui.workspace import Workspace

@@ -19,8 +19,6 @@ from biomass_desktop.ui.widgets.editors import LineEditor, caption
 from biomass_desktop.ui.widgets.layout import Notice, button, column, label, row, set_tone, timer
 from biomass_desktop.ui.workspace import Workspace
 
-NEXT_FRAME_MS = 33  # a page's lists are drawn this long after a save, so that its totals come first
-
 
 def key_in(view: QTableView, key: QKeySequence.StandardKey, action: Callable[[], object]) -> None:
     QShortcut(key, view, action).setContext(Qt.ShortcutContext.WidgetShortcut)

@@ -17,13 +17,13 @@ from biomass_desktop.records.setup import Setup
 from biomass_desktop.ui import desks
 from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.records.grid import RecordGrid
-from biomass_desktop.ui.scale_house.key_form import NEXT_FRAME_MS, key_in, link_lists
+from biomass_desktop.ui.scale_house.key_form import key_in, link_lists
 from biomass_desktop.ui.scale_house.live_scale import LiveScale
 from biomass_desktop.ui.scale_house.station import print_ticket, station
 from biomass_desktop.ui.scale_house.totals import RunningTotals
 from biomass_desktop.ui.scale_house.weigh_form import WeighForm
 from biomass_desktop.ui.scale_house.yard import Yard
-from biomass_desktop.ui.widgets.layout import MARGIN, button, card, column, label, row, set_tone, timer
+from biomass_desktop.ui.widgets.layout import MARGIN, NEXT_FRAME_MS, button, card, column, label, row, set_tone, timer
 from biomass_desktop.ui.widgets.messages import explaining
 from biomass_desktop.ui.workspace import Workspace
 

@@ -47,7 +47,7 @@ class Controller(QObject):
         self.next_try = timer(self, USUAL_MS, self.sync, once=True)
         timer(self, LOOK_FOR_STICK_MS, self._look_for_stick).start()
         window.workspace.saved.connect(self._saved)
-        window.workspace.changed.connect(self._show_status)
+        window.workspace.changed_lately.connect(self._show_status)
         window.closing.connect(self._close)
         self._show_status()
 

@@ -19,6 +19,7 @@ from PySide6.QtWidgets import (
 )
 
 GAP, MARGIN = 8, 14
+NEXT_FRAME_MS = 33  # lists and rows are drawn this long after a save, so that its totals come first
 
 # A widget or layout; the same with its share of the spare room; or None for a stretch.
 Item = QWidget | QLayout | tuple[QWidget | QLayout, int] | None

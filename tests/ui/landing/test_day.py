@@ -62,6 +62,23 @@ def test_three_machines_and_two_vehicles_take_one_screen_and_one_save(crew, page
     assert visible_text(page).count("✓ Saved") == 5
 
 
+def test_the_rows_follow_a_save_and_keys_typed_ahead_of_them_save_nothing_twice(qtbot, crew, page):
+    keys("2146.4")
+    page.save()
+    assert page.totals.hours.value.text() == "6.4" and not page.is_up_to_date
+    row(page, "Excavator").focus("hours")
+    keys("12")
+    page.save()
+    page.save()
+    assert page.foot.notice.text() == "This day is saved already."
+    assert sorted(one.number("worked") for one in crew.find(Hours, days=(TODAY, TODAY)).all()) == [Decimal("6.4"), 12]
+
+    row(page, "Loader").focus("end")
+    keys("880")
+    page.save()
+    qtbot.waitUntil(lambda: visible_text(page).count("✓ Saved") == 3)
+
+
 def test_every_problem_shows_at_its_own_field_and_nothing_is_saved(crew, page):
     keys("2146↓5300↓990↓88472\nlots")
     press(page, "Save the day")

@@ -57,7 +57,7 @@ def test_one_screen_sets_up_sync_and_a_save_is_then_sent_by_itself(qtbot, open_w
     qtbot.waitUntil(lambda: [row["State"] for row in table_text(page.table)] == ["Up to date"], **WAIT)
     assert table_text(page.table)[0]["Store"] == str(tmp_path / "Cedar Ridge")
     save_load(window, "1")
-    assert "1 record not yet sent · last sync" in window.status.text()
+    qtbot.waitUntil(lambda: "1 record not yet sent · last sync" in window.status.text())
     qtbot.waitUntil(lambda: "all sent" in window.status.text(), **WAIT)
 
 
