@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from biomass_desktop.database import journal
 from biomass_desktop.database.authorization.required_roles import required_roles
 from biomass_desktop.database.commits import Commit, Signed, name_of
-from biomass_desktop.database.connection import EACH, Database, each
+from biomass_desktop.database.connection import EACH, Database, Row, each
 
 _GROUP_COMMITS, _GROUP_BYTES = 200, 200_000
-_WORTH_A_THREAD = 100  # commits
+_PORTION = 200  # commits that a thread checks at a time
 
 
 def receive(db: Database, signed: Iterable[Signed]) -> list[int | None]:
@@ -31,37 +31,37 @@ def _groups(signed: Iterable[Signed], times: int) -> Iterator[list[Signed]]:
 
 
 def _receive(db: Database, group: Sequence[Signed]) -> list[int | None]:
-    def numbers() -> dict[str, int]:
-        return dict(db.rows(f"SELECT hash, seq FROM commits WHERE hash IN {EACH}", each(names)))
+    def numbers(condition: str, parameter: object) -> dict[str, int]:
+        return dict(db.rows(f"SELECT hash, seq FROM commits WHERE {condition}", parameter))
 
-    names = [name_of(body) for body, _ in group]
-    known = numbers()
-    new = [one for name, one in zip(names, group, strict=True) if name not in known]
-    if rows := _rows_on_two_cores(new) if db.is_new and len(new) >= _WORTH_A_THREAD else _rows(new):
+    names, last = [name_of(body) for body, _ in group], journal.last(db)
+    known = numbers(f"hash IN {EACH}", each(names))
+    commits = filter(None, (_sound(*one) for name, one in zip(names, group, strict=True) if name not in known))
+    rows = [(commit, journal.row(commit, required_roles(commit), journal.WAITING)) for commit in commits]
+    if rows:
+        portions = _authentic_on_two_cores(rows) if db.is_new and len(rows) > _PORTION else [_authentic(rows)]
         with db.transaction():
-            db.insert(journal.INSERT, rows)
-        known = numbers()
+            for portion in portions:
+                db.insert(journal.INSERT, portion)
+        known |= numbers("seq > ?", last)
     return [known.get(name) for name in names]
 
 
-def _rows(signed: Sequence[Signed]) -> list[tuple[object, ...]]:
-    commits = filter(None, (_authentic(*one) for one in signed))
-    return [journal.row(commit, required_roles(commit), journal.WAITING) for commit in commits]
-
-
-def _rows_on_two_cores(signed: Sequence[Signed]) -> list[tuple[object, ...]]:
-    """Most of the work is checking signatures, which lets other threads run."""
-    from concurrent.futures import ThreadPoolExecutor
-
-    half = len(signed) // 2
-    with ThreadPoolExecutor(1) as pool:
-        later = pool.submit(_rows, signed[half:])
-        return _rows(signed[:half]) + later.result()
-
-
-def _authentic(body: bytes, signature: bytes) -> Commit | None:
+def _sound(body: bytes, signature: bytes) -> Commit | None:
     try:
         commit = Commit.read(body, signature)
     except ValueError:
         return None
-    return commit if commit.is_sound and commit.is_authentic else None
+    return commit if commit.is_sound else None
+
+
+def _authentic(rows: Sequence[tuple[Commit, Row]]) -> list[Row]:
+    return [row for commit, row in rows if commit.is_authentic]
+
+
+def _authentic_on_two_cores(rows: Sequence[tuple[Commit, Row]]) -> Iterator[list[Row]]:
+    """Checking signatures and inserting rows let other threads run. Python's own work would only hold them up."""
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(2) as pool:
+        yield from pool.map(_authentic, [rows[start : start + _PORTION] for start in range(0, len(rows), _PORTION)])
