@@ -4,7 +4,7 @@ import contextlib
 import functools
 import zlib
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from biomass_desktop.database import write_priority
@@ -27,7 +27,7 @@ INSERT = """INSERT OR IGNORE INTO commits
     (hash, project, device, previous, batch, part, more, time, records, needs, standing, signature, body)"""
 APPEND = f"{INSERT} VALUES (?{', ?' * 12})"
 
-_PAGE = 2000
+_PAGE = 500
 _NAMED = f"batch BETWEEN ?1 AND ?1 || '~' AND standing IN {COUNTED}"
 
 
@@ -93,10 +93,15 @@ def _compressed(body: bytes) -> bytes:
     return packer.compress(body) + packer.flush()
 
 
-def entries(db: Database, condition: str = "TRUE") -> Iterator[Entry]:
-    """Read a page at a time, as a save must wait for each read."""
+def entries(db: Database, condition: str = "") -> Iterator[Entry]:
+    """Those that are there now. They are read a page at a time, as a save must wait for each read."""
+    if condition:
+        return _entries(db, sorted(db.column(f"SELECT seq FROM commits WHERE {condition}")))
+    return _entries(db, range(1, last(db) + 1))
+
+
+def _entries(db: Database, numbers: Sequence[int]) -> Iterator[Entry]:
     query = f"SELECT {', '.join(Entry._fields)} FROM commits WHERE seq IN {EACH}"
-    numbers = sorted(db.column(f"SELECT seq FROM commits WHERE {condition}"))
     for start in range(0, len(numbers), _PAGE):
         if db.background:
             write_priority.give_way()

@@ -75,7 +75,7 @@ class Authority:
         if verdict:
             return verdict
         for role, cuts in self._roles.get((entry.project, entry.device), ()):
-            if role in entry.needs.split() and self._is_before(entry, cuts) and self._belongs(entry):
+            if role in entry.needs.split() and (not cuts or self._is_before(entry, cuts)) and self._belongs(entry):
                 return ACCEPTED
         return HELD
 

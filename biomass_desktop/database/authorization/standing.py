@@ -1,7 +1,7 @@
 """Gives each commit its standing, and brings the tables into line, in transactions short enough not to be felt."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from biomass_desktop.database import journal, meta, write_priority
 from biomass_desktop.database.authorization import roster
@@ -43,36 +43,44 @@ def _changes(db: Database, me: str | None) -> dict[Entry, str]:
     )
     # In a first sync all are waiting, and are better not read twice.
     is_all = unfinished or db.value(f"SELECT 1 FROM commits WHERE needs = '{MEMBERSHIP}' AND +standing = '{WAITING}'")
-    if not (entries := list(journal.entries(db, "TRUE" if is_all else waiting))):
+    entries: Iterable[Entry]
+    if is_all:
+        entries = journal.entries(db)
+    elif not (entries := list(journal.entries(db, waiting))):
         return {}
     authority = Authority(db)
     roster.write(db, authority)
     if not is_all and any(entry.needs == MEMBERSHIP or authority.may_fill_gap(entry) for entry in entries):
-        entries = list(journal.entries(db))
-    standings = _standings(authority, {entry.hash: entry for entry in entries})
+        entries = journal.entries(db)
     changes = {}
-    # What waits goes last: until then it is the reason to look at all the others, should this be cut short.
-    for entry in sorted(entries, key=lambda entry: entry.standing == WAITING):
-        standing = standings.get(entry.hash, WAITING)
+    for entry, standing in _standings(authority, entries):
         if standing == HELD and entry.device == me and entry.needs != MEMBERSHIP:
             standing = PROVISIONAL
         if standing != entry.standing or entry.seq in unfinished:
             changes[entry] = standing
-    return changes
+    # What waits goes last: until then it is the reason to look at all the others, should this be cut short.
+    return dict(sorted(changes.items(), key=lambda change: (change[0].standing == WAITING, change[0].seq)))
 
 
-def _standings(authority: Authority, entries: Mapping[str, Entry]) -> dict[str, str]:
-    """The commits of a batch share the worst standing among them, and have none until all are here."""
-    standings = {name: REJECTED for name in entries if authority.verdicts.get(name) == REJECTED}
-    for last in entries.values():
+def _standings(authority: Authority, entries: Iterable[Entry]) -> Iterator[tuple[Entry, str]]:
+    """The commits of a batch share the worst standing among them, and have none until all are here.
+
+    Only those are kept in memory. Ten years of single saves would hold up the window whenever garbage is collected.
+    """
+    batched: dict[str, Entry] = {}
+    for entry in entries:
         write_priority.give_way()
-        if not last.part and not last.more:
-            standings[last.hash] = authority.standing(last)
-        elif not last.more and (batch := _batch(last, entries)):
+        if entry.part or entry.more:
+            batched[entry.hash] = entry
+        else:
+            yield entry, authority.standing(entry)
+    standings = {name: REJECTED for name in batched if authority.verdicts.get(name) == REJECTED}
+    for last in batched.values():
+        if not last.more and (batch := _batch(last, batched)):
             shared = max(map(authority.standing, batch), key=_BEST_FIRST.index)
             for entry in batch:
                 standings[entry.hash] = min(shared, standings.get(entry.hash, WAITING), key=_BEST_FIRST.index)
-    return standings
+    yield from ((entry, standings.get(name, WAITING)) for name, entry in batched.items())
 
 
 def _batch(last: Entry, entries: Mapping[str, Entry]) -> list[Entry]:
