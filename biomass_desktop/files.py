@@ -8,6 +8,7 @@ import time
 from pathlib import Path
 
 SUFFIX = ".biomass"
+INVITATION_SUFFIX = ".biomass-invitation"
 BACKUP_SUFFIX = ".biomass-backup"  # never written to: records entered in a backup would be rotated away with it
 
 _PACKAGE = Path(__file__).parent

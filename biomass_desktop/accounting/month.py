@@ -33,14 +33,12 @@ class MeterSum(NamedTuple):
     without_rate: int  # entries whose gallons cannot be worked out
 
 
-@dataclass(frozen=True)
-class MonthSums:
+class MonthSums(NamedTuple):
     """All that the account needs to know of a month's records."""
 
     sources: Sequence[SourceSum] = ()
-    trips: Sequence[
-        tuple[str, str, int]
-    ] = ()  # a truck, which may be blank; a source; and its loads, rejected ones too
+    # A truck, which may be blank; a source; and its loads, rejected ones too.
+    trips: Sequence[tuple[str, str, int]] = ()
     machines: Sequence[MeterSum] = ()
     vehicles: Sequence[MeterSum] = ()
 

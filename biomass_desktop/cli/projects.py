@@ -1,8 +1,5 @@
 """The commands that make and open a project. Qt is loaded only once one of them needs the window."""
 
-import gc
-import os
-import sys
 from pathlib import Path
 
 import click
@@ -11,6 +8,7 @@ from biomass_desktop.cli import options
 from biomass_desktop.errors import Refused
 from biomass_desktop.project import Project
 from biomass_desktop.project.setup_file import apply_setup, read_setup
+from biomass_desktop.ui import launch
 
 
 @click.command()
@@ -26,13 +24,9 @@ def new(file: Path, setup: Path) -> None:
 
 
 def _show(file: Path | None) -> None:
-    if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
-        # Qt would abort, and blame a missing library.
+    if not launch.has_display():
         raise Refused("There is no display to open the window on. The other commands need none: see --help.")
-    gc.disable()  # until the first window is made: a start leaves no garbage to look for
-    from biomass_desktop.ui.app import run
-
-    run(file)
+    launch.show_window(file)
 
 
 @click.command("open")

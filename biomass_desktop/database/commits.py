@@ -5,7 +5,6 @@ import hashlib
 import json
 import operator
 import re
-from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
 import orjson
@@ -72,8 +71,7 @@ def _decoded(body: bytes) -> Any:
         return json.loads(body.decode())
 
 
-@dataclass(frozen=True)
-class Commit:
+class Commit(NamedTuple):
     hash: str
     header: Header
     revisions: tuple[Revision, ...]

@@ -1,6 +1,5 @@
 """A run of whole months. A month is text, "2008-06", which sorts in calendar order."""
 
-import calendar
 import datetime as dt
 import re
 from dataclasses import dataclass
@@ -63,7 +62,7 @@ class Period:
     @property
     def last_day(self) -> dt.date:
         year, month = int(self.last[:4]), int(self.last[5:])
-        return dt.date(year, month, calendar.monthrange(year, month)[1])
+        return dt.date(year + month // 12, month % 12 + 1, 1) - dt.timedelta(days=1)
 
     @property
     def is_year(self) -> bool:

@@ -12,7 +12,6 @@ from biomass_desktop.errors import Refused
 from biomass_desktop.files import write_whole
 from biomass_desktop.sync.address import Place
 
-SUFFIX = ".biomass-invitation"
 INVITATION, RECOVERY, KEY = "invitation", "recovery file", "key file"
 LARGEST = 20_000_000  # bytes
 

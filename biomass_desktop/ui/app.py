@@ -24,8 +24,11 @@ class _Application(QApplication):
 
 
 def application() -> QApplication:
-    app = QApplication.instance() or _Application(["biomass-desktop"])
+    # Named here, the style spares PySide from wrapping QStyle, which `setStyle` would have it do.
+    app = QApplication.instance() or _Application(["biomass-desktop", "-style", "Fusion"])
     assert isinstance(app, QApplication)
+    if not isinstance(app, _Application):
+        app.setStyle("Fusion")
     # A save lets go of Python's lock at each query. Beside a busy thread, it would wait 5 ms to get it back.
     sys.setswitchinterval(0.0005)
     app.setApplicationName("Biomass Desktop")

@@ -9,10 +9,9 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QApplication, QLayout, QWidget
 
 from biomass_desktop.errors import Damaged, FieldError, Refused
-from biomass_desktop.files import BACKUP_SUFFIX, SUFFIX
+from biomass_desktop.files import BACKUP_SUFFIX, INVITATION_SUFFIX, SUFFIX
 from biomass_desktop.project import InUse, Lock, Project
 from biomass_desktop.project.backup import locations
-from biomass_desktop.sync.invitations import SUFFIX as INVITATION_SUFFIX
 from biomass_desktop.ui import desks, theme
 from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.preferences import recent_projects, remember_project

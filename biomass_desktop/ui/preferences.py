@@ -18,7 +18,8 @@ def preference(key: str, default: str = "") -> str:
 
 
 def prefer(key: str, value: object) -> None:
-    preferences().setValue(key, value)
+    if (settings := preferences()).value(key) != value:  # each change writes the whole file, and waits for the disk
+        settings.setValue(key, value)
 
 
 def recent_projects() -> list[Path]:

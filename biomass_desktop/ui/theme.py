@@ -86,7 +86,6 @@ def icon(name: str) -> QIcon:
 
 
 def install(app: QApplication) -> None:
-    app.setStyle("Fusion")
     for weight in ("Regular", "Bold"):
         QFontDatabase.addApplicationFont(str(bundled("resources", "fonts", f"SourceSans3-{weight}.ttf")))
     font = QFont("Source Sans 3")

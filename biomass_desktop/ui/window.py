@@ -164,6 +164,7 @@ class MainWindow(QMainWindow):
     def _start_services(self) -> None:
         for service in SERVICES:
             desks.load(service)(self)
+        self.style()  # PySide takes some milliseconds to wrap it, which the first save would otherwise wait for
         # What has been made so far stays for good. Left among the rest, it makes each collection a felt pause.
         gc.freeze()
 

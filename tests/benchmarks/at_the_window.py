@@ -3,7 +3,6 @@
 at_the_window.py JOB STARTED [FILE [LOADS]], where STARTED is the clock time at which the process was launched.
 """
 
-import gc
 import json
 import sys
 import time
@@ -11,7 +10,9 @@ from pathlib import Path
 from typing import Any
 
 if sys.argv[1:2] != ["empty"]:
-    import biomass_desktop.cli.projects  # noqa: F401  A real start comes through the command line, before Qt.
+    from biomass_desktop.__main__ import launch
+
+    launch.load_qt()  # as a real start does
 
 from PySide6.QtCore import QEvent, QEventLoop, Qt, QTimer
 from PySide6.QtGui import QKeyEvent
@@ -64,7 +65,6 @@ def _empty_window() -> QWidget:
 
 
 def _our_window(file: str) -> Any:
-    gc.disable()  # as the command does
     from biomass_desktop.ui import app
 
     app.application()

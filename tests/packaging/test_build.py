@@ -10,8 +10,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from biomass_desktop.files import BACKUP_SUFFIX, SUFFIX
-from biomass_desktop.sync import invitations
+from biomass_desktop.files import BACKUP_SUFFIX, INVITATION_SUFFIX, SUFFIX
 
 PACKAGING = Path(__file__).parents[2] / "packaging"
 
@@ -41,7 +40,7 @@ def test_the_deb_has_a_command_a_menu_entry_an_icon_and_the_file_type(deb, tmp_p
 
     kind, invitation = ElementTree.parse(root / "usr/share/mime/packages/biomass-desktop.xml").getroot()
     assert entry["MimeType"] == f"{kind.get('type')};{invitation.get('type')};"
-    assert invitation.find("{*}glob").get("pattern") == f"*{invitations.SUFFIX}"
+    assert invitation.find("{*}glob").get("pattern") == f"*{INVITATION_SUFFIX}"
     assert [each.get("pattern") for each in kind.findall("{*}glob")] == [f"*{SUFFIX}", f"*{BACKUP_SUFFIX}"]
     content = project.path.read_bytes()
     marks = kind.findall(".//{*}match")

@@ -13,6 +13,7 @@ from biomass_desktop.database import blobs, journal
 from biomass_desktop.database.authorization import receiving, standing
 from biomass_desktop.database.commits import Commit, Header
 from biomass_desktop.database.device import Device
+from biomass_desktop.files import INVITATION_SUFFIX
 from biomass_desktop.project import Project
 from biomass_desktop.project.sync import joining, people, syncing
 from biomass_desktop.records.attachments import Attachment
@@ -58,11 +59,11 @@ class Computer:
         return self.folder / f"{next(_numbers)}{suffix}"
 
     def invitation(self, name, role):
-        joining.invite(self.project, name, role, path := self.new_file(invitations.SUFFIX))
+        joining.invite(self.project, name, role, path := self.new_file(INVITATION_SUFFIX))
         return invitations.read(path)
 
     def recovery(self):
-        joining.save_recovery(self.project, path := self.new_file(invitations.SUFFIX))
+        joining.save_recovery(self.project, path := self.new_file(INVITATION_SUFFIX))
         return invitations.read(path)
 
     def invite(self, name, role):

@@ -1,6 +1,5 @@
 """A field in which a few characters pick a name from a list, or a new name is typed in full."""
 
-import difflib
 import functools
 import re
 import unicodedata
@@ -47,7 +46,9 @@ def _rank(typed: str, name: str) -> int | None:
     if _in_order(mine, its, lambda word, whole: whole.startswith(word)) or "".join(mine) in "".join(its):
         return _PART
     if list(filter(str.isdigit, mine)) == list(filter(str.isdigit, its)):
-        return _MISSPELLED if difflib.SequenceMatcher(None, "".join(mine), "".join(its)).ratio() >= 0.75 else None
+        from difflib import SequenceMatcher
+
+        return _MISSPELLED if SequenceMatcher(None, "".join(mine), "".join(its)).ratio() >= 0.75 else None
     return None
 
 

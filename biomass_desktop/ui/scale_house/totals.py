@@ -59,23 +59,25 @@ class RunningTotals(QFrame):
                 each.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
                 grid.addWidget(each, line, place)
         self._rows_shown: tuple[bool, bool] | None = None
-        self._show_rows(project=not project.setup.is_plant_only, plant=False)
+        setup = project.setup
+        self._show_rows(project=not setup.is_plant_only, plant=setup.is_plant_only or bool(setup.links))
 
     def show_day(self, day: dt.date) -> None:
         """The day's totals and its month's."""
         project, period = self._project, Period.month(month_of(day))
-        lines = plant_totals.lines_of_day(project, day)
+        with project.snapshot():
+            lines, self._month = plant_totals.lines_of_day(project, day), project.report(period).months[0]
+            today = plant_totals.of_lines(project, lines, day, day)
+            month = plant_totals.of_lines(project, self._month.sources, period.first_day, period.last_day)
+            is_plant_only = project.setup.is_plant_only
         eligible = [line for line in lines if line.eligible]
         self._show("day", {key: total(map(SOURCE_TERMS[key], eligible)) for key in _KEYS if key in SOURCE_TERMS})
-        self._month = project.report(period).months[0]
         self._show("month", self._month.values)
         self.titles["day"].setText("Today" if day == dt.date.today() else str(day))
         self.titles["month"].setText(f"{day:%b %Y}")
-        month = plant_totals.of_lines(project, self._month.sources, period.first_day, period.last_day)
-        is_plant_only = project.setup.is_plant_only
         shows_plant = month.is_more_than_project or is_plant_only
         if shows_plant:
-            self._show_plant("plant day", plant_totals.of_lines(project, lines, day, day))
+            self._show_plant("plant day", today)
             self._show_plant("plant month", month)
             self.titles["plant day"].setText(f"Plant, {self.titles['day'].text().lower()}")
             self.titles["plant month"].setText(f"Plant, {day:%b}")
@@ -88,7 +90,7 @@ class RunningTotals(QFrame):
         self._headings["GHG_NET"].setVisible(project)
         for name in _ALL_ROWS:
             for each in (self.titles[name], *(self.figures[name, key] for _, key, _ in _COLUMNS)):
-                each.setVisible(project if name in _ROWS else plant)
+                each.setHidden(not (project if name in _ROWS else plant))
 
     def _show_plant(self, name: str, plant: plant_totals.PlantTotals) -> None:
         """The plant has no CO₂e, so that place says what else crossed the scale."""

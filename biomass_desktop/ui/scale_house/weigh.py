@@ -130,7 +130,7 @@ class WeighPage(Page):
 
     def refresh(self) -> None:
         day, saving = self.form.day, self.form.is_saving
-        with self.project.snapshot():
+        if self._painted:
             self.totals.show_day(day)
         self._heading.setText("Today's tickets" if day == dt.date.today() else f"Tickets of {day}")
         set_tone(self._heading, "" if day == dt.date.today() else "warning")
@@ -172,11 +172,12 @@ class WeighPage(Page):
     def _catch_up(self) -> None:
         """What is too slow to keep a clerk waiting for, at the start and after a save.
 
-        That is the scale; this computer's key, which numbers the ticket; every month's account; and drawing the lists.
+        That is the scale; this computer's key, which numbers the ticket; the months' accounts; and drawing the lists.
         """
-        if self._totalled is None and not self._months_left:
-            self.follow_scale()
         with explaining(self):
+            if self._totalled is None and not self._months_left:
+                self.follow_scale()
+                self.totals.show_day(self.form.day)
             self.form.offer_ticket()
             self._show_lists()
             self._total_up(self.project.span().months if self._totalled is not self.project.setup else [])

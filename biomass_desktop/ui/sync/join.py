@@ -5,7 +5,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QDialog, QWidget
 
 from biomass_desktop.errors import Refused
-from biomass_desktop.files import SUFFIX, file_name, free_name
+from biomass_desktop.files import INVITATION_SUFFIX, SUFFIX, file_name, free_name
 from biomass_desktop.progress import Progress
 from biomass_desktop.project import Project
 from biomass_desktop.project.sync import joining, people
@@ -21,7 +21,7 @@ from biomass_desktop.ui.widgets.layout import Item, button, captioned, card, col
 from biomass_desktop.ui.widgets.messages import explaining, file_to_open, file_to_save, inform, present
 from biomass_desktop.ui.window import MainWindow
 
-FILES = f"Invitations and recovery files (*{invitations.SUFFIX});;All files (*)"
+FILES = f"Invitations and recovery files (*{INVITATION_SUFFIX});;All files (*)"
 
 _FIRST_PAGES = {CLERK: "weigh", CONTRACTOR: "day", VERIFIER: "verification"}
 _SPARE_HEIGHT = 220  # for the buttons, a login and a refusal

@@ -4,9 +4,8 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from biomass_desktop.files import file_name
+from biomass_desktop.files import INVITATION_SUFFIX, file_name
 from biomass_desktop.project.sync import joining, people
-from biomass_desktop.sync.invitations import SUFFIX
 from biomass_desktop.ui.sync.controller import controller_of
 from biomass_desktop.ui.sync.join import FILES
 from biomass_desktop.ui.tasks import on_own_connection, run_task
@@ -16,7 +15,9 @@ from biomass_desktop.ui.window import MainWindow
 
 def choose_file(window: MainWindow, what: str, parent: QWidget | None = None) -> Path | None:
     title = window.workspace.project.setup.definition.title
-    return file_to_save(parent or window, f"Save the {what}", f"{file_name(f'{title[:60]} - {what}')}{SUFFIX}", FILES)
+    return file_to_save(
+        parent or window, f"Save the {what}", f"{file_name(f'{title[:60]} - {what}')}{INVITATION_SUFFIX}", FILES
+    )
 
 
 def offer_recovery_file(window: MainWindow) -> None:

@@ -9,7 +9,6 @@ from PySide6.QtGui import QAction, QColor, QFont, QKeySequence, QPainter, QPaint
 from PySide6.QtWidgets import QApplication, QTableView
 
 from biomass_desktop.accounting.amounts import NOT_SAMPLED, Amount, Missing, known, shown
-from biomass_desktop.spreadsheets.escaping import clipboard_text
 from biomass_desktop.ui.theme import colours
 from biomass_desktop.ui.widgets.layout import tooltip
 from biomass_desktop.ui.widgets.messages import complain
@@ -141,6 +140,8 @@ class CellView(QTableView):
 
     def copy(self) -> None:
         """The chosen rows, or else all, under their headings."""
+        from biomass_desktop.spreadsheets.escaping import clipboard_text
+
         rows = self.selected_rows() or range(self._cells.size)
         if len(rows) > MOST_ROWS_COPIED:
             complain(self, f"At most {MOST_ROWS_COPIED:,} rows can be copied at once. Export them instead.")

@@ -5,10 +5,11 @@ import random
 
 import pytest
 
-from biomass_desktop.database import blobs, journal, writing
+from biomass_desktop.database import blobs, journal, project_file, writing
 from biomass_desktop.database.authorization import founding, required_roles
 from biomass_desktop.database.authorization.authority import Authority
-from biomass_desktop.database.commits import Commit, Revision
+from biomass_desktop.database.authorization.receiving import receive
+from biomass_desktop.database.commits import Commit, Revision, name_of
 from biomass_desktop.database.derived import derive
 from biomass_desktop.errors import Refused
 from biomass_desktop.project import Project
@@ -163,6 +164,26 @@ def test_what_this_version_could_not_have_written_never_reaches_the_tables(offic
     people.rule(office.project, people.held(office.project), accept=False)
     derive.rebuild(office.project.db)
     assert (office.tons(), standings(office)) == (0, [])
+
+
+@pytest.mark.parametrize("value", [b"NaN", rb'"\ud800"'])
+def test_a_commit_that_only_a_lax_reader_takes_is_kept_as_the_first_release_kept_it(office, value):
+    body = office.craft(Revision("load:2025:66", {**LOAD, "note": "?"})).body.replace(b'"?"', value)
+    signature = office.project.device.sign(f"biomass-desktop commit {name_of(body)}".encode())
+    office.receive([(body, signature)])
+    derive.rebuild(office.project.db)
+    assert (office.tons(), standings(office)) == (0, ["newer"])
+
+
+def test_a_first_sync_on_two_cores_drops_each_forged_commit_and_keeps_the_order_of_the_rest(office, tmp_path):
+    commits = [office.craft(Revision(f"load:2025:{n}", {**LOAD, "ticket": str(n)})) for n in range(1, 651)]
+    forged = {0, 199, 200, 649}
+    signed = [(one.body, bytes(64) if place in forged else one.signature) for place, one in enumerate(commits)]
+    with project_file.creating(tmp_path / "new.biomass", office.project.id) as db:
+        numbers = receive(db, signed)
+        assert {place for place, number in enumerate(numbers) if number is None} == forged
+        kept = [(seq, one.hash) for seq, one in zip(numbers, commits, strict=True) if seq]
+        assert [(entry.seq, entry.hash) for entry in journal.entries(db)] == kept
 
 
 def test_a_newer_commit_is_relayed_and_counts_after_an_update(office, clerk, tmp_path, monkeypatch):

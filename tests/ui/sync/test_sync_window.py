@@ -5,9 +5,9 @@ import shutil
 import pytest
 from PySide6.QtWidgets import QMessageBox, QPushButton
 
+from biomass_desktop.files import INVITATION_SUFFIX
 from biomass_desktop.project.sync import joining, people, syncing
 from biomass_desktop.records.deliveries import Load
-from biomass_desktop.sync import invitations
 from biomass_desktop.ui import opening
 from biomass_desktop.ui.sync import controller, recovery
 from biomass_desktop.ui.sync.join import JoinDialog
@@ -114,7 +114,7 @@ def test_an_invitation_is_made_on_the_page_and_joining_is_opening_it(
     load(office.project, ticket="1")
     office.sync()
     page = open_window(office.project).show_page("people")
-    choose_file(invitation := tmp_path / f"lee{invitations.SUFFIX}")
+    choose_file(invitation := tmp_path / f"lee{INVITATION_SUFFIX}")
     press(page, "Invite…")
     dialog = shown_dialog(qtbot, RoleDialog)
     type_into(dialog.name, "Lee <b>")
@@ -185,7 +185,7 @@ def test_the_recovery_file_is_offered_and_restores_a_role(qtbot, open_window, of
     window = open_window(restored.project)
     page = window.show_page("people")
     assert "provisionally" in window.status.text()
-    choose_file(tmp_path / f"safe place{invitations.SUFFIX}")
+    choose_file(tmp_path / f"safe place{INVITATION_SUFFIX}")
     press(page, "Open an invitation or recovery file…")
     type_into((asked := shown_dialog(qtbot, NameDialog)).name, "Dana Lee")
     press(asked, "Recover")
@@ -197,7 +197,7 @@ def test_the_recovery_file_is_offered_and_restores_a_role(qtbot, open_window, of
 
 
 def test_a_new_key_and_a_successor_each_take_one_question(qtbot, open_window, office, clerk, choose_file, tmp_path):
-    choose_file(key_file := tmp_path / f"key{invitations.SUFFIX}")
+    choose_file(key_file := tmp_path / f"key{INVITATION_SUFFIX}")
     window = open_window(office.project)
     with qtbot.waitSignal(window.workspace.told, **WAIT):
         recovery.change_key(window)
