@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
+from biomass_desktop.accounting.amounts import ZERO
 from biomass_desktop.records.deliveries import Load
 
 # A load's tons are carried to 15 decimals. Sums of them are then exact, so that they come out the same
@@ -19,7 +20,7 @@ def wet_tons(load: Load) -> Decimal:
 
 
 def mean(samples_pct: Sequence[Decimal]) -> Decimal:
-    return sum(sorted(samples_pct), Decimal(0)) / len(samples_pct)
+    return sum(sorted(samples_pct), ZERO) / len(samples_pct)
 
 
 def dry_tons(wet: Decimal, samples_pct: Sequence[Decimal], given: Decimal | None) -> Decimal | None:

@@ -55,6 +55,7 @@ class DataRows:
         self._has_blanks = False
         self._sums: set[int] = set()
         self._down: list[int] = []
+        self._stems: dict[int, list[str]] = {}  # by a block's first row
         self._start_pass()
         self.too_long: set[int] = set()  # rows with cells beyond the last column
         self.questions, self.notes = self._headings.questions, self._headings.notes
@@ -84,17 +85,25 @@ class DataRows:
             progress(block[0][0], max(sheet.height, block[0][0]))
             chunk = Chunk([], [], {}, {}, {})
             if kept := self._records(block, chunk):
-                chunk.numbers.extend(number for number, _ in kept)
-                chunk.columns.extend(zip(*(row for _, row in kept), strict=True))
+                numbers, cells = zip(*kept, strict=True)
+                chunk.numbers.extend(numbers)
+                chunk.columns.extend(zip(*cells, strict=True))
                 self._count += len(kept)
                 self._has_blanks |= bool(chunk.carried) or any("" in chunk.columns[place] for place in keys)
                 self.hidden += filter(sheet.hidden.__contains__, chunk.numbers) if sheet.hidden else ()
                 yield chunk
 
+    def _stems_in(self, block: list[tuple[int, list[str]]]) -> list[str]:
+        """The starts of the words that call for a closer look at a row. Each pass would find the same."""
+        if (first := block[0][0]) not in self._stems:
+            text = "\t".join(["\t".join(row) for _, row in block]).lower() + "\t"
+            wanted = ("total", "av", "mean", *_DITTO_STEMS, *self._marks.stems)
+            self._stems[first] = [stem for stem in wanted if stem in text]
+        return self._stems[first]
+
     def _records(self, block: list[tuple[int, list[str]]], chunk: Chunk) -> list[tuple[int, list[str]]]:
         width, date, carrier, marks = self._width, self._date or 0, self._carrier, self._marks
-        text = "\t".join(["\t".join(row) for _, row in block]).lower() + "\t"
-        stems = [stem for stem in ("total", "av", "mean", *_DITTO_STEMS, *marks.stems) if stem in text]
+        stems = self._stems_in(block)
         usual = self._date is not None and len(self._columns.all) == width
         leave_out, sums, struck = self._choices.leave_out, self._sums, self._layout.sheet.struck
         watchful = bool(stems or leave_out or sums or struck or marks.has_statuses)

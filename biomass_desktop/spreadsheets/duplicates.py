@@ -20,13 +20,13 @@ class FieldDifference(NamedTuple):
 
 def _meant(record: Record, name: str) -> str:
     value = getattr(record, name)
-    if value is None or value == "":
-        return ""
     if isinstance(value, Decimal):
         return plain(round(value, 6))
+    if not value:
+        return ""
     if isinstance(value, str) and name not in record.references():
         return ticket_key(value) if name == "ticket" else name_key(value).rstrip(".")
-    return str(value or "")
+    return str(value)
 
 
 def content_key(record: Record) -> str:

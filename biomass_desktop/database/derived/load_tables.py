@@ -45,8 +45,9 @@ class LoadTables:
                 if now.state == LIVE and not load.direction:
                     self._count(now.values["date"], load.source, load.truck, load.vans, load.rejected, wet, dry)
         current.put(self._db, Load, records, derived, are_new=are_new)
-        sampled = self._link_again(numbers, records)
-        self._weigh_again(sampled | unmeasured if self._has_composites() else sampled)
+        if self._db.value("SELECT 1 FROM sample LIMIT 1"):
+            sampled = self._link_again(numbers, records)
+            self._weigh_again(sampled | unmeasured if self._has_composites() else sampled)
 
     def put_samples(self, records: Mapping[str, Merged | None], are_new: bool) -> None:
         before = [] if are_new else self._db.column(f"SELECT of_load FROM sample WHERE id IN {EACH}", each(records))
