@@ -36,8 +36,9 @@ from biomass_desktop.records.registry import KINDS
 from biomass_desktop.records.sources import Shares
 from biomass_desktop.records.ticket_settings import TicketSettings
 from biomass_desktop.sync.parts import LARGEST_WHOLE
+from tests.project.links import plants
 from tests.projects import case_project
-from tests.sync.computers import Computer, exchange
+from tests.sync.computers import Computer, device, exchange
 
 MONTHS = ("2025-11", "2025-12", "2026-01", "2026-02")
 LARGE_FILE = b"x" * (LARGEST_WHOLE + 1)  # a store holds it in parts
@@ -100,6 +101,22 @@ def share(office):
     lost.project.close()
 
 
+def write_linked(into, scratch):
+    """A plant's file and a project's, in whose journal the link has marked what it passed on."""
+    setups = {"plant": plants.PLANT, "cedar": plants.project_setup("Cedar", "Ridge")}
+    plant, cedar = (plants.opened(scratch / f"{name}.biomass", text, device("Ana")) for name, text in setups.items())
+    into.mkdir()
+    with plant, cedar:
+        for ticket in ("1", "2"):
+            plant.add(Load, {"date": "2025-06-10", "ticket": ticket, "source": "Ridge", "green_tons": 20})
+        plants.link(plant, cedar, "Ridge")
+        cedar.correct("load:2025:2", {"green_tons": 22}, "The project's own correction")
+        plant.db.run("DELETE FROM meta WHERE key LIKE 'local.%'")  # they name folders of this computer
+        plant.db.run("VACUUM")
+    for project in (plant, cedar):
+        shutil.copy(project.path, into)
+
+
 def write(into, scratch):
     os.environ.update(BIOMASS_DESKTOP_HOME=str(scratch), BIOMASS_DESKTOP_PASSPHRASE="pinned")
     os.environ["PYTHON_KEYRING_BACKEND"] = "keyring.backends.fail.Keyring"
@@ -128,6 +145,7 @@ def write(into, scratch):
     shutil.copy(file, into)
     shutil.copy(next(scratch.glob("forms/form-c*.pdf")), into / "form-c.pdf")
     shutil.copytree(scratch / "store", into / "store")
+    write_linked(into / "linked", scratch)
 
 
 def main():

@@ -11,10 +11,13 @@ import pytest
 from biomass_desktop.database.project_file import current_format
 from biomass_desktop.project import Project, attachments
 from biomass_desktop.project.closing import signed_form_a, signed_reports
+from biomass_desktop.project.links import passing
 from biomass_desktop.project.spreadsheets.importing import import_file
 from biomass_desktop.records.period import Period
 from biomass_desktop.records.registry import KINDS
+from tests.project.links.plants import tickets
 from tests.projects import CASES, TABLES
+from tests.sync.computers import device
 
 HERE = Path(__file__).parent
 
@@ -84,6 +87,22 @@ def test_a_recovery_file_brings_back_what_format_2_added(run, stored, expected):
         (scan,) = attachments.attachments_of(project, "load:2026:b-1")
         assert attachments.content_of(project, scan.record) == b"x" * 1_000_001
         assert not signed_form_a.latest(project).changed
+
+
+def test_a_link_still_knows_what_it_passed_and_what_the_project_corrected(stored):
+    if not (stored / "linked").exists():
+        pytest.skip("format 1 has no links")
+    plant, cedar = (
+        Project.open(stored / f"linked/{name}.biomass", device=device("Ana")) for name in ("plant", "cedar")
+    )
+    with plant, cedar:
+        before = cedar.last_commit()
+        passing.bring_up_to_date(plant)
+        assert cedar.last_commit() == before
+        for ticket in ("1", "2"):
+            plant.correct(f"load:2025:{ticket}", {"green_tons": 21}, "Misread")
+        passing.bring_up_to_date(plant)
+        assert tickets(cedar) == {"1": 21, "2": 22}
 
 
 @pytest.mark.parametrize("name", ["form-c.pdf", "pack.zip"])

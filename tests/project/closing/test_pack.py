@@ -1,6 +1,8 @@
 import dataclasses
 import hashlib
+import io
 import json
+import re
 import shutil
 import zipfile
 from decimal import Decimal
@@ -173,6 +175,16 @@ def test_a_fresh_manifest_hides_no_alteration_even_from_the_developers_own_compu
     said = said_of(without(files, f"{form_c}-amendment-1.pdf") | {name: each[0] for name, each in swapped.items()})
     assert [name for name, (_, words) in swapped.items() if f"{name} {words}" not in said] == []
     assert f"{form_c}-amendment-1.pdf is missing" in said
+
+
+@pytest.mark.parametrize("line_end", [b"\n", b"\r\n"])
+def test_a_pack_that_was_made_on_another_system_passes(honest, check, line_end):
+    out = io.BytesIO()
+    with zipfile.ZipFile(out, "w") as book:
+        for name, part in unzipped(io.BytesIO(honest.files["workbook.xlsx"])).items():
+            book.writestr(name, re.sub(rb"\r?\n", line_end, part))
+    said = check(resealed({**honest.files, "workbook.xlsx": out.getvalue()}, device("Dana")), None)[1]
+    assert "Content: unchanged" in said
 
 
 def test_re_signing_is_caught_when_a_fingerprint_is_expected(honest, check, impostor, dana, tmp_path):

@@ -2,6 +2,7 @@
 
 import contextlib
 import hashlib
+import io
 import json
 import os
 import time
@@ -116,6 +117,14 @@ class ZipReader:
         digest = hashlib.sha256()
         for block in self._blocks(name):
             digest.update(block)
+        return digest.hexdigest()
+
+    def hash_of_xml(self, name: str) -> str:
+        """The same for Windows' line ends as for others, between which XML makes no difference."""
+        digest = hashlib.sha256()
+        with _damage(name), io.TextIOWrapper(self._zip.open(name), "latin-1") as file:
+            while block := file.read(_BLOCK):
+                digest.update(block.encode("latin-1"))
         return digest.hexdigest()
 
     def commits(self, name: str) -> Iterator[Signed]:

@@ -262,4 +262,4 @@ def _first_difference(name: str, given: bytes, right: bytes) -> str:
 def _parts(workbook: bytes) -> dict[str, str]:
     """The hash of each part but the one that says when the workbook was made."""
     with contextlib.closing(ZipReader(io.BytesIO(workbook))) as book:
-        return {name: book.hash_of(name) for name in book.names if name != "docProps/core.xml"}
+        return {name: book.hash_of_xml(name) for name in book.names if name != "docProps/core.xml"}
