@@ -13,6 +13,7 @@ from biomass_desktop.records.base import Saved, Values
 from biomass_desktop.records.deliveries import Load, Sample, scale_ticket
 
 MOST_LISTED = 500
+_LATE_SAMPLE = dt.timedelta(days=45)
 SHARED = "One sample of tickets"  # starts the note of each sample that was typed for a list of tickets
 
 
@@ -62,6 +63,13 @@ def subject_of(project: Project, sample: Saved[Sample]) -> Sampled:
 def is_measured(project: Project, load_id: str) -> bool:
     saved = project.get(Load, load_id)
     return bool(saved and saved.derived["dry"] and not saved.derived["composite"])
+
+
+def is_awaited(project: Project, ticket: str) -> bool:
+    """Whether its sample is in the oven, or it is of a recent load that has none."""
+    [sampled, *_], drying = look_up(project, [ticket])
+    is_recent = sampled.load and dt.date.today() - sampled.load.date <= _LATE_SAMPLE
+    return bool(drying or (is_recent and not is_measured(project, sampled.load_id)))
 
 
 def in_the_oven(project: Project) -> list[Saved[Sample]]:

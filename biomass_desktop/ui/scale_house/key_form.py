@@ -3,15 +3,26 @@
 import contextlib
 import functools
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent, QKeyEvent, QKeySequence, QShortcut
-from PySide6.QtWidgets import QAbstractButton, QLabel, QScrollArea, QSizePolicy, QTableView, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QApplication,
+    QLabel,
+    QScrollArea,
+    QSizePolicy,
+    QTableView,
+    QVBoxLayout,
+    QWidget,
+)
 
 from biomass_desktop.errors import FieldError, Refused
 from biomass_desktop.project import hurrying
 from biomass_desktop.project.change import Change
 from biomass_desktop.records.base import Record
+from biomass_desktop.records.parsing import quoted
 from biomass_desktop.ui.drafts import Draft
 from biomass_desktop.ui.page import Page
 from biomass_desktop.ui.signed_changes import AltersSigned, ask_to_change
@@ -42,6 +53,14 @@ def link_lists(page: Page, views: Sequence[QTableView], catch_up: Callable[[], N
         key_in(view, QKeySequence.StandardKey.Cancel, page.focus_first)
 
 
+class _Stop(NamedTuple):
+    """Where the form last refused or asked."""
+
+    field: str
+    typed: str
+    message: str
+
+
 class KeyForm(QWidget):
     """An unusual value is confirmed by another key than Enter, so that Enter pressed twice cannot pass it unread."""
 
@@ -62,7 +81,8 @@ class KeyForm(QWidget):
         for key, said in answers.items():
             QShortcut(QKeySequence(key), self, functools.partial(self._answer, said))
         self.questions = column(self.confirm_button, self._yes_or_no, gap=0)
-        self._question = ""
+        self._question = self._held_at = ""
+        self._stop: _Stop | None = None
         self._answers: dict[str, bool] = {}
         self._asked: set[str] = set()
         self._confirmed: set[str] = set()
@@ -85,10 +105,14 @@ class KeyForm(QWidget):
         """What a draft keeps."""
         raise NotImplementedError
 
+    def next_entry(self, field: str, typed: str) -> str:
+        """What the text would be at the start of the next entry, such as "truck". Nothing, if it is no such start."""
+        raise NotImplementedError
+
     def clear(self) -> None:
         for editor in self.editors.values():
             editor.fill("")
-        self._confirmed, self._answers = set(), {}
+        self._confirmed, self._answers, self._stop = set(), {}, None
         self.draft.discard()
 
     def field(self, name: str, remark: QLabel | None = None, title: str = "") -> QVBoxLayout:
@@ -184,6 +208,8 @@ class KeyForm(QWidget):
         for name, editor in self.editors.items():
             set_tone(editor, tone if name == field else "")
         if field in self.editors:
+            self._stop = _Stop(field, self.editors[field].text(), text)
+            QApplication.beep()  # for a clerk whose eyes are on the paper
             self.focus(field)
             self._bring_into_view(self.notice)
         self.confirm_button.hide()
@@ -215,6 +241,9 @@ class KeyForm(QWidget):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape:
             self.start_again()
+        elif self.hasFocus():  # in no field, since `_hold`
+            if event.key() == Qt.Key.Key_Backspace:
+                self.focus(self._held_at)
         elif event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             super().keyPressEvent(event)
         elif event.isAutoRepeat():
@@ -226,7 +255,23 @@ class KeyForm(QWidget):
         elif self._asked or self._question:
             self.attempt(self._again)  # the question stays until it is answered, or a value changes
         else:
+            self.attempt(self._enter)
+
+    def _enter(self) -> None:
+        stop, self._stop = self._stop, None
+        typed = self.editors[stop.field].typed() if stop and stop.field == self.focused() else ""
+        if stop and typed not in ("", stop.typed) and (noun := self.next_entry(stop.field, typed)):
+            self._hold(stop, f"{quoted(typed)} looks like the next {noun}, but this one is not saved yet.")
+        else:
             self.attempt(self.advance)
+
+    def _hold(self, stop: _Stop, cause: str) -> None:
+        """The clerk did not see the form stop, and typed on. The next entry's figures must not be saved in this one."""
+        self.editors[stop.field].fill(stop.typed)
+        self.edited(stop.field)
+        self.say(f"{cause} {stop.message}\nPress Backspace to go back to it.", "error", stop.field)
+        self._stop, self._held_at = None, stop.field
+        self.setFocus()
 
     def hideEvent(self, event: QHideEvent) -> None:
         self.draft.flush()

@@ -1,5 +1,6 @@
 """The bench's form: a sample's wet weight today and its dry weight tomorrow, or a meter's percentage."""
 
+import contextlib
 import datetime as dt
 import functools
 from collections.abc import Iterator, Sequence
@@ -203,6 +204,14 @@ class SampleForm(KeyForm):
             self.focus("pan_g" if typed["wet_g"] else "moisture_pct")
         else:
             self.attempt(self.save)
+
+    def next_entry(self, field: str, typed: str) -> str:
+        with contextlib.suppress(Refused):
+            tickets = bag_labels.tickets_meant(self.project, typed) if field in _FIGURES else []
+            others = set(tickets) - {one.ticket for one in self._sampled}
+            if any(bench.is_awaited(self.project, ticket) for ticket in others):
+                return "ticket"
+        return ""
 
     def _new_samples(self) -> list[dict[str, str]]:
         """A sample is dated as its load, however late it is entered."""

@@ -19,6 +19,7 @@ from biomass_desktop.records.parsing import quoted
 from biomass_desktop.records.units import LB_PER_TON
 from biomass_desktop.ui.scale_house.cases import CASES, OUTBOUND, REJECTED, TRAILER
 from biomass_desktop.ui.scale_house.live_scale import LiveScale
+from biomass_desktop.ui.scale_house.picker import matches
 from biomass_desktop.ui.scale_house.prompts import prompt
 from biomass_desktop.ui.scale_house.readings import Taken
 from biomass_desktop.ui.scale_house.station import weigher
@@ -94,6 +95,10 @@ class WeighForm(WeighFields):
             self.attempt(self.save)
         else:
             self.attempt(self.weigh_in)
+
+    def next_entry(self, field: str, typed: str) -> str:
+        trucks = self.project.setup.names("vehicle").values()
+        return "truck" if field in (*_MARKS, "deduction_lb", "moisture_pct") and matches(typed, trucks).sure else ""
 
     def _next_field(self, at: str) -> str:
         """Where Enter goes. Nowhere, if the truck can be saved or weighed in."""
