@@ -2,7 +2,7 @@
 
 import dataclasses
 import datetime as dt
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 
@@ -13,7 +13,16 @@ from biomass_desktop.project.landing import readings
 from biomass_desktop.project.landing.day_sheet import LAST_LANDING, DaySheet, Row
 from biomass_desktop.project.landing.day_steps import Edits, Remark, SheetRefused, Step, step_for
 from biomass_desktop.project.landing.meter_warnings import unusual
-from biomass_desktop.project.landing.readings import SLACK, MeterReading, amount_field, day_name, end_of, figure, worked
+from biomass_desktop.project.landing.readings import (
+    SLACK,
+    MeterReading,
+    amount_field,
+    day_name,
+    end_of,
+    figure,
+    work_text,
+    worked,
+)
 from biomass_desktop.project.project import Project
 from biomass_desktop.records.base import Saved, Values
 from biomass_desktop.records.fleet import Hours, MeterEntry
@@ -29,7 +38,8 @@ class Plan:
     warnings: list[Remark] = field(default_factory=list)  # these are asked about once
 
 
-def plan(project: Project, sheet: DaySheet, landing: str, edits: Edits) -> Plan:
+def plan(project: Project, sheet: DaySheet, landing: str, edits: Edits, seen: Mapping[str, str] | None = None) -> Plan:
+    """`seen` has each unit's `saved_text` as it was when typing in its rows began."""
     try:
         made = Plan(sheet, Hours.clean({"landing": landing}).get("landing", ""))
     except FieldError as error:
@@ -45,6 +55,10 @@ def plan(project: Project, sheet: DaySheet, landing: str, edits: Edits) -> Plan:
         made.steps += steps
         if steps and len(made.problems) == found:
             _check_unit(project, made, rows, steps)
+            if seen and seen.get(unit, now := sheet.saved_text(unit)) != now:
+                cause = f"While you were typing, what is saved for this day changed from {seen[unit]} to {now}."
+                row, name = steps[0].row, "end" if "end" in steps[0].values else rows[0].kind.AMOUNT
+                made.warnings.append((row.key, FieldError(name, f"{cause} Is your row still right?")))
     if made.steps and sheet.day > dt.date.today():
         made.warnings.append(("", FieldError("date", f"{day_name(sheet.day)} is in the future.")))
     elif made.steps and (start := project.setup.definition.start) and sheet.day < start:
@@ -125,7 +139,7 @@ def _carry_on(
     if last_end is not None:  # otherwise no day's hours or miles change
         cause = (
             f"{day_name(last.record.date)} starts at {figure(readings.with_start(last).start or start)}. It will start"
-            f" at {figure(start)} instead, which leaves it {figure(last_end - start)} {entry.AMOUNT}."
+            f" at {figure(start)} instead, which leaves it {work_text(last_end - start, entry)}."
         )
         made.warnings.append((key, entry.error(name, cause)))
 

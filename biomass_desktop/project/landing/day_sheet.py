@@ -50,6 +50,18 @@ class DaySheet:
     landing: str
     rows: tuple[Row, ...]
 
+    def saved_text(self, unit_id: str) -> str:
+        """A machine's or vehicle's saved figures of the day, in words."""
+        entries = (readings.with_start(row.saved) for row in self.rows if row.saved and row.unit_id == unit_id)
+        return " and ".join(map(_in_words, entries)) or "nothing"
+
+
+def _in_words(entry: MeterEntry) -> str:
+    text = readings.work_text(readings.worked(entry), entry)
+    more = {"ending at {}": entry.end, "{} gallons filled": entry.filled_gallons, "{} gallons used": entry.gallons}
+    given = ", ".join(words.format(readings.figure(value)) for words, value in more.items() if value is not None)
+    return f"{text} ({given})" if given else text
+
 
 def fleet(project: Project) -> list[tuple[type[MeterEntry], str, Unit]]:
     """The machines, grinders first, and then the vehicles."""

@@ -13,7 +13,16 @@ from biomass_desktop.accounting.usual_work import usual_work, work_by_day
 from biomass_desktop.database.derived.meter_tables import booking_of, entries_from, last_worked_day, neighbouring_day
 from biomass_desktop.errors import FieldError
 from biomass_desktop.project.landing import readings
-from biomass_desktop.project.landing.readings import SLACK, amount_field, day_name, end_of, figure, with_start, worked
+from biomass_desktop.project.landing.readings import (
+    SLACK,
+    amount_field,
+    day_name,
+    end_of,
+    figure,
+    with_start,
+    work_text,
+    worked,
+)
 from biomass_desktop.project.lines import meter_line_before
 from biomass_desktop.project.project import Project
 from biomass_desktop.records.fleet import Hours, MeterEntry
@@ -65,7 +74,7 @@ def unusual(project: Project, entry: MeterEntry, others: Sequence[MeterEntry]) -
     if own and (cause := _too_much(project, entry, sum(map(worked, others), own))):
         yield entry.error(field, cause)
     if own and entry.end is None and any(worked(other) == own for other in others):
-        yield entry.error(field, f"this day already has an entry of {figure(own)} {entry.AMOUNT}.")
+        yield entry.error(field, f"this day already has an entry of {work_text(own, entry)}.")
     if entry.filled_gallons is not None:
         yield from _fill(project, entry, others)
     elif own and entry.gallons is not None:
@@ -125,7 +134,7 @@ def _measured(project: Project, entry: MeterEntry, gallons: Decimal) -> Iterator
             return
         expected = own * statistics.median(rates)
     if is_fuel_off(gallons, expected):
-        should = f"{figure(own)} {entry.AMOUNT} should have used about {shown(expected, 0)} gallons"
+        should = f"{work_text(own, entry)} should have used about {shown(expected, 0)} gallons"
         yield entry.error(
             "gallons", f"{should}, far {'more' if gallons < expected else 'less'} than {figure(gallons)}."
         )

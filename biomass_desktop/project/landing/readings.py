@@ -42,6 +42,11 @@ def figure(reading: Decimal) -> str:
     return shown(round(reading, 2), None)
 
 
+def work_text(amount: Decimal, kind: type[MeterEntry] | MeterEntry) -> str:
+    """Such as "5.5 hours" or "1 mile"."""
+    return f"{figure(amount)} {kind.AMOUNT.removesuffix('s') if amount == 1 else kind.AMOUNT}"
+
+
 def with_start(saved: Saved[MeterEntry]) -> MeterEntry:
     """The entry, with the start that it is counted from even if none was given."""
     entry, worked = saved.record, booking_of(saved).worked

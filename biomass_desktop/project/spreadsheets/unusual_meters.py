@@ -9,7 +9,7 @@ from typing import NamedTuple
 from biomass_desktop.accounting.amounts import ZERO, shown
 from biomass_desktop.accounting.usual_work import usual_work
 from biomass_desktop.database.derived.meter_tables import booking_of, entries_from, last_worked_day
-from biomass_desktop.project.landing.readings import SLACK, amount_field, figure
+from biomass_desktop.project.landing.readings import SLACK, amount_field, figure, work_text
 from biomass_desktop.project.project import Project
 from biomass_desktop.records.base import Saved
 from biomass_desktop.records.fleet import Hours, MeterEntry
@@ -78,7 +78,7 @@ def _days_work(
         )
     elif entry.end is None and worked.count(own) > 1:
         yield Doubt(
-            "The same work twice in a day", row, field, f"this day has another entry of {figure(own)} {entry.AMOUNT}."
+            "The same work twice in a day", row, field, f"this day has another entry of {work_text(own, entry)}."
         )
 
 
@@ -90,7 +90,7 @@ def _fuel(row: int, entry: MeterEntry, worked: Decimal, rate: Decimal | None, si
         field, gallons, span = "filled_gallons", entry.filled_gallons, f"the {entry.AMOUNT} since the last fill"
         expected = since_fill + (expected if entry.gallons is None else entry.gallons)
     else:
-        field, gallons, span = "gallons", entry.gallons or ZERO, f"{figure(worked)} {entry.AMOUNT}"
+        field, gallons, span = "gallons", entry.gallons or ZERO, work_text(worked, entry)
     if expected and is_fuel_off(gallons, expected):
         cause = f"{span} should have used about {shown(expected, 0)} gallons, not {figure(gallons)}."
         yield Doubt("Fuel that is far from what the rate gives", row, field, cause)

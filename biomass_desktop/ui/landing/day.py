@@ -67,6 +67,7 @@ class DayPage(Page):
         self.bar.landing.edited.connect(self._typing)
         self.rows.edited.connect(self._typing)
         self.rows.finished.connect(self.foot.take_keyboard)
+        self.rows.emptied.connect(self.foot.take_keyboard)
         self.rows.another_wanted.connect(self._add_row)
         self.rows.record_wanted.connect(self._open_record)
         self.foot.save_wanted.connect(self.save)
@@ -171,8 +172,11 @@ class DayPage(Page):
     def _typing(self) -> None:
         landing, edits = self.bar.landing.typed(), self.rows.edits()
         self._asked_for.update(edits)
-        self._unsaved.keep(self.day, Typing(edits, None if landing == self.sheet.landing else landing))
+        units, before = (self.rows.editors[key].row.unit_id for key in edits), self._unsaved.of(self.day).seen
+        seen = {unit: before.get(unit) or self.sheet.saved_text(unit) for unit in units}
+        self._unsaved.keep(self.day, Typing(edits, None if landing == self.sheet.landing else landing, seen))
         self.foot.notice.say(_KEYS)
+        self.foot.expect_key()
         self._show_what_is_unsaved()
 
     def save(self) -> None:
@@ -190,10 +194,12 @@ class DayPage(Page):
                 self.foot.reason.setFocus()
 
     def _save(self) -> None:
+        self.workspace.look_for_change()
         self._catch_up()
         self.bar.check_date()
+        seen = self._unsaved.of(self.day).seen
         with self.project.snapshot():
-            plan = day_plan.plan(self.project, self.sheet, self.bar.landing.typed(), self.rows.edits())
+            plan = day_plan.plan(self.project, self.sheet, self.bar.landing.typed(), self.rows.edits(), seen)
         if self._confirmed(plan):
             day_plan.save(self.project, plan, self.foot.reason.typed())
             self._saved(plan)

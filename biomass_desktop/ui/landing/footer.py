@@ -2,9 +2,9 @@
 
 import datetime as dt
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QElapsedTimer, Qt, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QMouseEvent, QShortcut
-from PySide6.QtWidgets import QPushButton, QWidget
+from PySide6.QtWidgets import QApplication, QPushButton, QWidget
 
 from biomass_desktop.accounting.amounts import shown, total
 from biomass_desktop.accounting.trace import is_estimated
@@ -71,9 +71,11 @@ class SaveBar(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
+        self._since_key = QElapsedTimer()
         self.notice = Notice()
         self.reason = _Reason(_REASONS, free=True)
         self.reason.setAccessibleName("Reason for the correction")
+        self.reason.edited.connect(self.expect_key)
         self._why = QWidget()
         self._why.setLayout(row(label("Reason for the correction"), (self.reason, 1)))
         self._why.hide()
@@ -81,9 +83,19 @@ class SaveBar(QWidget):
         self.save = _SaveButton("Save the day")
         self.save.setProperty("role", "primary")
         self.save.setMinimumWidth(170)
-        QShortcut(QKeySequence.StandardKey.Save, self, self.save.click).setAutoRepeat(False)
+        QShortcut(QKeySequence.StandardKey.Save, self, self._save_by_key).setAutoRepeat(False)
         self.save.clicked.connect(self.save_wanted)
         self.setLayout(column(self._why, row((column(self.notice), 1), self.undo, self.save)))
+
+    def _save_by_key(self) -> None:
+        """A key that is struck twice counts once, like a double click."""
+        if not self._since_key.isValid() or self._since_key.hasExpired(QApplication.doubleClickInterval()):
+            self.save.click()
+            self._since_key.start()
+
+    def expect_key(self) -> None:
+        """Something was typed, so that the next Ctrl+S is no bounce."""
+        self._since_key.invalidate()
 
     def take_keyboard(self) -> None:
         (self.reason if self._why.isVisible() and not self.reason.typed() else self.save).setFocus()

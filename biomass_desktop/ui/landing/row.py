@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLineEdit, QSizePolicy, 
 from biomass_desktop.accounting.amounts import shown
 from biomass_desktop.errors import FieldError, Refused
 from biomass_desktop.project.landing.day_sheet import Row
-from biomass_desktop.project.landing.readings import SLACK, day_name, figure
+from biomass_desktop.project.landing.readings import SLACK, day_name, work_text
 from biomass_desktop.records.base import plain
 from biomass_desktop.records.fleet import Hours, MeterEntry
 from biomass_desktop.ui.widgets.editors import FlagEditor, LineEditor, caption
@@ -48,6 +48,7 @@ def _worked_out(number: Decimal | None) -> str:
 
 class RowEditor(QWidget):
     edited = Signal()
+    emptied = Signal()
     another_wanted = Signal(str)  # the id of the machine or vehicle
     record_wanted = Signal(str)  # the id of a record to open
 
@@ -158,6 +159,7 @@ class RowEditor(QWidget):
         for name in self.row.figures:
             self.editors[name].clear()
         self._changed()
+        self.emptied.emit()
 
     def _changed(self) -> None:
         self.clear_message()
@@ -183,8 +185,8 @@ class RowEditor(QWidget):
         worked = None if start is None or end is None or end < start else end - start
         self.editors[amount_name].setPlaceholderText(_worked_out(worked))
         if opening and start is not None and not replaced and "start" in self.edits() and start > opening.value + SLACK:
-            gap = f"{figure(start - opening.value)} {amount_name} since {day_name(opening.day)}"
-            self.notice.say(f"The {gap} will not count: they are treated as work outside this project.")
+            gap = f"{work_text(start - opening.value, self.row.kind)} since {day_name(opening.day)}"
+            self.notice.say(f"The {gap} will not count, as that is taken for work outside this project.")
         text, tone = self._state()
         self.state.setText(text)
         set_tone(self.state, tone)

@@ -3,7 +3,7 @@
 import contextlib
 import datetime as dt
 import itertools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from PySide6.QtCore import QEvent, QObject, Qt, Signal
@@ -22,6 +22,7 @@ _EMPTY = "Start here: add the grinder and each other machine, then the trucks. T
 class Typing(NamedTuple):
     rows: dict[str, dict[str, str]]  # a row's key -> the fields that were typed in
     landing: str | None = None  # None while it is the one that the sheet began with
+    seen: Mapping[str, str] = {}  # each machine or vehicle that was typed for -> what was saved for it then
 
 
 class Unsaved:
@@ -29,9 +30,10 @@ class Unsaved:
         self._days: dict[dt.date, Typing] = {}
         self._draft = Draft(parent, project_id, "day sheets", lambda: {str(d): one for d, one in self._days.items()})
         with contextlib.suppress(AttributeError, TypeError, ValueError):
-            for day, (rows, landing) in self._draft.kept().items():
+            for day, (rows, landing, *more) in self._draft.kept().items():
                 texts = {key: {name: str(text) for name, text in row.items()} for key, row in rows.items()}
-                self._days[dt.date.fromisoformat(day)] = Typing(texts, None if landing is None else str(landing))
+                seen = {unit: str(text) for unit, text in dict(*more).items()}  # the first release kept none
+                self._days[dt.date.fromisoformat(day)] = Typing(texts, None if landing is None else str(landing), seen)
 
     @property
     def days(self) -> list[dt.date]:
@@ -72,6 +74,7 @@ def _release_keyboard(part: QWidget) -> None:
 
 class Rows(QFrame):
     edited = Signal()
+    emptied = Signal()  # a saved row is to be removed
     finished = Signal()  # Enter was pressed in the last row
     entered = Signal(QWidget)  # the keyboard came to this field
     another_wanted = Signal(str)
@@ -112,6 +115,7 @@ class Rows(QFrame):
     def _editor(self, row: Row, edits: Edits) -> RowEditor:
         editor = RowEditor(row, edits.get(row.key, {}))
         editor.edited.connect(self.edited)
+        editor.emptied.connect(self.emptied)
         editor.another_wanted.connect(self.another_wanted)
         editor.record_wanted.connect(self.record_wanted)
         for field in editor.editors.values():

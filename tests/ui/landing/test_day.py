@@ -79,6 +79,48 @@ def test_the_rows_follow_a_save_and_keys_typed_ahead_of_them_save_nothing_twice(
     qtbot.waitUntil(lambda: visible_text(page).count("✓ Saved") == 3)
 
 
+def test_hours_that_arrive_while_the_same_machines_are_typed_are_asked_about(crew, page, open_window):
+    row(page, "Loader").focus("hours")
+    keys("5.5")
+    with Project.open(crew.path) as beside:
+        beside.add(Hours, {"date": TODAY, "machine": "Loader", "hours": 5})
+    page.save()
+    assert "changed from nothing to 5 hours. Is your row still right?" in visible_text(page)
+
+    page.window().close()
+    again = open_window(project := Project.open(crew.path)).show_page("day")
+    again.save()
+    assert "changed from nothing to 5 hours" in visible_text(again)
+    assert project.find(Hours, days=(TODAY, TODAY)).count() == 1
+    again.save()
+    assert again.totals.hours.value.text() == "10.5"
+
+
+def test_a_correction_that_arrives_in_the_box_being_corrected_is_asked_about(crew, page):
+    page.turn_to(YESTERDAY)
+    row(page, "Grinder").focus("end")
+    keys("2141")
+    crew.correct(entries(crew, YESTERDAY)["Grinder"].id, {"end": 2136}, "Misread")
+    type_into(page.foot.reason, "Typing slip")
+    page.save()
+    assert "from 5 hours (ending at 2,140) to 1 hour (ending at 2,136)" in visible_text(page)
+    assert entries(crew, YESTERDAY)["Grinder"].record.end == 2136
+
+
+def test_ctrl_s_struck_twice_does_not_answer_a_question(qtbot, crew, page):
+    def save():
+        QTest.keyClick(QApplication.focusWidget(), Qt.Key.Key_S, Qt.KeyboardModifier.ControlModifier)
+        return entries(crew)
+
+    QApplication.processEvents()
+    row(page, "Crew truck").focus("miles")
+    keys("751")
+    assert not save() and "save again" in page.foot.notice.text()
+    assert not save()
+    qtbot.wait(QApplication.doubleClickInterval() + 50)
+    assert save()
+
+
 def test_every_problem_shows_at_its_own_field_and_nothing_is_saved(crew, page):
     keys("2146↓5300↓990↓88472\nlots")
     press(page, "Save the day")
