@@ -1,8 +1,8 @@
 """What a commit needs in order to count. It depends on the commit alone, so it is worked out once."""
 
 import functools
-import itertools
-from collections.abc import Collection
+from collections import defaultdict
+from collections.abc import Collection, Iterable
 
 from biomass_desktop.database import write_priority
 from biomass_desktop.database.commits import FORMAT, MOST_REVISIONS, Commit, Revision
@@ -57,8 +57,8 @@ def required_roles(commit: Commit) -> str:
         return UNREADABLE
     alone = len(revisions) == 1 and not commit.header.batch
     try:
-        sound = len(revisions) <= MOST_REVISIONS and all(_is_sound(each, alone) for each in revisions)
-        return roles_if_sound(commit) if sound else UNREADABLE
+        is_clean = len(revisions) <= MOST_REVISIONS and _are_clean(revisions)
+        return roles_if_sound(commit) if is_clean and all(_is_sound(each, alone) for each in revisions) else UNREADABLE
     except (Refused, LookupError, TypeError, ValueError, ArithmeticError):
         return UNREADABLE
 
@@ -68,8 +68,6 @@ def _is_sound(revision: Revision, alone: bool) -> bool:
     if revision.state not in STATES or (issubclass(kind, MembershipChange) and (revision.replaces or not alone)):
         return False
     write_priority.give_way()
-    if not all(map(_is_clean, itertools.repeat(kind.KIND), values, values.values())):
-        return False
     if kind is Attachment and "record" in values and not revision.record.endswith(f":{values['record']}"):
         return False
     if revision.replaces:
@@ -79,6 +77,14 @@ def _is_sound(revision: Revision, alone: bool) -> bool:
     # Under any other id, the same ticket from another computer would count twice.
     fits = not identity or id_ == identity or (issubclass(kind, Named) and id_.rstrip("+") == identity.rstrip("+"))
     return fits and all(values.values())
+
+
+def _are_clean(revisions: Iterable[Revision]) -> bool:
+    """Whether each value is stored as we would store it. Most of a large commit's recur."""
+    values: dict[str, set[tuple[str, str]]] = defaultdict(set)
+    for each in revisions:
+        values[each.record.partition(":")[0]].update(each.values.items())
+    return all(_is_clean(kind, name, text) for kind, own in values.items() for name, text in own)
 
 
 @functools.lru_cache(maxsize=20_000)

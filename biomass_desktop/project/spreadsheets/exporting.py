@@ -162,10 +162,14 @@ def _logs(project: Project, kind: type[MeterEntry], period: Period) -> Iterator[
 
 def _with_groundwork(project: Project, log: Log, period: Period) -> list[Saved[MeterEntry]]:
     """The period's entries, after those earlier ones that its first fill and its first reading rest on."""
+    own = [line.saved for line in log.lines]
+    has_fill = any(one.record.filled_gallons is not None for one in own)
+    if not has_fill and all(one.record.given("start", one.record.AMOUNT) for one in own):
+        return own  # without reading all the years before
     entries = entries_from(project.db, log.unit, "", str(period.first_day - dt.timedelta(1)))
     start = len(entries)
-    entries += [line.saved for line in log.lines]
-    if any(one.record.filled_gallons is not None for one in entries[start:]):
+    entries += own
+    if has_fill:
         while start and entries[start - 1].record.filled_gallons is None:
             start -= 1
     readings = [at for at, one in enumerate(entries) if one.record.given("start", "end") or one.record.new_meter]
