@@ -1,7 +1,6 @@
 """The log of errors that are ours. It stays on this computer, and holds code locations, not records."""
 
 import datetime as dt
-import platform
 import sys
 import traceback
 from pathlib import Path
@@ -20,7 +19,7 @@ def log_file() -> Path:
 
 def details(error: BaseException) -> str:
     when = dt.datetime.now().astimezone().isoformat(timespec="seconds")
-    where = f"Biomass Desktop {__version__}, Python {platform.python_version()} on {sys.platform}"
+    where = f"Biomass Desktop {__version__}, Python {sys.version.split()[0]} on {sys.platform}"
     return f"{when} {where}\n{''.join(traceback.format_exception(error))}"
 
 

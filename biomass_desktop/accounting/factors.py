@@ -1,7 +1,6 @@
 """The factors in force in a month: the edition's defaults, under whatever the project has set."""
 
 import functools
-import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -40,6 +39,8 @@ class Factors:
 
 @functools.cache
 def _table() -> dict[str, Any]:
+    import tomllib
+
     return tomllib.loads(bundled("resources", "factors", "protocol.toml").read_text("utf-8"))
 
 

@@ -7,8 +7,6 @@ import operator
 import re
 from typing import Any, NamedTuple, Self
 
-import orjson
-
 from biomass_desktop.database.device import Device, is_signed_by
 from biomass_desktop.records.base import LIVE, Values
 
@@ -64,6 +62,8 @@ def parsed(body: bytes) -> tuple[Header, tuple[Revision, ...]]:
 
 
 def _decoded(body: bytes) -> Any:
+    import orjson
+
     try:
         return orjson.loads(body)
     except orjson.JSONDecodeError:
@@ -80,6 +80,8 @@ class Commit(NamedTuple):
 
     @classmethod
     def seal(cls, header: Header, revisions: tuple[Revision, ...], device: Device) -> Self:
+        import orjson
+
         content = {**header._asdict(), "revisions": revisions}
         body = orjson.dumps(content, default=tuple)
         name = name_of(body)

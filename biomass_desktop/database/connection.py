@@ -2,13 +2,12 @@
 
 import contextlib
 import itertools
+import json
 import sqlite3
 import threading
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from pathlib import Path, PurePath
 from typing import Any, NoReturn
-
-import orjson
 
 from biomass_desktop.database import errors, write_priority
 from biomass_desktop.errors import Refused
@@ -18,6 +17,7 @@ EACH = "(SELECT value FROM json_each(?))"
 
 Row = tuple[Any, ...]
 
+_JSON = json.JSONEncoder(check_circular=False)
 _LARGE_CACHE_KB = 80_000
 _ERRORS = sqlite3.Error, UnicodeDecodeError
 
@@ -32,7 +32,7 @@ def address(path: PurePath, options: str) -> str:
 
 
 def each(items: Iterable[object]) -> str:
-    return orjson.dumps(list(items)).decode()
+    return _JSON.encode(list(items))
 
 
 class Database:
@@ -128,9 +128,10 @@ class Database:
         except _ERRORS as error:
             self._explain(error)
 
-    def run_many(self, sql: str, rows: Iterable[Sequence[object]]) -> None:
+    def run_many(self, sql: str, rows: Collection[Sequence[object]]) -> None:
         try:
-            self._cursor().executemany(sql, rows)
+            if rows:
+                self._cursor().executemany(sql, rows)
         except _ERRORS as error:
             self._explain(error)
 

@@ -59,7 +59,7 @@ class Watch:
     def __init__(self, db: Database, accounts: Accounts, listener: Listener, signed: Sequence[Period]) -> None:
         self._db, self._accounts, self._listener = db, accounts, listener
         self._signed = sorted(signed, key=months_first)
-        self._stamps = changed_months.stamps(db)
+        self._stamps = changed_months.stamps(db, self._signed[-1].last)
         self._touched: dict[type[Record], list[str]] = defaultdict(list)
 
     @classmethod
@@ -80,7 +80,7 @@ class Watch:
     def __call__(self) -> None:
         kinds, last = self._touched.keys() & _ON_FORM_B, self._signed[-1].last
         listed = {kind: changed_months.by_month(self._db, kind, self._touched[kind], last) for kind in kinds}
-        months = {month for month, _ in changed_months.stamps(self._db) - self._stamps}.union(*listed.values())
+        months = changed_months.moved(self._stamps, changed_months.stamps(self._db, last)).union(*listed.values())
         onward = self._first_month_of_lasting_changes()
         reached = [
             period

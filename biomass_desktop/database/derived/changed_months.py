@@ -16,9 +16,15 @@ def signed_periods(db: Database) -> list[Period]:
     return list(map(_period, db.column("SELECT DISTINCT period FROM signing WHERE state = 'live'")))
 
 
-def stamps(db: Database) -> set[tuple[str, bytes]]:
-    """A month's stamp changes whenever its sums are worked out again."""
-    return set(db.rows("SELECT month, stamp FROM stamps"))
+def stamps(db: Database, last: str) -> str:
+    """Of the months up to the last, for `moved`. A month's stamp changes whenever its sums are worked out again."""
+    return db.value("SELECT group_concat(month || ' ' || hex(stamp)) FROM stamps WHERE month <= ?", last) or ""
+
+
+def moved(before: str, now: str) -> set[str]:
+    if now == before:
+        return set()
+    return {stamp.partition(" ")[0] for stamp in set(now.split(",")) - set(before.split(","))}
 
 
 def by_month(db: Database, kind: type[Record], ids: Collection[str], last: str) -> dict[str, list[str]]:

@@ -5,7 +5,6 @@ from typing import NamedTuple
 from PySide6.QtWidgets import QWidget
 
 from biomass_desktop.project import Project
-from biomass_desktop.project.sync import people
 from biomass_desktop.records.base import Record, Saved
 from biomass_desktop.ui.widgets.messages import ask, explaining
 
@@ -30,6 +29,8 @@ def set_station(project: Project, chosen: Station) -> None:
 
 
 def weigher(project: Project) -> str:
+    from biomass_desktop.project.sync import people
+
     return station(project).weigher or people.name(project)
 
 
