@@ -20,7 +20,7 @@ def wet_tons(load: Load) -> Decimal:
 
 
 def mean(samples_pct: Sequence[Decimal]) -> Decimal:
-    return sum(sorted(samples_pct), ZERO) / len(samples_pct)
+    return samples_pct[0] if len(samples_pct) == 1 else sum(sorted(samples_pct), ZERO) / len(samples_pct)
 
 
 def dry_tons(wet: Decimal, samples_pct: Sequence[Decimal], given: Decimal | None) -> Decimal | None:

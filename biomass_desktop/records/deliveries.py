@@ -310,6 +310,8 @@ class Sample(Record):
     def check(self) -> None:
         wet, dry, pan = self.wet_g, self.dry_g, self.pan_g or 0
         self._check_subject()
+        if wet is None and dry is None and (self.moisture_pct is None) != (self.dry_basis_pct is None):
+            return  # one percentage alone, which has nothing to disagree with
         if wet is None and (dry is not None or self.moisture is None):
             raise self.error("wet_g", "a sample needs its wet weight, or a percentage.")
         if wet is not None and wet <= pan:

@@ -13,7 +13,7 @@ _PORTION = 200  # commits that a thread checks at a time
 
 def receive(db: Database, signed: Iterable[Signed]) -> list[int | None]:
     """Each commit's number in this file; None for one that is forged or altered, which is not kept."""
-    return [seq for group in _groups(signed, 25 if db.is_new else 1) for seq in _receive(db, group)]
+    return [seq for group in _groups(signed, 10 if db.is_new else 1) for seq in _receive(db, group)]
 
 
 def _groups(signed: Iterable[Signed], times: int) -> Iterator[list[Signed]]:

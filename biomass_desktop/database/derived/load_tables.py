@@ -61,7 +61,7 @@ class LoadTables:
                 if now.state == LIVE:
                     subjects[id_] = now.values["date"], number, sample.load
         loads = self._loads_of(subjects)
-        derived = {id_: (*own, loads.get(id_)) for id_, own in figures.items()}
+        derived = {id_: (number, pct, loads.get(id_)) for id_, (number, pct) in figures.items()}
         current.put(self._db, Sample, records, derived, are_new=are_new)
         self._weigh_again(set(filter(None, [*before, *loads.values(), *self._covered_by(records)])))
 

@@ -35,7 +35,10 @@ def entries_from(db: Database, unit: str, day: str, last_day: str = "9") -> list
 
 
 def in_booking_order(entries: Iterable[Saved[MeterEntry]]) -> list[Saved[MeterEntry]]:
-    return sorted(entries, key=lambda one: (booking_order(one.record), sorted(one.values.items()), one.id))
+    by_day = sorted(entries, key=lambda one: one.record.date)
+    if len({one.record.date for one in by_day}) == len(by_day):
+        return by_day
+    return sorted(by_day, key=lambda one: (booking_order(one.record), sorted(one.values.items()), one.id))
 
 
 def entry_before(db: Database, unit: str, day: dt.date | str) -> Saved[MeterEntry] | None:

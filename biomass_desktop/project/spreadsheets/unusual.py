@@ -68,7 +68,7 @@ class Unusual:
         for row, sample in samples:
             if (pct := sample.moisture) is not None:
                 load = loads.get(ids.get(row, ""))
-                field = sample.given("dry_g", "moisture_pct", "dry_basis_pct")[0]
+                field = "dry_g" if sample.dry_g else "dry_basis_pct" if sample.moisture_pct is None else "moisture_pct"
                 self._moisture(row, field, pct, load.source if load else sample.source, sample.date)
 
     def _moisture(self, row: int, field: str, pct: Decimal, source: str, day: dt.date) -> None:
