@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QWidget
 from biomass_desktop.project import Project
 from biomass_desktop.records.selection import Selection
 from biomass_desktop.ui.theme import colours
+from biomass_desktop.ui.widgets.layout import NEXT_FRAME_MS, timer
 from biomass_desktop.ui.workspace import Workspace
 
 
@@ -56,3 +57,33 @@ class Page(QWidget):
         if event.type() == QEvent.Type.PaletteChange and colours() != self._colours:
             self._colours = colours()
             self.invalidate()
+
+
+class EntryPage(Page):
+    """After a save it paints its totals first, and its rows follow a frame later."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._soon = timer(self, NEXT_FRAME_MS, self.show_rows, once=True)
+
+    def show_rows(self) -> None:
+        raise NotImplementedError
+
+    def refresh_rows(self, *, later: bool = False) -> None:
+        if later:
+            self._soon.start()
+        else:
+            self._soon.stop()
+            self.show_rows()
+
+    @property
+    def is_up_to_date(self) -> bool:
+        return not self._soon.isActive()
+
+    def catch_up(self) -> None:
+        """For keys that were typed ahead, which must not act on the rows as they were before the save."""
+        if not self.is_up_to_date:
+            self.refresh_rows()
+
+    def shut(self) -> None:
+        self._soon.stop()

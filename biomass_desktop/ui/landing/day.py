@@ -22,10 +22,10 @@ from biomass_desktop.records.wording import counted
 from biomass_desktop.ui.landing.day_bar import DayBar
 from biomass_desktop.ui.landing.footer import DayTotals, SaveBar
 from biomass_desktop.ui.landing.rows import Rows, Typing, Unsaved
-from biomass_desktop.ui.page import Page
+from biomass_desktop.ui.page import EntryPage
 from biomass_desktop.ui.records.dialogs import NewRecordDialog, RecordDialog
 from biomass_desktop.ui.signed_changes import AltersSigned, ask_to_change
-from biomass_desktop.ui.widgets.layout import MARGIN, NEXT_FRAME_MS, button, column, row, scrolled, set_tone, timer
+from biomass_desktop.ui.widgets.layout import MARGIN, button, column, row, scrolled, set_tone, timer
 from biomass_desktop.ui.widgets.messages import ask, present
 from biomass_desktop.ui.workspace import Workspace
 
@@ -36,7 +36,7 @@ _NEW_UNIT: dict[type[Unit], tuple[str, ...]] = {
 _KEYS = "Enter moves to the next box. Leave the row of an idle machine empty."
 
 
-class DayPage(Page):
+class DayPage(EntryPage):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.setProperty("large", True)
@@ -47,7 +47,6 @@ class DayPage(Page):
         self._queried: set[tuple[str, str]] = set()
         self._tab_order: list[QWidget] = []
         self._is_saving = False
-        self._soon = timer(self, NEXT_FRAME_MS, self._show_sheet, once=True)
         self._make_parts()
         self.scroll_area = scrolled(column(self.rows, self._additions, None, self.totals))
         self.setLayout(box := column(self.bar, (self.scroll_area, 1), self.foot))
@@ -71,7 +70,7 @@ class DayPage(Page):
         self.rows.another_wanted.connect(self._add_row)
         self.rows.record_wanted.connect(self._open_record)
         self.foot.save_wanted.connect(self.save)
-        self.foot.save.left.connect(self._catch_up)
+        self.foot.save.left.connect(self.catch_up)
         self.foot.undo_wanted.connect(self._ask_to_undo)
         self._add_buttons = [
             button("New &machine…", lambda: self._new(Machine)),
@@ -120,22 +119,9 @@ class DayPage(Page):
 
     def refresh(self) -> None:
         self.totals.show_day(self.project, self.day)
-        if self._is_saving:
-            self._soon.start()
-        else:
-            self._show_sheet()
+        self.refresh_rows(later=self._is_saving)
 
-    @property
-    def is_up_to_date(self) -> bool:
-        return not self._soon.isActive()
-
-    def _catch_up(self) -> None:
-        """For keys that were typed ahead. The rows still hold what was just saved, which must not be saved again."""
-        if not self.is_up_to_date:
-            self._show_sheet()
-
-    def _show_sheet(self) -> None:
-        self._soon.stop()
+    def show_rows(self) -> None:
         with self.project.snapshot():
             self.sheet, landings = sheet_for(self.project, self.day), recent_landings(self.project)
         typing = self._unsaved.of(self.day)
@@ -195,7 +181,7 @@ class DayPage(Page):
 
     def _save(self) -> None:
         self.workspace.look_for_change()
-        self._catch_up()
+        self.catch_up()
         self.bar.check_date()
         seen = self._unsaved.of(self.day).seen
         with self.project.snapshot():
@@ -278,5 +264,5 @@ class DayPage(Page):
 
     def shut(self) -> None:
         self._midnight.stop()
-        self._soon.stop()
+        super().shut()
         self._unsaved.flush()

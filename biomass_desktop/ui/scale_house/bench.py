@@ -10,11 +10,11 @@ from biomass_desktop.records.base import Saved
 from biomass_desktop.records.deliveries import HeatingValue, Load, Sample
 from biomass_desktop.records.period import Period, month_name
 from biomass_desktop.records.setup import Setup
-from biomass_desktop.ui.page import Page
+from biomass_desktop.ui.page import EntryPage
 from biomass_desktop.ui.records.dialogs import NewRecordDialog, void_or_restore
 from biomass_desktop.ui.scale_house.key_form import key_in, link_lists
 from biomass_desktop.ui.scale_house.sample_form import SampleForm
-from biomass_desktop.ui.widgets.layout import MARGIN, NEXT_FRAME_MS, button, card, column, label, row, set_tone, timer
+from biomass_desktop.ui.widgets.layout import MARGIN, button, card, column, label, row, set_tone
 from biomass_desktop.ui.widgets.messages import present
 from biomass_desktop.ui.widgets.table import Cell, Heading, Table, figure
 from biomass_desktop.ui.workspace import Workspace
@@ -25,7 +25,7 @@ _OVEN = (Heading("Ticket"), Heading("Date"), Heading("Wet (g)", True), Heading("
 _LOADS = (Heading("Ticket"), Heading("Date"), Heading("Truck"), Heading("Green tons", True), Heading("Source"))
 
 
-class BenchPage(Page):
+class BenchPage(EntryPage):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._samples: list[Saved[Sample]] = []
@@ -33,10 +33,9 @@ class BenchPage(Page):
         self.form = SampleForm(workspace)
         self.oven = Table("Samples in the oven", _OVEN, "The oven is empty. Save a wet weight to add a sample.")
         self.unsampled = Table("Loads with no sample", _LOADS, "No load is waiting for a sample.")
-        self._soon = timer(self, NEXT_FRAME_MS, self._show_lists, once=True)
         self.oven.activated.connect(self._take_sample)
         self.unsampled.activated.connect(self._take_load)
-        link_lists(self, (self.oven, self.unsampled), self._catch_up)
+        link_lists(self, (self.oven, self.unsampled), self.catch_up)
         key_in(self.oven, QKeySequence.StandardKey.Delete, self._void_sample)
         self._oven_heading, self._loads_heading = label(role="heading"), label(role="heading", wrap=True)
         self.heating_value = label(wrap=True)
@@ -62,21 +61,9 @@ class BenchPage(Page):
             self._show_heating_value(self.workspace.period)
         self._oven_heading.setText(f"In the oven: {_count(drying)}")
         self._loads_heading.setText(f"Loads with no sample since {self._days[0]}: {_count(waiting)}")
-        if self.form.is_saving:
-            self._soon.start()
-        else:
-            self._show_lists()
+        self.refresh_rows(later=self.form.is_saving)
 
-    @property
-    def is_up_to_date(self) -> bool:
-        return not self._soon.isActive()
-
-    def _catch_up(self) -> None:
-        if not self.is_up_to_date:
-            self._show_lists()
-
-    def _show_lists(self) -> None:
-        self._soon.stop()
+    def show_rows(self) -> None:
         setup = self.project.setup
         self._samples, self._loads = bench.in_the_oven(self.project), bench.unsampled(self.project, *self._days)
         samples, loads = (one.record for one in self._samples), (one.record for one in self._loads)
@@ -106,9 +93,6 @@ class BenchPage(Page):
         self.heating_value.setText(f"{lead}In use: {shown(account.hhv.value, 0)} Btu/dry lb. {account.hhv.source}.")
         set_tone(self.heating_value, "" if own else "warning")
         self.heating_value.setVisible(not self.project.setup.is_plant_only)
-
-    def shut(self) -> None:
-        self._soon.stop()
 
     def focus_first(self) -> None:
         self.form.focus(self.form.first_field)
