@@ -44,10 +44,7 @@ class DayLine(NamedTuple):
 def day_line(day: dt.date, sums: SourceSum, month: MonthAccount) -> DayLine | None:
     """None for a source that is not eligible."""
     line = next((line for line in month.sources if line.source == sums.source and line.eligible), None)
-    if not line:
-        return None
-    dry, unmeasured = sums.measured_dry, sums.wet - sums.measured_wet
-    return DayLine(day, line._replace(loads=sums.loads, wet=sums.wet, measured_dry=dry, unmeasured_wet=unmeasured))
+    return DayLine(day, line.of_part(sums)) if line else None
 
 
 def load_line(load: Saved[Load], month: MonthAccount) -> LoadLine:

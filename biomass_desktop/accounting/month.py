@@ -64,6 +64,11 @@ class SourceLine(NamedTuple):
     def dry(self) -> Amount:
         return self.measured_dry + self.estimated_dry
 
+    def of_part(self, sums: SourceSum) -> "SourceLine":
+        """For some of the month's loads, such as one day's."""
+        unmeasured = sums.wet - sums.measured_wet
+        return self._replace(loads=sums.loads, wet=sums.wet, measured_dry=sums.measured_dry, unmeasured_wet=unmeasured)
+
 
 class UnitLine(NamedTuple):
     """A machine's or vehicle's month. With `estimated_haul`, round trips stand in for its odometer."""

@@ -64,12 +64,7 @@ def by_source(project: Project, period: Period) -> list[SourceTotals]:
 def lines_of_day(project: Project, day: dt.date) -> list[SourceLine]:
     """Of every source, eligible or not."""
     month = {line.source: line for line in project.report(Period.month(month_of(day))).months[0].sources}
-    return [
-        month[sums.source]._replace(
-            loads=sums.loads, wet=sums.wet, measured_dry=sums.measured_dry, unmeasured_wet=sums.wet - sums.measured_wet
-        )
-        for _, sums in daily_sums(project.db, day, day)
-    ]
+    return [month[sums.source].of_part(sums) for _, sums in daily_sums(project.db, day, day)]
 
 
 def of_lines(project: Project, lines: Sequence[SourceLine], first: dt.date, last: dt.date) -> PlantTotals:

@@ -67,7 +67,6 @@ class RunningTotals(QFrame):
         project, period = self._project, Period.month(month_of(day))
         with project.snapshot():
             lines, self._month = plant_totals.lines_of_day(project, day), project.report(period).months[0]
-            today = plant_totals.of_lines(project, lines, day, day)
             month = plant_totals.of_lines(project, self._month.sources, period.first_day, period.last_day)
             is_plant_only = project.setup.is_plant_only
         eligible = [line for line in lines if line.eligible]
@@ -77,7 +76,7 @@ class RunningTotals(QFrame):
         self.titles["month"].setText(f"{day:%b %Y}")
         shows_plant = month.is_more_than_project or is_plant_only
         if shows_plant:
-            self._show_plant("plant day", today)
+            self._show_plant("plant day", plant_totals.of_lines(project, lines, day, day))
             self._show_plant("plant month", month)
             self.titles["plant day"].setText(f"Plant, {self.titles['day'].text().lower()}")
             self.titles["plant month"].setText(f"Plant, {day:%b}")
