@@ -32,13 +32,17 @@ jobs:
           cache-dependency-path: packaging/constraints.txt
 
       - if: runner.os == 'Linux'
+        uses: mamba-org/setup-micromamba@v2
+        with:
+          init-shell: none
+      - if: runner.os == 'Linux'
         run: .ci/run
 
       - if: runner.os == 'macOS'
-        run: brew install poppler && brew install --cask libreoffice
+        run: brew install poppler rclone && brew install --cask libreoffice
       - if: runner.os == 'Windows'
         run: |
-          choco install --no-progress -y innosetup libreoffice-fresh
+          choco install --no-progress -y innosetup libreoffice-fresh rclone
           echo 'C:\Program Files\LibreOffice\program' >> "$GITHUB_PATH"
       - if: runner.os != 'Linux'
         run: python packaging/run.py test

@@ -10,10 +10,11 @@ import socket
 import socketserver
 import ssl
 import subprocess
-import sysconfig
 import threading
 import time
 from typing import NamedTuple
+
+import pytest
 
 from biomass_desktop.sync.address import Login, parse_place
 
@@ -24,7 +25,9 @@ LOGIN = Login("dana", "s3cret-Pa55")
 def rclone(protocol, folder):
     """Yields the server's port. An S3 server has one bucket, named "bucket"."""
     (folder / "bucket").mkdir(parents=True, exist_ok=True)
-    program = shutil.which("rclone", path=sysconfig.get_path("scripts")) or "rclone"
+    program = shutil.which("rclone") or pytest.skip("rclone is not installed; .ci/run installs it")
+    if protocol == "s3" and b"\n  s3 " not in subprocess.run([program, "serve", "--help"], capture_output=True).stdout:
+        pytest.skip("this rclone cannot serve S3, which came with version 1.65")
     login = ["--auth-key", ",".join(LOGIN)] if protocol == "s3" else ["--user", LOGIN.user, "--pass", LOGIN.password]
     (config := folder / "rclone.conf").touch()
     command = [program, "serve", protocol, folder, "--addr", "127.0.0.1:0", "--config", config, *login]
