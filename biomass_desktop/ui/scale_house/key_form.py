@@ -105,8 +105,8 @@ class KeyForm(QWidget):
         """What a draft keeps."""
         raise NotImplementedError
 
-    def next_entry(self, field: str, typed: str) -> str:
-        """What the text would be at the start of the next entry, such as "truck". Nothing, if it is no such start."""
+    def meant_for_later(self, field: str, typed: str) -> str:
+        """What the text looks like, such as "the next truck", if it belongs further on than this field."""
         raise NotImplementedError
 
     def clear(self) -> None:
@@ -260,14 +260,14 @@ class KeyForm(QWidget):
     def _enter(self) -> None:
         stop, self._stop = self._stop, None
         typed = self.editors[stop.field].typed() if stop and stop.field == self.focused() else ""
-        if stop and typed not in ("", stop.typed) and (noun := self.next_entry(stop.field, typed)):
-            self._hold(stop, f"{quoted(typed)} looks like the next {noun}, but this one is not saved yet.")
+        if stop and typed not in ("", stop.typed) and (later := self.meant_for_later(stop.field, typed)):
+            self._hold(stop, f"{quoted(typed)} looks like {later}, but the form had stopped.")
         else:
             self.attempt(self.advance)
 
     def _hold(self, stop: _Stop, cause: str) -> None:
         """The clerk did not see the form stop, and typed on. The next entry's figures must not be saved in this one."""
-        self.editors[stop.field].fill(stop.typed)
+        self.editors[stop.field].setText(stop.typed)  # `fill` would make a picker take half a name for a whole one
         self.edited(stop.field)
         self.say(f"{cause} {stop.message}\nPress Backspace to go back to it.", "error", stop.field)
         self._stop, self._held_at = None, stop.field

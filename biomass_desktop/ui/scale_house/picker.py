@@ -92,6 +92,10 @@ class Picker(LineEditor):
         """What has been picked; blank while a name is still being typed."""
         return self._taken if self._taken == self.text() else ""
 
+    @property
+    def has_match(self) -> bool:
+        return bool(self._matches().names)
+
     def fill(self, text: str) -> None:
         super().fill(text)
         self._taken = text

@@ -205,12 +205,12 @@ class SampleForm(KeyForm):
         else:
             self.attempt(self.save)
 
-    def next_entry(self, field: str, typed: str) -> str:
+    def meant_for_later(self, field: str, typed: str) -> str:
         with contextlib.suppress(Refused):
             tickets = bag_labels.tickets_meant(self.project, typed) if field in _FIGURES else []
             others = set(tickets) - {one.ticket for one in self._sampled}
             if any(bench.is_awaited(self.project, ticket) for ticket in others):
-                return "ticket"
+                return "the next ticket"
         return ""
 
     def _new_samples(self) -> list[dict[str, str]]:

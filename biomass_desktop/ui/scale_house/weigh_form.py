@@ -2,6 +2,7 @@
 
 import contextlib
 import datetime as dt
+import re
 from collections.abc import Iterator
 from decimal import Decimal
 
@@ -30,6 +31,7 @@ _MARKS = {"gross_lb": "gross_from", "tare_lb": "tare_from"}
 _NEXT_IN_ROW = {"material": "destination", "deduction_lb": "deduction_reason"}
 _UNCHANGED = Decimal("0.02")  # of the weight on the way in
 _STILL_FULL = Decimal("0.75")  # of the gross, above which a weight out may be the truck's next load
+_TRUCK_WEIGHT = re.compile(r"[1-9]\d\d?,?\d{3}")  # five or six digits
 _TRY_AGAIN = "Try again, or type the weight."
 _NEXT_LOAD = "If it is back with another load, first finish this ticket with F7 or a typed tare."
 
@@ -96,9 +98,15 @@ class WeighForm(WeighFields):
         else:
             self.attempt(self.weigh_in)
 
-    def next_entry(self, field: str, typed: str) -> str:
+    def meant_for_later(self, field: str, typed: str) -> str:
+        if field in self.pickers:
+            if self.pickers[field].has_match:
+                return ""
+            if _TRUCK_WEIGHT.fullmatch(typed):
+                return "a weight"
         trucks = self.project.setup.names("vehicle").values()
-        return "truck" if field in (*_MARKS, "deduction_lb", "moisture_pct") and matches(typed, trucks).sure else ""
+        is_truck = field in (*_MARKS, "source", "deduction_lb", "moisture_pct") and matches(typed, trucks).sure
+        return "the next truck" * is_truck
 
     def _next_field(self, at: str) -> str:
         """Where Enter goes. Nowhere, if the truck can be saved or weighed in."""

@@ -25,6 +25,30 @@ def test_a_correction_is_simply_typed_over(clerk):
     assert [one.gross_lb for one in clerk.weighed] == [78100]
 
 
+@pytest.mark.parametrize("gross", ["78100", "78,100"])
+def test_a_weight_never_becomes_the_name_of_a_truck_that_was_not_clear(clerk, gross):
+    clerk.keys(f"van\n{gross}\n" + "2\n72600\n")
+    assert f"“{gross}” looks like a weight" in clerk.message and clerk.form.typed()["truck"] == "van"
+
+    clerk.keys("<Backspace>\n")
+    assert "which is “van”?" in clerk.message
+    clerk.keys("12\n78100\n")
+    assert [(one.truck, one.gross_lb) for one in clerk.weighed] == [("vehicle:van12", 78100)]
+
+
+def test_a_new_truck_whose_number_looks_like_a_weight_is_taken_when_typed_again(clerk):
+    clerk.keys("van\n10452\n" + "<Backspace>10452\n")
+    assert clerk.form.truck.name == "10452" and clerk.form.focused() == "gross_lb"
+
+
+def test_the_next_truck_never_becomes_the_name_of_a_source(clerk):
+    clerk.keys("Mack 5\n78100\n30000\nNew unit\n" + "2\n72600\n")
+    assert "“2” looks like the next truck" in clerk.message and clerk.form.typed()["source"] == "New unit"
+
+    clerk.keys("<Backspace>\n<Alt+Y>")
+    assert [(one.source, one.gross_lb) for one in clerk.weighed] == [("source:newunit", 78100)]
+
+
 def test_the_next_tickets_dry_weight_is_never_saved_on_the_sample_that_stopped(sit_down):
     bench = sit_down("bench")
 
