@@ -106,7 +106,7 @@ class WeighForm(WeighFields):
                 return "a weight"
         trucks = self.project.setup.names("vehicle").values()
         is_truck = field in (*_MARKS, "source", "deduction_lb", "moisture_pct") and matches(typed, trucks).sure
-        return "the next truck" * is_truck
+        return "the next truck" if is_truck else ""
 
     def _next_field(self, at: str) -> str:
         """Where Enter goes. Nowhere, if the truck can be saved or weighed in."""
